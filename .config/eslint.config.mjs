@@ -1,0 +1,66 @@
+import js from '@eslint/js';
+import { createNodeResolver, importX } from 'eslint-plugin-import-x';
+import { defineConfig } from 'eslint/config';
+import globals from 'globals';
+import tseslint from 'typescript-eslint';
+
+// Imports point up this list. What is built on the public API imports the package by name, and no other folder.
+const LAYERS = ['container', 'scope', 'lifecycle', 'composition', 'testing', 'integrations', 'host', 'cli'];
+const ON_THE_PUBLIC_API = ['integrations', 'host'];
+
+const layerRules = LAYERS.map((layer, index) => {
+  const isPublic = ON_THE_PUBLIC_API.includes(layer);
+  const forbidden = isPublic ? LAYERS.filter((other) => other !== layer) : LAYERS.slice(index + 1);
+  const patterns = [
+    { regex: `^(\\.\\./)+(${[...forbidden, 'index\\.js'].join('|')})(/|$)`, message: 'See the order of the layers.' },
+  ];
+  const paths = ['tsyringe', ...(isPublic ? [] : ['portwire'])];
+  return {
+    files: [`src/${layer}/**`],
+    ignores: ['src/container/tsyringe.ts'],
+    rules: { 'no-restricted-imports': ['error', { patterns, paths }] },
+  };
+});
+
+export default defineConfig(
+  { ignores: ['dist', 'coverage', 'reports', '.stryker-tmp', '.data'] },
+  js.configs.recommended,
+  tseslint.configs.strict,
+  {
+    languageOptions: { globals: globals.node },
+    linterOptions: { reportUnusedDisableDirectives: 'error' },
+    rules: {
+      '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_', varsIgnorePattern: '^_' }],
+      // An optional peer is loaded where it is first needed.
+      '@typescript-eslint/no-require-imports': [
+        'error',
+        { allow: ['^(dotenv|jsonc-parser|pino|@dagrejs/dagre)$', 'package\\.json$'] },
+      ],
+    },
+  },
+  {
+    files: ['src/**'],
+    extends: [tseslint.configs.strictTypeChecked],
+    plugins: { 'import-x': importX },
+    languageOptions: { parserOptions: { projectService: true } },
+    settings: {
+      'import-x/extensions': ['.ts'],
+      'import-x/parsers': { '@typescript-eslint/parser': ['.ts'] },
+      'import-x/resolver-next': [createNodeResolver({ extensionAlias: { '.js': ['.ts', '.js'] } })],
+    },
+    rules: {
+      'import-x/no-cycle': ['error', { ignoreExternal: true }],
+      '@typescript-eslint/explicit-module-boundary-types': 'error',
+      '@typescript-eslint/restrict-template-expressions': ['error', { allowNumber: true }],
+      '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_' }],
+      '@typescript-eslint/no-require-imports': ['error', { allow: ['^(dotenv|jsonc-parser|pino|@dagrejs/dagre)$'] }],
+    },
+  },
+  layerRules,
+  {
+    // Tests need no types, pass wrong values on purpose, and use empty classes as keys.
+    files: ['__tests__/**'],
+    languageOptions: { globals: { ...globals.jest, ...globals.browser } },
+    rules: { '@typescript-eslint/no-explicit-any': 'off', '@typescript-eslint/no-extraneous-class': 'off' },
+  },
+);

@@ -1,0 +1,221 @@
+import { createInjectionToken, inject, isRegistered, PortwireError, register, reset, Token } from 'portwire';
+import { anything, collect, fail, service, thrown, token } from '../support';
+
+beforeEach(reset);
+
+describe('a token', () => {
+  test('has a name, one symbol, and its default provider', () => {
+    const provider = { useValue: 1 };
+    const made = new Token('Port', provider);
+    expect([made.name, made.symbol.description, made.defaultProvider]).toEqual(['Port', 'Port', provider]);
+    expect(made.symbol).toBe(made.symbol);
+    expect(inject(made)).toBe(1);
+    expect(createInjectionToken('Port')).toBeInstanceOf(Token);
+  });
+
+  test('differs from another of the same name', () => {
+    const [a, b] = [service('Port', { useValue: 1 }), service('Port', { useValue: 2 })];
+    expect([inject(a), inject(b)]).toEqual([1, 2]);
+    expect(a.symbol).not.toBe(b.symbol);
+  });
+
+  test('works when it is frozen', () => {
+    const Port = Object.freeze(service('Port', { useValue: 1 }));
+    expect([inject(Port), inject(Port)]).toEqual([1, 1]);
+    reset();
+    expect(thrown(() => inject(Port)).code).toBe('MISSING_PROVIDER');
+  });
+});
+
+describe('inject', () => {
+  const values = {
+    undefined: undefined,
+    null: null,
+    zero: 0,
+    empty: '',
+    false: false,
+    function: fail('called'),
+    promise: Promise.resolve(1),
+    frozen: Object.freeze({}),
+    proxy: anything(),
+  };
+
+  test.each(Object.keys(values))('gives the value %s as it is, and runs its factory once', (name) => {
+    let calls = 0;
+    const useValue = values[name];
+    const useFactory = () => (calls++, useValue);
+    const keys = [
+      service('A', { useValue }),
+      token('B', { useValue }),
+      service('C', { useFactory }),
+      token('D', { useFactory }),
+    ];
+    for (const key of [...keys, ...keys]) expect(Object.is(inject(key), useValue)).toBe(true);
+    expect(calls).toBe(2);
+  });
+
+  test('builds a class lazily, once, and with no arguments for optional parameters', () => {
+    const calls = [];
+    class Client {
+      constructor(options?, ...rest) {
+        calls.push([options, ...rest]);
+      }
+    }
+    const Port = service('Port', { useClass: Client });
+    expect(calls).toEqual([]);
+    expect(inject(Port)).toBeInstanceOf(Client);
+    expect(inject(Port)).toBe(inject(Port));
+    expect(calls).toEqual([[undefined]]);
+  });
+
+  test('works in a field, a constructor, a default parameter and a method, under a plain new', () => {
+    const Port = service('Port', { useValue: 7 });
+    class UseCase {
+      field = inject(Port);
+      assigned;
+      constructor(public parameter = inject(Port)) {
+        this.assigned = inject(Port);
+      }
+      method = () => inject(Port);
+    }
+    const { field, assigned, parameter, method } = new UseCase();
+    expect([field, assigned, parameter, method()]).toEqual([7, 7, 7, 7]);
+  });
+
+  test('takes classes as keys, by identity, and builds none on a guess', () => {
+    abstract class Store {}
+    class Sql extends Store {}
+    register(Store, { useClass: Sql });
+    expect(inject(Store)).toBeInstanceOf(Sql);
+    expect(inject(Store)).toBe(inject(Store));
+    expect(thrown(() => inject(Sql))).toMatchObject({ code: 'MISSING_PROVIDER', path: ['Sql'] });
+  });
+
+  test('gives one fake behind two tokens', () => {
+    const Fake = token('Fake', { useClass: class {} });
+    const Port = token('Port', { useFactory: fail(new Error('No environment')) });
+    register(Port, { useFactory: () => inject(Fake) });
+    expect(inject(Port)).toBe(inject(Fake));
+  });
+
+  test("lets a user's error out as the same object, caches nothing, and tries again", () => {
+    const error = new Error('Not yet');
+    const Inner = service('Inner', { useFactory: jest.fn(() => 'built').mockImplementationOnce(fail(error)) });
+    const Outer = service('Outer', { useFactory: () => [inject(Inner)] });
+    expect(thrown(() => inject(Outer))).toBe(error);
+    expect(inject(Outer)).toEqual(['built']);
+  });
+
+  test('names the whole way to a missing provider', () => {
+    const Store = token('Store');
+    const Add = service('Add', { useFactory: () => inject(Store) });
+    const Route = service('Route', { useFactory: () => inject(Add) });
+    const error = thrown(() => inject(Route));
+    expect(error).toBeInstanceOf(PortwireError);
+    expect(error).toMatchObject({ name: 'PortwireError', code: 'MISSING_PROVIDER', path: ['Route', 'Add', 'Store'] });
+    expect(thrown(() => inject(Store)).path).toEqual(['Store']);
+  });
+
+  test.each(['singleton', 'transient'])('reports a cycle of %s services, and no diamond', (lifetime) => {
+    const A = service('A', { useFactory: () => inject(B), lifetime });
+    const B = service('B', { useFactory: () => inject(A), lifetime });
+    expect(thrown(() => inject(A))).toMatchObject({ code: 'CIRCULAR_DEPENDENCY', path: ['A', 'B', 'A'] });
+    const Leaf = service('Leaf', { useFactory: () => 1, lifetime });
+    expect(inject(service('Top', { useFactory: () => inject(Leaf) + inject(Leaf), lifetime }))).toBe(2);
+  });
+
+  test('builds a chain of 500, and refuses one of 501', () => {
+    const chain = (length) => {
+      let key = service('end', { useFactory: () => 1 });
+      for (let i = 1; i < length; i++) key = service(`s${i}`, { useFactory: (inner) => inner + 1, deps: [key] });
+      return key;
+    };
+    expect(inject(chain(500))).toBe(500);
+    const error = thrown(() => inject(chain(501)));
+    expect([error.code, error.path.length]).toEqual(['TOO_DEEP', 501]);
+  });
+
+  test.each([undefined, null, 'Store', 7, {}, Symbol('Store'), () => 1])('refuses %p as a key', (key: any) => {
+    for (const use of [inject, isRegistered, (k) => register(k, { useValue: 1 })]) {
+      expect(thrown(() => use(key)).code).toBe('INVALID_KEY');
+    }
+  });
+});
+
+describe('register', () => {
+  test('refuses a second registration, and keeps the first', () => {
+    const Port = service('Port', { useValue: 1 });
+    expect(thrown(() => register(Port, { useValue: 2 })).message).toContain('is already registered');
+    expect(inject(Port)).toBe(1);
+  });
+
+  test('beats a default until that has been injected', () => {
+    const [A, B] = [token('A', { useValue: 'default' }), token('B', { useValue: 'default' })];
+    register(A, { useValue: 'registered' });
+    expect([inject(A), inject(B)]).toEqual(['registered', 'default']);
+    expect(thrown(() => register(B, { useValue: 'late' })).code).toBe('ALREADY_REGISTERED');
+    expect(inject(B)).toBe('default');
+  });
+
+  test('still beats a default whose factory threw', () => {
+    const Port = token('Port', { useFactory: fail(new Error('No environment')) });
+    expect(() => inject(Port)).toThrow('No environment');
+    register(Port, { useValue: 1 });
+    expect(inject(Port)).toBe(1);
+  });
+
+  test('is refused while the default is being built', () => {
+    const Port = token('Port', { useFactory: () => thrown(() => register(Port, { useValue: 1 })).message });
+    expect(inject(Port)).toContain('injected by a call under way');
+  });
+
+  test('is not affected by later changes to the provider', () => {
+    const provider = { useValue: 1 };
+    const Port = service('Port', provider);
+    provider.useValue = 2;
+    expect(inject(Port)).toBe(1);
+  });
+
+  test('is what isRegistered tells of, and asking changes nothing', () => {
+    const [A, B] = [token('A', { useValue: 1 }), token('B', { useValue: 1 })];
+    inject(B);
+    expect([isRegistered(A), isRegistered(B)]).toEqual([false, false]);
+    register(A, { useValue: 2 });
+    expect(isRegistered(A)).toBe(true);
+  });
+});
+
+describe('reset', () => {
+  test('forgets registrations and instances, runs no hook, and leaves old objects working', () => {
+    const onStop = jest.fn();
+    const Default = token('Default', { useFactory: () => ({}), onStop });
+    const Port = service('Port', { useFactory: () => ({ dep: inject(Default) }) });
+    const Made = service('Made', { useClass: class {}, lifetime: 'transient' });
+    const old = inject(Port);
+    inject(Made);
+    reset();
+    expect([Port, Made].map((key) => thrown(() => inject(key)).code)).toEqual(['MISSING_PROVIDER', 'MISSING_PROVIDER']);
+    expect(inject(Default)).not.toBe(old.dep);
+    expect(onStop).not.toHaveBeenCalled();
+  });
+
+  test('holds on to nothing, even through tokens that live on', async () => {
+    const [A, B] = [token('A'), token('B', { useFactory: () => ({}) })];
+    register(A, { useValue: {} });
+    const references = [new WeakRef(inject(A)), new WeakRef(inject(B))];
+    reset();
+    await collect();
+    expect([A.name, B.name, ...references.map((reference) => reference.deref())]).toEqual([
+      'A',
+      'B',
+      undefined,
+      undefined,
+    ]);
+  });
+
+  test('keeps a construction under way out of the new container', () => {
+    let calls = 0;
+    const Port = token('Port', { useFactory: () => (calls === 0 && reset(), ++calls) });
+    expect([inject(Port), inject(Port), inject(Port)]).toEqual([1, 2, 2]);
+  });
+});

@@ -1,0 +1,437 @@
+import {
+  contribute,
+  createMultiToken,
+  decorate,
+  defineModule,
+  hasScope,
+  inject,
+  injectAsync,
+  isRegistered,
+  observe,
+  register,
+  reset,
+  runInScope,
+  start,
+  stop,
+} from 'portwire';
+import { anything, disposable, fail, gate, never, rejection, service, sleep, thrown, token } from '../support';
+import { finish, hooked, log, noting, pass, useFakeClock } from './support';
+
+useFakeClock();
+
+describe('start', () => {
+  test('takes its steps in order, and then plain inject gives async services', async () => {
+    const built = (name) => () => (log.push(`build ${name}`), name);
+    const Required = service('Required', { useFactory: built('Required') });
+    service('Lazy', { useFactory: built('Lazy') });
+    service('Eager', { useFactory: built('Eager'), eager: true });
+    hooked('Hooked', [], { useFactory: built('Hooked') });
+    const Slow = service('Slow', { useAsyncFactory: () => sleep(10).then(built('Slow')) });
+    service('Quick', { useAsyncFactory: async () => built(`Quick after ${inject(Slow)}`)() });
+    const modules = ['a', 'b'].map((name) =>
+      defineModule({ ...noting(name, 'register', 'configure', 'ready'), requires: [Required] }),
+    );
+    await finish(start({ modules }));
+    expect(log.join(', ')).toBe(
+      'register a, register b, build Slow, build Quick after Slow, build Eager, build Hooked, build Required, ' +
+        'configure a, configure b, start Hooked, ready a, ready b',
+    );
+    expect([inject(Slow), jest.getTimerCount()]).toEqual(['Slow', 0]);
+  });
+
+  test('runs hooks after those of the real dependencies, and independent ones side by side', async () => {
+    const Db = token('Db');
+    const Between = service('Between', { useFactory: () => inject(Db), lifetime: 'transient' });
+    hooked('Server', [Between]);
+    register(Db, { useValue: 1, onStart: () => sleep(50).then(() => log.push('start Db')) });
+    for (let i = 0; i < 20; i++) service('Other', { useValue: i, onStart: () => sleep(50) });
+    expect((await finish(start())).took).toBe(50);
+    expect(log).toEqual(['start Db', 'start Server']);
+  });
+
+  test('reaches a default through requires, deps, an alias, a multi token or an injection, and no other', async () => {
+    const [required, dep, aliased, listed, injected, configured] = [
+      'required',
+      'dep',
+      'aliased',
+      'listed',
+      'injected',
+      'configured',
+      'unused',
+    ].map((name) => token(name, { useValue: 1, onStart: () => log.push(name) }));
+    service('Lazy', { useFactory: fail(new Error('Not needed')), deps: [dep] });
+    service('Alias', { useExisting: aliased });
+    contribute(createMultiToken('List'), { useExisting: listed });
+    service('Eager', { useFactory: () => inject(injected), eager: true });
+    await start({ modules: [defineModule({ name: 'm', requires: [required], configure: () => inject(configured) })] });
+    expect(log.sort()).toEqual(['aliased', 'configured', 'dep', 'injected', 'listed', 'required']);
+  });
+
+  test('builds the singletons behind a required alias or list, and nothing that is transient or scoped', async () => {
+    const made = (name, lifetime = 'singleton'): any => ({ useFactory: () => log.push(name), lifetime });
+    const List = createMultiToken('List');
+    contribute(List, made('entry'));
+    contribute(List, made('scoped entry', 'scoped'));
+    const transient = service('Transient', { ...made('transient', 'transient'), deps: [service('Dep', made('dep'))] });
+    service('Connection', { useAsyncFactory: async () => log.push('connection'), lifetime: 'scoped' });
+    await start({
+      modules: [
+        defineModule({
+          name: 'm',
+          requires: [service('Alias', { useExisting: service('Target', made('target')) }), List, transient],
+        }),
+      ],
+    });
+    expect(log).toEqual(['target', 'entry']);
+  });
+
+  test('leaves a service with eager: false, and the defaults that only it needs, to the first injectAsync', async () => {
+    const Default = token('Default', { useAsyncFactory: async () => log.push('default') });
+    const Lazy = hooked('Lazy', [], { useAsyncFactory: async () => 1, deps: [Default], eager: false });
+    await start();
+    expect(log).toEqual([]);
+    await injectAsync(Lazy);
+    expect(log).toEqual(['default', 'start Lazy']);
+  });
+
+  test('builds the async services that a required one declares before any other singleton', async () => {
+    const Lazy = service('Lazy', { useAsyncFactory: async () => 'lazy', eager: false });
+    service('First', { useFactory: () => log.push(inject(Lazy)), eager: true });
+    service('Second', { useFactory: String, deps: [Lazy], eager: true });
+    await start();
+    expect(log).toEqual(['lazy']);
+  });
+
+  test('is not frozen by a mock that answers every property', async () => {
+    const mock = anything();
+    const keys = [{ useValue: mock }, { useFactory: () => mock }, { useAsyncFactory: () => mock }].map((provider) =>
+      service('Mock', { ...provider, onStart: (it) => it.connect(), onStop: (it) => it.close() }),
+    );
+    service('User', { useAsyncFactory: async () => 1, deps: keys });
+    expect(await finish(start().then(() => keys.every((key) => inject(key) === mock)))).toEqual({
+      value: true,
+      took: 0,
+    });
+    expect(await finish(stop())).toEqual({ took: 0 });
+  });
+
+  test('copes with a chain of 20,000, registered dependents first', async () => {
+    const keys = Array.from({ length: 20_000 }, (_, i) => token(`s${i}`));
+    keys.forEach((key, i) =>
+      register(key, {
+        useFactory: () => i,
+        deps: keys.slice(i + 1, i + 2),
+        onStart: () => log.push(i),
+        onStop: () => log.push(i),
+      }),
+    );
+    await start();
+    await stop();
+    expect([log.length, log[0], log[19_999], log[20_000], log.at(-1)]).toEqual([40_000, 19_999, 0, 0, 19_999]);
+  });
+
+  test('adds stages, also from ready, and starts only what is new', async () => {
+    const stage = (name, ready?) =>
+      defineModule({ ...noting(name, 'configure', 'shutdown'), register: () => void hooked(name), ready });
+    const inner = stage('inner');
+    const outer = stage('outer', () => sleep(1).then(() => start({ modules: [inner] })));
+    await finish(start({ modules: [outer] }));
+    await start({ modules: [outer, inner, stage('later')] });
+    expect(log.splice(0)).toEqual(
+      ['outer', 'inner', 'later'].flatMap((name) => [`configure ${name}`, `start ${name}`]),
+    );
+    await stop();
+    expect(log).toEqual(
+      ['shutdown', 'stop'].flatMap((step) => ['later', 'inner', 'outer'].map((name) => `${step} ${name}`)),
+    );
+  });
+
+  test('waits for a start under way, and refuses to be called from a hook that it would wait for', async () => {
+    const slow = defineModule({ name: 'slow', ready: () => sleep(10) });
+    const first = start({ modules: [slow] });
+    await pass(5);
+    expect((await finish(start({ modules: [slow] }))).took).toBe(5);
+    await first;
+    const { error } = await finish(start({ modules: [defineModule({ name: 'eager', configure: () => start() })] }));
+    expect(error.cause.code).toBe('INVALID_COMPOSITION');
+  });
+
+  test("keeps hooks out of the caller's scope, and lets them open their own", async () => {
+    const Job = service('Job', { useFactory: () => disposable(log, 'job'), lifetime: 'scoped' });
+    service('Runner', { useValue: 1, onStart: () => (log.push(hasScope()), runInScope(() => inject(Job))) });
+    await runInScope(() => start({ modules: [defineModule({ name: 'm', ready: () => log.push(hasScope()) })] }));
+    expect(log).toEqual([false, 'job', false]);
+  });
+
+  test('does not give a ready hook or another caller what has not started', async () => {
+    const Db = hooked('Db');
+    const Default = token('Default', { useValue: 1, onStart: String });
+    const starting = start({
+      modules: [
+        defineModule({
+          name: 'm',
+          configure: () => sleep(5),
+          ready: () => log.push(thrown(() => inject(Default)).code),
+        }),
+      ],
+    });
+    await pass();
+    expect(thrown(() => inject(Db)).code).toBe('NOT_STARTED');
+    await finish(starting);
+    expect(log).toEqual(['start Db', 'NOT_STARTED']);
+  });
+
+  test.each([{ timeout: -1 }, { timeout: NaN }, { timeout: '5' }, { module: [] }, { modules: {} }, { signal: true }])(
+    'refuses the options %p',
+    async (options: any) => {
+      expect((await rejection(start(options))).code).toBe('INVALID_COMPOSITION');
+    },
+  );
+});
+
+describe('a start that fails', () => {
+  const error = new Error('No');
+
+  test('stops what it built, dependents first, undoes its registrations, and may be tried again', async () => {
+    const [Port, Default, List] = [
+      token('Port'),
+      token('Default', { useFactory: () => disposable(log, 'stop Default') }),
+      createMultiToken('List'),
+    ];
+    const Other = token('Other', { useValue: 'plain' });
+    contribute(List, { useValue: 'before' });
+    decorate(Other, (inner) => `${inner}0`);
+    const module = defineModule({
+      ...noting('m', 'shutdown'),
+      register() {
+        register(Port, {
+          useFactory: () => [inject(Default), inject(List), inject(Other)],
+          onStart: () => log.push('start Port'),
+          onStop: () => log.push('stop Port'),
+        });
+        decorate(Default, (inner) => inner.name);
+        decorate(Other, (inner) => `${inner}1`);
+        contribute(List, { useValue: 'during' });
+      },
+      ready: jest.fn().mockImplementationOnce(fail(error)),
+    });
+    observe(({ type }) => type === 'app:failed' && log.push(type));
+    expect(await rejection(start({ modules: [module] }))).toMatchObject({
+      code: 'START_FAILED',
+      cause: error,
+      errors: [error],
+    });
+    expect([log, isRegistered(Port), thrown(() => inject(Port)).code]).toEqual([
+      ['start Port', 'stop Port', 'stop Default', 'app:failed'],
+      false,
+      'MISSING_PROVIDER',
+    ]);
+    await start({ modules: [module] });
+    expect(inject(Port)).toEqual(['stop Default', ['before', 'during'], 'plain01']);
+  });
+
+  test('leaves an earlier stage running, and what other callers built meanwhile, unless that used the new stage', async () => {
+    const Old = hooked('Old');
+    const [Shared, New] = [token('Shared', { useFactory: () => disposable(log, 'stop Shared') }), token('New')];
+    const User = token('User', { useFactory: () => ({ ...disposable(log, 'stop User'), new: inject(New) }) });
+    await start({ modules: [defineModule(noting('old', 'shutdown'))] });
+    const old = inject(Old);
+    const register_ = () => {
+      register(New, { useFactory: () => disposable(log, 'stop New') });
+      service('Passing', { useFactory: () => inject(Old), eager: true });
+    };
+    const starting = start({
+      modules: [defineModule({ name: 'new', register: register_, ready: () => sleep(5).then(fail(error)) })],
+    });
+    await pass();
+    const [shared] = [inject(Shared), inject(User)];
+    await finish(starting);
+    expect(log).toEqual(['start Old', 'stop User', 'stop New']);
+    expect([inject(Old) === old, inject(Shared) === shared]).toEqual([true, true]);
+  });
+
+  test('shuts down the modules whose last hook had finished, and takes along the stages that it began', async () => {
+    const inner = defineModule({ ...noting('inner', 'shutdown'), register: () => void hooked('Inner') });
+    const modules = [
+      noting('bare', 'shutdown'),
+      { ...noting('ready', 'shutdown'), ready: () => start({ modules: [inner] }) },
+      { ...noting('failing', 'shutdown'), configure: String, ready: fail(error) },
+      { ...noting('configured', 'shutdown'), configure: String },
+      noting('unreached', 'shutdown'),
+    ];
+    await rejection(start({ modules }));
+    expect(log.splice(0)).toEqual([
+      'start Inner',
+      'shutdown inner',
+      'shutdown configured',
+      'shutdown ready',
+      'shutdown bare',
+      'stop Inner',
+    ]);
+    await start({ modules: [inner] });
+    expect(log).toEqual(['start Inner']);
+  });
+
+  test('takes along a stage that is still starting', async () => {
+    let inner;
+    const begin = () => {
+      inner = rejection(
+        start({
+          modules: [
+            {
+              name: 'inner',
+              register: () => void hooked('Inner', [], { onStart: () => sleep(20), onStop: fail(error) }),
+            },
+          ],
+        }),
+      );
+      return sleep(5).then(fail('outer'));
+    };
+    const outcome = await finish(start({ modules: [{ name: 'outer', ready: begin }] }));
+    expect([outcome.took, outcome.error.errors, (await inner).code]).toEqual([20, ['outer', error], 'START_FAILED']);
+  });
+
+  test('aborts the other hooks, waits for them, starts no more, and reports every failure', async () => {
+    const [second, third] = [new Error('Second'), new Error('Third')];
+    const Db = hooked('Db');
+    const Slow = hooked('Slow', [Db], {
+      onStart: (_, { signal }) => sleep(3000).then(() => log.push(`aborted: ${signal.aborted}`)),
+    });
+    hooked('Waiting', [Slow]);
+    hooked('Polite', [], {
+      onStart: (_, { signal }) =>
+        new Promise((_resolve, reject) =>
+          signal.addEventListener('abort', () => reject(new Error('Aborted', { cause: signal.reason }))),
+        ),
+    });
+    hooked('Bad', [], { onStart: () => sleep(1).then(fail(error)), onStop: fail(third) });
+    hooked('Worse', [], { onStart: () => sleep(2).then(fail(second)) });
+    const outcome = await finish(start());
+    expect(outcome).toMatchObject({ took: 3000, error: { path: ['Bad'], errors: [error, second, third] } });
+    expect(log).toEqual([
+      'start Db',
+      'aborted: true',
+      'stop Worse',
+      'stop Polite',
+      'stop Waiting',
+      'stop Slow',
+      'stop Db',
+    ]);
+  });
+
+  test('does not report an error that a factory handled', async () => {
+    const Optional = token('Optional', { useAsyncFactory: fail(new Error('Handled')) });
+    service('Db', { useAsyncFactory: () => injectAsync(Optional).catch(() => 1), onStart: fail(error) });
+    expect((await rejection(start())).errors).toEqual([error]);
+  });
+
+  test('by its time-out names what was pending, and gives the rollback a deadline of its own', async () => {
+    const Db = hooked('Db', [], { onStop: () => sleep(500).then(() => log.push('stop Db')) });
+    hooked('Stuck', [], { onStop: never });
+    hooked('Waiting', [hooked('Hanging', [Db], { onStart: never }), hooked('Frozen', [], { onStart: never })]);
+    const outcome = await finish(start({ timeout: 100 }));
+    expect(outcome.error.message).toContain('It timed out after 100 ms. Still pending: Hanging, Frozen.');
+    expect(outcome.took).toBe(100 + 100 + 1000 + 500);
+    expect(log).toEqual(['start Db', 'start Stuck', 'stop Waiting', 'stop Db']);
+  });
+
+  test.each([
+    [1000, 'a factory that has injected nothing', () => service('Db', { useAsyncFactory: never })],
+    [10_000, 'a hook that has dependencies', () => hooked('Db', [hooked('Pool')], { onStart: never })],
+    [10_000, 'a stop hook', () => service('Db', { useValue: 1, onStop: never })],
+  ])('without a time-out waits %i ms for %s', async (took, _, arrange) => {
+    arrange();
+    const controller = new AbortController();
+    const starting = start({
+      signal: controller.signal,
+      modules: [{ name: 'm', ready: () => (controller.abort(error), undefined) }],
+    });
+    await pass();
+    controller.abort(error);
+    expect(await finish(starting)).toMatchObject({ took, error: { code: 'START_FAILED', cause: error } });
+  });
+
+  test('stops what finishes late, and keeps it from a start that has succeeded since', async () => {
+    let attempt = 0;
+    const Db = service('Db', {
+      async useAsyncFactory() {
+        const name = `stop ${++attempt}`;
+        if (attempt === 1)
+          await sleep(500).then(() =>
+            log.push(
+              inject(token('Url', { useValue: 'url' })),
+              thrown(() => inject(token('Pool', { useClass: Map }))).code,
+            ),
+          );
+        return disposable(log, name);
+      },
+    });
+    decorate(Db, (inner) => (log.push('decorated'), inner));
+    await finish(start({ timeout: 10 }));
+    await start();
+    await pass(500);
+    expect([log, inject(Db).name]).toEqual([['decorated', 'url', 'START_FAILED', 'stop 1'], 'stop 2']);
+  });
+
+  test('stops a service whose hook ends late, shuts down a module whose hook does, and prints their failures', async () => {
+    const printed = jest.spyOn(console, 'error').mockImplementation();
+    hooked('Db', [], { onStart: () => sleep(500), onStop: fail(error) });
+    await finish(start({ timeout: 10 }));
+    reset();
+    const outcome = await finish(
+      start({ timeout: 10, modules: [{ name: 'http', ready: () => sleep(500), shutdown: fail(error) }] }),
+    );
+    expect(outcome.error.message).toContain('Still pending: the ready hook of module http.');
+    reset();
+    await finish(
+      start({ timeout: 10, modules: [{ ...noting('half', 'ready', 'shutdown'), configure: () => sleep(500) }] }),
+    );
+    expect(printed).not.toHaveBeenCalled();
+    await pass(500);
+    expect([log, ...printed.mock.calls.map(([{ message }]) => message.split('\n')[1])]).toEqual([
+      [],
+      '- Db: No',
+      '- module http: No',
+    ]);
+  });
+
+  test('does nothing under a signal that is already aborted, and leaves no listener on one that is not', async () => {
+    const outcome = await finish(start({ signal: AbortSignal.abort(error), modules: [noting('m', 'register')] }));
+    expect([outcome.error.cause, log]).toEqual([error, []]);
+    const { signal } = new AbortController();
+    const removed = jest.spyOn(signal, 'removeEventListener');
+    await start({ signal, timeout: 100 });
+    expect([removed.mock.calls[0][0], jest.getTimerCount()]).toEqual(['abort', 0]);
+  });
+
+  test('while it waits for another leaves that one alone', async () => {
+    const first = start({ modules: [{ name: 'slow', ready: () => sleep(100) }] });
+    expect((await finish(start({ timeout: 10 }))).error.message).toContain('Still pending: an earlier start or stop.');
+    expect(await finish(first)).toEqual({ took: 90 });
+  });
+
+  test('by a lazy module that hangs registers nothing when it arrives', async () => {
+    const arrival = gate();
+    expect((await finish(start({ timeout: 10, modules: [() => arrival] }))).error.message).toContain(
+      'Still pending: a lazy module.',
+    );
+    arrival.open(noting('late', 'register'));
+    await pass();
+    expect(log).toEqual([]);
+  });
+
+  test('by reset is rolled back, and stores nothing in the new container', async () => {
+    const Db = hooked('Db', [], { useAsyncFactory: () => sleep(10) });
+    const starting = start();
+    await pass();
+    reset();
+    expect((await finish(starting)).error.message).toContain('It was interrupted by reset().');
+    expect([log, thrown(() => inject(Db)).code]).toEqual([['stop Db'], 'MISSING_PROVIDER']);
+  });
+
+  test('after a stop leaves the container stopped', async () => {
+    await stop();
+    await rejection(start({ modules: [{ name: 'm', ready: fail(error) }] }));
+    expect(thrown(() => inject(token('Port', { useValue: 1 }))).code).toBe('STOPPED');
+  });
+});

@@ -1,0 +1,99 @@
+import { currentContainer, currentTask } from '../container/context.js';
+import { revert } from '../container/journal.js';
+import { createContainer, type Journal } from '../container/model.js';
+import type { Key } from '../container/provider.js';
+import { stopContainer, type StopOptions } from '../lifecycle/stop.js';
+import { AsyncTask } from '../scope/task.js';
+import { ASYNC_DISPOSE } from '../scope/teardown.js';
+import { loadAll, loadNow, type Plan } from './load.js';
+import { invalidDefinition, unknownProfile } from './messages.js';
+import { assertFields, assertKeys, type ModuleSource } from './module.js';
+import { startContainer, type StartOptions } from './start.js';
+import { verify } from './verify.js';
+
+/** A started application. */
+export interface App {
+  /** Like `stop()`, but always for this application, even after `reset()`. */
+  stop(options?: StopOptions): Promise<void>;
+  [Symbol.asyncDispose](): Promise<void>;
+}
+
+/** The name of a profile. A root without profiles takes none. */
+type ProfileArgument<P> = [P] extends [never] ? [profile?: undefined] : [profile: P];
+
+/** The one place that decides which adapters run. `P` is the union of its profiles' names. */
+export interface CompositionRoot<P extends string = never> {
+  /** Registers the modules and no more, for unit tests and simple programs. It refuses a lazy module. */
+  register(...profile: ProfileArgument<P>): void;
+  /** Checks `requires`, `deps` and aliases in a throwaway container. It does not see `inject` calls. */
+  verify(...profile: ProfileArgument<P>): Promise<void>;
+  /** Like `start()`, with the root's modules, then the profile's. */
+  start(...args: [...ProfileArgument<P>, options?: StartOptions]): Promise<App>;
+}
+
+/** Defines an application: the modules that it always has, those of each profile, and the keys that it requires. */
+export function defineCompositionRoot<P extends string = never>(definition: {
+  readonly modules?: readonly ModuleSource[] | undefined;
+  readonly profiles?: Readonly<Record<P, readonly ModuleSource[]>> | undefined;
+  readonly requires?: readonly Key[] | undefined;
+}): CompositionRoot<P> {
+  assertFields('composition root', definition, { modules: ['array'], profiles: ['object'], requires: ['array'] });
+  const { modules = [], requires = [] } = definition;
+  assertKeys('the composition root', requires);
+  const profiles = new Map<unknown, readonly ModuleSource[]>(Object.entries(definition.profiles ?? {}));
+  for (const [name, list] of profiles) {
+    if (!Array.isArray(list)) throw invalidDefinition(`profile ${String(name)}`, 'it must be a list of modules', list);
+  }
+
+  const planFor = (profile: unknown): Plan => {
+    const chosen = profile === undefined && !profiles.size ? [] : profiles.get(profile);
+    if (!chosen) throw unknownProfile(profile, [...profiles.keys()] as string[]);
+    return { modules: [...modules, ...chosen], requires };
+  };
+  return {
+    register(profile?: unknown) {
+      registerPlan(planFor(profile));
+    },
+    verify: async (profile?: unknown) => verifyPlan(planFor(profile)),
+    async start(profile?: unknown, options?: StartOptions) {
+      const container = currentContainer();
+      await startContainer(container, planFor(profile), options);
+      return {
+        stop: (how?: StopOptions) => stopContainer(container, how),
+        [ASYNC_DISPOSE]: () => stopContainer(container),
+      };
+    },
+  } as unknown as CompositionRoot<P>;
+}
+
+/** All of the modules register, or none. */
+function registerPlan(plan: Plan): void {
+  const parent = currentTask()?.stage;
+  const journal: Journal = { parent, undo: [] };
+  const task = new AsyncTask(currentContainer(), 'register', { stage: journal });
+  try {
+    loadNow(plan, task);
+    parent?.undo.push(...journal.undo);
+  } catch (error) {
+    revert(task.container, journal);
+    throw error;
+  } finally {
+    journal.undo = [];
+    task.end();
+  }
+}
+
+async function verifyPlan(plan: Plan): Promise<void> {
+  const container = createContainer();
+  const task = new AsyncTask(container, 'verify', { realm: { container } });
+  const errors: unknown[] = [];
+  try {
+    await loadAll(plan, task);
+    verify(container);
+  } catch (error) {
+    errors.push(error);
+  }
+  task.end();
+  // A module may have injected something while it registered.
+  await stopContainer(container, undefined, errors);
+}

@@ -1,0 +1,33 @@
+import { currentContainer } from '../container/context.js';
+import type { Container } from '../container/model.js';
+import { assertTimeout } from '../lifecycle/messages.js';
+import { Stage, type StageOptions } from '../lifecycle/stage.js';
+import { bringUp } from '../lifecycle/steps.js';
+import { compositionOf, loadAll, type Plan } from './load.js';
+import { assertFields, type ModuleSource } from './module.js';
+import { verify } from './verify.js';
+
+export interface StartOptions extends StageOptions {
+  /** Loaded before anything is built. A module that is already loaded is passed over. */
+  readonly modules?: readonly ModuleSource[] | undefined;
+}
+
+/**
+ * Loads the modules, verifies what is declared, builds async, eager and required singletons, and runs the hooks in
+ * the order of the real dependencies. A later call starts only what is new. A call that fails is rolled back.
+ */
+export function start(options?: StartOptions): Promise<void> {
+  return startContainer(currentContainer(), { modules: [], requires: [] }, options);
+}
+
+export async function startContainer(container: Container, plan: Plan, options: StartOptions = {}): Promise<void> {
+  assertFields('options of start', options, { modules: ['array'], timeout: ['number'], signal: ['object'] });
+  assertTimeout(options.timeout ?? Infinity);
+  await new Stage(container).run(async (stage) => {
+    await loadAll({ ...plan, modules: [...plan.modules, ...(options.modules ?? [])] }, stage.task);
+    stage.task.throwIfCancelled();
+    verify(container);
+    const { modules, required } = compositionOf(container);
+    await bringUp(stage, modules, [...modules.flatMap(({ requires }) => requires ?? []), ...required]);
+  }, options);
+}

@@ -1,0 +1,40 @@
+// Step 2 of a start: finds every fault among the declared dependencies, and builds nothing.
+import type { PortwireError } from '../container/errors.js';
+import { captives, components, cycles } from '../container/graph.js';
+import { captive, circular, invalidKey, missingProvider } from '../container/messages.js';
+import type { Binding, Container } from '../container/model.js';
+import { hasTwin, lookUp } from '../container/resolve.js';
+import { isKey, nameOf } from '../container/token.js';
+import { compositionOf } from './load.js';
+import { unsound } from './messages.js';
+
+export function verify(container: Container): void {
+  const { modules, required } = compositionOf(container);
+  const faults: PortwireError[] = [];
+  const roots = [...container.bindings.values()].filter(({ implicit }) => !implicit);
+  const check = (keys: readonly unknown[], path: string[]): Binding[] =>
+    [...new Set(keys)].flatMap((key) => {
+      const binding = isKey(key) && lookUp(key, container);
+      if (binding) return [binding];
+      faults.push(
+        isKey(key) ? missingProvider([...path, nameOf(key)], hasTwin(key, container)) : invalidKey(key, path),
+      );
+      return [];
+    });
+
+  roots.push(...check(required, []));
+  for (const { name, requires = [] } of modules) roots.push(...check(requires, [`module ${name}`]));
+  const needs = new Map<Binding, Binding[]>();
+  components(roots, (binding) => {
+    const found = check(binding.recipe.needs, [nameOf(binding.key)]);
+    needs.set(binding, found);
+    return found;
+  });
+
+  const needsOf = (binding: Binding): Binding[] => needs.get(binding) ?? [];
+  const names = (path: Binding[]): string[] => path.map(({ key }) => nameOf(key));
+  for (const cycle of cycles(roots, needsOf)) faults.push(circular(names(cycle)));
+  for (const path of captives(roots, needsOf, ({ recipe }) => recipe.lifetime).map(names))
+    faults.push(captive(path, String(path[0])));
+  if (faults.length) throw unsound(faults);
+}

@@ -1,0 +1,125 @@
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { reset, start, stop } from 'portwire';
+import { stopOnSignals } from 'portwire/node';
+import { exec, folder, output } from '../support';
+
+describe('stopOnSignals', () => {
+  const program = (provider, afterStart = '') =>
+    exec(process.execPath, [
+      '--input-type=module',
+      '-e',
+      `
+      import { createInjectionToken, inject, register, start } from 'portwire';
+      import { stopOnSignals } from 'portwire/node';
+      const signal = (name) => process.kill(process.pid, name);
+      const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
+      const Db = createInjectionToken('Db', { useValue: 1, onStop: () => console.log('closed') });
+      register(createInjectionToken('App'), { useFactory: () => inject(Db), eager: true, ${provider} });
+      setInterval(() => {}, 1000);
+      stopOnSignals({ timeout: 2000 });
+      await start();
+      ${afterStart}`,
+    ]);
+
+  test.each([
+    ['SIGINT', 130],
+    ['SIGTERM', 143],
+  ])('stops on %s, and exits with %i', async (name, code) => {
+    expect(await program('', `signal('${name}')`)).toEqual({ code, stdout: 'closed\n', stderr: '' });
+  });
+
+  test('during start lets the hook finish before it closes what that needs', async () => {
+    const outcome = await program(
+      `onStart: async () => { signal('SIGTERM'); await sleep(100); console.log('migrated'); }`,
+    );
+    expect(outcome).toEqual({ code: 143, stdout: 'migrated\nclosed\n', stderr: '' });
+  });
+
+  test('exits at once on a second signal, and with 1 after a stop that failed', async () => {
+    expect(await program(`onStop: () => (signal('SIGINT'), sleep(9000))`, `signal('SIGTERM')`)).toEqual({
+      code: 130,
+      stdout: '',
+      stderr: '',
+    });
+    expect(await program(`onStop: () => sleep(9000)`, `signal('SIGTERM')`)).toEqual({
+      code: 1,
+      stdout: 'closed\n',
+      stderr: expect.stringContaining('App: Still not finished after 2000 ms'),
+    });
+  });
+
+  test('leaves no listener behind', async () => {
+    const count = () => process.listenerCount('SIGTERM') + process.listenerCount('SIGINT');
+    const before = count();
+    for (const end of [stop, reset, (remove) => remove()]) {
+      stopOnSignals();
+      const remove = stopOnSignals();
+      await start();
+      expect(count()).toBe(before + 2);
+      await (end === stop ? stop() : end(remove));
+      expect(count()).toBe(before);
+    }
+  });
+});
+
+describe('discoverModules', () => {
+  const esm = (name) => `export default { name: '${name}' };`;
+  const discover = (argument, flags = []) =>
+    output(process.execPath, [
+      ...flags,
+      '--input-type=module',
+      '-e',
+      `
+      import { discoverModules } from 'portwire/node';
+      console.log(await discoverModules(${argument}).then((all) => all.map(({ name }) => name).join(), (error) => error.code + ' ' + error.message));`,
+    ]);
+
+  test('loads ES modules and CommonJS in a stable order, skips all else, and copes with spaces and #', async () => {
+    const skipped = [
+      'a.test.js',
+      'a.spec.mjs',
+      'a.d.ts',
+      'a.d.mts',
+      'a.js.map',
+      'README.md',
+      '.hidden.js',
+      '__tests__/index.js',
+      'node_modules/index.js',
+      'c/other.js',
+      'empty/helper.js',
+      'a.ts',
+    ];
+    const files = {
+      'z #1 100%.mjs': esm('z'),
+      'a.js': `module.exports = { name: 'a' };`,
+      'B.cjs': `Object.defineProperty(exports, '__esModule', { value: true }); exports.default = { name: 'B' };`,
+      'c/index.mjs': esm('c'),
+      ...Object.fromEntries(skipped.map((name) => [name, 'throw new Error("Loaded");'])),
+    };
+    const path = join(
+      folder(Object.fromEntries(Object.entries(files).map(([name, text]) => [`my #app/${name}`, text]))),
+      'my #app',
+    );
+    expect(await discover(JSON.stringify(path))).toBe('B,a,c,z');
+    expect(await discover(`new URL('${pathToFileURL(path)}')`)).toBe('B,a,c,z');
+  });
+
+  test('loads TypeScript where the runtime does', async () => {
+    const path = folder({ 'a.ts': `const name: string = 'a'; export default { name };`, 'b/index.mts': esm('b') });
+    expect(await discover(JSON.stringify(path), ['--import', 'tsx'])).toBe('a,b');
+  });
+
+  test.each([
+    ['helper.mjs', 'export const helper = 1;', 'has no module as its default export'],
+    ['broken.mjs', 'export default {', 'Cannot import'],
+  ])('names %s when it is not a module', async (name, text, problem) => {
+    const path = folder({ [name]: text });
+    const message = await discover(JSON.stringify(path));
+    for (const part of ['INVALID_COMPOSITION', join(path, name), problem]) expect(message).toContain(part);
+  });
+
+  test('names a folder that is not there', async () => {
+    expect(await discover(`'no-such-folder'`)).toMatch(/^INVALID_COMPOSITION Cannot read the folder .*no-such-folder/);
+  });
+});

@@ -1,0 +1,135 @@
+import {
+  contribute,
+  createMultiToken,
+  decorate,
+  inject,
+  injectAsync,
+  isRegistered,
+  register,
+  registerInScope,
+  reset,
+  runInScope,
+  start,
+  hasScope,
+} from 'portwire';
+import { isolate, override, portContract } from 'portwire/testing';
+import { MemoryRecipeStore } from '../../examples/recipes/adapters/memory-store';
+import { Database } from '../../examples/recipes/adapters/database';
+import { CompositionRoot } from '../../examples/recipes/CompositionRoot';
+import { storeContract } from '../../examples/recipes/store.contract';
+import { BrowseRecipes } from '../../examples/recipes/use-cases';
+import { disposable, fail, rejection, service, sleep, thrown, token } from '../support';
+
+beforeEach(reset);
+
+describe('isolate', () => {
+  test('hides the global container, and leaves it as it was', async () => {
+    const [Port, Made] = [
+      service('Port', { useValue: 'global' }),
+      service('Made', { useClass: Map, lifetime: 'transient' }),
+    ];
+    [Port, Made].forEach(inject);
+    const seen = await runInScope(() =>
+      isolate(async () => {
+        const codes = [Port, Made].map((key) => thrown(() => inject(key)).code);
+        register(Port, { useValue: 'outer' });
+        await isolate(() => (register(Port, { useValue: 'inner' }), inject(Port), reset()));
+        return [...codes, inject(Port), hasScope()];
+      }),
+    );
+    expect([...seen, inject(Port)]).toEqual(['MISSING_PROVIDER', 'MISSING_PROVIDER', 'outer', false, 'global']);
+  });
+
+  test('stops its container at the end, and loses no error', async () => {
+    const [log, mine, hook] = [[], new Error('Mine'), new Error('Hook')];
+    const Pool = token('Pool', { useFactory: () => disposable(log, 'closed') });
+    expect(await rejection(isolate(async () => (reset(), inject(Pool), fail(mine)())))).toBe(mine);
+    expect(log).toEqual(['closed']);
+    const both = await rejection(
+      isolate(() => (inject(token('Bad', { useValue: 1, onStop: fail(hook) })), fail(mine)())),
+    );
+    expect(both.errors).toEqual([mine, hook]);
+  });
+});
+
+describe('override', () => {
+  test('swaps one adapter of the production root', async () => {
+    const rows = [{ id: 'a', title: 'Soup', ingredients: [] }];
+    override(Database, { useValue: { query: async () => ({ rows }), close: async () => undefined } });
+    CompositionRoot.register('production');
+    await injectAsync(BrowseRecipes);
+    expect(await inject(BrowseRecipes).all()).toBe(rows);
+    expect(thrown(() => override(Database, { useValue: undefined }))).toMatchObject({
+      code: 'ALREADY_INJECTED',
+      message: 'Database was already injected by RecipeStore.\nCall override() earlier, before anything injects it.',
+    });
+  });
+
+  test('beats a registration before or after it, a default and an earlier override, until reset', () => {
+    const keys = [service('Before', { useValue: 'real' }), token('After'), token('Default', { useValue: 'real' })];
+    for (const useValue of ['first', 'fake']) for (const key of keys) override(key, { useValue });
+    register(keys[1], { useValue: 'real' });
+    decorate(keys[0], (inner) => `${inner}!`);
+    expect(keys.map(inject)).toEqual(['fake!', 'fake', 'fake']);
+    for (const key of keys.slice(0, 2))
+      expect(thrown(() => register(key, { useValue: 'again' })).code).toBe('ALREADY_REGISTERED');
+    reset();
+    expect(inject(keys[2])).toBe('real');
+  });
+
+  test("takes the registration's place in the order of start, and survives a start that fails", async () => {
+    const [Url, Db] = [token('Url'), token('Db')];
+    override(Db, { useAsyncFactory: async () => inject(Url) });
+    const module = {
+      name: 'm',
+      register: () => [Url, Db].forEach((key) => register(key, { useAsyncFactory: async () => key.name })),
+      ready: jest.fn().mockImplementationOnce(fail(new Error('Once'))),
+    };
+    await expect(start({ modules: [module] })).rejects.toThrow('Once');
+    await start({ modules: [module] });
+    expect(inject(Db)).toBe('Url');
+  });
+
+  test('beats contributions and what a scope supplies', async () => {
+    const [List, User, Tenant, Open] = [
+      createMultiToken('List'),
+      ...['User', 'Tenant', 'Open'].map((name) => token(name, { fromScope: true })),
+    ];
+    override(List, { useValue: ['fake'] });
+    override(User, { useValue: 'fake' });
+    override(Tenant, { useFactory: () => 'fake', lifetime: 'scoped' });
+    override(Open, { fromScope: true });
+    contribute(List as any, { useValue: 'real' });
+    await runInScope(() => {
+      for (const key of [User, Tenant, Open]) registerInScope(key, { useValue: 'real' });
+      expect([List, User, Tenant, Open].map(inject)).toEqual([['fake'], 'fake', 'fake', 'real']);
+    });
+  });
+});
+
+describe('portContract', () => {
+  test('catches a fake that drifts from the real adapter', async () => {
+    class Drifting extends MemoryRecipeStore {
+      override add = (recipe) => super.add(recipe).catch(() => undefined);
+    }
+    const cases = storeContract.cases({ drifting: { useClass: Drifting } });
+    const outcomes = await Promise.allSettled(cases.map(({ run }) => run()));
+    expect(cases.filter((_, i) => outcomes[i].status === 'rejected').map(({ name }) => name)).toEqual([
+      'drifting: refuses a second recipe with the same id',
+    ]);
+  });
+
+  test('runs each case isolated, started and stopped', async () => {
+    const log = [];
+    const Port = token('Port');
+    const provider = {
+      useAsyncFactory: () => sleep().then(() => []),
+      onStart: (list) => list.push('started'),
+      onStop: (list) => log.push(list),
+    };
+    const contract = portContract(Port, { one: (list) => list.push(1), two: (list) => list.push(2) });
+    for (const { run } of contract.cases({ provider, module: { name: 'm', register: () => register(Port, provider) } }))
+      await run();
+    expect([log, isRegistered(Port)]).toEqual([[1, 2, 1, 2].map((n) => ['started', n]), false]);
+  });
+});

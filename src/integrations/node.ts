@@ -1,0 +1,2 @@
+export { discoverModules } from './discover-modules.js';
+export { stopOnSignals } from './stop-on-signals.js';

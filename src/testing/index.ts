@@ -1,0 +1,3 @@
+export { isolate } from './isolate.js';
+export { override } from './override.js';
+export { type ContractCase, type PortContract, portContract } from './port-contract.js';

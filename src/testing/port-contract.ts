@@ -1,0 +1,46 @@
+import type { Module } from '../composition/module.js';
+import { start } from '../composition/start.js';
+import type { Key, Provider } from '../container/provider.js';
+import { register } from '../container/register.js';
+import { assertKey } from '../container/resolve.js';
+import { injectAsync } from '../lifecycle/inject-async.js';
+import { runInScope } from '../scope/scope.js';
+import { isolate } from './isolate.js';
+
+/** One check on one adapter, for any test runner: `test(name, run)`. */
+export interface ContractCase {
+  readonly name: string;
+  readonly run: () => Promise<void>;
+}
+
+/** What every adapter of a port must do. */
+export interface PortContract<T> {
+  /** Each check on each adapter, which is a provider for the port or a module that registers one. */
+  cases(adapters: Readonly<Record<string, Provider<T> | Module>>): ContractCase[];
+}
+
+/**
+ * Defines named checks of a port, to prove that its in-memory adapter behaves like the real one. A check fails by
+ * throwing. Each case runs isolated, started, in a scope, and is stopped afterwards.
+ */
+export function portContract<T>(
+  key: Key<T>,
+  checks: Readonly<Record<string, (port: NoInfer<T>) => unknown>>,
+): PortContract<T> {
+  assertKey(key);
+  const runCase = async (adapter: Provider<T> | Module, check: (port: T) => unknown): Promise<void> => {
+    const isModule = 'name' in Object(adapter);
+    if (!isModule) register(key, adapter as Provider<T>);
+    await start({ modules: isModule ? [adapter as Module] : [] });
+    await runInScope(async () => check(await injectAsync(key)));
+  };
+  return {
+    cases: (adapters) =>
+      Object.entries(adapters).flatMap(([adapterName, adapter]) =>
+        Object.entries(checks).map(([checkName, check]) => ({
+          name: `${adapterName}: ${checkName}`,
+          run: () => isolate(() => runCase(adapter, check)),
+        })),
+      ),
+  };
+}

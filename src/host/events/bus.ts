@@ -1,0 +1,139 @@
+import { createInjectionToken, createScope, observe, runInScope, type Scope, type Token } from 'portwire';
+import { assertEvent, callListener, type EventType, type Subscription, subscriptionsOf } from './listen.js';
+
+/** The port through which use cases publish. */
+export interface EventBus {
+  /**
+   * Runs the event's listeners in the caller's scope, and resolves when all but the debounced have finished. It
+   * rejects with what no `onError` took: the error itself, or an `AggregateError` of several.
+   */
+  publish<P>(event: EventType<P>, ...payload: PayloadArgument<NoInfer<P>>): Promise<void>;
+}
+
+type PayloadArgument<P> = undefined extends P ? [payload?: P] : [payload: P];
+
+class LocalEventBus implements EventBus {
+  private readonly waiting = new Map<Subscription, { timer: ReturnType<typeof setTimeout>; payload: unknown }>();
+  private readonly running = new Set<Promise<unknown>>();
+  /** The errors of deliveries that a stop brought forward, for that stop to report. */
+  private readonly failures: unknown[] = [];
+  private stopping = false;
+  /** stop() waits for open scopes before it stops the services that listeners use. This one stands for our work. */
+  private barrier: Scope | undefined;
+
+  private readonly stopObserving = observe(({ type }) => {
+    if (type === 'app:stopping') this.flush();
+    if (type !== 'reset') return;
+    for (const { timer } of this.waiting.values()) clearTimeout(timer);
+    this.waiting.clear();
+  });
+
+  async publish(event: object, payload?: unknown): Promise<void> {
+    assertEvent(event);
+    const subscriptions = subscriptionsOf(event);
+    const errors: unknown[] = [];
+    const deliveries: Promise<unknown>[] = [];
+    let chain: Promise<boolean> | undefined;
+    for (const subscription of subscriptions) {
+      const send = (): Promise<boolean> => deliver(subscription, payload, errors);
+      if (subscription.debounce !== undefined) this.postpone(subscription, payload);
+      else deliveries.push(subscription.sequential ? (chain = chain?.then((ok) => ok && send()) ?? send()) : send());
+    }
+    await this.track(Promise.all(deliveries));
+    throwAll(errors);
+  }
+
+  async close(): Promise<void> {
+    this.flush();
+    while (this.running.size) await Promise.all(this.running);
+    this.stopObserving();
+    throwAll(this.failures);
+  }
+
+  private postpone(subscription: Subscription, payload: unknown): void {
+    clearTimeout(this.waiting.get(subscription)?.timer);
+    const timer = setTimeout(() => {
+      this.release(subscription);
+    }, subscription.debounce);
+    this.waiting.set(subscription, { timer, payload });
+    if (this.stopping) this.release(subscription);
+  }
+
+  /** The publisher's scope may have closed by now, and a batch may have had many publishers. */
+  private release(subscription: Subscription): void {
+    const { timer, payload } = this.waiting.get(subscription) ?? {};
+    clearTimeout(timer);
+    this.waiting.delete(subscription);
+    const errors: unknown[] = [];
+    const delivery = runInScope(() => deliver(subscription, payload, errors), { detached: true });
+    const report = (): void => {
+      if (this.stopping) this.failures.push(...errors);
+      else for (const error of errors) console.error(error);
+    };
+    void this.track(delivery.catch((error: unknown) => errors.push(error)).then(report));
+  }
+
+  private flush(): void {
+    this.stopping = true;
+    for (const subscription of [...this.waiting.keys()]) this.release(subscription);
+    this.holdBackStop();
+  }
+
+  private async track(work: Promise<unknown>): Promise<void> {
+    this.running.add(work);
+    this.holdBackStop();
+    await work;
+    this.running.delete(work);
+    if (this.running.size) return;
+    void this.barrier?.close();
+    this.barrier = undefined;
+  }
+
+  private holdBackStop(): void {
+    try {
+      if (this.stopping && this.running.size) this.barrier ??= createScope({ detached: true });
+    } catch {
+      // The stop is past its wait for scopes. close() still waits for the work.
+    }
+  }
+}
+
+/** Whether the listener succeeded. It never rejects: what no `onError` took goes into `errors`. */
+async function deliver({ listener, onError }: Subscription, payload: unknown, errors: unknown[]): Promise<boolean> {
+  try {
+    await callListener(listener, payload);
+    return true;
+  } catch (error) {
+    try {
+      if (onError) await onError(error, payload);
+      else errors.push(error);
+    } catch (second) {
+      errors.push(...new Set([error, second]));
+    }
+    return false;
+  }
+}
+
+function throwAll(errors: unknown[]): void {
+  if (errors.length)
+    throw errors.length > 1 ? new AggregateError(errors, `${errors.length} listeners failed.`) : errors[0];
+}
+
+/** Delivers in this process to what `listen` added, unless another adapter is registered. */
+export const EventBus: Token<EventBus> = createInjectionToken<EventBus>('EventBus', {
+  useClass: LocalEventBus,
+  onStop: (bus: LocalEventBus) => bus.close(),
+});
+
+/** An `EventBus` for tests, which records what is published and calls no listener. */
+export function memoryEventBus(): EventBus & { published<P>(event: EventType<P>): P[] } {
+  const log: { event: object; payload: unknown }[] = [];
+  return {
+    publish(event: object, payload?: unknown) {
+      log.push({ event, payload });
+      return Promise.resolve();
+    },
+    published: <P>(event: EventType<P>) =>
+      log.filter((entry) => entry.event === event).map(({ payload }) => payload as P),
+  };
+}

@@ -1,0 +1,46 @@
+/** Takes lines of JSON: a `pino.destination()`, a `pino.transport()`, a Node stream, or an object of your own. */
+export interface LogSink {
+  write(line: string): unknown;
+  /** Called on `stop()`. It calls back, or takes no parameter and may return a promise. */
+  flush?(done: (error?: unknown) => void): unknown;
+}
+
+/** One line of the log, parsed. */
+export interface LogEntry {
+  readonly level: string;
+  readonly name: string;
+  readonly msg?: string;
+  readonly [field: string]: unknown;
+}
+
+/** A sink for tests, which keeps what was logged in `entries`. */
+export function memorySink(): LogSink & { readonly entries: LogEntry[] } {
+  const entries: LogEntry[] = [];
+  return { entries, write: (line) => entries.push(JSON.parse(line) as LogEntry) };
+}
+
+interface Stream extends LogSink {
+  minLength?: number;
+  writableLength?: number;
+  write(line: string, done?: (error?: unknown) => void): unknown;
+  once?(event: string, listener: () => void): unknown;
+}
+
+/** @internal Resolves when all that was written has left the process. */
+export async function flush(sink: Stream): Promise<void> {
+  if (sink.flush?.length === 0) {
+    await sink.flush(() => undefined);
+    return;
+  }
+  const error = await new Promise((done: (error?: unknown) => void) => {
+    if (sink.minLength === 0 && sink.once) {
+      // An unbuffered pino destination calls back from flush() at once, even with writes under way.
+      sink.once('drain', done);
+      sink.write('');
+    } else if (sink.flush) sink.flush(done);
+    else if (sink.writableLength) sink.write('', done);
+    else done();
+  });
+  // A terminal or a pipe cannot be synced, but has the lines by then.
+  if (error && (error as { code?: string }).code !== 'EINVAL') throw error as Error;
+}

@@ -1,0 +1,300 @@
+// Each case is a program whose lines announce their findings. A case that announces none must be found sound.
+import { folder } from '../support';
+import { announced, brief, check } from './support';
+
+const PRELUDE =
+  `import { contribute, createInjectionToken, createMultiToken, createScope, decorate, defineCompositionRoot, defineModule, inject, injectAsync, injectLazy, injectOptional, isRegistered, register, registerInScope, reset, runInScope, start, Token } from 'portwire'; ` +
+  `const [A, B, C] = ['A', 'B', 'C'].map((name) => createInjectionToken(name)); const User = new Token('User', { useFactory: () => 1, lifetime: 'scoped' }); const value = { useValue: 1 }; declare const flag: boolean;`;
+
+const cases = {
+  'inject is found wherever it stands': `
+    class Base { base = inject(A); } //! error MISSING_PROVIDER A
+    class UseCase extends Base {
+      constructor(parameter = inject(A)) { super(); } //! error MISSING_PROVIDER A
+      method() { return this.helper(); }
+      private helper() { return inject(A); } //! error MISSING_PROVIDER A
+      get getter() { return inject(A); } //! error MISSING_PROVIDER A
+      arrow = () => inject(A); //! error MISSING_PROVIDER A
+      static shared = inject(A); //! error MISSING_PROVIDER A
+    }
+    new UseCase();
+    register(B, { useFactory: () => () => inject(A) }); //! error MISSING_PROVIDER B > A
+    register(C, { useValue: { run() { return inject(A); } } }); //! error MISSING_PROVIDER C > A
+    export const handler = async () => { try { [B, C].map(inject); } catch { return 500; } };
+    setTimeout(function tick() { inject(A); setTimeout(tick); }); //! error MISSING_PROVIDER A`,
+
+  'code that nothing reaches needs nothing': `
+    class Unused { a = inject(A); }
+    function unused() { register(B, value); return inject(A); }
+    const table = { unused, Unused };
+    class Given { constructor(a = inject(A)) {} }
+    new Given(1);
+    const Port = createInjectionToken('Port', { useClass: Unused });
+    register(Port, value);
+    if (inject(Port) instanceof Unused) console.log('never');
+    register(C, { useClass: Unused }); //! warning UNUSED_REGISTRATION C`,
+
+  'names do not count, declarations do': {
+    'main.ts': `
+      import * as di from './di';
+      import Port, { Tokens } from './tokens';
+      function shadowed(inject) { return inject(A); }
+      shadowed(String);
+      const { add } = di;
+      add(Port, value);
+      di.get(Port);
+      di.get(Tokens.Port); //! error MISSING_PROVIDER Port`,
+    'di.ts': `export { inject as get, register as add } from 'portwire';`,
+    'tokens.ts': `import * as portwire from 'portwire';
+      export default portwire.createInjectionToken('Port');
+      export namespace Tokens { export const Port = portwire.createInjectionToken('Port'); }`,
+  },
+
+  'a program on defaults alone is wired': `inject(createInjectionToken('Clock', { useClass: Date }));`,
+
+  'a class is a key': `
+    import { S3Client, Other } from 'not-installed';
+    abstract class Store { a = inject(A); }
+    class Sql { b = inject(B); } //! error MISSING_PROVIDER Store > B
+    register(Store, { useClass: Sql });
+    register(S3Client, { useClass: S3Client });
+    [Store, S3Client].forEach((key) => inject(key));
+    inject(Sql); //! error MISSING_PROVIDER Sql
+    inject(Other); //! note MISSING_PROVIDER not-installed.Other`,
+
+  'helpers pass keys and providers on': `
+    const bind = (key, useClass, options = {}) => register(key, { useClass, ...options });
+    class Repository { constructor(private readonly key) {} get() { return inject(this.key); } } //! error MISSING_PROVIDER A > C
+    bind(A, class extends Repository { constructor() { super(C); } });
+    class Wiring { production() { bind(B, Map); } test() { bind(B, Set); bind(C, Set); } }
+    new Wiring().production();
+    inject(A); inject(B);`,
+
+  'deps and aliases are injections': `
+    const Options = createInjectionToken('Options');
+    register(Options, { useFactory: (options) => options, deps: { b: B } }); //! error MISSING_PROVIDER A > Options > B
+    register(A, { useClass: Map, deps: [Options, createInjectionToken('Alias', { useExisting: C })] }); //! error MISSING_PROVIDER A > Alias > C
+    inject(A);`,
+
+  'optional, guarded, lazy and async injection': `
+    injectOptional(A);
+    function guarded() { if (isRegistered(A)) inject(A); }
+    guarded();
+    injectLazy(A); //! error MISSING_PROVIDER A
+    await injectAsync(A); //! error MISSING_PROVIDER A
+    register(B, { useFactory: () => inject(C) }); //! error MISSING_PROVIDER B > C
+    injectOptional(B);`,
+
+  'a decorator and a contribution are parts of their key': `
+    const [List, Empty] = [createMultiToken('List'), createMultiToken('Empty')];
+    contribute(List, value);
+    contribute(List, { useFactory: () => inject(B) }); //! error MISSING_PROVIDER List > B
+    register(A, value);
+    decorate(A, (inner) => [inner, inject(User)]); //! error CAPTIVE_DEPENDENCY A > User
+    decorate(C, () => inject(B));
+    inject(List); inject(Empty); inject(A);`,
+
+  'an inject before its register': `
+    register(A, { useFactory: () => inject(B) }); //! error MISSING_PROVIDER A > B
+    inject(A);
+    register(B, value);
+    const Clock = createInjectionToken('Clock', value);
+    new (class { clock = inject(Clock); })();
+    register(Clock, value); //! error ALREADY_REGISTERED Clock
+    async function main() { await 1; inject(C); register(C, value); } //! error MISSING_PROVIDER C
+    void main();`,
+
+  'an inject that only stands before its register': `
+    const handler = new (class { run() { return inject(A); } lazy = injectLazy(A); })();
+    setTimeout(() => inject(A));
+    (async () => { await 1; inject(A); })();
+    Promise.resolve().then(() => inject(A));
+    injectOptional(A);
+    register(A, value);
+    handler.run();`,
+
+  "a service's method that start-up code calls too early": `
+    register(A, { useClass: class { run() { return inject(B); } } }); //! error MISSING_PROVIDER B
+    inject(A).run();
+    register(B, value);`,
+
+  'files run in the order of their imports, and an import of a type runs none': {
+    'main.ts': `
+      import { Shape } from './types';
+      import { Early } from './early';
+      import './wiring';
+      const shape: Shape = inject(Early);`,
+    'types.ts': `import { register } from 'portwire'; import { Early } from './early'; export interface Shape {} register(Early, { useValue: 2 });`,
+    'early.ts': `import { createInjectionToken, inject } from 'portwire';
+      export const Early = createInjectionToken('Early');
+      inject(Early); //! error MISSING_PROVIDER Early`,
+    'wiring.ts': `import { register } from 'portwire'; import { Early } from './early'; register(Early, { useValue: 1 });`,
+  },
+
+  'a double registration': `
+    register(A, value);
+    register(A, value); //! error ALREADY_REGISTERED A
+    register(B, value);
+    reset();
+    register(B, value);
+    export function one() { register(C, value); return [A, B, C].map(inject); }
+    export function other() { register(C, value); }`,
+
+  'a cycle counts only what construction calls': `
+    register(A, { useClass: class { b = inject(B); } });
+    register(B, { useClass: class { constructor() { this.load(); } load() { inject(A); } } }); //! error CIRCULAR_DEPENDENCY A > B > A
+    register(C, { useClass: class { lazy = injectLazy(C); later = injectAsync(C); method() { inject(C); } constructor() { setTimeout(() => inject(C)); } } });
+    inject(A); inject(C);`,
+
+  'an async cycle': `
+    register(A, { useAsyncFactory: async () => { await 1; return injectAsync(B); } });
+    register(B, { useAsyncFactory: async () => Promise.all([injectAsync(A)]) }); //! error CIRCULAR_DEPENDENCY A > B > A
+    register(C, { useFactory: async () => { await 1; return inject(C); } });
+    await start(); inject(C);`,
+
+  'a captive, through transients, aliases and calls': `
+    const Alias = createInjectionToken('Alias', { useExisting: User }); //! error CAPTIVE_DEPENDENCY A > B > Alias > User
+    register(B, { useFactory: () => inject(Alias), lifetime: 'transient' });
+    register(A, { useFactory: () => inject(B) });
+    const Reader = createInjectionToken('Reader', { useClass: class { read() { return inject(User); } } }); //! error CAPTIVE_DEPENDENCY C > User
+    register(C, { useFactory: () => inject(Reader).read() });
+    const Lazy = createInjectionToken('Lazy', { useFactory: () => injectLazy(User)() }); //! error CAPTIVE_DEPENDENCY Lazy > User
+    const Fine = createInjectionToken('Fine', { useFactory: () => inject(User), scope: 'request' });
+    await runInScope(() => [A, C, Lazy, Fine].map(inject));`,
+
+  'what a scope supplies': `
+    register(A, { fromScope: true });
+    register(B, { fromScope: true });
+    export const handler = () => createScope().run(() => {
+      registerInScope(A, { useFactory: () => inject(C) }); //! error MISSING_PROVIDER A > C
+      inject(A);
+      inject(B); //! error MISSING_PROVIDER B
+    });`,
+
+  'start builds what is eager, async or required, and verifies what all declare': `
+    const [Lazy, Unused, Deferred, Missing] = ['Lazy', 'Unused', 'Deferred', 'Missing'].map((name) => createInjectionToken(name));
+    const shared = defineModule({ name: 'shared', register() {
+      register(A, { useFactory: () => inject(Missing), eager: true }); //! error MISSING_PROVIDER A > Missing
+      register(B, { useValue: 1, onStart: () => inject(Missing) }); //! error MISSING_PROVIDER B > Missing
+      register(Unused, { useFactory: () => inject(Missing), deps: [C] }); //! error MISSING_PROVIDER Unused > C //! warning UNUSED_REGISTRATION Unused
+      register(Deferred, { useAsyncFactory: async () => inject(Missing), eager: false }); //! warning UNUSED_REGISTRATION Deferred
+    } });
+    const off = defineModule({ name: 'off', enabled: false, requires: [Missing] });
+    const http = ({ key }) => defineModule({ name: 'http', imports: [shared, off], requires: [Lazy], //! error MISSING_PROVIDER Lazy
+      ready: () => inject(key), //! error MISSING_PROVIDER Missing
+    });
+    await start({ modules: [shared, http({ key: Missing })] });`,
+
+  'an entry that names its profile is checked under that one': {
+    'main.ts': `
+      import { root } from './root';
+      const run = async (profile) => { await using app = await root.start(profile); };
+      run('preview');`,
+    'root.ts': `import { createInjectionToken, defineCompositionRoot } from 'portwire';
+      export const Store = createInjectionToken('Store');
+      export const root = defineCompositionRoot({ profiles: { broken: [], preview: [() => import('./preview.js')] }, requires: [Store] });`,
+    'preview.ts': `import { createInjectionToken, defineModule, inject, register } from 'portwire'; import { Store } from './root';
+      export default defineModule({ name: 'preview', register: () => register(Store, { useFactory: () => inject(createInjectionToken('Url')) }) }); //! error MISSING_PROVIDER Store > Url`,
+  },
+
+  'any other under each, and test-only adapters belong to the profile named test': {
+    'main.ts': `
+      import { Fake } from './store.fake';
+      const fakes = defineModule({ name: 'fakes', register: () => register(A, { useClass: Fake }) });
+      const sneaky = defineModule({ name: 'sneaky', register: () => register(A, { useFactory: () => new Fake() }) }); //! error TEST_ONLY_ADAPTER A
+      const root = defineCompositionRoot({ profiles: { test: [fakes], staging: [sneaky], production: [] } });
+      root.register(process.env.PROFILE);
+      inject(A); //! error MISSING_PROVIDER A`,
+    'store.fake.ts': 'export class Fake {}',
+  },
+
+  'a root that is only exported is checked too': `
+    export const root = defineCompositionRoot({ requires: [A] }); //! error MISSING_PROVIDER A`,
+
+  'a profile that is not there': `
+    defineCompositionRoot({ profiles: { production: [] }, requires: [User] }).start('prod'); //! error INVALID_COMPOSITION`,
+
+  'a registration under a condition or in a loop is a note, and no error follows from it': `
+    const Port = createInjectionToken('Port', { useFactory: () => inject(C) }); //! note MISSING_PROVIDER Port > C
+    if (flag) register(Port, value); //! note UNCERTAIN_REGISTRATION Port
+    else register(Port, value); //! note UNCERTAIN_REGISTRATION Port
+    for (const [key, provider] of [[A, value]]) register(key, provider); //! note UNCERTAIN_REGISTRATION A
+    let done = false;
+    function once() { if (done) return; done = true; register(B, value); } //! note UNCERTAIN_REGISTRATION B
+    once(); once();
+    [Port, A, B].map(inject);`,
+
+  'a condition that the source decides is none': `
+    function wire(kind) {
+      if (!process.env.URL) throw new Error('No URL');
+      switch (kind) { case 'fake': register(B, value); break; default: register(A, value); }
+      if (kind === 'fake') register(A, value);
+    }
+    wire('real');
+    inject(A);
+    inject(B); //! error MISSING_PROVIDER B`,
+
+  'a computed key may be any': `
+    register(globalThis[process.argv[2]], value); //! note UNKNOWN_KEY
+    inject(A); //! note MISSING_PROVIDER A
+    register(B, JSON.parse(process.argv[3])); //! note UNKNOWN_PROVIDER
+    export const get = (key) => inject(key); //! note UNKNOWN_KEY`,
+
+  'so may the keys of modules that are found at run time': `
+    import { discoverModules } from 'portwire/node';
+    await start({ modules: await discoverModules('./modules') }); //! note UNKNOWN_MODULE
+    inject(A); //! note MISSING_PROVIDER A`,
+
+  'a package can register only the keys that it is given': `
+    import { plugin } from 'not-installed';
+    await start({ modules: [plugin({ store: A })] }); //! note UNKNOWN_MODULE
+    inject(A); //! note MISSING_PROVIDER A
+    inject(B); //! error MISSING_PROVIDER B`,
+
+  'a cycle under a condition is a note': `
+    register(A, { useFactory: () => (flag ? inject(A) : 1) }); //! note CIRCULAR_DEPENDENCY A > A
+    inject(A);`,
+
+  "portwire's own ports and tsyringe's registrations are known": `
+    import { Config, configModule, createConfigToken } from 'portwire/config';
+    import { defineEvent, EventBus, listen } from 'portwire/events';
+    import { CurrentRequest } from 'portwire/express';
+    import { createHandler, LambdaEvent } from 'portwire/lambda';
+    import { override } from 'portwire/testing';
+    import { container, inject as param, injectable, singleton } from 'tsyringe';
+    @singleton() class Legacy {}
+    @injectable() class Controller { constructor(@param(C.symbol) c, legacy: Legacy) {} } //! error MISSING_PROVIDER Controller > C
+    container.register(A.symbol, value);
+    override(B, value);
+    register(Controller, { useClass: Controller });
+    const Audit = createInjectionToken('Audit', { useFactory: () => inject(CurrentRequest) }); //! error CAPTIVE_DEPENDENCY Audit > CurrentRequest
+    listen(defineEvent('Added'), C); //! error MISSING_PROVIDER C
+    const root = defineCompositionRoot({ modules: [configModule({ sources: [] })] });
+    export const handler = createHandler(root, undefined, () => [A, B, Legacy, Controller, Audit, Config, EventBus, LambdaEvent, createConfigToken('Port')].map(inject));`,
+
+  'recursion, wide call trees and long chains end': `
+    const down = (n, options) => (n > 0 ? down(n - 1, { options }) : inject(A)); //! error MISSING_PROVIDER A
+    down(3, {});
+    ${Array.from({ length: 60 }, (_, i) => `function w${i}(o) { w${i + 1}({ o }); w${i + 1}(() => o); }`).join(' ')}
+    function w60() { inject(B); } //! error MISSING_PROVIDER B
+    ${Array.from({ length: 3000 }, (_, i) => `function c${i}() { c${i + 1}(); }`).join(' ')}
+    function c3000() { inject(C); } //! error MISSING_PROVIDER C
+    w0(); c0();`,
+};
+
+const programs = Object.entries(cases).map(([name, source], index) => {
+  const files = Object.entries(typeof source === 'string' ? { 'main.ts': source } : source);
+  const placed = files.map(([file, text]) => [`${index}/${file}`, file === 'main.ts' ? PRELUDE + text : text]);
+  return { name, prefix: `${index}/`, files: Object.fromEntries(placed) };
+});
+
+let report;
+beforeAll(async () => {
+  const manifest = { 'package.json': { portwire: { testOnly: ['**/*.fake.ts'] } } };
+  report = await check(folder(Object.assign(manifest, ...programs.map(({ files }) => files))), '*/main.ts');
+});
+
+test.each(programs)('$name', ({ prefix, files }) => {
+  expect(report.checked.map(({ entry }) => entry)).toContain(`${prefix}main.ts`);
+  expect(report.findings.filter(({ file }) => file.startsWith(prefix)).map(brief).sort()).toEqual(announced(files));
+});

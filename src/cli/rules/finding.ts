@@ -1,0 +1,38 @@
+import type { ts } from 'ts-morph';
+import type { PortwireError } from '../../container/errors.js';
+import type { ModelKey } from '../wiring/model.js';
+
+export type Severity = 'error' | 'warning' | 'note';
+
+export interface Finding {
+  readonly severity: Severity;
+  readonly code: string;
+  readonly message: string;
+  readonly remedy: string;
+  readonly site: ts.Node;
+  readonly path: readonly string[];
+  /** What a graph shows in red. */
+  readonly keys: readonly ModelKey[];
+}
+
+/** Words a finding as the runtime words the same fault. What is not certain to happen is a note. */
+export function asAtRunTime(
+  { code, message, path }: PortwireError,
+  site: ts.Node,
+  keys: readonly ModelKey[],
+  doubt?: string,
+): Finding {
+  // A line break in a name is none of the message's own.
+  const masked = path.filter((name) => name.includes('\n')).reduce((text, name) => text.replaceAll(name, () => name.replaceAll('\n', '\0')), message);
+  const lines = masked.split('\n').map((line) => line.replaceAll('\0', '\n'));
+  const problem = String(lines[0]);
+  return {
+    severity: doubt ? 'note' : 'error',
+    code,
+    message: doubt ? `${problem} ${doubt}` : problem,
+    remedy: String(lines.at(-1)),
+    site,
+    path,
+    keys,
+  };
+}

@@ -1,0 +1,81 @@
+// Gives the diagram's boxes, groups and arrows their places.
+import { peerFailed } from '../../host/peer.js';
+import { caption, type Diagram, type Service } from './diagram.js';
+
+export interface Box {
+  readonly x: number;
+  readonly y: number;
+  readonly width: number;
+  readonly height: number;
+}
+
+export interface Layout {
+  readonly width: number;
+  readonly height: number;
+  readonly groups: readonly (Box & { readonly name: string })[];
+  readonly boxes: readonly (Box & { readonly service: Service; readonly lines: readonly [string, string] })[];
+  readonly arrows: readonly { from: string; to: string; deferred: boolean; points: readonly { x: number; y: number }[] }[];
+}
+
+/** What is used of dagre, whose own declarations do not resolve under Node's rules. */
+interface Dagre {
+  graphlib: { Graph: new (options: object) => Graph };
+  layout(graph: Graph): void;
+}
+
+interface Graph {
+  setGraph(options: object): void;
+  setNode(id: string, size: object): void;
+  setParent(id: string, group: string): void;
+  setEdge(from: string, to: string, label: object): void;
+  graph(): Box;
+  /** `x` and `y` are those of its middle. */
+  node(id: string): Box;
+  edge(from: string, to: string): Pick<Layout['arrows'][number], 'points'>;
+}
+
+const MAX_CHARACTERS = 36;
+/** Of the page's monospaced font. */
+const CHARACTER_WIDTH = 7.9;
+
+function shorten(text: string): string {
+  return text.length > MAX_CHARACTERS ? `…${text.slice(1 - MAX_CHARACTERS)}` : text;
+}
+
+export function layOut({ services }: Diagram): Layout {
+  const dagre = loadDagre();
+  const graph = new dagre.graphlib.Graph({ compound: true });
+  graph.setGraph({ rankdir: 'LR', nodesep: 14, edgesep: 4, ranksep: 36, marginx: 24, marginy: 32 });
+  const groups = [...new Set(services.flatMap(({ group }) => group ?? []))];
+  for (const index of groups.keys()) graph.setNode(`g${index}`, {});
+
+  const labelled = services.map((service) => ({ service, lines: [shorten(service.name), shorten(caption(service))] as const }));
+  for (const { service, lines } of labelled) {
+    graph.setNode(service.id, { width: Math.max(...lines.map(({ length }) => length)) * CHARACTER_WIDTH + 20, height: 42 });
+    if (service.group !== undefined) graph.setParent(service.id, `g${groups.indexOf(service.group)}`);
+  }
+  const edges = services.flatMap(({ id, dependencies }) => dependencies.map(({ id: to, deferred }) => ({ from: id, to, deferred })));
+  for (const { from, to } of edges) graph.setEdge(from, to, {});
+  dagre.layout(graph);
+
+  const boxOf = (id: string): Box => {
+    const { x, y, width, height } = graph.node(id);
+    return { x: x - width / 2, y: y - height / 2, width, height };
+  };
+  const { width, height } = graph.graph();
+  return {
+    width,
+    height,
+    groups: groups.map((name, index) => ({ name, ...boxOf(`g${index}`) })),
+    boxes: labelled.map((item) => ({ ...item, ...boxOf(item.service.id) })),
+    arrows: edges.map((edge) => ({ ...edge, points: graph.edge(edge.from, edge.to).points })),
+  };
+}
+
+function loadDagre(): Dagre {
+  try {
+    return require('@dagrejs/dagre') as Dagre;
+  } catch (error) {
+    throw peerFailed(error, '@dagrejs/dagre', 'The HTML graph', '--save-dev ');
+  }
+}

@@ -11,10 +11,24 @@ const service = fc.record({
   isClassKey: fc.boolean(),
   kind: fc.constantFrom('class', 'class', 'factory', 'deps', 'alias', 'value'),
   lifetime: rarely(fc.constant('scoped'), fc.constantFrom('singleton', 'transient'), 6),
-  wired: rarely(fc.constantFrom('nowhere', 'twice', 'late', 'late over a default'), fc.constantFrom('default', 'function', 'module', 'over a default'), 7),
-  needs: fc.array(fc.record({ step: rarely(fc.integer({ min: -2, max: 0 }), fc.integer({ min: 1, max: 3 })), how: fc.constantFrom('field', 'parameter', 'called', 'method', 'lazy', 'optional') }), { maxLength: 3 }),
+  wired: rarely(
+    fc.constantFrom('nowhere', 'twice', 'late', 'late over a default'),
+    fc.constantFrom('default', 'function', 'module', 'over a default'),
+    7,
+  ),
+  needs: fc.array(
+    fc.record({
+      step: rarely(fc.integer({ min: -2, max: 0 }), fc.integer({ min: 1, max: 3 })),
+      how: fc.constantFrom('field', 'parameter', 'called', 'method', 'lazy', 'optional'),
+    }),
+    { maxLength: 3 },
+  ),
 });
-const program = fc.record({ services: fc.array(service, { minLength: 2, maxLength: 7, size: 'max' }), starts: fc.boolean(), early: fc.boolean() });
+const program = fc.record({
+  services: fc.array(service, { minLength: 2, maxLength: 7, size: 'max' }),
+  starts: fc.boolean(),
+  early: fc.boolean(),
+});
 
 const MEMBERS = {
   field: (key, n) => `f${n} = get(${key});`,
@@ -30,10 +44,15 @@ function generate({ services, starts, early }) {
   const files: any = { 'di.ts': `export * from 'portwire'; export { inject as get } from 'portwire';` };
   const places = { keys: [], adapters: [], function: [], module: [], late: [] };
   services.forEach(({ isClassKey, kind, lifetime, wired, needs: all }, i) => {
-    const needs = all.filter(({ step }) => services[i + step]).map(({ step, how }) => ({ key: `keys.K${i + step}`, how }));
+    const needs = all
+      .filter(({ step }) => services[i + step])
+      .map(({ step, how }) => ({ key: `keys.K${i + step}`, how }));
     files[`a${i}.ts`] = `import * as di from './di'; import { get } from './di'; import * as keys from './keys';
       class Base { ${needs.slice(0, 1).map(({ key, how }) => MEMBERS[how](key, 0))} }
-      export class A${i} extends Base { ${needs.slice(1).map(({ key, how }, n) => MEMBERS[how](key, n + 1)).join(' ')} }`;
+      export class A${i} extends Base { ${needs
+        .slice(1)
+        .map(({ key, how }, n) => MEMBERS[how](key, n + 1))
+        .join(' ')} }`;
     places.adapters.push(`export * from './a${i}';`);
     const lazily = `{ useFactory: () => new adapters.A${i}(), lifetime: '${lifetime}' }`;
     const provider = {
@@ -44,8 +63,19 @@ function generate({ services, starts, early }) {
       value: '{ useValue: {} }',
     }[kind];
     const hasDefault = wired.includes('default');
-    places.keys.push(isClassKey && !hasDefault ? `export abstract class K${i} {}` : `export const K${i} = di.createInjectionToken('K${i}'${hasDefault ? `, ${lazily}` : ''});`);
-    const where = { function: ['function'], module: ['module'], twice: ['function', 'module'], late: ['late'], 'over a default': ['module'], 'late over a default': ['late'] };
+    places.keys.push(
+      isClassKey && !hasDefault
+        ? `export abstract class K${i} {}`
+        : `export const K${i} = di.createInjectionToken('K${i}'${hasDefault ? `, ${lazily}` : ''});`,
+    );
+    const where = {
+      function: ['function'],
+      module: ['module'],
+      twice: ['function', 'module'],
+      late: ['late'],
+      'over a default': ['module'],
+      'late over a default': ['late'],
+    };
     for (const place of where[wired] ?? []) places[place].push(`di.register(keys.K${i}, ${provider});`);
   });
   return {
@@ -91,7 +121,11 @@ async function run(code) {
 
 test('the checker finds a fault in just those programs that fail, and the fault that they fail with', async () => {
   const programs = fc.sample(program, { seed: 20261220, numRuns: Number(process.env.RUNS ?? 400) }).map(generate);
-  const cwd = folder(Object.fromEntries(programs.flatMap((files, i) => Object.entries(files).map(([name, text]) => [`${i}/${name}`, text]))));
+  const cwd = folder(
+    Object.fromEntries(
+      programs.flatMap((files, i) => Object.entries(files).map(([name, text]) => [`${i}/${name}`, text])),
+    ),
+  );
   const entryPoints = programs.map((_, i) => join(cwd, `${i}/main.ts`));
   const [{ findings }, { outputFiles }] = await Promise.all([
     check(cwd, '*/main.ts'),
@@ -101,13 +135,28 @@ test('the checker finds a fault in just those programs that fail, and the fault 
   const counts = {};
   for (const [i, files] of programs.entries()) {
     const thrown = await run(outputFiles.find(({ path }) => path === join(cwd, `${i}/main.js`)).text);
-    const found = findings.filter(({ file, severity }) => file.startsWith(`${i}/`) && severity === 'error').map(({ code }) => code);
+    const found = findings
+      .filter(({ file, severity }) => file.startsWith(`${i}/`) && severity === 'error')
+      .map(({ code }) => code);
     // A default that is injected before its registration is not looked into, and may fail before that fault shows.
-    const isMasked = findings.some(({ file, message }) => file.startsWith(`${i}/`) && message.includes('its default provider was injected'));
+    const isMasked = findings.some(
+      ({ file, message }) => file.startsWith(`${i}/`) && message.includes('its default provider was injected'),
+    );
     const agrees = thrown.length ? isMasked || thrown.some((code) => found.includes(code)) : !found.length;
-    expect(agrees || `${thrown} thrown, ${found} found in\n${Object.values(files).join('\n').replace(/import .*?;/g, '')}`).toBe(true);
+    expect(
+      agrees ||
+        `${thrown} thrown, ${found} found in\n${Object.values(files)
+          .join('\n')
+          .replace(/import .*?;/g, '')}`,
+    ).toBe(true);
     counts[thrown[0] ?? 'sound'] = (counts[thrown[0] ?? 'sound'] ?? 0) + 1;
   }
-  expect(Object.keys(counts).sort()).toEqual(['ALREADY_REGISTERED', 'CAPTIVE_DEPENDENCY', 'CIRCULAR_DEPENDENCY', 'MISSING_PROVIDER', 'sound']);
+  expect(Object.keys(counts).sort()).toEqual([
+    'ALREADY_REGISTERED',
+    'CAPTIVE_DEPENDENCY',
+    'CIRCULAR_DEPENDENCY',
+    'MISSING_PROVIDER',
+    'sound',
+  ]);
   expect(counts['sound']).toBeGreaterThan(programs.length / 3);
 }, 600_000);

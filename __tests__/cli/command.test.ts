@@ -7,27 +7,44 @@ const HEAD = `import { createInjectionToken, defineCompositionRoot, inject, regi
 const SOUND = `${HEAD}register(Port, { useValue: 1 });\ninject(Port);`;
 const PROFILES = `${HEAD}export const root = defineCompositionRoot({ requires: [Port], profiles: { test: [{ name: 'm', register: () => register(Port, { useValue: 1 }) }], production: [] } });`;
 
-test.each([
-  [{}, 'check main.ts', 'No file matches the entry main.ts.'],
-  [{ 'main.ts': SOUND }, 'check main.ts src/*.ts', 'No file matches the entry src/*.ts.'],
-  [{ 'src/main.ts': SOUND }, 'check src', 'The entry src is not a TypeScript or JavaScript file.'],
-  [{ 'main.ts': `${SOUND}\nconst = 1;` }, 'check main.ts', 'Syntax error in main.ts:5:'],
-  [{ 'main.ts': `${SOUND}\nimport './gone';` }, 'check main.ts', "main.ts:5: cannot resolve './gone'."],
-  [{ 'main.ts': `${SOUND}\nimport '@app/gone';`, 'tsconfig.json': { compilerOptions: { paths: { '@app/*': ['./*'] } } } }, 'check main.ts', "cannot resolve '@app/gone'."],
-  [{ 'main.ts': SOUND, 'tsconfig.json': '{\n"compilerOptions": {' }, 'check main.ts', 'Cannot use tsconfig.json: tsconfig.json:2:'],
-  [{ 'main.ts': SOUND, 'tsconfig.json': { extends: './gone.json' } }, 'graph main.ts', 'gone.json'],
-  [{ 'main.ts': SOUND, 'package.json': { portwire: { testOnly: 'fakes' } } }, 'check main.ts', 'portwire.testOnly must be a list of patterns.'],
-  [{ 'main.ts': SOUND }, 'check main.ts --project gone.json', 'There is no tsconfig at gone.json.'],
-  [{ 'main.ts': 'function inject() {}\ninject();' }, 'check main.ts', 'Found no wiring'],
-  [{ 'main.ts': PROFILES }, 'check main.ts --profile prod', 'No composition root here has the profile "prod".'],
-  [{ 'a.ts': SOUND, 'b.ts': SOUND }, 'graph *.ts', 'A graph shows one entry'],
-  [{ 'main.ts': SOUND }, 'graph main.ts --out main.ts/graph.html', 'main.ts'],
-  [{}, 'verify main.ts', 'There is no command "verify".'],
-  [{}, 'check', 'Name an entry file.'],
-  [{}, 'check main.ts --format html', 'There is no format "html".'],
-  [{}, 'check main.ts --out file', 'portwire check has no option --out.'],
-  [{}, 'check main.ts --strcit', "Unknown option '--strcit'"],
-].map(([files, args, message]) => ({ files, args, message })))('it cannot check, and says: $message', async ({ files, args, message }: any) => {
+test.each(
+  [
+    [{}, 'check main.ts', 'No file matches the entry main.ts.'],
+    [{ 'main.ts': SOUND }, 'check main.ts src/*.ts', 'No file matches the entry src/*.ts.'],
+    [{ 'src/main.ts': SOUND }, 'check src', 'The entry src is not a TypeScript or JavaScript file.'],
+    [{ 'main.ts': `${SOUND}\nconst = 1;` }, 'check main.ts', 'Syntax error in main.ts:5:'],
+    [{ 'main.ts': `${SOUND}\nimport './gone';` }, 'check main.ts', "main.ts:5: cannot resolve './gone'."],
+    [
+      {
+        'main.ts': `${SOUND}\nimport '@app/gone';`,
+        'tsconfig.json': { compilerOptions: { paths: { '@app/*': ['./*'] } } },
+      },
+      'check main.ts',
+      "cannot resolve '@app/gone'.",
+    ],
+    [
+      { 'main.ts': SOUND, 'tsconfig.json': '{\n"compilerOptions": {' },
+      'check main.ts',
+      'Cannot use tsconfig.json: tsconfig.json:2:',
+    ],
+    [{ 'main.ts': SOUND, 'tsconfig.json': { extends: './gone.json' } }, 'graph main.ts', 'gone.json'],
+    [
+      { 'main.ts': SOUND, 'package.json': { portwire: { testOnly: 'fakes' } } },
+      'check main.ts',
+      'portwire.testOnly must be a list of patterns.',
+    ],
+    [{ 'main.ts': SOUND }, 'check main.ts --project gone.json', 'There is no tsconfig at gone.json.'],
+    [{ 'main.ts': 'function inject() {}\ninject();' }, 'check main.ts', 'Found no wiring'],
+    [{ 'main.ts': PROFILES }, 'check main.ts --profile prod', 'No composition root here has the profile "prod".'],
+    [{ 'a.ts': SOUND, 'b.ts': SOUND }, 'graph *.ts', 'A graph shows one entry'],
+    [{ 'main.ts': SOUND }, 'graph main.ts --out main.ts/graph.html', 'main.ts'],
+    [{}, 'verify main.ts', 'There is no command "verify".'],
+    [{}, 'check', 'Name an entry file.'],
+    [{}, 'check main.ts --format html', 'There is no format "html".'],
+    [{}, 'check main.ts --out file', 'portwire check has no option --out.'],
+    [{}, 'check main.ts --strcit', "Unknown option '--strcit'"],
+  ].map(([files, args, message]) => ({ files, args, message })),
+)('it cannot check, and says: $message', async ({ files, args, message }: any) => {
   const { code, stdout, stderr } = await portwire(folder(files), args.split(' '));
   expect([code, stdout]).toEqual([2, '']);
   expect(stderr).toContain(message);
@@ -35,39 +52,71 @@ test.each([
 });
 
 test('--help and --version work', async () => {
-  expect(await portwire(ROOT, ['--help'])).toMatchObject({ code: 0, stdout: expect.stringContaining('portwire graph <entry>') });
-  expect((await portwire(ROOT, ['--version'])).stdout.trim()).toBe(JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8')).version);
+  expect(await portwire(ROOT, ['--help'])).toMatchObject({
+    code: 0,
+    stdout: expect.stringContaining('portwire graph <entry>'),
+  });
+  expect((await portwire(ROOT, ['--version'])).stdout.trim()).toBe(
+    JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8')).version,
+  );
 });
 
 test('it runs none of the code, and --strict fails on a warning', async () => {
   const cwd = folder({ 'main.ts': `${HEAD}register(Port, { useValue: require('fs').writeFileSync('ran', '') });` });
-  expect([(await check(cwd, 'main.ts')).code, (await check(cwd, 'main.ts', '--strict')).code, existsSync(join(cwd, 'ran'))]).toEqual([0, 1, false]);
+  expect([
+    (await check(cwd, 'main.ts')).code,
+    (await check(cwd, 'main.ts', '--strict')).code,
+    existsSync(join(cwd, 'ran')),
+  ]).toEqual([0, 1, false]);
 });
 
 test('--profile picks one profile, and --project the aliases', async () => {
-  const cwd = folder({ 'main.ts': `export * from '@app/root';`, 'src/root.ts': PROFILES, 'config/app.json': { compilerOptions: { paths: { '@app/*': ['../src/*'] } } } });
+  const cwd = folder({
+    'main.ts': `export * from '@app/root';`,
+    'src/root.ts': PROFILES,
+    'config/app.json': { compilerOptions: { paths: { '@app/*': ['../src/*'] } } },
+  });
   const each = await check(cwd, 'main.ts', '--project', 'config/app.json');
-  expect([each.checked.map(({ profile }) => profile), each.findings[0].entries]).toEqual([['test', 'production'], [{ entry: 'main.ts', profile: 'production' }]]);
-  expect(await check(cwd, 'src/root.ts', '--profile', 'test')).toMatchObject({ code: 0, checked: [{ profile: 'test' }] });
+  expect([each.checked.map(({ profile }) => profile), each.findings[0].entries]).toEqual([
+    ['test', 'production'],
+    [{ entry: 'main.ts', profile: 'production' }],
+  ]);
+  expect(await check(cwd, 'src/root.ts', '--profile', 'test')).toMatchObject({
+    code: 0,
+    checked: [{ profile: 'test' }],
+  });
   expect((await portwire(cwd, ['graph', 'src/root.ts'])).stderr).toContain('This is the profile "production".');
 });
 
 test('colour and progress appear on a terminal alone, and NO_COLOR ends the colour', async () => {
   const cwd = folder({ 'main.ts': SOUND });
-  const asTerminal = ['--import', 'data:text/javascript,process.stdout.isTTY = process.stderr.isTTY = true', MAIN, 'check', 'main.ts'];
+  const asTerminal = [
+    '--import',
+    'data:text/javascript,process.stdout.isTTY = process.stderr.isTTY = true',
+    MAIN,
+    'check',
+    'main.ts',
+  ];
   const run = (env) => exec(process.execPath, asTerminal, { cwd, env: { TERM: 'xterm', NO_COLOR: undefined, ...env } });
   const plain = 'No faults found in 1 entry: 0 errors, 0 warnings, 0 notes.';
   expect(await portwire(cwd, ['check', 'main.ts'])).toEqual({ code: 0, stdout: `${plain}\n`, stderr: '' });
-  expect(await run({})).toMatchObject({ stdout: `\u001b[32m${plain}\u001b[39m\n`, stderr: expect.stringContaining('Reading 1/1: main.ts') });
+  expect(await run({})).toMatchObject({
+    stdout: `\u001b[32m${plain}\u001b[39m\n`,
+    stderr: expect.stringContaining('Reading 1/1: main.ts'),
+  });
   expect((await run({ NO_COLOR: '1' })).stdout).toBe(`${plain}\n`);
 });
 
 test('a name stays text in the text, GitHub and JSON reports', async () => {
   const cwd = hostileProject();
-  const [text, github] = await Promise.all(['text', 'github'].map(async (format) => (await portwire(cwd, ['check', 'main.ts', '--format', format])).stdout));
+  const [text, github] = await Promise.all(
+    ['text', 'github'].map(async (format) => (await portwire(cwd, ['check', 'main.ts', '--format', format])).stdout),
+  );
   expect(text).toContain('No provider for two\\u000a::error::lines \\u001b[31m 100% \\u0023#[error].');
   expect(github.trim().split('\n')).toEqual([
-    expect.stringMatching(/^::error file=main\.ts,line=9,col=\d+,title=MISSING_PROVIDER::No provider for two\\u000a.* 100%25 .*%0AIn main\.ts$/),
+    expect.stringMatching(
+      /^::error file=main\.ts,line=9,col=\d+,title=MISSING_PROVIDER::No provider for two\\u000a.* 100%25 .*%0AIn main\.ts$/,
+    ),
     'Faults found in 1 entry: 1 error, 0 warnings, 0 notes.',
   ]);
   expect((await check(cwd, 'main.ts')).findings[0].path).toEqual(HOSTILE_NAMES);
@@ -78,12 +127,26 @@ test('the JSON graph has ports, adapters, groups, edges and faults', async () =>
   const named = (name) => example.services.find((service) => service.name === name);
   expect(named('RecipeStore')).toMatchObject({
     group: 'sql',
-    adapters: [{ provider: 'useClass', implementation: 'SqlRecipeStore', lifetime: 'singleton', isDefault: false, file: 'examples/recipes/modules.ts' }],
+    adapters: [
+      {
+        provider: 'useClass',
+        implementation: 'SqlRecipeStore',
+        lifetime: 'singleton',
+        isDefault: false,
+        file: 'examples/recipes/modules.ts',
+      },
+    ],
     dependencies: [{ id: named('Database').id, deferred: false }],
     faults: [],
   });
   const cwd = hostileProject();
-  expect(await portwire(cwd, ['graph', 'main.ts', '--out', 'out/graph.json'])).toEqual({ code: 1, stdout: '', stderr: '' });
+  expect(await portwire(cwd, ['graph', 'main.ts', '--out', 'out/graph.json'])).toEqual({
+    code: 1,
+    stdout: '',
+    stderr: '',
+  });
   const { services } = JSON.parse(readFileSync(join(cwd, 'out/graph.json'), 'utf8'));
-  expect(services.slice(1).map(({ name, faults }) => [name, faults.length])).toEqual(HOSTILE_NAMES.map((name, i) => [name, i === 3 ? 1 : 0]));
+  expect(services.slice(1).map(({ name, faults }) => [name, faults.length])).toEqual(
+    HOSTILE_NAMES.map((name, i) => [name, i === 3 ? 1 : 0]),
+  );
 });

@@ -9,7 +9,11 @@ export const monorepo = {
     "compilerOptions": { "baseUrl": ".", "anOptionOfALaterRelease": true, "paths": { "@shop/*": ["libs/*/src/index.ts"], }, },
   }`,
   'apps/api/package.json': { name: 'api' },
-  'apps/api/tsconfig.json': { extends: '../../tsconfig.base.json', files: [], references: [{ path: './tsconfig.app.json' }] },
+  'apps/api/tsconfig.json': {
+    extends: '../../tsconfig.base.json',
+    files: [],
+    references: [{ path: './tsconfig.app.json' }],
+  },
   'apps/api/tsconfig.app.json': { extends: './tsconfig.json', include: ['src'] },
   'apps/web/tsconfig.json': { files: [], references: [{ path: './tsconfig.app.json' }] },
   'apps/web/tsconfig.app.json': { extends: '../../tsconfig.base.json' },

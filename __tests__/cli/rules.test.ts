@@ -296,5 +296,10 @@ beforeAll(async () => {
 
 test.each(programs)('$name', ({ prefix, files }) => {
   expect(report.checked.map(({ entry }) => entry)).toContain(`${prefix}main.ts`);
-  expect(report.findings.filter(({ file }) => file.startsWith(prefix)).map(brief).sort()).toEqual(announced(files));
+  expect(
+    report.findings
+      .filter(({ file }) => file.startsWith(prefix))
+      .map(brief)
+      .sort(),
+  ).toEqual(announced(files));
 });

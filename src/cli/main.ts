@@ -2,7 +2,7 @@
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { parseArgs } from 'node:util';
-import { peer } from '../host/peer.js';
+import { peerFailed } from '../host/peer.js';
 import { CannotCheck } from './cannot-check.js';
 
 const HELP = `Finds faults in an application's wiring by reading its source. It runs none of it.
@@ -65,7 +65,11 @@ async function run(): Promise<{ output?: string; sound: boolean; remark?: string
   const foreign = command === 'check' ? 'out' : 'strict';
   if (foreign in values) throw usage(`portwire ${command} has no option --${foreign}.`);
 
-  peer('ts-morph', `portwire ${command}`, () => require.resolve('ts-morph'), '--save-dev');
+  try {
+    require.resolve('ts-morph');
+  } catch (error) {
+    throw peerFailed(error, 'ts-morph', `portwire ${command}`, '--save-dev ');
+  }
   const onProgress = (done: number, total: number, entry: string): void => {
     showProgress(`Reading ${done + 1}/${total}: ${entry}`);
   };

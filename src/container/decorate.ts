@@ -10,7 +10,7 @@ import { isKey, nameOf } from './token.js';
  * Wraps the service behind a key when it is built, keeping its lifetime. Decorators apply in call order, before or
  * after `register`, and are refused once the key has been injected. Only on an async provider is a promise awaited.
  */
-export function decorate<T>(key: Key<T>, decorator: (inner: NoInfer<T>) => NoInfer<T> | PromiseLike<NoInfer<T>>): void {
+export function decorate<T>(key: Key<T>, decorator: NoInfer<(inner: T) => T | PromiseLike<T>>): void {
   assertKey(key);
   if (typeof decorator !== 'function') throw notAFunction(nameOf(key), 'a decorator', decorator);
   const container = currentContainer();

@@ -1,6 +1,6 @@
 import { currentContainer } from './context.js';
 import { notMulti } from './messages.js';
-import type { Provider } from './provider.js';
+import type { ProviderFor } from './provider.js';
 import type { Recipe } from './recipe.js';
 import { assertNotInjected, install, isMulti, newBinding, recipeFor, replace } from './register.js';
 import { assertKey } from './resolve.js';
@@ -21,7 +21,7 @@ export function createMultiToken<T>(name: string): MultiToken<T> {
 }
 
 /** Adds one entry, with a lifetime of its own, to a multi token. It is refused once the token has been injected. */
-export function contribute<T, A extends unknown[] = []>(token: MultiToken<T>, provider: Provider<NoInfer<T>, A>): void {
+export function contribute<T, A extends unknown[] = []>(token: MultiToken<T>, provider: ProviderFor<T, A>): void {
   assertKey(token);
   if (!isMulti(token)) throw notMulti(nameOf(token));
   const recipe = recipeFor(token, provider);

@@ -43,11 +43,9 @@ type KeysFor<A> = { readonly [I in keyof A]: Key<A[I]> };
 
 /** Keys for the arguments `A`: one for each, or a record that fills a single options object. */
 type Deps<A extends unknown[]> =
-  KeysFor<A> | NoInfer<A extends [(infer O)?] ? (O extends object ? KeysFor<O> & { length?: Key } : never) : never>;
+  KeysFor<A> | (A extends [(infer O)?] ? (O extends object ? KeysFor<O> & { length?: Key } : never) : never);
 
-type DepsIfNeeded<A extends unknown[]> = { deps?: Deps<A> | undefined } & NoInfer<
-  [] extends A ? unknown : { deps: object }
->;
+type DepsIfNeeded<A extends unknown[]> = { deps?: Deps<A> | undefined } & ([] extends A ? unknown : { deps: object });
 
 interface NoDeps {
   deps?: undefined;
@@ -76,3 +74,14 @@ export type Provider<T, A extends unknown[] = []> =
   | AsyncFactoryProvider<T, A>
   | ({ useExisting: Key<T> } & NoDeps & Only<'useExisting'>)
   | ({ fromScope: true; lifetime?: 'scoped' } & NoDeps & Only<'fromScope'>);
+
+/**
+ * A provider for a key of the type `T`, which the key alone decides. `NoInfer` must wrap the whole: around `T` alone
+ * it would widen the literals that a factory returns. The second part is there to infer `A`.
+ */
+export type ProviderFor<T, A extends unknown[]> = NoInfer<Provider<T, A>> & {
+  useClass?: new (...args: A) => unknown;
+  useFactory?: (...args: A) => unknown;
+  useAsyncFactory?: (...args: A) => unknown;
+  deps?: KeysFor<A> | object | undefined;
+};

@@ -1,7 +1,7 @@
 import { currentContainer, currentContext, currentTask } from './context.js';
 import { alreadyInjected, alreadyRegistered, defaultInjected, invalidKey, invalidProvider } from './messages.js';
 import { type Binding, type Container, createBinding, createContainer } from './model.js';
-import type { Key, Provider } from './provider.js';
+import type { Key, ProviderFor } from './provider.js';
 import { type Recipe, toRecipe } from './recipe.js';
 import { assertKey, cool } from './resolve.js';
 import { callSite } from './site.js';
@@ -11,7 +11,7 @@ import { isKey, nameOf, Token } from './token.js';
  * Chooses the adapter behind a key. A key is registered once: a second call throws, and so does a call after the
  * token's default was injected. Classes and factories are lazy singletons unless the provider says otherwise.
  */
-export function register<T, A extends unknown[] = []>(key: Key<T>, provider: Provider<NoInfer<T>, A>): void {
+export function register<T, A extends unknown[] = []>(key: Key<T>, provider: ProviderFor<T, A>): void {
   const binding = newBinding(key, recipeFor(key, provider), register);
   if (isMulti(key)) throw invalidProvider(nameOf(key), 'it is a multi token', 'Use contribute().');
   const present = binding.container.bindings.get(key);

@@ -37,8 +37,7 @@ export async function obtain(binding: Binding, started: boolean): Promise<Instan
   const kept = locate(binding, context, owner);
   const instance = kept ?? passingInstance(binding, caller, owner);
 
-  if (instance.state === 'empty')
-    await join(caller, taskOf(instance) ?? spawn(instance, caller, build));
+  if (instance.state === 'empty') await join(caller, taskOf(instance) ?? spawn(instance, caller, build));
   if (started && instance.state === 'built') await within(context, () => startAll([instance], caller));
   within(context, () => {
     if (instance.scope && instance.state === 'stopped') throw instance.scope.closedError(binding);
@@ -58,7 +57,11 @@ function passingInstance(binding: Binding, caller: Task | undefined, owner: Inst
   return { ...createInstance(binding, currentContext().scope), captor: owner?.captor };
 }
 
-function spawn(instance: Instance, parent: Task | undefined, work: (task: AsyncTask, instance: Instance) => Promise<void>): AsyncTask {
+function spawn(
+  instance: Instance,
+  parent: Task | undefined,
+  work: (task: AsyncTask, instance: Instance) => Promise<void>,
+): AsyncTask {
   const { binding, scope } = instance;
   const { container } = binding;
   if (container.phase === 'stopping' || container.phase === 'stopped') throw stopped(currentPath(binding));

@@ -1,7 +1,7 @@
 import { carrier, currentContainer, currentContext, within } from '../container/context.js';
 import { invalidProvider, noScope } from '../container/messages.js';
 import { createBinding } from '../container/model.js';
-import type { Key, Provider } from '../container/provider.js';
+import type { Key, ProviderFor } from '../container/provider.js';
 import { recipeFor } from '../container/register.js';
 import { bindingOf } from '../container/resolve.js';
 import { nameOf } from '../container/token.js';
@@ -9,6 +9,13 @@ import { type Failure, stopFailed } from './messages.js';
 import { currentScope, ScopeState } from './scope-state.js';
 import { ASYNC_DISPOSE } from './teardown.js';
 import { isThenable } from './waiting.js';
+
+declare global {
+  // Lets users compile against `lib: es2020`, which does not know the symbol.
+  interface SymbolConstructor {
+    readonly asyncDispose: unique symbol;
+  }
+}
 
 export interface ScopeOptions {
   /** Lets providers and `registerInScope` address this scope from inner ones. */
@@ -72,7 +79,7 @@ export function createScope(options?: ScopeOptions): Scope {
  */
 export function registerInScope<T, A extends unknown[] = []>(
   key: Key<T>,
-  provider: Provider<NoInfer<T>, A>,
+  provider: ProviderFor<T, A>,
   options?: { readonly scope?: string | undefined },
 ): void {
   const recipe = recipeFor(key, provider);

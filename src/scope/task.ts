@@ -3,6 +3,7 @@ import { currentContext, within } from '../container/context.js';
 import { shortestPath } from '../container/graph.js';
 import { circular } from '../container/messages.js';
 import type { Binding, Container, Context, Home, Instance, Journal, Realm, Task } from '../container/model.js';
+import type { Signal } from '../container/provider.js';
 import { detour } from '../container/resolve.js';
 import { nameOf } from '../container/token.js';
 import { followAwaits } from './async-context.js';
@@ -91,7 +92,7 @@ export class AsyncTask implements Task {
       .reverse();
   }
 
-  get signal(): AbortSignal {
+  get signal(): Signal {
     return (this.controller ??= new AbortController()).signal;
   }
 

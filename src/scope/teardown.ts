@@ -6,13 +6,6 @@ import { nameOf } from '../container/token.js';
 import { type Failure, timedOut } from './messages.js';
 import { endsWithin, isThenable } from './waiting.js';
 
-declare global {
-  // Lets users compile against `lib: es2020`, which does not know the symbol.
-  interface SymbolConstructor {
-    readonly asyncDispose: unique symbol;
-  }
-}
-
 /** Where the runtime lacks a symbol, compilers fall back on the registered one. */
 function wellKnown(name: string): symbol {
   return (Symbol as unknown as Partial<Record<string, symbol>>)[name] ?? Symbol.for(`Symbol.${name}`);

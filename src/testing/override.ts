@@ -1,4 +1,4 @@
-import type { Key, Provider } from '../container/provider.js';
+import type { Key, ProviderFor } from '../container/provider.js';
 import {
   assertNotInjected,
   assertReplaceable,
@@ -12,7 +12,7 @@ import {
  * Swaps one adapter for a test. It beats a registration made before or after it, until `reset()`, and is refused
  * once the key has been injected. Decorators of the key still apply.
  */
-export function override<T, A extends unknown[] = []>(key: Key<T>, provider: Provider<NoInfer<T>, A>): void {
+export function override<T, A extends unknown[] = []>(key: Key<T>, provider: ProviderFor<T, A>): void {
   const binding = newBinding(key, recipeFor(key, provider), override);
   const { container } = binding;
   assertNotInjected(container, key, 'override');

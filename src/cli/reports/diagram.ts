@@ -38,16 +38,22 @@ export interface Diagram {
 
 export function toDiagram({ entry, profile, reach, findings }: Analysis): Diagram {
   const demanded = new Set([...reach.demands.keys(), ...reach.built.keys()].map(({ key }) => key));
-  const ids = new Map([...new Set([...demanded, ...reach.registrations.keys()])].map((key, index) => [key, `s${index + 1}`]));
+  const ids = new Map(
+    [...new Set([...demanded, ...reach.registrations.keys()])].map((key, index) => [key, `s${index + 1}`]),
+  );
   const errors = findings.filter(({ severity }) => severity === 'error');
 
   const dependencies = (injections: Pick<Injection, 'key' | 'during'>[]): Service['dependencies'] => {
     const deferred = new Map<ModelKey, boolean>();
     for (const { key, during } of injections) deferred.set(key, !during && deferred.get(key) !== false);
-    return [...deferred].flatMap(([key, isDeferred]) => (ids.has(key) ? [{ id: String(ids.get(key)), deferred: isDeferred }] : []));
+    return [...deferred].flatMap(([key, isDeferred]) =>
+      ids.has(key) ? [{ id: String(ids.get(key)), deferred: isDeferred }] : [],
+    );
   };
   const needsOf = (provider: Provider): Pick<Injection, 'key' | 'during'>[] =>
-    reach.built.has(provider) ? injectionsOf(reach.constructionOf(provider), true) : provider.declared.map(({ key }) => ({ key, during: true }));
+    reach.built.has(provider)
+      ? injectionsOf(reach.constructionOf(provider), true)
+      : provider.declared.map(({ key }) => ({ key, during: true }));
 
   const services = [...ids].map(([key, id]): Service => {
     const providers = reach.providersOf(key);
@@ -62,7 +68,15 @@ export function toDiagram({ entry, profile, reach, findings }: Analysis): Diagra
       faults: errors.filter(({ keys }) => keys.includes(key)).map(({ code, message }) => ({ code, message })),
     };
   });
-  const root = { id: 's0', name: entry, group: undefined, reached: true, adapters: [], faults: [], dependencies: dependencies(injectionsOf(reach.wiring.roots, true)) };
+  const root = {
+    id: 's0',
+    name: entry,
+    group: undefined,
+    reached: true,
+    adapters: [],
+    faults: [],
+    dependencies: dependencies(injectionsOf(reach.wiring.roots, true)),
+  };
   return { entry, profile, services: [root, ...services] };
 }
 
@@ -77,14 +91,19 @@ function folderOf(provider: Provider | undefined): string | undefined {
   if (!provider) return undefined;
   const [origin = provider.site] = provider.origins;
   // A token of portwire's own has no place in the user's code, only the entry as a whole.
-  return origin === origin.getSourceFile() ? 'portwire' : relative(path.dirname(origin.getSourceFile().fileName)) || '.';
+  return origin === origin.getSourceFile()
+    ? 'portwire'
+    : relative(path.dirname(origin.getSourceFile().fileName)) || '.';
 }
 
 /** The second line of a service's box: what stands behind the port. */
 export function caption({ id, name, adapters, faults }: Service): string {
   if (id === 's0') return 'entry';
   const labels = adapters.map(({ provider, implementation, lifetime, isDefault }) => {
-    const marks = [provider === 'useExisting' || lifetime === 'singleton' ? '' : lifetime, isDefault ? 'default' : ''].filter(Boolean);
+    const marks = [
+      provider === 'useExisting' || lifetime === 'singleton' ? '' : lifetime,
+      isDefault ? 'default' : '',
+    ].filter(Boolean);
     return `${implementation && implementation !== name ? implementation : provider}${marks.length ? ` (${marks.join(', ')})` : ''}`;
   });
   return [...new Set(labels)].join(', ') || (faults.length ? 'no provider' : 'nothing registered');

@@ -27,23 +27,31 @@ const COLOURS = { error: 'red', warning: 'yellow', note: 'cyan' } as const;
 
 /** A name from the source must not break a line, steer the terminal, or pass for a command to a CI runner. */
 export function printable(text: string): string {
-  return text.replace(/[\p{Cc}\u2028\u2029]|#(?=#\[)|(?<=^\s*):(?=:)/gu, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`);
+  return text.replace(
+    /[\p{Cc}\u2028\u2029]|#(?=#\[)|(?<=^\s*):(?=:)/gu,
+    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
 }
 
 function details({ message, path, remedy, entries }: Reported): string[] {
   const programs = entries.map(({ entry, profile }) => (profile === undefined ? entry : `${entry} (${profile})`));
-  return [message, ...(path.length > 1 ? [`  ${path.join(' -> ')}`] : []), remedy, `In ${programs.join(', ')}`].map(printable);
+  return [message, ...(path.length > 1 ? [`  ${path.join(' -> ')}`] : []), remedy, `In ${programs.join(', ')}`].map(
+    printable,
+  );
 }
 
 function summary({ sound, checked, findings }: Report): string {
   const counted = (count: number, one: string, many = `${one}s`): string => `${count} ${count === 1 ? one : many}`;
-  const counts = Object.keys(COLOURS).map((name) => counted(findings.filter(({ severity }) => severity === name).length, name));
+  const counts = Object.keys(COLOURS).map((name) =>
+    counted(findings.filter(({ severity }) => severity === name).length, name),
+  );
   const entries = counted(new Set(checked.map(({ entry }) => entry)).size, 'entry', 'entries');
   return `${sound ? 'No faults found' : 'Faults found'} in ${entries}: ${counts.join(', ')}.`;
 }
 
 function text(report: Report, colour: boolean): string {
-  const paint = (style: Parameters<typeof styleText>[0], words: string): string => (colour ? styleText(style, words, { validateStream: false }) : words);
+  const paint = (style: Parameters<typeof styleText>[0], words: string): string =>
+    colour ? styleText(style, words, { validateStream: false }) : words;
   const blocks = report.findings.map((finding) => {
     const { file, line, column, severity, code } = finding;
     const head = `${paint('bold', printable(`${file}:${line}:${column}`))} ${paint(COLOURS[severity], severity)} ${code}`;

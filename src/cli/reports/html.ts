@@ -23,16 +23,25 @@ function curve(points: Layout['arrows'][number]['points']): string {
 
 function picture({ width, height, groups, boxes, arrows }: Layout): string {
   const parts = [
-    ...groups.map((group) => `<g class="group">${rectangle(group)}<text x="${group.x + 8}" y="${group.y - 4}">${escape(group.name)}</text></g>`),
-    ...arrows.map(({ from, to, deferred, points }) => `<path class="arrow${deferred ? ' deferred' : ''}" data-from="${from}" data-to="${to}" d="${curve(points)}"/>`),
+    ...groups.map(
+      (group) =>
+        `<g class="group">${rectangle(group)}<text x="${group.x + 8}" y="${group.y + 14}">${escape(group.name)}</text></g>`,
+    ),
+    ...arrows.map(
+      ({ from, to, deferred, points }) =>
+        `<path class="arrow${deferred ? ' deferred' : ''}" data-from="${from}" data-to="${to}" d="${curve(points)}"/>`,
+    ),
     ...boxes.map((box) => {
       const { service, lines, x, y } = box;
       const style = service.faults.length ? ' fault' : service.reached ? '' : ' unused';
-      const texts = lines.map((line, index) => `<text class="line${index}" x="${x + 10}" y="${y + 17 + index * 16}">${escape(line)}</text>`);
+      const texts = lines.map(
+        (line, index) => `<text class="line${index}" x="${x + 10}" y="${y + 17 + index * 16}">${escape(line)}</text>`,
+      );
       return `<g class="service${style}" id="${service.id}">${rectangle(box)}${texts.join('')}</g>`;
     }),
   ];
-  const head = '<marker id="head" viewBox="0 0 8 8" refX="8" refY="4" markerWidth="8" markerHeight="8" markerUnits="userSpaceOnUse" orient="auto"><path d="M0 0L8 4L0 8z"/></marker>';
+  const head =
+    '<marker id="head" viewBox="0 0 8 8" refX="8" refY="4" markerWidth="8" markerHeight="8" markerUnits="userSpaceOnUse" orient="auto"><path d="M0 0L8 4L0 8z"/></marker>';
   return `<svg viewBox="0 0 ${width} ${height}" role="img" aria-label="Services and their dependencies">${head}\n${parts.join('\n')}</svg>`;
 }
 

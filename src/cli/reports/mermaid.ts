@@ -3,7 +3,9 @@ import { printable } from './findings.js';
 
 /** Mermaid reads markup, Markdown and directives in a label, so all but the plainest characters become entities. */
 function label(text: string): string {
-  return printable(text).replace(/[^\p{L}\p{N} .,/()-]/gu, (character) => `#${String(character.codePointAt(0))};`) || ' ';
+  return (
+    printable(text).replace(/[^\p{L}\p{N} .,/()-]/gu, (character) => `#${String(character.codePointAt(0))};`) || ' '
+  );
 }
 
 function box(service: Service): string {
@@ -15,9 +17,16 @@ function box(service: Service): string {
 export function toMermaid({ services }: Diagram): string {
   const groups = [...new Set(services.map(({ group }) => group))].flatMap((group, index) => {
     const boxes = services.filter((service) => service.group === group).map(box);
-    return group === undefined ? boxes : [`subgraph g${index}["${label(group)}"]`, ...boxes.map((line) => `  ${line}`), 'end'];
+    return group === undefined
+      ? boxes
+      : [`subgraph g${index}["${label(group)}"]`, ...boxes.map((line) => `  ${line}`), 'end'];
   });
-  const edges = services.flatMap(({ id, dependencies }) => dependencies.map((need) => `${id} ${need.deferred ? '-.->' : '-->'} ${need.id}`));
-  const styles = ['classDef fault fill:#fde8e8,stroke:#c81e1e,color:#9b1c1c', 'classDef unused stroke-dasharray:4,opacity:0.6'];
+  const edges = services.flatMap(({ id, dependencies }) =>
+    dependencies.map((need) => `${id} ${need.deferred ? '-.->' : '-->'} ${need.id}`),
+  );
+  const styles = [
+    'classDef fault fill:#fde8e8,stroke:#c81e1e,color:#9b1c1c',
+    'classDef unused stroke-dasharray:4,opacity:0.6',
+  ];
   return ['flowchart LR', ...groups, ...edges, ...styles].join('\n  ');
 }

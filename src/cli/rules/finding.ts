@@ -23,7 +23,9 @@ export function asAtRunTime(
   doubt?: string,
 ): Finding {
   // A line break in a name is none of the message's own.
-  const masked = path.filter((name) => name.includes('\n')).reduce((text, name) => text.replaceAll(name, () => name.replaceAll('\n', '\0')), message);
+  const masked = path
+    .filter((name) => name.includes('\n'))
+    .reduce((text, name) => text.replaceAll(name, () => name.replaceAll('\n', '\0')), message);
   const lines = masked.split('\n').map((line) => line.replaceAll('\0', '\n'));
   const problem = String(lines[0]);
   return {

@@ -1,18 +1,18 @@
 import type * as Dotenv from 'dotenv';
 import type * as Jsonc from 'jsonc-parser';
-import { peer } from '../peer.js';
+import { peerFailed } from '../peer.js';
 import { lineAt } from './read-text.js';
 import { invalidConfig, isPlainObject, MAX_DEPTH, tooDeep } from './tree.js';
 
 export function parseDotenv(text: string): Record<string, string> {
-  const dotenv = peer('dotenv', 'A .env file', () => require('dotenv') as typeof Dotenv);
+  const dotenv = loadDotenv();
   // Its other parser follows the same rules, but takes quadratic time over blank lines.
   return dotenv.parse(text, { fast: true });
 }
 
 /** JSON with comments and trailing commas. */
 export function parseJson(text: string, file: string): unknown {
-  const jsonc = peer('jsonc-parser', 'A JSON file', () => require('jsonc-parser') as typeof Jsonc);
+  const jsonc = loadJsonc();
   const options = { allowTrailingComma: true, allowEmptyContent: true };
   let depth = 0;
   const open = (offset: number): void => {
@@ -43,4 +43,20 @@ export function parseJson(text: string, file: string): unknown {
       'Put the settings between { and }.',
     );
   return value;
+}
+
+function loadDotenv(): typeof Dotenv {
+  try {
+    return require('dotenv') as typeof Dotenv;
+  } catch (error) {
+    throw peerFailed(error, 'dotenv', 'A .env file');
+  }
+}
+
+function loadJsonc(): typeof Jsonc {
+  try {
+    return require('jsonc-parser') as typeof Jsonc;
+  } catch (error) {
+    throw peerFailed(error, 'jsonc-parser', 'A JSON file');
+  }
 }

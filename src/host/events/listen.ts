@@ -34,8 +34,7 @@ type Outcome<P> =
  * A function, the key of a function or of a service with `handle(payload)`, or `() => import('./file.js')` with one
  * of those as the default export.
  */
-export type Listener<P> =
-  Key<Handler<P>> | ((payload: P) => Outcome<P> | PromiseLike<Outcome<P>>);
+export type Listener<P> = Key<Handler<P>> | ((payload: P) => Outcome<P> | PromiseLike<Outcome<P>>);
 
 export interface ListenOptions<P> {
   /** Runs after the event's earlier sequential listeners, and not at all if one of them failed. */

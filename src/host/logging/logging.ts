@@ -1,7 +1,7 @@
 import type * as Pino from 'pino';
 import { createInjectionToken, defineModule, hasScope, inject, type Module, PortwireError, register } from 'portwire';
 import { Config } from 'portwire/config';
-import { peer } from '../peer.js';
+import { peerFailed } from '../peer.js';
 import { LEVELS, type LogLevel, readThresholds } from './levels.js';
 import { flush, type LogSink } from './sinks.js';
 
@@ -63,13 +63,9 @@ function createLogging({
   fields,
   redact = [],
 }: LoggingOptions): (name: string) => Logger {
-  const { pino, destination } = peer(
-    'pino',
-    'portwire/logging',
-    () => require('pino') as typeof Pino & { pino: typeof Pino.pino; destination: typeof Pino.pino.destination },
-  );
+  const pino = loadPino();
   const config = inject(Config).scope('log');
-  const sinks = given ?? { stdout: destination({ sync: true }) };
+  const sinks = given ?? { stdout: pino.destination({ sync: true }) };
   const read = (): typeof thresholds => readThresholds(config, Object.keys(sinks), level);
   let thresholds: ReturnType<typeof readThresholds> = read();
   const output = inject(LogOutput);
@@ -128,5 +124,13 @@ function scopeFields(fields: LoggingOptions['fields']): object {
     // This scope, a job's perhaps, does not have what the fields are made of.
     if (error instanceof PortwireError) return {};
     throw error;
+  }
+}
+
+function loadPino(): typeof Pino.pino {
+  try {
+    return require('pino') as typeof Pino.pino;
+  } catch (error) {
+    throw peerFailed(error, 'pino', 'portwire/logging');
   }
 }

@@ -1,0 +1,142 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { useBrowser } from '../browser';
+import { folder, ROOT } from '../support';
+import { HOSTILE_NAMES, hostileProject, portwire } from './support';
+
+const open = useBrowser();
+
+async function pageOf(cwd) {
+  await portwire(cwd, ['graph', 'main.ts', '--out', 'graph.html']);
+  return open(pathToFileURL(join(cwd, 'graph.html')).href);
+}
+
+/** 150 services: twelve modules of routes, use cases and stores, over five shared ports, and one that is missing. */
+function largeProject() {
+  const shared = ['Database', 'Clock', 'Queue', 'Cache', 'Metrics'];
+  const areas = [
+    'Order',
+    'Cart',
+    'Invoice',
+    'Product',
+    'Review',
+    'Customer',
+    'Shipment',
+    'Coupon',
+    'Refund',
+    'Stock',
+    'Report',
+    'Ticket',
+  ];
+  const modules = [['platform', shared.map((name): any => [name, `Managed${name}`, []])]];
+  for (const [index, area] of areas.entries()) {
+    const useCases = ['Create', 'Update', 'Delete', 'List', 'Find', 'Export', 'Archive'].map((verb) => verb + area);
+    const ports = ['Store', 'Search', 'Notifier', 'Policy'].map((role) => area + role);
+    const extra = (i) =>
+      i === 0 && index ? [`${areas[index - 1]}Store`] : area === 'Refund' && i === 1 ? ['PaymentGateway'] : [];
+    modules.push([
+      area.toLowerCase(),
+      [
+        [`${area}Routes`, `Http${area}Routes`, useCases],
+        ...useCases.map((name, i) => [name, name, [ports[0], ports[1 + (i % 3)], ...extra(i)]]),
+        ...ports.map((name, i) => [
+          name,
+          `${['Sql', 'Indexed', 'Queued', 'Role'][i]}${name}`,
+          [shared[(i + (i ? index : 0)) % 5]],
+        ]),
+      ],
+    ]);
+  }
+  const names = [...modules.flatMap(([, services]: any) => services.map(([name]) => name)), 'PaymentGateway'];
+  const registration = ([name, adapter, needs]) =>
+    `register(k.${name}, { useClass: class ${adapter} { needs = [${needs.map((need) => `inject(k.${need})`)}]; } });`;
+  return folder({
+    'main.ts': `import { createInjectionToken, inject, register, start } from 'portwire';
+      const k = { ${names.map((name) => `${name}: createInjectionToken('${name}')`)} };
+      await start({ modules: [${modules.map(([name, services]: any) => `{ name: '${name}', register() { ${services.map(registration).join('\n')} } }`)}] });
+      ${areas.map((area) => `inject(k.${area}Routes);`).join('')}`,
+  });
+}
+
+const namesOf = async (page, selector) => (await page.locator(`${selector} .line0`).allTextContents()).sort();
+
+test('a page of 150 services works offline, can be read and searched, and shows faults and neighbours', async () => {
+  const { page, requests } = await pageOf(largeProject());
+  const shoot = (name) =>
+    process.env.SCREENSHOTS && page.screenshot({ path: join(process.env.SCREENSHOTS, `${name}.png`) });
+  await shoot('opened');
+  const boxes = await page.$$eval('.service', (all) =>
+    all.map((box) =>
+      ['rect', '.line0', '.line1'].map((part) => box.querySelector(part).getBoundingClientRect().toJSON()),
+    ),
+  );
+  const overlap = (a, b) => a !== b && a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
+  expect([boxes.length, await page.locator('.group').count(), requests.length]).toEqual([151, 13, 1]);
+  expect(
+    boxes.filter(
+      ([box, ...lines]) =>
+        boxes.some(([other]) => overlap(box, other)) ||
+        lines.some((line) => line.right > box.right || line.height < 10),
+    ),
+  ).toEqual([]);
+
+  const titles = await page.$$eval('.group text', (all) => all.map((title) => title.getBoundingClientRect().toJSON()));
+  expect(titles.filter((title) => boxes.some(([box]) => overlap(title, box)))).toEqual([]);
+
+  expect(await namesOf(page, '.service.fault')).toEqual(['PaymentGateway']);
+  expect(await page.$eval('.service.fault rect', (box) => getComputedStyle(box).stroke)).toBe('rgb(220, 38, 38)');
+
+  await page.fill('input', 'sqlrefund');
+  expect([await namesOf(page, '.match'), await page.locator('nav button').allTextContents()]).toEqual([
+    ['RefundStore'],
+    ['RefundStore'],
+  ]);
+  await page.fill('input', '');
+  await page.locator('.service', { hasText: 'UpdateRefund' }).click();
+  expect(await namesOf(page, '.service.needs')).toEqual([
+    'Database',
+    'PaymentGateway',
+    'RefundNotifier',
+    'RefundStore',
+  ]);
+  expect(await namesOf(page, '.service.users')).toEqual(['RefundRoutes', 'main.ts']);
+  await shoot('chosen');
+  await page.getByRole('button', { name: 'Fit' }).click();
+  expect(await page.$eval('#canvas', (canvas) => canvas.scrollHeight <= canvas.clientHeight)).toBe(true);
+  await shoot('fitted');
+});
+
+test('names stay text in the page', async () => {
+  const { page } = await pageOf(hostileProject());
+  for (const [index, name] of HOSTILE_NAMES.entries()) {
+    await page.click(`#s${index + 1}`);
+    expect(await page.textContent('h2')).toBe(name);
+  }
+  expect([
+    await page.textContent('.group text'),
+    await page.locator('img').count(),
+    await page.evaluate('window.hacked'),
+  ]).toEqual([HOSTILE_NAMES[1], 0, undefined]);
+});
+
+test("Mermaid draws the graphs and the manual's diagrams, and names stay text", async () => {
+  const { page } = await open('about:blank');
+  await page.addScriptTag({ path: join(ROOT, 'node_modules/mermaid/dist/mermaid.min.js') });
+  const draw = (text) =>
+    page.evaluate(
+      async (source) => void (document.body.innerHTML = (await (window as any).mermaid.render('graph', source)).svg),
+      text,
+    );
+
+  await draw((await portwire(hostileProject(), ['graph', 'main.ts'])).stdout);
+  const labels = await page.locator('.node').allTextContents();
+  const shown = [...HOSTILE_NAMES.slice(0, 3), 'two\\u000a::error::lines \\u001b[31m 100%'];
+  expect(shown.filter((name) => !labels.some((label) => label.startsWith(name)))).toEqual([]);
+  expect([await page.locator('.node.fault').count(), await page.locator('img, strong').count()]).toEqual([1, 0]);
+
+  for (const file of ['README.md', 'docs/start-and-stop.md']) {
+    await draw(/```mermaid\n([^]*?)```/.exec(readFileSync(join(ROOT, file), 'utf8'))[1]);
+    expect(await page.locator('.node').count()).toBeGreaterThan(5);
+  }
+});

@@ -1,0 +1,79 @@
+import { once } from 'node:events';
+import { cpSync, symlinkSync } from 'node:fs';
+import { join } from 'node:path';
+import express from 'express';
+import { useBrowser } from '../browser';
+import { pack, projectWith } from '../package/support';
+import { bin, output, ROOT } from '../support';
+
+const open = useBrowser();
+let cwd;
+beforeAll(async () => {
+  cwd = await projectWith(await pack());
+  cpSync(join(ROOT, '__tests__/fixtures/react-app'), cwd, { recursive: true });
+  for (const name of ['react', 'react-dom'])
+    symlinkSync(join(ROOT, 'node_modules', name), join(cwd, 'node_modules', name));
+}, 180_000);
+
+// StrictMode runs things twice in React's development build alone.
+describe.each([
+  { mode: 'production', NODE_ENV: 'production', adapter: 'http adapter', other: 'preview', effects: 1 },
+  { mode: 'preview', NODE_ENV: 'development', adapter: 'canned adapter', other: 'production', effects: 2 },
+])('a Vite build in the mode $mode', ({ mode, NODE_ENV, adapter, other, effects }) => {
+  let server, page, requests;
+  beforeAll(async () => {
+    await output(bin('vite'), ['build', '--mode', mode, '--outDir', mode], { cwd, env: { NODE_ENV } });
+    server = express()
+      .use(express.static(join(cwd, mode)))
+      .listen(0, '127.0.0.1');
+    await once(server, 'listening');
+  });
+  afterAll(() => server.close().closeAllConnections());
+
+  const bothOpen = () => Promise.all(['outer open', 'inner open'].map((text) => page.getByText(text).waitFor()));
+  const click = (name) => page.getByRole('button', { name }).click();
+  const logUpTo = async (last) => {
+    await page.waitForFunction((entry) => (window as any).log.includes(entry), last);
+    return page.evaluate('log.splice(0)');
+  };
+  beforeEach(async () => {
+    ({ page, requests } = await open(`http://127.0.0.1:${server.address().port}`));
+    await bothOpen();
+    expect((await logUpTo('effect')).sort()).toEqual([...Array(effects).fill('effect'), 'open inner', 'open outer']);
+  });
+
+  test("runs its own profile and its globbed modules, and never loads the other profile's adapters", async () => {
+    expect(await page.textContent('h1')).toBe(`${adapter}, search`);
+    expect([mode, other].map((name) => requests.some((url) => url.includes(`/assets/${name}-`)))).toEqual([
+      true,
+      false,
+    ]);
+  });
+
+  test('closes nested scopes on unmount, inner first, and opens new ones on the next mount', async () => {
+    await click('gone');
+    expect(await logUpTo('close outer')).toEqual(['close inner', 'close outer']);
+    await click('shown');
+    await bothOpen();
+    expect(await logUpTo('open inner')).toEqual(['open outer', 'open inner']);
+  });
+
+  test('gives a hidden Activity new services when it comes back', async () => {
+    await click('hidden');
+    expect(await logUpTo('close outer')).toEqual(['close inner', 'close outer']);
+    await click('shown');
+    expect((await logUpTo('open inner')).filter((entry) => /^(open|close) /.test(entry))).toEqual([
+      'open outer',
+      'open inner',
+    ]);
+    await bothOpen();
+  });
+
+  test('starts a second stage after sign-in, and stops with providers still mounted', async () => {
+    expect(requests.some((url) => url.includes('signed-in'))).toBe(false);
+    await click('sign in');
+    expect(await page.textContent('h2')).toBe(`inbox over the ${adapter}`);
+    await click('stop');
+    expect(await logUpTo('stopped')).toEqual(['start inbox', 'close inner', 'close outer', 'stopped']);
+  });
+});

@@ -1,0 +1,145 @@
+import { readdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { join } from 'node:path';
+import { buildSync } from 'esbuild';
+import { bin, exec, output, ROOT, write } from '../support';
+import { fixture, node, pack, projectWith, STRICT } from './support';
+import { testUses } from './uses';
+
+let tarball, cwd;
+beforeAll(async () => {
+  tarball = await pack();
+  cwd = await projectWith(tarball);
+}, 180_000);
+
+testUses(() => cwd);
+
+test('publint and arethetypeswrong are clean', async () => {
+  expect(await output(bin('publint'), ['run', tarball, '--strict'])).toContain('All good!');
+  expect(await output(bin('attw'), [tarball, '--format', 'ascii'])).toContain('No problems found');
+});
+
+test('it brings tsyringe and the polyfill alone, and the core loads nothing else', async () => {
+  expect(readdirSync(join(cwd, 'node_modules')).filter((name) => !name.startsWith('.'))).toEqual([
+    'portwire',
+    'reflect-metadata',
+    'tslib',
+    'tsyringe',
+  ]);
+  const loaded = await node(
+    cwd,
+    '-p',
+    `require('portwire'), Object.keys(require.cache).filter((file) => file.includes('node_modules/portwire')).map((file) => path.basename(file)).join()`,
+  );
+  expect(loaded).toBe('index.js,core.js');
+});
+
+test.each([
+  ['react', `require('portwire/react')`],
+  ['pino', `require('portwire/logging').injectLogger('app')`],
+  ['dotenv', `require('portwire/config').fromFile('package.json', { format: 'env' }).read()`],
+  ['jsonc-parser', `require('portwire/config').fromFile('package.json').read()`],
+])('without %s, the error gives the install command', async (name, code) => {
+  expect((await exec(process.execPath, ['-e', code], { cwd })).stderr).toContain(`\nInstall it: npm install ${name}\n`);
+});
+
+test("without its peers the command gives the install command, and it needs none of the project's TypeScript", async () => {
+  const project = await projectWith(tarball);
+  const run = (...args) => exec(join(project, 'node_modules/.bin/portwire'), [...args, 'smoke.mjs'], { cwd: project });
+  expect(await run('check')).toEqual({
+    code: 2,
+    stdout: '',
+    stderr: 'portwire: portwire check needs the package ts-morph.\nInstall it: npm install --save-dev ts-morph\n',
+  });
+  symlinkSync(join(ROOT, 'node_modules/ts-morph'), join(project, 'node_modules/ts-morph'));
+  expect((await run('graph')).stdout).toContain('Store<br/>Sql');
+  expect(await run('graph', '--format', 'html')).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining('npm install --save-dev @dagrejs/dagre'),
+  });
+});
+
+test('what must compile does, and what must not does not', async () => {
+  write(cwd, {
+    'types.ts': fixture('types.ts'),
+    'tsconfig.json': { compilerOptions: { ...STRICT, module: 'node16' }, files: ['types.ts'] },
+  });
+  expect(await exec(bin('tsc'), [], { cwd })).toMatchObject({ code: 0, stdout: '' });
+  const withPeers = [
+    '--ignoreConfig',
+    '--noEmit',
+    '--strict',
+    '--skipLibCheck',
+    '--module',
+    'node20',
+    '--types',
+    'node',
+  ];
+  expect(
+    await exec(bin('tsc'), [...withPeers, '__tests__/fixtures/peer-types.ts', '__tests__/fixtures/drop-in.ts']),
+  ).toMatchObject({ code: 0, stdout: '' });
+});
+
+test('no public type has an any', () => {
+  const declarations = readdirSync(join(ROOT, 'dist'), { recursive: true })
+    .map(String)
+    .filter((file) => file.endsWith('.d.ts'));
+  const code = (file) => readFileSync(join(ROOT, 'dist', file), 'utf8').replace(/\/\*[^]*?\*\//g, '');
+  expect(declarations).toContain('index.d.ts');
+  expect(declarations.filter((file) => /\bany\b/.test(code(file)))).toEqual([]);
+});
+
+describe('an application with only its import changed, and 300 concurrent isolates, pass', () => {
+  const env = { TABLE_NAME: 'orders', NO_COLOR: '1', NODE_OPTIONS: '' };
+  const concurrent =
+    'concurrent: (all) => describe("isolates", () => all.forEach(([name, run]) => test.concurrent(name, run)))';
+  beforeAll(() => {
+    write(cwd, { 'drop-in.ts': fixture('drop-in.ts'), 'runner-suite.mjs': fixture('runner-suite.mjs') });
+    buildSync({
+      absWorkingDir: cwd,
+      entryPoints: ['drop-in.ts', 'runner-suite.mjs'],
+      outdir: 'compiled',
+      format: 'cjs',
+      target: 'node20',
+    });
+  });
+
+  test('under Jest', async () => {
+    write(cwd, {
+      'compiled/a.test.js': `require('./runner-suite').suite({ describe, test, beforeEach, ${concurrent}, afterModuleReset: () => (jest.resetModules(), require('./drop-in')) });`,
+    });
+    expect((await exec(bin('jest'), ['--config', '{"transform":{}}', 'a.test.js'], { cwd, env })).stderr).toContain(
+      '304 passed, 304 total',
+    );
+  });
+
+  test('under Vitest', async () => {
+    write(cwd, {
+      'b.spec.mjs': `import { suite } from './runner-suite.mjs'; suite({ describe, test, beforeEach, ${concurrent}, afterModuleReset: () => (vi.resetModules(), import('./drop-in')) });`,
+    });
+    expect(await output(bin('vitest'), ['run', '--globals', 'b.spec'], { cwd, env })).toContain('304 passed (304)');
+  });
+
+  test('under node:test', async () => {
+    write(cwd, {
+      'compiled/c.js': `const { describe, test, beforeEach } = require('node:test');
+        require('./runner-suite').suite({ describe, test, beforeEach, concurrent: (all) => describe('isolates', { concurrency: true }, () => all.forEach(([name, run]) => test(name, run))) });`,
+    });
+    expect(await output(process.execPath, ['--test', '--test-reporter=tap', 'compiled/c.js'], { cwd, env })).toContain(
+      '# pass 303\n# fail 0',
+    );
+  });
+
+  test('and it runs as a minified bundle', async () => {
+    buildSync({
+      absWorkingDir: cwd,
+      entryPoints: ['drop-in.ts'],
+      outfile: 'lambda.js',
+      bundle: true,
+      minify: true,
+      platform: 'node',
+    });
+    expect(await output(process.execPath, ['-p', `require('./lambda.js').handler()`], { cwd, env })).toBe(
+      'orders in the default region',
+    );
+  });
+});

@@ -1,0 +1,112 @@
+// portwire check on a generated project whose every entry imports every file, through barrels.
+import assert from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
+import { mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { dirname, join, resolve } from 'node:path';
+import { inTurns, verdict } from './report.mjs';
+
+const ENTRIES = 50;
+
+/** A feature is five files: a port, an adapter, a use case, their wiring, and a barrel. */
+function feature(n) {
+  return {
+    'port.ts': `import { createInjectionToken } from 'portwire';
+      export interface Item${n} { id: string; tags: string[]; price: number }
+      export interface Store${n} { find(id: string): Promise<Item${n} | undefined>; save(item: Item${n}): Promise<void> }
+      export const Store${n} = createInjectionToken<Store${n}>('Store${n}');`,
+    'adapter.ts': `import type { Item${n}, Store${n} } from './port';
+      export class MapStore${n} implements Store${n} {
+        private readonly items = new Map<string, Item${n}>();
+        async find(id: string) { return this.items.get(id); }
+        async save(item: Item${n}) { this.items.set(item.id, { ...item, tags: [...item.tags].sort() }); }
+      }`,
+    'use-case.ts': `import { inject } from 'portwire';
+      import { Store${n} } from './port';
+      import { Store${n >> 1} as Parent } from '../f${n >> 1}/port';
+      export class Reprice${n} {
+        private readonly store = inject(Store${n});
+        private readonly parent = inject(Parent);
+        async run(id: string, factor: number) {
+          const item = (await this.store.find(id)) ?? (await this.parent.find(id));
+          if (!item) throw new Error('No item ' + id);
+          await this.store.save({ ...item, price: item.price * factor, tags: item.tags.filter((tag) => tag !== 'sale') });
+        }
+      }`,
+    'wiring.ts': `import { register } from 'portwire';
+      import { MapStore${n} } from './adapter';
+      import { Store${n} } from './port';
+      export function wire${n}(): void { register(Store${n}, { useClass: MapStore${n} }); }`,
+    'index.ts': ['port', 'adapter', 'use-case', 'wiring'].map((name) => `export * from './${name}';`).join('\n'),
+  };
+}
+
+function generate(fileCount) {
+  const root = mkdtempSync(join(tmpdir(), 'portwire-bench-'));
+  const features = Array.from({ length: (fileCount - ENTRIES) / 5 }, (_, n) => n);
+  const options = {
+    strict: true,
+    skipLibCheck: true,
+    target: 'es2022',
+    lib: ['es2022'],
+    module: 'preserve',
+    types: [],
+  };
+  const files = [
+    ['tsconfig.json', JSON.stringify({ compilerOptions: options })],
+    ['index.ts', features.map((n) => `export * from './f${n}';`).join('\n')],
+    [
+      'wire.ts',
+      `import * as all from './index';\nexport function wire(): void {\n${features.map((n) => `all.wire${n}();`).join('\n')}\n}`,
+    ],
+    ...features.flatMap((n) => Object.entries(feature(n)).map(([name, text]) => [`f${n}/${name}`, text])),
+    ...Array.from({ length: ENTRIES }, (_, entry) => {
+      const useCases = features.filter((n) => n % ENTRIES === entry).map((n) => `Reprice${n}`);
+      const text = `import { ${useCases} } from '../index';\nimport { wire } from '../wire';\nwire();
+        const useCases = [${useCases.map((name) => `new ${name}()`)}];
+        export const handler = (id: string) => Promise.all(useCases.map((useCase) => useCase.run(id, 2)));`;
+      return [`entries/e${entry}.ts`, text];
+    }),
+  ];
+  for (const [name, text] of files) {
+    mkdirSync(dirname(join(root, name)), { recursive: true });
+    writeFileSync(join(root, name), text);
+  }
+  mkdirSync(join(root, 'node_modules'));
+  symlinkSync(resolve('.'), join(root, 'node_modules/portwire'));
+  return root;
+}
+
+function timed(cwd, script, args, expected) {
+  return () => {
+    const since = performance.now();
+    const output = execFileSync(process.execPath, [resolve(script), ...args], {
+      cwd,
+      encoding: 'utf8',
+      maxBuffer: 1e8,
+    });
+    const took = performance.now() - since;
+    assert.match(output, expected);
+    return took;
+  };
+}
+
+export function checker() {
+  const [small, large] = [generate(1000), generate(10_000)];
+  const check = (cwd, entry, expected) => timed(cwd, 'dist/cli/main.js', ['check', entry], expected);
+  const sound = /^No faults found in 50 entries: 0 errors, 0 warnings, 0 notes/;
+  try {
+    const times = inTurns('portwire check', 'ms', 5, {
+      '1 entry, 1,000 files': check(small, 'entries/e0.ts', /No faults found in 1 entry/),
+      '50 entries, 1,000 files': check(small, 'entries/*.ts', sound),
+      '50 entries, 10,000 files': check(large, 'entries/*.ts', sound),
+      'tsc --noEmit, 1,000 files': timed(small, 'node_modules/typescript/bin/tsc', ['--noEmit'], /^$/),
+    });
+    const [one, fifty, tenfold, tsc] = Object.values(times);
+    verdict('50 entries against 1', fifty / one, { atMost: 10 });
+    verdict('50 entries against tsc', fifty / tsc, { atMost: 1 });
+    verdict('10,000 files against 1,000', tenfold / fifty, { atMost: 12 });
+  } finally {
+    for (const root of [small, large]) rmSync(root, { recursive: true });
+  }
+}

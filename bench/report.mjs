@@ -1,0 +1,32 @@
+import { execFileSync } from 'node:child_process';
+import { fileURLToPath } from 'node:url';
+
+export function median(values) {
+  return values.toSorted((a, b) => a - b)[values.length >> 1];
+}
+
+/** Runs a script of this folder in a process of its own, and gives what it printed. */
+export function run(script, ...args) {
+  const file = fileURLToPath(new URL(script, import.meta.url));
+  return execFileSync(process.execPath, ['--expose-gc', file, ...args], { encoding: 'utf8' }).trim();
+}
+
+/** Prints a ratio beside its target. A miss is reported and fails nothing: timings depend on the machine. */
+export function verdict(label, value, { atLeast = -Infinity, atMost = Infinity }) {
+  const target = atMost === Infinity ? `at least ${atLeast}` : `at most ${atMost}`;
+  const outcome = value >= atLeast && value <= atMost ? 'met' : 'MISSED';
+  console.log(`  => ${label}: ${value.toFixed(2)} (target ${target}: ${outcome})`);
+}
+
+/** Takes the measures in turn for some rounds, and prints and gives their medians. One that gives NaN is left out. */
+export function inTurns(title, unit, rounds, measures) {
+  const samples = new Map(Object.keys(measures).map((name) => [name, []]));
+  for (let round = 0; round < rounds; round++) {
+    for (const [name, values] of samples)
+      if (Number.isNaN(values[values.push(measures[name]()) - 1])) samples.delete(name);
+  }
+  const medians = [...samples].map(([name, values]) => [name, median(values)]);
+  console.log(`\n${title}`);
+  for (const [name, value] of medians) console.log(`  ${name.padEnd(28)}${value.toFixed(1).padStart(10)} ${unit}`);
+  return Object.fromEntries(medians);
+}

@@ -18,7 +18,6 @@ import {
   stop,
 } from 'portwire';
 import { createConfigToken } from 'portwire/config';
-import { z } from 'zod';
 import { fail, rejection, ROOT, service, sleep, thrown, token } from '../support';
 
 beforeEach(reset);
@@ -380,7 +379,7 @@ const faults: [string, () => unknown, ...string[]][] = [
   ],
   [
     'INVALID_CONFIG',
-    () => start({ modules: [{ name: 'm', requires: [createConfigToken('Url', z.url(), { path: 'noSuch.url' })] }] }),
+    () => start({ modules: [{ name: 'm', requires: [createConfigToken('Url', { '~standard': { validate: () => ({ issues: [{}] }) } }, { path: 'noSuch.url' })] }] }),
     'The application cannot start with these settings:',
     '- Bad settings for Url:',
     '    noSuch.url is missing (as a variable: NO_SUCH__URL, after any prefix)',
@@ -408,7 +407,7 @@ test.each(faults.map(([code, cause, ...lines]) => ({ code, cause, lines })))(
 test('every code has a test of its message, and a section in the manual', () => {
   const found = (file, pattern) =>
     [...readFileSync(join(ROOT, file), 'utf8').matchAll(pattern)].map(([, code]) => code);
-  const codes = found('src/container/errors.ts', /\| ['"]([A-Z_]+)['"]/g);
+  const codes = found('src/container/errors.ts', /['"]([A-Z_]+)['"]/g);
   expect([...new Set(faults.map(([code]) => code))]).toEqual(codes);
   expect(found('docs/errors.md', /^## ([A-Z_]+)$/gm)).toEqual(codes);
 });

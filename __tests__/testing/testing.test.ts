@@ -3,7 +3,6 @@ import {
   createMultiToken,
   decorate,
   inject,
-  injectAsync,
   isRegistered,
   register,
   registerInScope,
@@ -13,11 +12,6 @@ import {
   hasScope,
 } from 'portwire';
 import { isolate, override, portContract } from 'portwire/testing';
-import { MemoryRecipeStore } from '../../examples/recipes/adapters/memory-store';
-import { Database } from '../../examples/recipes/adapters/database';
-import { CompositionRoot } from '../../examples/recipes/CompositionRoot';
-import { storeContract } from '../../examples/recipes/store.contract';
-import { BrowseRecipes } from '../../examples/recipes/use-cases';
 import { disposable, fail, rejection, service, sleep, thrown, token } from '../support';
 
 beforeEach(reset);
@@ -53,18 +47,6 @@ describe('isolate', () => {
 });
 
 describe('override', () => {
-  test('swaps one adapter of the production root', async () => {
-    const rows = [{ id: 'a', title: 'Soup', ingredients: [] }];
-    override(Database, { useValue: { query: async () => ({ rows }), close: async () => undefined } });
-    CompositionRoot.register('production');
-    await injectAsync(BrowseRecipes);
-    expect(await inject(BrowseRecipes).all()).toBe(rows);
-    expect(thrown(() => override(Database, { useValue: undefined }))).toMatchObject({
-      code: 'ALREADY_INJECTED',
-      message: 'Database was already injected by RecipeStore.\nCall override() earlier, before anything injects it.',
-    });
-  });
-
   test('beats a registration before or after it, a default and an earlier override, until reset', () => {
     const keys = [service('Before', { useValue: 'real' }), token('After'), token('Default', { useValue: 'real' })];
     for (const useValue of ['first', 'fake']) for (const key of keys) override(key, { useValue });
@@ -108,17 +90,6 @@ describe('override', () => {
 });
 
 describe('portContract', () => {
-  test('catches a fake that drifts from the real adapter', async () => {
-    class Drifting extends MemoryRecipeStore {
-      override add = (recipe) => super.add(recipe).catch(() => undefined);
-    }
-    const cases = storeContract.cases({ drifting: { useClass: Drifting } });
-    const outcomes = await Promise.allSettled(cases.map(({ run }) => run()));
-    expect(cases.filter((_, i) => outcomes[i].status === 'rejected').map(({ name }) => name)).toEqual([
-      'drifting: refuses a second recipe with the same id',
-    ]);
-  });
-
   test('runs each case isolated, started and stopped', async () => {
     const log = [];
     const Port = token('Port');

@@ -15,9 +15,20 @@ for (const [entry, { require: target }] of Object.entries(manifest.exports)) {
       projectFolder: resolve('.'),
       mainEntryPointFilePath: target.types,
       newlineKind: 'lf',
-      compiler: { overrideTsconfig: { compilerOptions: { module: 'node16', lib: ['es2020'], types: [], skipLibCheck: true }, files: [target.types] } },
+      compiler: {
+        overrideTsconfig: {
+          compilerOptions: { module: 'node16', lib: ['es2020'], types: [], skipLibCheck: true },
+          files: [target.types],
+        },
+      },
       // A type that is not exported is still part of the signatures that use it.
-      apiReport: { enabled: true, reportFileName: entry.slice(2) || 'index', reportFolder: '.config/api', reportTempFolder: 'reports/api', includeForgottenExports: true },
+      apiReport: {
+        enabled: true,
+        reportFileName: entry.slice(2) || 'index',
+        reportFolder: '.config/api',
+        reportTempFolder: 'reports/api',
+        includeForgottenExports: true,
+      },
       messages: { extractorMessageReporting: { default: ignored }, tsdocMessageReporting: { default: ignored } },
     },
   });

@@ -34,7 +34,7 @@ export default defineConfig(
       // An optional peer is loaded where it is first needed.
       '@typescript-eslint/no-require-imports': [
         'error',
-        { allow: ['^(dotenv|jsonc-parser|pino|@dagrejs/dagre)$', 'package\\.json$'] },
+        { allow: ['^(dotenv|jsonc-parser|pino|@dagrejs/dagre)$', 'package\\.json$', '^jest-environment-node$'] },
       ],
     },
   },

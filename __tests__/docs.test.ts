@@ -6,7 +6,9 @@ import { bin, exec, folder, output, ROOT, write } from './support';
 
 const read = (file) => readFileSync(join(ROOT, file), 'utf8');
 const pages = ['README.md', ...readdirSync(join(ROOT, 'docs')).map((name) => `docs/${name}`)];
-const blocksOf = (page, language) => [...read(page).matchAll(new RegExp(`^\`\`\`(${language})\\n([^]*?)^\`\`\``, 'gm'))];
+const blocksOf = (page, language) => [
+  ...read(page).matchAll(new RegExp(`^\`\`\`(${language})\\n([^]*?)^\`\`\``, 'gm')),
+];
 
 const blocks = pages.flatMap((page) =>
   blocksOf(page, 'tsx?').map(([, ending, code], index) => {
@@ -21,30 +23,64 @@ beforeAll(() => {
   mkdirSync(join(cwd, 'node_modules'), { recursive: true });
   symlinkSync(ROOT, join(cwd, 'node_modules/portwire'));
   symlinkSync(join(ROOT, 'node_modules'), join(cwd, '../node_modules'));
-  const compilerOptions = { strict: true, noEmit: true, skipLibCheck: true, target: 'es2022', lib: ['esnext', 'dom'], module: 'node20', jsx: 'react-jsx', experimentalDecorators: true, types: ['node', 'vite/client'] };
-  write(cwd, { 'package.json': { type: 'module' }, 'tsconfig.json': { compilerOptions }, ...Object.fromEntries(blocks.map(({ file, code }) => [file, code])) });
+  const compilerOptions = {
+    strict: true,
+    noEmit: true,
+    skipLibCheck: true,
+    target: 'es2022',
+    lib: ['esnext', 'dom'],
+    module: 'node20',
+    jsx: 'react-jsx',
+    experimentalDecorators: true,
+    types: ['node', 'vite/client'],
+  };
+  write(cwd, {
+    'package.json': { type: 'module' },
+    'tsconfig.json': { compilerOptions },
+    ...Object.fromEntries(blocks.map(({ file, code }) => [file, code])),
+  });
 });
 
 test("the manual's code compiles", async () => {
   expect(await exec(bin('tsc'), [], { cwd })).toMatchObject({ code: 0, stdout: '' });
 });
 
-test.each(blocks.filter(({ isProgram }) => isProgram))('$file runs, and prints what it says', async ({ file, code }) => {
-  const outdir = join(cwd, 'out', file);
-  if (code.includes('import.meta.')) await output(bin('vite'), ['build', '--ssr', file, '--outDir', outdir], { cwd, env: { NODE_ENV: 'production' } });
-  else buildSync({ absWorkingDir: cwd, entryPoints: [file], outdir, bundle: true, packages: 'external', format: 'esm', target: 'node20' });
-  const printed = await output(process.execPath, ['--test-reporter=tap', `${/(\d+)\.tsx?$/.exec(file)[1]}.js`], { cwd: outdir });
+test.each(blocks.filter(({ isProgram }) => isProgram))(
+  '$file runs, and prints what it says',
+  async ({ file, code }) => {
+    const outdir = join(cwd, 'out', file);
+    if (code.includes('import.meta.'))
+      await output(bin('vite'), ['build', '--ssr', file, '--outDir', outdir], { cwd, env: { NODE_ENV: 'production' } });
+    else
+      buildSync({
+        absWorkingDir: cwd,
+        entryPoints: [file],
+        outdir,
+        bundle: true,
+        packages: 'external',
+        format: 'esm',
+        target: 'node20',
+      });
+    const printed = await output(process.execPath, ['--test-reporter=tap', `${/(\d+)\.tsx?$/.exec(file)[1]}.js`], {
+      cwd: outdir,
+    });
 
-  const expected = [...code.matchAll(/\/\/ prints: (.*)|console\.log\(.*\); \/\/ (?!prints: )(.*)/g)].map(([, printedThere, logged]) => printedThere ?? logged);
-  if (code.includes('node:test')) expect(printed).toMatch(/# pass [1-9]/);
-  else expect(printed).toBe(expected.join('\n'));
-});
+    const expected = [...code.matchAll(/\/\/ prints: (.*)|console\.log\(.*\); \/\/ (?!prints: )(.*)/g)].map(
+      ([, printedThere, logged]) => printedThere ?? logged,
+    );
+    if (code.includes('node:test')) expect(printed).toMatch(/# pass [1-9]/);
+    else expect(printed).toBe(expected.join('\n'));
+  },
+);
 
 test.each(pages)('the links of %s lead somewhere', (page) => {
   const broken = [...read(page).matchAll(/\]\((?!https:)([^)#\s]*)#?([^)\s]*)\)/g)].filter(([, file, anchor]) => {
     const target = file ? join(dirname(page), file) : page;
     if (!existsSync(join(ROOT, target))) return true;
-    return anchor && ![...read(target).matchAll(/^#+ (.*)/gm)].some(([, title]) => title.toLowerCase().replaceAll(' ', '-') === anchor);
+    return (
+      anchor &&
+      ![...read(target).matchAll(/^#+ (.*)/gm)].some(([, title]) => title.toLowerCase().replaceAll(' ', '-') === anchor)
+    );
   });
   expect(broken.map(([link]) => link)).toEqual([]);
 });
@@ -54,7 +90,13 @@ test("the README's example, failure and graph are the real ones", async () => {
   expect(shown('ts')).toBe(read('examples/quickstart.ts'));
   expect(shown('mermaid')).toBe((await portwire(ROOT, ['graph', 'examples/recipes/main.ts'])).stdout);
 
-  const sources = readdirSync(join(ROOT, 'examples/recipes'), { recursive: true }).map((name) => `examples/recipes/${name}`).filter((name) => name.endsWith('.ts'));
-  const broken = folder(Object.fromEntries(sources.map((name) => [name, read(name).replace(/register\(Database, .*/, '')])));
-  expect(shown('text').replace(/.*\n/, '')).toBe((await portwire(broken, ['check', 'examples/recipes/main.ts'])).stdout);
+  const sources = readdirSync(join(ROOT, 'examples/recipes'), { recursive: true })
+    .map((name) => `examples/recipes/${name}`)
+    .filter((name) => name.endsWith('.ts'));
+  const broken = folder(
+    Object.fromEntries(sources.map((name) => [name, read(name).replace(/register\(Database, .*/, '')])),
+  );
+  expect(shown('text').replace(/.*\n/, '')).toBe(
+    (await portwire(broken, ['check', 'examples/recipes/main.ts'])).stdout,
+  );
 });

@@ -140,6 +140,17 @@ const cases = {
     export function one() { register(C, value); return [A, B, C].map(inject); }
     export function other() { register(C, value); }`,
 
+  'an exported function that the entry calls itself runs once': `
+    export async function main() { register(A, value); inject(A); }
+    void main();`,
+
+  'a call that has a try to itself may fail': `
+    function tracer() { try { return inject(A); } catch { return undefined; } }
+    tracer();
+    register(B, value);
+    try { register(B, value); } catch {} //! note UNCERTAIN_REGISTRATION B
+    try { inject(B); inject(C); } catch {} //! error MISSING_PROVIDER C`,
+
   'a cycle counts only what construction calls': `
     register(A, { useClass: class { b = inject(B); } });
     register(B, { useClass: class { constructor() { this.load(); } load() { inject(A); } } }); //! error CIRCULAR_DEPENDENCY A > B > A

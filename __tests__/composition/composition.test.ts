@@ -1,10 +1,12 @@
 import {
   contribute,
   createMultiToken,
+  decorate,
   defineCompositionRoot,
   defineModule,
   describeContainer,
   inject,
+  injectAsync,
   isRegistered,
   register,
   reset,
@@ -61,8 +63,19 @@ describe('a module', () => {
     expect((await rejection(start({ modules: [greetings('guest')] }))).code).toBe('INVALID_COMPOSITION');
   });
 
-  test('cannot be changed once it is defined', () => {
-    expect(Object.isFrozen(defineModule({ name: 'm', imports: undefined }))).toBe(true);
+  test('may be an instance of a class, whose hooks get their this', async () => {
+    class Hooks {
+      name = 'mine';
+      imports = undefined;
+    }
+    const hooks = ['enabled', 'register', 'configure', 'ready', 'shutdown'];
+    for (const hook of hooks)
+      Hooks.prototype[hook] = function () {
+        return log.push(`${hook} ${this.name}`);
+      };
+    await start({ modules: [defineModule(new Hooks())] });
+    await stop();
+    expect(log).toEqual(hooks.map((hook) => `${hook} mine`));
   });
 
   test.each([
@@ -250,4 +263,16 @@ describe('verification', () => {
       cause: { code: 'MISSING_PROVIDER' },
     });
   });
+});
+
+test('a module may decorate, and begin an async injection, while it is verified or registered', async () => {
+  const Port = token('Port', { useAsyncFactory: fail('No') });
+  const register = () => {
+    decorate(Port, String);
+    log.push(rejection(injectAsync(Port)));
+  };
+  const root = defineCompositionRoot({ modules: [{ name: 'm', register }] });
+  root.register();
+  expect(await log[0]).toBe('No');
+  await root.verify();
 });

@@ -379,7 +379,17 @@ const faults: [string, () => unknown, ...string[]][] = [
   ],
   [
     'INVALID_CONFIG',
-    () => start({ modules: [{ name: 'm', requires: [createConfigToken('Url', { '~standard': { validate: () => ({ issues: [{}] }) } }, { path: 'noSuch.url' })] }] }),
+    () =>
+      start({
+        modules: [
+          {
+            name: 'm',
+            requires: [
+              createConfigToken('Url', { '~standard': { validate: () => ({ issues: [{}] }) } }, { path: 'noSuch.url' }),
+            ],
+          },
+        ],
+      }),
     'The application cannot start with these settings:',
     '- Bad settings for Url:',
     '    noSuch.url is missing (as a variable: NO_SUCH__URL, after any prefix)',
@@ -427,4 +437,12 @@ test('under PORTWIRE_DEBUG=1 errors give the file and line of the first registra
   } finally {
     delete process.env.PORTWIRE_DEBUG;
   }
+});
+
+test('where the environment cannot be read, registration works and errors have no site', () => {
+  jest.replaceProperty(process, 'env', undefined);
+  const Store = service('Store', anyValue);
+  const error = thrown(() => register(Store, anyValue));
+  jest.restoreAllMocks();
+  expect(error).toMatchObject({ path: ['Store'], message: expect.stringContaining('already registered: useValue.\n') });
 });

@@ -426,3 +426,37 @@ describe('observe', () => {
     expect(printed.mock.calls).toEqual([['oops']]);
   });
 });
+
+test('an alias of an alias, and a decorated transient, give the same at every injection', () => {
+  const Alias = service('Alias', {
+    useExisting: service('Inner', { useExisting: service('Target', { useValue: 1 }) }),
+  });
+  const Made = service('Made', { useClass: Map, lifetime: 'transient' });
+  decorate(Made, (inner) => [inner]);
+  expect([Alias, Alias, Made, Made].map(inject)).toEqual([1, 1, [new Map()], [new Map()]]);
+});
+
+test('a decorator that throws on a transient lets its error out', () => {
+  const Made = service('Made', { useClass: Map, lifetime: 'transient' });
+  decorate(Made, fail('No'));
+  expect(thrown(() => inject(Made))).toBe('No');
+});
+
+test('injectLazy works outside any construction, and a factory that is a class is called, not constructed', () => {
+  inject(service('Class', { useClass: Date, lifetime: 'transient' }));
+  const now = injectLazy(service('Called', { useFactory: Date, lifetime: 'transient' }));
+  expect([typeof now(), typeof now()]).toEqual(['string', 'string']);
+});
+
+test('the first to inject a key stays the one that is named', () => {
+  const Port = token('Port', { useValue: 1 });
+  for (const name of ['First', 'Second']) inject(service(name, { useFactory: () => inject(Port) }));
+  expect(thrown(() => decorate(Port, String))).toMatchObject({
+    path: ['Port'],
+    message: expect.stringContaining('by First.'),
+  });
+  expect(thrown(() => register(Port, { useValue: 2 }))).toMatchObject({
+    path: ['Port'],
+    message: expect.stringContaining('by First.'),
+  });
+});

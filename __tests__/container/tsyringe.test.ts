@@ -149,3 +149,33 @@ test('tsyringe keeps neither a disposable transient nor an entry for a token tha
   expect(entries()).toBe(before);
   await stop();
 });
+
+test("a decorated parameter gets the host's registration of a token that also has a default", () => {
+  const Port = token('Port', { useValue: 'default' });
+  host.register(Port.symbol, { useValue: 'host' });
+  @injectable()
+  class User {
+    constructor(@param(Port.symbol) public port: string) {}
+  }
+  expect(inject(service('User', { useClass: User })).port).toBe('host');
+  expect(describeContainer().services.map(({ name }) => name)).toEqual(['User']);
+});
+
+test("an error that a constructor handled is not taken for tsyringe's own, later one", () => {
+  const Broken = service('Broken', { useFactory: fail(new Error('Handled')) });
+  @injectable()
+  class Inner {
+    constructor(@param(Broken.symbol) public broken: unknown) {}
+  }
+  const Tolerant = service('Tolerant', {
+    useFactory: () => thrown(() => inject(service('Inner', { useClass: Inner }))),
+  });
+  @injectable()
+  class Outer {
+    constructor(
+      @param(Tolerant.symbol) public first: unknown,
+      @param('unknown') public second: unknown,
+    ) {}
+  }
+  expect(() => inject(service('Outer', { useClass: Outer }))).toThrow('unregistered dependency token');
+});

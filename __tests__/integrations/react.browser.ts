@@ -1,10 +1,11 @@
+import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { cpSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import express from 'express';
 import { useBrowser } from '../browser';
 import { pack, projectWith } from '../package/support';
-import { bin, output, ROOT } from '../support';
+import { bin, output, ROOT, until, write } from '../support';
 
 const open = useBrowser();
 let cwd;
@@ -76,4 +77,36 @@ describe.each([
     await click('stop');
     expect(await logUpTo('stopped')).toEqual(['start inbox', 'close inner', 'close outer', 'stopped']);
   });
+});
+
+test("under Vite's dev server, a root that stops and resets first can be evaluated again", async () => {
+  const rootWith = (text) => `
+    import { defineCompositionRoot, inject, register, reset, stop } from 'portwire';
+    import { Api, log } from './ports';
+    const api = { name: 'api', register: () => register(Api, { useValue: '${text}', onStop: (old) => log.push('stop ' + old) }) };
+    if (import.meta.hot) { await stop(); reset(); }
+    await defineCompositionRoot({ modules: [api] }).start();
+    log.push(inject(Api));
+    import.meta.hot.accept();`;
+  write(cwd, {
+    'hot.ts': rootWith('old'),
+    'hot.html': '<link rel="icon" href="data:,"><script type="module" src="./hot.ts"></script>',
+  });
+  const vite = spawn(bin('vite'), ['--host', '127.0.0.1'], {
+    cwd,
+    env: { ...process.env, NODE_ENV: 'development', NO_COLOR: '1', FORCE_COLOR: undefined },
+  });
+  try {
+    let printed = '';
+    vite.stdout.on('data', (chunk) => (printed += chunk));
+    await until(() => /http:\S+/.test(printed));
+    const { page } = await open(`${/http:\S+/.exec(printed)[0]}hot.html`);
+    await page.waitForFunction('window.log?.includes("old")');
+    write(cwd, { 'hot.ts': rootWith('new') });
+    await page.waitForFunction('window.log?.includes("new")');
+    expect(await page.evaluate('log')).toEqual(['old', 'stop old', 'new']);
+    await page.close();
+  } finally {
+    vite.kill();
+  }
 });

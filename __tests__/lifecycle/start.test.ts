@@ -8,6 +8,7 @@ import {
   injectAsync,
   isRegistered,
   observe,
+  PortwireError,
   register,
   reset,
   runInScope,
@@ -433,5 +434,112 @@ describe('a start that fails', () => {
     await stop();
     await rejection(start({ modules: [{ name: 'm', ready: fail(error) }] }));
     expect(thrown(() => inject(token('Port', { useValue: 1 }))).code).toBe('STOPPED');
+  });
+});
+
+describe('the bounds of a start', () => {
+  const failing = (register?, ready?) =>
+    rejection(start({ modules: [{ name: 'm', register, ready: async () => (await ready?.(), fail('No')()) }] }));
+
+  test('it builds no lazy singleton for its onStop, and an async transient once for each user', async () => {
+    service('Lazy', { useFactory: () => log.push('lazy'), onStop: String });
+    const Id = service('Id', { useAsyncFactory: async () => log.push('id'), lifetime: 'transient' });
+    service('User', { useFactory: String, deps: [Id], eager: true });
+    await start();
+    expect(log).toEqual(['id']);
+  });
+
+  test('after a bad setting it tries the other required factories, and builds nothing else', async () => {
+    const bad = (name) => service(name, { useFactory: fail(new PortwireError('INVALID_CONFIG', name)) });
+    const noted = (options) => service('Other', { useFactory: () => log.push('built'), ...options });
+    const First = bad('First');
+    service('Db', { useAsyncFactory: async () => inject(bad('Unlisted')) });
+    const others = [
+      noted({ lifetime: 'transient' }),
+      noted({ deps: [First] }),
+      service('Class', {
+        useClass: class {
+          built = log.push('built');
+        },
+      }),
+    ];
+    const requires = [First, ...others, service('Broken', { useFactory: fail(new Error('Follows')) }), bad('Second')];
+    const { code, errors } = await rejection(start({ modules: [{ name: 'm', requires }] }));
+    expect([code, errors.map(({ message }) => message), log]).toEqual([
+      'INVALID_CONFIG',
+      ['Unlisted', 'First', 'Second'],
+      [],
+    ]);
+  });
+
+  test('a rollback takes back several decorators and contributions, and forgets no earlier injection', async () => {
+    const [Port, Used, Made, List] = [
+      token('Port', { useValue: 0 }),
+      token('Used', { useValue: 0 }),
+      token('Made', { useClass: Map, lifetime: 'transient' }),
+      createMultiToken('List'),
+    ];
+    contribute(List, { useValue: 0 });
+    [Used, Made].forEach(inject);
+    await failing(() => {
+      for (const n of [1, 2]) {
+        decorate(Port, (inner) => inner + n);
+        contribute(List, { useValue: n });
+      }
+      [Used, Made].forEach(inject);
+    });
+    expect([inject(Port), inject(List)]).toEqual([0, [0]]);
+    expect([Used, Made].map((key) => thrown(() => decorate(key, String)).code)).toEqual([
+      'ALREADY_INJECTED',
+      'ALREADY_INJECTED',
+    ]);
+  });
+
+  test("a rollback leaves an earlier stage's object to the stop, under whichever key", async () => {
+    const pool = inject(service('Pool', { useFactory: () => disposable(log, 'pool') }));
+    await failing(() => void service('Again', { useFactory: () => pool, eager: true }));
+    expect(log).toEqual([]);
+    await stop();
+    expect(log).toEqual(['pool']);
+  });
+
+  test('a rollback stops a service that was built before, if this call started it', async () => {
+    const Db = hooked('Db', [], { onStart: jest.fn().mockImplementationOnce(fail('Once')) });
+    await rejection(injectAsync(Db));
+    await failing();
+    expect(log).toEqual(['stop Db']);
+  });
+
+  test('a rollback stops what its own stop hooks build', async () => {
+    const Log = token('Log', { useFactory: () => disposable(log, 'stop Log') });
+    await failing(() => void service('Db', { useValue: 1, onStop: () => inject(Log) }));
+    expect(log).toEqual(['stop Log']);
+  });
+
+  test.each([
+    ['its signal', (controller) => controller.abort()],
+    ['stop()', () => stop()],
+    ['a failure elsewhere in the start', (_, other) => other.fail('No')],
+  ])("a hook's signal tells that %s interrupted it", async (what, interrupt) => {
+    const [controller, other] = [new AbortController(), gate()];
+    service('Db', { useValue: 1, onStart: (_, { signal }) => sleep(5).then(() => log.push(signal.reason.message)) });
+    service('Other', { useValue: 1, onStart: () => Promise.race([other, sleep(5)]) });
+    const starting = start({ signal: controller.signal });
+    await pass();
+    interrupt(controller, other);
+    await finish(starting);
+    expect(log).toEqual([`It was interrupted by ${what}.`]);
+  });
+
+  test('what finishes late is stopped quietly, unless a later start has the same object', async () => {
+    const printed = jest.spyOn(console, 'error').mockImplementation();
+    const pool = disposable(log, 'pool');
+    service('Db', {
+      useAsyncFactory: jest.fn(async () => pool).mockImplementationOnce(() => sleep(500).then(() => pool)),
+    });
+    await finish(start({ timeout: 10 }));
+    await start();
+    await pass(500);
+    expect([log, printed.mock.calls]).toEqual([[], []]);
   });
 });

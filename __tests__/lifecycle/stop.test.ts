@@ -1,9 +1,12 @@
 import {
+  bindScope,
   createScope,
   defineCompositionRoot,
   inject,
   injectAsync,
   injectLazy,
+  observe,
+  register,
   reset,
   runInScope,
   start,
@@ -219,4 +222,53 @@ test('an app stops its own services, even after reset, and by await using', asyn
     expect(inject(Url)).toBe(1);
   }
   expect(log).toEqual(['reset', 0, 1]);
+});
+
+test('a caller in a scope, or in one that has closed, still waits for the other scopes', async () => {
+  const fromClosed = await runInScope(() => bindScope(stop));
+  for (const call of [fromClosed, () => runInScope(() => stop())]) {
+    await start();
+    void runInScope(() => sleep(50));
+    expect(await finish(call())).toEqual({ took: 50 });
+  }
+});
+
+test('in a cycle through injectLazy the real dependent stops first, and a key that was never asked for is passed over', async () => {
+  const keys = ['A', 'B', 'C'].map((name) => token(name));
+  const needs = [() => [keys[2], token('Unused')].map(injectLazy), () => [inject(keys[0])], () => [inject(keys[1])]];
+  keys.forEach((key, i) => register(key, { useFactory: needs[i], onStop: () => log.push(key.name) }));
+  inject(keys[2]);
+  await stop();
+  expect(log).toEqual(['C', 'B', 'A']);
+});
+
+test('what a hook gets through an async transient stops after it', async () => {
+  const Db = hooked('Db', [], { onStart: undefined });
+  const Job = service('Job', { useAsyncFactory: async () => inject(Db), lifetime: 'transient' });
+  hooked('Server', [], { onStart: () => injectAsync(Job) });
+  await start();
+  await stop();
+  expect(log).toEqual(['stop Server', 'stop Db']);
+});
+
+test('an object is not stopped again when a hook builds another key for it', async () => {
+  const pool = disposable(log, 'pool');
+  const Again = token('Again', { useFactory: () => pool });
+  [service('Db', { useValue: 1, onStop: () => inject(Again) }), service('Pool', { useFactory: () => pool })].forEach(
+    inject,
+  );
+  await stop();
+  expect(log).toEqual(['pool']);
+});
+
+test('work that outlasts it can open no scope, and a second stop reports nothing', async () => {
+  const late = injectAsync(
+    service('Slow', { useAsyncFactory: () => sleep(500).then(() => log.push(thrown(createScope).code)) }),
+  );
+  await pass();
+  await finish(stop({ timeout: 10 }));
+  observe(({ type }) => type.startsWith('app') && log.push(type));
+  await stop();
+  expect((await finish(late)).error.message).toBe('It was interrupted by stop().');
+  expect(log).toEqual(['STOPPED']);
 });

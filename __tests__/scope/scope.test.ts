@@ -415,3 +415,32 @@ describe('closing a scope', () => {
     await stop();
   });
 });
+
+test('an inner scope disposes of its own services, and of none that an outer one has', async () => {
+  const [A, B] = ['A', 'B'].map((name) => scoped(name, () => disposable(log, name)));
+  await runInScope(async () => {
+    const [, outer] = [A, B].map(inject);
+    await runInScope(() => [A, scoped('Passing', () => outer)].map(inject));
+    expect(log).toEqual(['A']);
+  });
+});
+
+test('a scoped service starts after the scoped service that it injects', async () => {
+  const Connection = scoped('Connection', () => 1, { onStart: () => sleep(2).then(() => log.push('Connection')) });
+  const Repository = scoped('Repository', () => inject(Connection), { onStart: () => log.push('Repository') });
+  await runInScope(() => injectAsync(Repository));
+  expect(log).toEqual(['Connection', 'Repository']);
+});
+
+test('a service that names a scope needs none where another scope supplies it', async () => {
+  const Shared = service('Shared', { useFactory: () => 'built', scope: 'request' });
+  expect(
+    await runInScope(() => (registerInScope(Shared, { useValue: 'supplied' }), runInScope(() => inject(Shared)))),
+  ).toBe('supplied');
+});
+
+test('a scope that is refused opens nothing, and rejects with the reason', async () => {
+  await stop();
+  expect((await rejection(runInScope(fail('Ran')))).code).toBe('STOPPED');
+  expect(hasScope()).toBe(false);
+});

@@ -1,6 +1,7 @@
 import {
   contribute,
   createMultiToken,
+  createScope,
   decorate,
   inject,
   isRegistered,
@@ -103,4 +104,20 @@ describe('portContract', () => {
       await run();
     expect([log, isRegistered(Port)]).toEqual([[1, 2, 1, 2].map((n) => ['started', n]), false]);
   });
+});
+
+test("an isolate's reset leaves the global container's singleton, and a scope keeps to the container that it was opened in", async () => {
+  const Port = token('Port', { useFactory: () => ({}) });
+  const [global, scope] = [inject(Port), createScope()];
+  await isolate(async () => {
+    service('Eager', {
+      useFactory: () => scope.run(() => inject(Port)),
+      eager: true,
+      onStart: (seen) => expect(seen).toBe(global),
+    });
+    await start();
+    expect(inject(Port)).not.toBe(global);
+    reset();
+  });
+  expect(inject(Port)).toBe(global);
 });

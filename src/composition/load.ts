@@ -63,16 +63,16 @@ function* load({ modules, requires }: Plan, task: AsyncTask): Generator<LazyModu
   function* visit(source: unknown, where: string): Generator<LazyModule, void, unknown> {
     const module: unknown = typeof source === 'function' ? yield source as LazyModule : source;
     assertModule(module, where);
-    const { name, enabled = true, register } = module;
+    const { name, enabled = true } = module;
     const known = named.get(name);
     if (known === module) return;
-    if (!(typeof enabled === 'function' ? run(name, 'enabled', enabled) : enabled)) return;
+    if (!(typeof enabled === 'function' ? run(name, 'enabled', () => enabled.call(module)) : enabled)) return;
     if (known) throw duplicateModule(name);
     named.set(name, module);
     undo?.push(() => named.delete(name));
 
     for (const imported of module.imports ?? []) yield* visit(imported, ` among the imports of ${name}`);
-    if (register) run(name, 'register', register);
+    run(name, 'register', () => module.register?.());
     loaded.push(module);
     undo?.push(() => loaded.splice(loaded.indexOf(module), 1));
   }

@@ -40,7 +40,7 @@ const FIELDS = {
 /** Defines a module. Nothing runs until a composition root or `start` loads it. */
 export function defineModule(definition: Module): Module {
   assertModule(definition);
-  return Object.freeze({ ...definition });
+  return definition;
 }
 
 export function assertModule(value: unknown, where = ''): asserts value is Module {

@@ -93,7 +93,7 @@ function isBadSetting(error: unknown): error is PortwireError {
 
 async function runHook(stage: Stage, module: Participant, step: 'configure' | 'ready'): Promise<void> {
   stage.task.throwIfCancelled();
-  const hook = module[step];
+  const hook = module[step]?.bind(module);
   const entry = lifecycleOf(stage.container).modules.get(module);
   // A module needs its shutdown once the last of its hooks has finished.
   const isLast = step === 'ready' || (!!hook && !module.ready);
@@ -116,7 +116,7 @@ async function runHook(stage: Stage, module: Participant, step: 'configure' | 'r
     markRunning();
     if (!task.abandoned || !isLast || !module.shutdown) return;
     const failures: Failure[] = [];
-    await attempt(`module ${module.name}`, module.shutdown, lateTeardown(task), failures);
+    await attempt(`module ${module.name}`, module.shutdown.bind(module), lateTeardown(task), failures);
     printLate(failures);
   }).result;
 }

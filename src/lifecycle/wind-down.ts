@@ -30,7 +30,7 @@ export class WindDown {
       if (!chosen(stage)) continue;
       modules.delete(module);
       if (running && module.shutdown)
-        await attempt(`module ${module.name}`, module.shutdown, this.teardown, this.failures);
+        await attempt(`module ${module.name}`, module.shutdown.bind(module), this.teardown, this.failures);
     }
   }
 

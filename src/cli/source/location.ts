@@ -7,7 +7,7 @@ export interface Location {
   readonly column: number;
 }
 
-export function locationAt(file: ts.SourceFile, position: number): Location {
+function locationAt(file: ts.SourceFile, position: number): Location {
   const { line, character } = file.getLineAndCharacterOfPosition(position);
   return { file: relative(file.fileName), line: line + 1, column: character + 1 };
 }

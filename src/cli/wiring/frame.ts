@@ -81,6 +81,8 @@ export interface Frame {
   readonly home: Class | undefined;
   /** The nearest place in the user's own code. */
   readonly site: ts.Node;
+  /** A call that has a `try` all to itself, and so is expected to fail at times. */
+  readonly tolerated?: ts.Node | undefined;
   readonly conditional: boolean;
   readonly branch: Branch | undefined;
   /** This code runs at start-up or in a construction, where it matters when a service's method injects. */

@@ -54,7 +54,8 @@ function registration(how: Registration['how']): Operation {
   return ([keys = UNKNOWN, provider = UNKNOWN], frame) => {
     const { state } = frame.run;
     if (how !== 'supply') state.wirings++;
-    const isKnown = forEachKey(keys, frame, (key, where) => {
+    const attempted = frame.site === frame.tolerated ? branch(frame, 'in a try') : frame;
+    const isKnown = forEachKey(keys, attempted, (key, where) => {
       const providers =
         how === 'host'
           ? [opaqueProvider(key, provider, where)]

@@ -25,7 +25,8 @@ export function demand(value: Value, frame: Frame, { optional = false, lazy = fa
   const services = options.map((key): Value => {
     if (!isKey(key)) return UNKNOWN;
     const where = options.length > 1 ? branch(frame) : frame;
-    emit(where, { type: 'demand', key, optional: optional || frame.activation.guarded.has(key), lazy });
+    const isGuarded = frame.activation.guarded.has(key) || frame.site === frame.tolerated;
+    emit(where, { type: 'demand', key, optional: optional || isGuarded, lazy });
     return { kind: 'service', key };
   });
   if (!options.length || !options.every(isKey))

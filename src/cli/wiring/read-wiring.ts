@@ -54,10 +54,13 @@ function interpret(project: Project, entry: ts.SourceFile, state: State): Wiring
 
   const symbol = project.namespaceOf(entry);
   const exported = symbol ? optionsOf(member({ kind: 'namespace', symbol }, undefined, frame)) : [];
+  const called = new Set(state.calls.keys());
   // The host calls an exported function for sure, so what that registers is in no doubt.
   const calls = exported.map((value): Unit =>
     recordLater({ ...frame, eager: false, branch: { why: undefined } }, (inner) => {
-      escape(value.kind === 'function' ? call(value, undefined, inner, true) : value, inner);
+      // One that the entry has called itself, as it does a main(), is not called a second time.
+      if (called.has(value) && value.kind === 'function') escape(value, inner, 'present');
+      else escape(value.kind === 'function' ? call(value, undefined, inner, true) : value, inner);
       return UNDEFINED;
     })(),
   );

@@ -164,8 +164,17 @@ function loop(node: ts.IterationStatement, frame: Frame): void {
 }
 
 function attempt({ tryBlock, catchClause, finallyBlock }: ts.TryStatement, frame: Frame): Completion {
-  const completion = step(tryBlock, frame);
+  const isSwallowed = catchClause && !catchClause.block.statements.some(ts.isThrowStatement);
+  const completion = step(tryBlock, { ...frame, tolerated: isSwallowed ? soleCall(tryBlock) : undefined });
   const recovery = catchClause && step(catchClause.block, branch(frame));
   if (finallyBlock) step(finallyBlock, frame);
   return completion === 'exit' && recovery && recovery !== 'exit' ? 'maybe' : completion;
+}
+
+function soleCall({ statements: [only, ...rest] }: ts.Block): ts.Node | undefined {
+  const expression =
+    only && !rest.length && (ts.isReturnStatement(only) || ts.isExpressionStatement(only))
+      ? only.expression
+      : undefined;
+  return expression && ts.isBinaryExpression(expression) ? expression.right : expression;
 }

@@ -34,7 +34,7 @@ export function isPlainObject(value: unknown): value is Record<string, unknown> 
 }
 
 /** Copies arrays and plain objects, so that no two holders share one. */
-export function copy(value: unknown, where: string, depth = 0): unknown {
+function copy(value: unknown, where: string, depth = 0): unknown {
   if (!Array.isArray(value) && !isPlainObject(value)) return value;
   if (depth >= MAX_DEPTH) throw tooDeep(where);
   if (Array.isArray(value)) return value.map((item) => copy(item, where, depth + 1));

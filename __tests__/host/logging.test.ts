@@ -4,7 +4,7 @@ import pino from 'pino';
 import { inject, registerInScope, reset, runInScope, start, stop } from 'portwire';
 import { Config, configModule, fromEnv, fromObject } from 'portwire/config';
 import { injectLogger, loggingModule, memorySink } from 'portwire/logging';
-import { folder, rejection, script, service, sleep, thrown, token } from '../support';
+import { folder, rejection, script, service, sleep, thrown, token, until } from '../support';
 
 let memory;
 beforeEach(() => {
@@ -104,6 +104,21 @@ test.each([
   await stop();
   const lines = readFileSync(file, 'utf8').trim().split('\n');
   expect([lines.length, JSON.parse(lines.at(-1)).msg]).toEqual([1001, 'closed']);
+});
+
+test('stop waits for a slow sink to take the line of the very last hook', async () => {
+  const [buffer, stored] = [[], []];
+  service('Db', { useAsyncFactory: async () => 1, onStop: () => injectLogger('db').info('closed') });
+  await begin({
+    sinks: {
+      slow: { write: (line) => buffer.push(line), flush: () => sleep(20).then(() => stored.push(...buffer.splice(0))) },
+    },
+  });
+  const logger = injectLogger('app');
+  await stop();
+  expect(stored).toEqual([expect.stringContaining('closed')]);
+  logger.info('afterwards');
+  await until(() => stored.length === 2);
 });
 
 test('stop awaits a flush of your own, and reports its failure', async () => {

@@ -3,7 +3,7 @@ import { createInjectionToken, defineModule, hasScope, inject, type Module, Port
 import { Config } from 'portwire/config';
 import { peerFailed } from '../peer.js';
 import { LEVELS, type LogLevel, readThresholds } from './levels.js';
-import { flush, type LogSink } from './sinks.js';
+import { flushAll, type LogSink } from './sinks.js';
 
 /** Logs a message, after fields or an error if there are any, as pino does. */
 interface LogMethod {
@@ -27,17 +27,6 @@ export interface LoggingOptions {
   /** pino's paths of fields to hide. */
   readonly redact?: readonly string[] | undefined;
 }
-
-// Apart from Logging, which so has nothing to stop and can be injected until the last hook has run.
-const LogOutput = createInjectionToken<{ sinks: LogSink[]; flushed: boolean; unsubscribe?: () => void }>('LogOutput', {
-  useFactory: () => ({ sinks: [], flushed: false }),
-  async onStop(output) {
-    output.flushed = true;
-    output.unsubscribe?.();
-    const outcomes = await Promise.allSettled(output.sinks.map(flush));
-    for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason;
-  },
-});
 
 const Logging = createInjectionToken<(name: string) => Logger>('Logging', { useFactory: () => createLogging({}) });
 
@@ -68,18 +57,34 @@ function createLogging({
   const sinks = given ?? { stdout: pino.destination({ sync: true }) };
   const read = (): typeof thresholds => readThresholds(config, Object.keys(sinks), level);
   let thresholds: ReturnType<typeof readThresholds> = read();
-  const output = inject(LogOutput);
-  output.sinks = Object.values(sinks);
-  output.unsubscribe = config.onChange(() => (thresholds = read()));
+  const outputs = Object.values(sinks);
+  const unsubscribe = config.onChange(() => (thresholds = read()));
+
+  // The flush is the stop of a service of its own, so that Logging can be injected until the last hook has run.
+  let isFlushDue = false;
+  const flushAtStop = (): void => {
+    isFlushDue = true;
+    const onStop = (): Promise<void> => {
+      isFlushDue = false;
+      unsubscribe();
+      return flushAll(outputs);
+    };
+    try {
+      inject(createInjectionToken('LogFlush', { useValue: undefined, onStop }));
+    } catch {
+      // The stop is over, and nothing is left that could wait.
+      onStop().catch(console.error);
+    }
+  };
+  flushAtStop();
 
   let rankOfLine = 0;
   const write = (line: string): void => {
-    output.sinks.forEach((sink, index) => {
-      if (rankOfLine < Number(thresholds.sinks[index])) return;
-      sink.write(line);
-      // A stop hook that runs after ours is still heard.
-      if (output.flushed) flush(sink).catch(console.error);
+    outputs.forEach((sink, index) => {
+      if (rankOfLine >= Number(thresholds.sinks[index])) sink.write(line);
     });
+    // A stop hook has logged after the flush. stop() also stops what its hooks build, so it will flush again.
+    if (!isFlushDue) flushAtStop();
   };
   const formatters = { level: (label: string) => ({ level: label }) };
   const root = pino({ level: 'trace', redact: [...redact], formatters, mixin: () => scopeFields(fields) }, { write });

@@ -26,8 +26,13 @@ interface Stream extends LogSink {
   once?(event: string, listener: () => void): unknown;
 }
 
-/** @internal Resolves when all that was written has left the process. */
-export async function flush(sink: Stream): Promise<void> {
+/** @internal Resolves when all that was written has left the process. A sink that fails holds up no other. */
+export async function flushAll(sinks: readonly LogSink[]): Promise<void> {
+  const outcomes = await Promise.allSettled(sinks.map(flush));
+  for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason;
+}
+
+async function flush(sink: Stream): Promise<void> {
   if (sink.flush?.length === 0) {
     await sink.flush(() => undefined);
     return;

@@ -12,6 +12,13 @@ test('a sound monorepo has no findings, even under --strict', async () => {
   expect([code, findings, checked.length]).toEqual([0, [], 27]);
 });
 
+test('an entry with no tsconfig.json above it gets the aliases of the base', async () => {
+  const cwd = folder({ ...withoutOrders, 'scripts/list.ts': monorepo['apps/api/src/handlers/list-0.ts'] });
+  expect((await check(cwd, 'scripts/list.ts')).findings.map(brief)).toContain(
+    'libs/domain/src/use-cases.ts:4 error MISSING_PROVIDER Orders',
+  );
+});
+
 test('a fault that many entries share is printed once, with those entries', async () => {
   const cwd = folder(withoutOrders);
   const { code, findings } = await check(cwd, ...ENTRIES);

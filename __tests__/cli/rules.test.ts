@@ -14,6 +14,8 @@ const cases = {
       method() { return this.helper(); }
       private helper() { return inject(A); } //! error MISSING_PROVIDER A
       get getter() { return inject(A); } //! error MISSING_PROVIDER A
+      viaClass() { return this.constructor.create(); }
+      static create() { return inject(A); } //! error MISSING_PROVIDER A
       arrow = () => inject(A); //! error MISSING_PROVIDER A
       static shared = inject(A); //! error MISSING_PROVIDER A
     }

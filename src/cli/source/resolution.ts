@@ -14,6 +14,8 @@ export interface Resolver {
   resolve(specifier: string, from: string): Target;
 }
 
+/** A monorepo may have only the second at its root. */
+const CONFIG_NAMES = ['tsconfig.json', 'tsconfig.base.json'];
 const RESOLUTION_OPTIONS = ['paths', 'pathsBasePath', 'baseUrl', 'rootDirs', 'moduleSuffixes', 'customConditions'];
 /** A file that cannot be read or found, a circle of `extends`, an option of the wrong type. Syntax errors are below 2000. */
 const FATAL = [5083, 6053, 18000, 5024];
@@ -36,12 +38,9 @@ export class Resolvers {
     const directory = path.dirname(file);
     let resolver = this.fixed ?? this.byDirectory.get(directory);
     if (!resolver) {
-      const config = path.join(directory, 'tsconfig.json');
-      resolver = ts.sys.fileExists(config)
-        ? this.resolverWith(this.read(canonical(config)))
-        : directory === file
-          ? this.resolverWith({})
-          : this.for(directory);
+      const config = CONFIG_NAMES.map((name) => path.join(directory, name)).find((name) => ts.sys.fileExists(name));
+      if (config) resolver = this.resolverWith(this.read(canonical(config)));
+      else resolver = directory === file ? this.resolverWith({}) : this.for(directory);
       this.byDirectory.set(directory, resolver);
     }
     return resolver;

@@ -82,6 +82,7 @@ function element(owner: List, name: string | undefined): Value {
 
 function namedMember(owner: Struct | Class, name: string, frame: Frame): Value {
   if (owner.kind === 'object' && owner.role === 'root') return operation(`root.${name}`, owner);
+  if (owner.kind === 'object' && owner.type && name === 'constructor') return owner.type;
   let value = owner.properties.get(name);
   const type = owner.kind === 'class' ? owner : owner.type;
   if (!value && type) {

@@ -1,4 +1,4 @@
-/** A map for the few services of one scope. Making and filling a real `Map` was a fifth of a scope's cost. */
+/** A map for the few services of one scope. Making and filling a real `Map` would add a quarter to its cost. */
 export class SmallMap<K, V> {
   private readonly entries: (K | V)[] = [];
 

@@ -37,7 +37,7 @@ export interface Diagram {
 }
 
 export function toDiagram({ entry, profile, reach, findings }: Analysis): Diagram {
-  const demanded = new Set([...reach.demands.keys(), ...reach.built.keys()].map(({ key }) => key));
+  const demanded = reach.demandedKeys();
   const ids = new Map(
     [...new Set([...demanded, ...reach.registrations.keys()])].map((key, index) => [key, `s${index + 1}`]),
   );

@@ -80,6 +80,11 @@ export class Reach {
     return (!rivals.length || provider.kind === 'fromScope') && !this.mayBeReplaced(provider);
   }
 
+  /** The keys that are injected, required or started. */
+  demandedKeys(): Set<ModelKey> {
+    return new Set([...this.demands.keys(), ...this.built.keys()].map(({ key }) => key));
+  }
+
   mayBeRegisteredUnseen(key: ModelKey): boolean {
     return this.hidesRegistrations || this.handedOver.has(key);
   }

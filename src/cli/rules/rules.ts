@@ -186,7 +186,7 @@ function unknowable(reach: Reach): Finding[] {
 
 /** Each registration, with whether anything here may inject it. A warning needs all entries of a run to agree. */
 export function usage(reach: Reach): { finding: Finding; isUsed: boolean }[] {
-  const demanded = new Set([...reach.demands.keys(), ...reach.built.keys()].map(({ key }) => key));
+  const demanded = reach.demandedKeys();
   return [...reach.registrations.keys()].flatMap((key) =>
     reach.registrationsOf(key, 'register', 'contribute').map(({ site }) => ({
       isUsed:

@@ -2,7 +2,7 @@
 import type { ts } from 'ts-morph';
 import { isLibrary } from '../source/library.js';
 import type { Project, Referent } from '../source/project.js';
-import type { Branch, DoubtCode, Effect, Provider, Unit } from './model.js';
+import { type Branch, createUnit, type DoubtCode, type Effect, type Provider, type Unit } from './model.js';
 import type { Class, Environment, Key, Outcome, Struct, Value } from './values.js';
 
 /** `maybe`: on some ways through, the code after it is skipped. */
@@ -139,7 +139,7 @@ export function record(unit: Unit, frame: Frame, body: (inner: Frame) => Value):
 export function recordLater(frame: Frame, body: (inner: Frame) => Value): () => Unit {
   let unit: Unit | undefined;
   return () => {
-    if (!unit) record((unit = { effects: [], wires: false }), frame, body);
+    if (!unit) record((unit = createUnit()), frame, body);
     return unit;
   };
 }

@@ -2,7 +2,7 @@
 import { ts } from 'ts-morph';
 import type { Operation } from './built-ins.js';
 import { branch, doubt, emit, type Frame, recordLater } from './frame.js';
-import type { Registration } from './model.js';
+import { createUnit, type Registration } from './model.js';
 import { demand, opaqueProvider, readProviders } from './providers.js';
 import {
   isKey,
@@ -25,7 +25,7 @@ function createToken(multi: boolean): Operation {
     const token: Token = { kind: 'token', name: textOf(name) ?? variable, node: site, multi, defaults: [] };
     frame.run.state.creations++;
     // What is in doubt about a default matters only if it serves.
-    const unit = { effects: [], wires: false };
+    const unit = createUnit();
     token.defaults = readProviders(token, provider, { ...frame, activation: { ...frame.activation, unit } }).map(
       (read) =>
         unit.effects.length

@@ -3,6 +3,7 @@
 import { execFileSync } from 'node:child_process';
 import { chmodSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { resolve } from 'node:path';
 import { build } from 'rolldown';
 
 const require = createRequire(import.meta.url);
@@ -15,18 +16,22 @@ const entries = Object.entries(manifest.exports)
     return { name, source: `src/${name}.ts`, shakeable: !!module };
   });
 const inputOf = (list) => Object.fromEntries(list.map(({ name, source }) => [name, source]));
-const common = { external: (id) => /^[^./]/.test(id) && !id.startsWith('src/'), tsconfig: 'tsconfig.json' };
+const isPackage = (id) => /^[^./]/.test(id) && !id.startsWith('src/');
+const common = { external: isPackage, tsconfig: 'tsconfig.json' };
 
-/** React is the one peer that is imported at the top of a file, where Node's own error would give no remedy. */
-const explainMissingReact = {
-  name: 'explain-missing-react',
+/** Options that have every other file import `file` in the place of the package `name`. */
+const substituting = (name, file, ...plugins) => ({
+  external: (id, importer) => isPackage(id) && (id !== name || importer === resolve(file)),
+  plugins: [{ name: 'substitute', resolveId: (id) => (id === name ? resolve(file) : undefined) }, ...plugins],
+});
+
+/** CommonJS can leave the polyfill out where there is one. Its `require` must come before that of tsyringe. */
+const conditionalPolyfill = {
+  name: 'conditional-polyfill',
+  load: (id) =>
+    id === resolve('src/container/polyfill.ts') ? 'export const firstGetMetadata = Reflect.getMetadata;' : undefined,
   intro: ({ imports }) =>
-    imports.includes('react')
-      ? `try { require('react'); } catch (cause) {
-  if (cause.code !== 'MODULE_NOT_FOUND') throw cause;
-  throw new Error('portwire/react needs the package react.\\nInstall it: npm install react', { cause });
-}`
-      : '',
+    imports.includes('tsyringe') ? `if (!('getMetadata' in Reflect)) require('reflect-metadata/lite');` : '',
 };
 
 rmSync('dist', { recursive: true, force: true });
@@ -49,7 +54,7 @@ const { output } = await build({
   ...common,
   platform: 'node',
   input: inputOf(entries),
-  plugins: [explainMissingReact],
+  ...substituting('react', 'src/integrations/find-react.ts', conditionalPolyfill),
   output: {
     dir: 'dist',
     format: 'cjs',
@@ -83,6 +88,7 @@ await build({
   ...common,
   platform: 'node',
   input: 'src/cli/main.ts',
+  ...substituting('ts-morph', 'src/cli/compiler.ts'),
   output: {
     dir: 'dist/cli',
     format: 'cjs',

@@ -31,7 +31,7 @@ export default defineConfig(
     linterOptions: { reportUnusedDisableDirectives: 'error' },
     rules: {
       '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_', varsIgnorePattern: '^_' }],
-      // An optional peer is loaded where it is first needed.
+      // A package that one feature needs is loaded where it is first needed.
       '@typescript-eslint/no-require-imports': [
         'error',
         { allow: ['^(dotenv|jsonc-parser|pino|@dagrejs/dagre)$', 'package\\.json$', '^jest-environment-node$'] },
@@ -53,7 +53,10 @@ export default defineConfig(
       '@typescript-eslint/explicit-module-boundary-types': 'error',
       '@typescript-eslint/restrict-template-expressions': ['error', { allowNumber: true }],
       '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_' }],
-      '@typescript-eslint/no-require-imports': ['error', { allow: ['^(dotenv|jsonc-parser|pino|@dagrejs/dagre)$'] }],
+      '@typescript-eslint/no-require-imports': [
+        'error',
+        { allow: ['^(dotenv|jsonc-parser|pino|react|@dagrejs/dagre)$'] },
+      ],
     },
   },
   layerRules,

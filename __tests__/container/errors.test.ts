@@ -26,11 +26,12 @@ const needing = (name, key, options = {}) => service(name, { useFactory: () => i
 const User = token('User', { fromScope: true });
 const anyValue: any = { useValue: 1 };
 const DEBUG = ' PORTWIRE_DEBUG=1 shows the file and line.';
-const CYCLE = 'An import cycle can leave a name undefined.';
+const CYCLE = 'An import cycle, or a mock of its file, can leave a name undefined.';
 const REGISTER = 'Register it in your composition root, or give the token a default provider.';
 const ROLLED_BACK = 'It was rolled back, and may be tried again.';
 const LATE_SUPPLY = 'Call registerInScope() once, before the key is injected, or open an inner scope.';
-const OWN_SCOPE = 'Await the work before the scope ends, or give it a scope of its own.';
+const OWN_SCOPE =
+  'Await the work before the scope ends, or give it a scope of its own: runInScope(fn, { detached: true }).';
 
 // The code, a way to cause the fault, and the lines of its message.
 const faults: [string, () => unknown, ...string[]][] = [
@@ -132,8 +133,8 @@ const faults: [string, () => unknown, ...string[]][] = [
   [
     'INVALID_PROVIDER',
     () => service('Store', { useclass: Map, eager: true }),
-    'Invalid provider for Store: it needs one of useValue, useClass, useFactory, useAsyncFactory, useExisting, fromScope, and has { useclass, eager }.',
-    'Correct the provider.',
+    'Invalid provider for Store: it has useclass.',
+    'Write useClass, or rename the field.',
   ],
   [
     'INVALID_PROVIDER',
@@ -151,13 +152,13 @@ const faults: [string, () => unknown, ...string[]][] = [
     'INVALID_PROVIDER',
     () => service('Store', { useClass: Map, lifetime: 'transient', onStart: String }),
     'Invalid provider for Store: a transient useClass provider cannot take this function as onStart.',
-    'Correct the provider.',
+    'Leave out onStart.',
   ],
   [
     'INVALID_PROVIDER',
     () => token('Store', { useValue: 1, lifetime: 'scoped' }),
-    'Invalid provider for Store: a default singleton useValue provider cannot take "scoped" as lifetime.',
-    'Correct the provider.',
+    'Invalid provider for Store: a default useValue provider cannot take "scoped" as lifetime.',
+    'Leave out lifetime.',
   ],
   [
     'INVALID_PROVIDER',
@@ -175,19 +176,19 @@ const faults: [string, () => unknown, ...string[]][] = [
     'INVALID_PROVIDER',
     () => runInScope(() => registerInScope(service('Store', anyValue), anyValue)),
     'Invalid provider for Store: the key is not scoped.',
-    "Register it with { fromScope: true } or lifetime: 'scoped'.",
+    "Change its provider to { fromScope: true }, or give that lifetime: 'scoped'.",
   ],
   [
     'NO_SCOPE',
     () => inject(User),
     'User needs a scope, and none is open.',
-    'Use runInScope(), or bindScope() for a callback.',
+    'Use runInScope() and registerInScope(), or bindScope() for a callback.',
   ],
   [
     'NO_SCOPE',
     () => registerInScope(User, anyValue, { scope: 'job' }),
     'User needs a scope named "job", and none is open.',
-    'Use runInScope(), or bindScope() for a callback.',
+    "Use runInScope(fn, { name: 'job' }), or bindScope() for a callback.",
   ],
   [
     'SCOPE_CLOSED',
@@ -267,7 +268,7 @@ const faults: [string, () => unknown, ...string[]][] = [
     'STOPPED',
     () => stop().then(() => createScope()),
     'Cannot open a scope after stop().',
-    'Stop taking work in a shutdown hook.',
+    'Stop taking work in a shutdown hook. To begin again, call start() or reset().',
   ],
   [
     'INVALID_COMPOSITION',

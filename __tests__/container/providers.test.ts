@@ -70,7 +70,7 @@ describe('a provider that means nothing', () => {
     { useFactory: 1 },
     { useAsyncFactory: {} },
     { useClass: class {}, useValue: 1 },
-    { useFactory: f, useValue: undefined },
+    { useFactory: undefined, useValue: undefined },
     { useFactory: f, lifeTime: 'scoped' },
     { useFactory: f, lifetime: 'request' },
     { useFactory: f, lifetime: 'transient', onStart: f },

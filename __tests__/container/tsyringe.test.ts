@@ -179,3 +179,55 @@ test("an error that a constructor handled is not taken for tsyringe's own, later
   }
   expect(() => inject(service('Outer', { useClass: Outer }))).toThrow('unregistered dependency token');
 });
+
+describe("a @singleton() that portwire asks for first stays the host's", () => {
+  const ways = {
+    directly: (Pool) => inject(Pool),
+    'through the child': (Pool) => getTsyringeContainer().resolve(Pool),
+    'as a parameter of a useClass': (Pool) => inject(service('User', { useClass: needing(Pool, injectable()) })).pool,
+    'as a parameter of another': (Pool) => inject<any>(needing(Pool, singleton())).pool,
+  };
+  function needing(Pool, decorator) {
+    class User {
+      constructor(public pool) {}
+      dispose = jest.fn();
+    }
+    param(Pool)(User, undefined, 0);
+    decorator(User);
+    return User;
+  }
+
+  test.each(Object.keys(ways))('when it is asked for %s', (way) => {
+    @singleton()
+    class Pool {
+      dispose = jest.fn();
+    }
+    const seen = [];
+    host.beforeResolution(Pool, () => seen.push('before'));
+    host.afterResolution(Pool, (_, pool) => seen.push(pool), { frequency: 'Once' });
+    getTsyringeContainer().afterResolution(Pool, () => seen.push('child'));
+    const pool = ways[way](Pool);
+    expect([seen, (host as any).disposables.has(pool)]).toEqual([['before', pool, 'child'], true]);
+  });
+
+  test('and what portwire builds stays out of its disposal', () => {
+    @singleton()
+    class Pool {}
+    const user = inject(service('User', { useClass: needing(Pool, injectable()) }));
+    expect((host as any).disposables.has(user)).toBe(false);
+  });
+});
+
+test('a class with @inject() parameters and no @injectable() is refused, not built with undefined', () => {
+  class Forgetful {
+    constructor(@param(token('Port', { useValue: 1 }).symbol) public port: number) {}
+  }
+  const Port = service('Port', { useClass: Forgetful });
+  expect(thrown(() => inject(Port))).toMatchObject({
+    code: 'INVALID_PROVIDER',
+    path: ['Port'],
+    message: expect.stringContaining('Forgetful lacks @injectable()'),
+  });
+  injectable()(Forgetful);
+  expect(inject(Port).port).toBe(1);
+});

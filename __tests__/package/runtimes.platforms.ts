@@ -34,7 +34,11 @@ test.each(['5.4', '6', '7'])(
   'the types work for TypeScript %s',
   async (version) => {
     const tsc = join(await projectWith(`typescript@${version}`), 'node_modules/.bin/tsc');
-    write(cwd, { 'types.ts': fixture('types.ts'), 'types.mts': fixture('types.ts') });
+    write(cwd, {
+      'types.ts': fixture('types.ts'),
+      'types.mts': fixture('types.ts'),
+      'drop-in.ts': fixture('drop-in-types.ts'),
+    });
     const settings = [
       { module: 'node16', moduleResolution: 'node16' },
       { module: 'esnext', moduleResolution: 'bundler' },
@@ -44,7 +48,9 @@ test.each(['5.4', '6', '7'])(
         : [{ module: 'commonjs', moduleResolution: 'node10', ...(version === '6' && { ignoreDeprecations: '6.0' }) }]),
     ];
     for (const options of settings) {
-      write(cwd, { 'tsconfig.json': { compilerOptions: { ...STRICT, ...options }, files: ['types.ts', 'types.mts'] } });
+      write(cwd, {
+        'tsconfig.json': { compilerOptions: { ...STRICT, ...options }, files: ['types.ts', 'types.mts', 'drop-in.ts'] },
+      });
       expect([options, await exec(tsc, [], { cwd })]).toMatchObject([options, { code: 0, stdout: '' }]);
     }
   },

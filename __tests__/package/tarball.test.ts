@@ -61,7 +61,8 @@ test("without its peers the command gives the install command, and it needs none
 test('what must compile does, and what must not does not', async () => {
   write(cwd, {
     'types.ts': fixture('types.ts'),
-    'tsconfig.json': { compilerOptions: { ...STRICT, module: 'node16' }, files: ['types.ts'] },
+    'drop-in-types.ts': fixture('drop-in-types.ts'),
+    'tsconfig.json': { compilerOptions: { ...STRICT, module: 'node16' }, files: ['types.ts', 'drop-in-types.ts'] },
   });
   expect(await exec(bin('tsc'), [], { cwd })).toMatchObject({ code: 0, stdout: '' });
   const withPeers = [
@@ -79,11 +80,36 @@ test('what must compile does, and what must not does not', async () => {
   ).toMatchObject({ code: 0, stdout: '' });
 });
 
-test('no public type has an any', () => {
+test('the compile error for an adapter that lacks a method names it at once', async () => {
+  const calls = [
+    'register(Store, { useClass: ReadOnly })',
+    'register(Store, { useClass: Remote, deps: [Url] })',
+    'register(Store, { useValue: new ReadOnly() })',
+    'register(Store, { useFactory: () => new ReadOnly() })',
+    'contribute(createMultiToken<Store>("Stores"), { useClass: ReadOnly })',
+    'createInjectionToken<Store>("Store", { useClass: ReadOnly })',
+  ];
+  write(cwd, {
+    'lacking.ts': `import { contribute, createInjectionToken, createMultiToken, register } from 'portwire';
+      interface Store { get(): string; put(): void }
+      declare class ReadOnly { get(): string }
+      declare class Remote extends ReadOnly { constructor(url: string) }
+      const [Store, Url] = [createInjectionToken<Store>('Store'), createInjectionToken<string>('Url')];
+      ${calls.join(';\n')}`,
+    'tsconfig.json': { compilerOptions: { ...STRICT, module: 'node16' }, files: ['lacking.ts'] },
+  });
+  const errors = (await exec(bin('tsc'), [], { cwd })).stdout.split(/^lacking.ts.*?: error TS\d+: /m).slice(1);
+  expect(errors).toEqual(calls.map(() => expect.stringMatching(/^[^|]{0,180}Property 'put' is missing/)));
+});
+
+test('no public type has an any, but for the default argument of Provider', () => {
   const declarations = readdirSync(join(ROOT, 'dist'), { recursive: true })
     .map(String)
     .filter((file) => file.endsWith('.d.ts'));
-  const code = (file) => readFileSync(join(ROOT, 'dist', file), 'utf8').replace(/\/\*[^]*?\*\//g, '');
+  const code = (file) =>
+    readFileSync(join(ROOT, 'dist', file), 'utf8')
+      .replace(/\/\*[^]*?\*\//g, '')
+      .replace('type Provider<T = any,', '');
   expect(declarations).toContain('index.d.ts');
   expect(declarations.filter((file) => /\bany\b/.test(code(file)))).toEqual([]);
 });

@@ -64,11 +64,11 @@ export function testUses(project: () => string) {
     expect(await node(project(), '-e', code)).toBe('ok');
   });
 
-  test('the four functions bundle to at most 12 kB gzipped, with tsyringe and the polyfill', () => {
+  test('the four functions bundle to at most 13.5 kB gzipped, with tsyringe and the polyfill', () => {
     const contents = `export { createInjectionToken, inject, register, reset } from 'portwire';`;
     const code = bundle({ stdin: { contents, resolveDir: project() }, format: 'esm' });
     expect(code).toContain('tsyringe requires a reflect polyfill');
-    expect(gzipSync(code).length).toBeLessThanOrEqual(12_000);
+    expect(gzipSync(code).length).toBeLessThanOrEqual(13_500);
   });
 
   test('the command is installed', async () => {

@@ -165,6 +165,8 @@ async function run(system, steps, outcomes = []) {
 }
 
 test('portwire and the model agree on random programs', async () => {
+  // Some programs register a fromScope key in a scope.
+  jest.spyOn(console, 'warn').mockImplementation();
   const codes = new Set();
   const defaults = fc.array(fc.option(provider.filter(({ kind }) => kind !== 'alias')), {
     minLength: KEYS,

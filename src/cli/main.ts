@@ -2,7 +2,6 @@
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { parseArgs } from 'node:util';
-import { peerFailed } from '../host/peer.js';
 import { CannotCheck } from './cannot-check.js';
 
 const HELP = `Finds faults in an application's wiring by reading its source. It runs none of it.
@@ -65,11 +64,6 @@ async function run(): Promise<{ output?: string; sound: boolean; remark?: string
   const foreign = command === 'check' ? 'out' : 'strict';
   if (foreign in values) throw usage(`portwire ${command} has no option --${foreign}.`);
 
-  try {
-    require.resolve('ts-morph');
-  } catch (error) {
-    throw peerFailed(error, 'ts-morph', `portwire ${command}`, '--save-dev ');
-  }
   const onProgress = (done: number, total: number, entry: string): void => {
     showProgress(`Reading ${done + 1}/${total}: ${entry}`);
   };
@@ -101,7 +95,7 @@ run().then(
   },
   (error: unknown) => {
     showProgress('');
-    // An error with a code is about an argument, a file or a missing peer. Any other is a bug, and needs its stack.
+    // An error with a code is about an argument, a file or a missing package. Any other is a bug, and needs its stack.
     const isExpected = error instanceof CannotCheck || 'code' in Object(error);
     console.error(isExpected ? `portwire: ${(error as Error).message}` : error);
     process.exitCode = 2;

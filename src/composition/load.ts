@@ -1,9 +1,10 @@
 // Step 1 of a start: each module registers once, imports first.
+import { isClaimedByOtherCopy } from '../container/copies.js';
 import type { Container } from '../container/model.js';
 import type { Key } from '../container/provider.js';
 import { AsyncTask } from '../scope/task.js';
 import { isThenable } from '../scope/waiting.js';
-import { asyncHook, duplicateModule, lazyModuleRefused } from './messages.js';
+import { asyncHook, duplicateModule, lazyModuleRefused, moduleOfOtherCopy } from './messages.js';
 import { assertModule, type Module, type ModuleSource } from './module.js';
 
 export interface Composition {
@@ -62,6 +63,7 @@ function* load({ modules, requires }: Plan, task: AsyncTask): Generator<LazyModu
 
   function* visit(source: unknown, where: string): Generator<LazyModule, void, unknown> {
     const module: unknown = typeof source === 'function' ? yield source as LazyModule : source;
+    if (isClaimedByOtherCopy(module as object)) throw moduleOfOtherCopy((module as Module).name);
     assertModule(module, where);
     const { name, enabled = true } = module;
     const known = named.get(name);

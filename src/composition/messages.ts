@@ -1,6 +1,6 @@
 // The errors of modules and composition roots.
 import { PortwireError } from '../container/errors.js';
-import { fault, shown } from '../container/messages.js';
+import { fault, oneCopy, shown } from '../container/messages.js';
 import { bullets, textOf } from '../scope/messages.js';
 
 function invalid(problem: string, remedy: string): PortwireError {
@@ -15,6 +15,10 @@ export function invalidDefinition(what: string, why: string, value: unknown): Po
 export function duplicateModule(name: string): PortwireError {
   const remedy = 'Rename one. If a function makes the module from options, call it once, in the composition root.';
   return invalid(`Two different modules are named ${name}.`, remedy);
+}
+
+export function moduleOfOtherCopy(name: string): PortwireError {
+  return invalid(`The module ${name} is of another copy of portwire, and would register there.`, oneCopy('portwire'));
 }
 
 export function lazyModuleRefused(): PortwireError {

@@ -1,3 +1,4 @@
+import { claim } from '../container/copies.js';
 import type { Key } from '../container/provider.js';
 import { isKey } from '../container/token.js';
 import { invalidKey } from '../container/messages.js';
@@ -40,6 +41,7 @@ const FIELDS = {
 /** Defines a module. Nothing runs until a composition root or `start` loads it. */
 export function defineModule(definition: Module): Module {
   assertModule(definition);
+  claim(definition);
   return definition;
 }
 

@@ -1,9 +1,9 @@
 // Step 2 of a start: finds every fault among the declared dependencies, and builds nothing.
 import type { PortwireError } from '../container/errors.js';
 import { captives, components, cycles } from '../container/graph.js';
-import { captive, circular, invalidKey, missingProvider } from '../container/messages.js';
+import { captive, circular, invalidKey } from '../container/messages.js';
 import type { Binding, Container } from '../container/model.js';
-import { hasTwin, lookUp } from '../container/resolve.js';
+import { lookUp, missing } from '../container/resolve.js';
 import { isKey, nameOf } from '../container/token.js';
 import { compositionOf } from './load.js';
 import { unsound } from './messages.js';
@@ -16,9 +16,7 @@ export function verify(container: Container): void {
     [...new Set(keys)].flatMap((key) => {
       const binding = isKey(key) && lookUp(key, container);
       if (binding) return [binding];
-      faults.push(
-        isKey(key) ? missingProvider([...path, nameOf(key)], hasTwin(key, container)) : invalidKey(key, path),
-      );
+      faults.push(isKey(key) ? missing(key, container, [...path, nameOf(key)]) : invalidKey(key, path));
       return [];
     });
 
@@ -34,7 +32,7 @@ export function verify(container: Container): void {
   const needsOf = (binding: Binding): Binding[] => needs.get(binding) ?? [];
   const names = (path: Binding[]): string[] => path.map(({ key }) => nameOf(key));
   for (const cycle of cycles(roots, needsOf)) faults.push(circular(names(cycle)));
-  for (const path of captives(roots, needsOf, ({ recipe }) => recipe.lifetime).map(names))
-    faults.push(captive(path, String(path[0])));
+  for (const path of captives(roots, needsOf, ({ recipe }) => recipe.lifetime))
+    faults.push(captive(names(path), String(names(path)[0]), path.at(-1)));
   if (faults.length) throw unsound(faults);
 }

@@ -93,6 +93,7 @@ export interface Home {
   /** Whether it is certain that neither this scope nor one around it supplies the binding. */
   lacks(binding: Binding): boolean;
   closedError(binding?: Binding): Error;
+  warnOfSharedChange(call: string, key: Key): void;
 }
 
 /** How to take back what one call of `start` did to the container. */

@@ -1,4 +1,4 @@
-import { currentContainer } from './context.js';
+import { currentContainer, currentContext } from './context.js';
 import { notMulti } from './messages.js';
 import type { ProviderFor } from './provider.js';
 import type { Recipe } from './recipe.js';
@@ -36,6 +36,7 @@ export function contribute<T, A extends unknown[] = []>(token: MultiToken<T>, pr
   install(newBinding(entry, recipe, contribute));
   const isFixed = list?.lifetime !== 'transient' && recipe.lifetime === 'singleton';
   replace(newBinding(token, listOf([...entries, entry], isFixed), contribute));
+  currentContext().scope?.warnOfSharedChange('contribute', token);
 }
 
 /** A list of singletons is one too. Any other is put together at each injection. */

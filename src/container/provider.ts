@@ -37,8 +37,6 @@ interface Options<T> extends Hooks<T> {
   eager?: boolean;
 }
 
-type Kind = 'useValue' | 'useClass' | 'useFactory' | 'useExisting' | 'useAsyncFactory' | 'fromScope';
-type Only<K extends Kind> = Partial<Record<Exclude<Kind, K>, never>>;
 type KeysFor<A> = { readonly [I in keyof A]: Key<A[I]> };
 
 /** Keys for the arguments `A`: one for each, or a record that fills a single options object. */
@@ -52,36 +50,73 @@ interface NoDeps {
 }
 
 /** Gives this very value. portwire does not dispose of it. */
-export type ValueProvider<T> = { useValue: T; lifetime?: 'singleton' } & Hooks<T> & NoDeps & Only<'useValue'>;
+export type ValueProvider<T> = { useValue: T; lifetime?: 'singleton' } & Hooks<T> & NoDeps;
+
+/** Without arguments `A` this is no union, so that an interface can extend it. */
+type ClassFields<T, A extends unknown[]> = [A] extends [[]]
+  ? { useClass: new (...args: never[]) => T; deps?: Deps<[]> | undefined }
+  : ({ useClass: new (...args: never[]) => T } & NoDeps) | { useClass: new (...args: A) => T; deps: Deps<A> };
 
 /** Gives `new useClass(...deps)`. Without `deps`, only tsyringe's decorators supply arguments. */
-export type ClassProvider<T, A extends unknown[] = []> = Options<T> &
-  Only<'useClass'> &
-  (({ useClass: new (...args: never[]) => T } & NoDeps) | { useClass: new (...args: A) => T; deps: Deps<A> });
+export type ClassProvider<T, A extends unknown[] = []> = Options<T> & ClassFields<T, A>;
 
 /** Gives `useFactory(...deps)`. A promise is handed over as it is. */
-export type FactoryProvider<T, A extends unknown[] = []> = Options<T> &
-  Only<'useFactory'> & { useFactory: (...args: A) => T } & DepsIfNeeded<A>;
+export type FactoryProvider<T, A extends unknown[] = []> = Options<T> & {
+  useFactory: (...args: A) => T;
+} & DepsIfNeeded<A>;
 
-type AsyncFactoryProvider<T, A extends unknown[]> = Options<T> &
-  Only<'useAsyncFactory'> & { useAsyncFactory: (...args: A) => PromiseLike<T> } & DepsIfNeeded<A>;
+type AsyncFactoryProvider<T, A extends unknown[]> = Options<T> & {
+  // The first is part of the second, and makes the compiler's error for a wrong result shorter.
+  useAsyncFactory: (...args: A) => Promise<T> | PromiseLike<T>;
+} & DepsIfNeeded<A>;
 
-/** How a key gets its value. `A` is the list of arguments that `deps` must fit. */
-export type Provider<T, A extends unknown[] = []> =
+type AliasProvider<T> = { useExisting: Key<T> } & NoDeps;
+
+interface ScopeProvider extends NoDeps {
+  fromScope: true;
+  lifetime?: 'scoped';
+  /** What opens a scope that supplies the key, such as `'the tenant middleware'`. Errors name it. */
+  suppliedBy?: string;
+}
+
+/** How a key gets its value. `A` is the list of arguments that `deps` must fit. Tell the kinds apart with `in`. */
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- a list of providers for different keys needs it
+export type Provider<T = any, A extends unknown[] = []> =
   | ValueProvider<T>
   | ClassProvider<T, A>
   | FactoryProvider<T, A>
   | AsyncFactoryProvider<T, A>
-  | ({ useExisting: Key<T> } & NoDeps & Only<'useExisting'>)
-  | ({ fromScope: true; lifetime?: 'scoped' } & NoDeps & Only<'fromScope'>);
+  | AliasProvider<T>
+  | ScopeProvider;
+
+type Kind = 'useValue' | 'useClass' | 'useFactory' | 'useExisting' | 'useAsyncFactory' | 'fromScope';
+type Only<K extends Kind> = Partial<Record<Exclude<Kind, K>, undefined>>;
+
+/** `Provider` cannot say that a provider is of one kind only, since `in` could then not tell the kinds apart. */
+type OfOneKind<T, A extends unknown[], ClassKind> =
+  | (ValueProvider<T> & Only<'useValue'>)
+  | (ClassKind & Only<'useClass'>)
+  | (FactoryProvider<T, A> & Only<'useFactory'>)
+  | (AsyncFactoryProvider<T, A> & Only<'useAsyncFactory'>)
+  | (AliasProvider<T> & Only<'useExisting'>)
+  | (ScopeProvider & Only<'fromScope'>);
+
+// eslint-disable-next-line @typescript-eslint/no-empty-object-type -- unlike `object`, it leaves no trace in an intersection
+type Defined = {};
+
+/** A token's default provider. */
+export type DefaultProvider<T> = OfOneKind<T, [], ClassProvider<T>>;
 
 /**
  * A provider for a key of the type `T`, which the key alone decides. `NoInfer` must wrap the whole: around `T` alone
- * it would widen the literals that a factory returns. The second part is there to infer `A`.
+ * it would widen the literals that a factory returns. The second part is there to infer `A`. It alone gives the type of
+ * `useClass`, so that the error for a class that lacks a method is short.
  */
-export type ProviderFor<T, A extends unknown[]> = NoInfer<Provider<T, A>> & {
-  useClass?: new (...args: A) => unknown;
-  useFactory?: (...args: A) => unknown;
-  useAsyncFactory?: (...args: A) => unknown;
+export type ProviderFor<T, A extends unknown[]> = NoInfer<
+  OfOneKind<T, A, Options<T> & { useClass: Defined; deps?: Deps<A> | undefined }>
+> & {
+  useClass?: (new (...args: A) => NoInfer<T>) | undefined;
+  useFactory?: ((...args: A) => unknown) | undefined;
+  useAsyncFactory?: ((...args: A) => unknown) | undefined;
   deps?: KeysFor<A> | object | undefined;
 };

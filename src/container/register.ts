@@ -1,4 +1,5 @@
 import { currentContainer, currentContext, currentTask } from './context.js';
+import { claim } from './copies.js';
 import { alreadyInjected, alreadyRegistered, defaultInjected, invalidKey, invalidProvider } from './messages.js';
 import { type Binding, type Container, createBinding, createContainer } from './model.js';
 import type { Key, ProviderFor } from './provider.js';
@@ -19,19 +20,26 @@ export function register<T, A extends unknown[] = []>(key: Key<T>, provider: Pro
   else {
     if (present) assertReplaceable(present);
     install(binding, present);
+    if (isFromScope(key) && binding.recipe.kind !== 'fromScope')
+      currentContext().scope?.warnOfSharedChange('register', key);
   }
+}
+
+function isFromScope(key: Key): boolean {
+  return key instanceof Token && key.slot.fallback?.kind === 'fromScope';
 }
 
 /** Only a default that nobody has injected gives way to a registration. */
 export function assertReplaceable(binding: Binding): void {
   const { key, recipe, implicit, module, site } = binding;
   const user = injectorOf(binding);
+  const perScope = !!currentContext().scope && (recipe.lifetime === 'scoped' || isFromScope(key));
   if (!implicit) {
     const { kind, source } = recipe;
     const first = `${kind}${kind === 'useClass' ? ` ${nameOf(source as Key)}` : ''}${module ? ` in module ${module}` : ''}`;
-    throw alreadyRegistered(nameOf(key), first, site);
+    throw alreadyRegistered(nameOf(key), first, site, perScope);
   }
-  if (user) throw defaultInjected(nameOf(key), user);
+  if (user) throw defaultInjected(nameOf(key), user, perScope);
 }
 
 /** Whether the key was registered explicitly. A default does not count, and asking changes nothing. */
@@ -77,6 +85,7 @@ export function install(binding: Binding, present?: Binding): void {
   if (present) container.bindings.delete(key);
   container.bindings.set(key, binding);
   container.mirror?.(key);
+  if (!(key instanceof Token)) claim(key);
 }
 
 /** Puts a binding in the place of the one before it, which a start that fails brings back. */

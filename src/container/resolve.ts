@@ -1,5 +1,5 @@
 // The way of one `inject`, from the key to the instance, top to bottom.
-import { type Class, hostRecipe, instantiate, isPlainClass } from './tsyringe.js';
+import { type Class, hostRecipe, instantiate, isInOtherTsyringe, isPlainClass } from './tsyringe.js';
 import {
   carrier,
   currentContainer,
@@ -10,10 +10,13 @@ import {
   trail,
   within,
 } from './context.js';
+import { isClaimedByOtherCopy } from './copies.js';
+import type { PortwireError } from './errors.js';
 import {
   captive,
   circular,
   DIRECT,
+  inOtherCopy,
   invalidKey,
   missingProvider,
   noScope,
@@ -72,11 +75,17 @@ function newTransient(binding: Binding): unknown {
 export function bindingOf(key: Key, container: Container): Binding {
   const binding = lookUp(key, container);
   if (binding) return binding;
-  throw missingProvider(currentPath({ key }), hasTwin(key, container));
+  throw missing(key, container, currentPath({ key }));
 }
 
-export function hasTwin({ name }: Key, container: Container): boolean {
-  return [...container.bindings.keys()].some((other) => other.name === name);
+/** The error for a key that has no provider, with the likely cause. */
+export function missing(key: Key, container: Container, path: string[]): PortwireError {
+  if (isClaimedByOtherCopy(key)) return inOtherCopy(path, 'portwire');
+  if (isInOtherTsyringe(key)) return inOtherCopy(path, 'tsyringe');
+  return missingProvider(
+    path,
+    [...container.bindings.keys()].some((other) => other.name === key.name),
+  );
 }
 
 /** A registration comes first, then what the host gave tsyringe, then the token's default. */
@@ -108,7 +117,7 @@ function resolve(binding: Binding, context: Context): unknown {
     const source = instance?.binding ?? binding;
     const { recipe } = source;
     if (recipe.kind === 'useAsyncFactory' || (recipe.onStart && !task?.early)) {
-      throw (task?.path().includes(source) ? circular : notStarted)(currentPath(binding));
+      throw task?.path().includes(source) ? circular(currentPath(binding)) : notStarted(currentPath(binding), source);
     }
     // A service sees its own scope and no inner one, and a singleton none. Its timers inherit that.
     value =
@@ -127,14 +136,14 @@ export function locate(binding: Binding, { scope }: Context, owner: Instance | u
   binding.container.decorators?.settleLifetime(binding);
   if (binding.lifetime === 'singleton') return (binding.instance ??= createInstance(binding));
   if (binding.lifetime === 'transient') return undefined;
-  if (owner?.captor) throw captive(currentPath(binding), nameOf(owner.captor.key));
-  if (!scope) throw noScope(currentPath(binding), binding.scope, carrier.hint);
+  if (owner?.captor) throw captive(currentPath(binding), nameOf(owner.captor.key), binding);
+  if (!scope) throw noScope(currentPath(binding), { ...binding.recipe, scope: binding.scope }, carrier.hint);
   return scope.find(binding);
 }
 
 export function assertUsable({ state, binding }: Instance, early?: boolean): void {
-  if (state === 'stopped') throw stopped(currentPath(binding));
-  if (state === 'built' && !early) throw notStarted(currentPath(binding));
+  if (state === 'stopped') throw stopped(currentPath(binding), true);
+  if (state === 'built' && !early) throw notStarted(currentPath(binding), binding);
 }
 
 /** Runs the provider and its decorators. `args` are the values of its declared keys, if the caller has them. */
@@ -188,12 +197,12 @@ export function begin(binding: Binding, instance: Instance | undefined): void {
   if (binding.lifetime === 'singleton') instance.captor = binding;
 }
 
-export function create({ recipe: { kind, source, deps }, container }: Binding, args: unknown[]): unknown {
+export function create({ recipe: { kind, source, deps, provider }, container }: Binding, args: unknown[]): unknown {
   if (kind === 'useValue') return source;
   if (kind === 'useExisting') return args[0];
   const list =
     deps && !Array.isArray(deps) ? [Object.fromEntries(Object.keys(deps).map((name, i) => [name, args[i]]))] : args;
-  if (kind !== 'useClass') return (source as (...args: unknown[]) => unknown)(...list);
+  if (kind !== 'useClass') return (source as (...args: unknown[]) => unknown).apply(provider, list);
   return deps ? new (source as Class)(...list) : instantiate(container, source as Class, inject);
 }
 

@@ -1,6 +1,6 @@
 import { invalidName } from './messages.js';
 import type { Binding } from './model.js';
-import type { Key, Provider } from './provider.js';
+import type { DefaultProvider, Key, Provider } from './provider.js';
 import { type Recipe, toRecipe } from './recipe.js';
 
 /** What the global container last found for a token, so that a warm `inject` needs no look-up. */
@@ -26,7 +26,7 @@ export class Token<T> {
   /** @internal */
   readonly slot: Slot;
 
-  constructor(name: string, defaultProvider?: Provider<T>) {
+  constructor(name: string, defaultProvider?: DefaultProvider<T>) {
     if (typeof name !== 'string') throw invalidName(name);
     const fallback = defaultProvider === undefined ? undefined : toRecipe(name, defaultProvider, true);
     this.name = name;
@@ -47,8 +47,8 @@ export class Token<T> {
 }
 
 /** Makes the token for a port. The default provider, if given, serves when nothing is registered. */
-export function createInjectionToken<T>(name: string, defaultProvider?: Provider<T>): Token<T> {
-  return new Token(name, defaultProvider);
+export function createInjectionToken<T>(name: string, defaultProvider?: DefaultProvider<T>): Token<T> {
+  return new Token<T>(name, defaultProvider);
 }
 
 export function isKey(value: unknown): value is Key {

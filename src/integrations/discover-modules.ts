@@ -22,7 +22,9 @@ export async function discoverModules(folder: string | { readonly href: string }
     let value = await explain(`Cannot import ${file}`, (): Promise<unknown> => import(url.pathToFileURL(file).href));
     // A compiled CommonJS file has its default export one level further down.
     while ('default' in Object(value)) value = (value as { default: unknown }).default;
-    await explain(`${file} has no module as its default export`, () => defineModule(value as Module));
+    // Checked as a copy: defineModule() would make the module itself ours, and hide that another portwire made it.
+    const copy = typeof value === 'object' ? { ...value, name: (value as Module | null)?.name } : value;
+    await explain(`${file} has no module as its default export`, () => defineModule(copy as Module));
     modules.push(value as Module);
   }
   return modules;

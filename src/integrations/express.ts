@@ -5,7 +5,10 @@ import { RequestLife, type RequestScopeOptions } from './request-life.js';
 export type { RequestScopeOptions };
 
 /** The Express request that is being served. */
-export const CurrentRequest: Token<Request> = createInjectionToken<Request>('CurrentRequest', { fromScope: true });
+export const CurrentRequest: Token<Request> = createInjectionToken<Request>('CurrentRequest', {
+  fromScope: true,
+  suppliedBy: 'requestScope() from portwire/express',
+});
 
 interface Route {
   stack: { method?: string; handle: (request: Request, response: Response, next: NextFunction) => unknown }[];

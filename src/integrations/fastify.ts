@@ -7,6 +7,7 @@ export type { RequestScopeOptions };
 /** The Fastify request that is being served. */
 export const CurrentRequest: Token<FastifyRequest> = createInjectionToken<FastifyRequest>('CurrentRequest', {
   fromScope: true,
+  suppliedBy: 'requestScope() from portwire/fastify',
 });
 
 /** A plugin that gives each request a scope named `request`. Await its registration before you add routes. */
@@ -28,7 +29,9 @@ export function requestScope(options: RequestScopeOptions = {}): FastifyPluginCa
         const answersLater = watchThen(reply);
         // Fastify goes on to send any other value, and that ends the response.
         return known.life.during(handler.call(this, request, reply), (value) => {
-          if (value === undefined && !answersLater()) known.answered();
+          if (value !== undefined) return;
+          if (!answersLater()) known.answered();
+          else if (!reply.sent && parseInt(app.version) < 5) holdUntilAnswer(known.life, reply);
         });
       };
     });
@@ -55,4 +58,14 @@ function watchThen(reply: FastifyReply): () => boolean {
     then(...callbacks);
   };
   return () => awaited;
+}
+
+/** Fastify 4 ends the response of a client that has left by itself, with no payload. The handler's own answer is still to come. */
+function holdUntilAnswer(life: RequestLife, reply: FastifyReply): void {
+  const release = life.hold();
+  const send = reply.send.bind(reply);
+  reply.send = (payload) => {
+    if (payload !== undefined) release();
+    return send(payload);
+  };
 }

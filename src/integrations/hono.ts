@@ -7,6 +7,7 @@ export type { RequestScopeOptions };
 /** The Hono request that is being served: `c.req`. */
 export const CurrentRequest: Token<HonoRequest> = createInjectionToken<HonoRequest>('CurrentRequest', {
   fromScope: true,
+  suppliedBy: 'requestScope() from portwire/hono',
 });
 
 /** Middleware that gives each request a scope named `request`. Use it before anything that injects. */

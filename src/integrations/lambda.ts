@@ -8,11 +8,15 @@ export interface InvocationContext {
 }
 
 /** The event of the current invocation. */
-export const LambdaEvent: Token<unknown> = createInjectionToken<unknown>('LambdaEvent', { fromScope: true });
+export const LambdaEvent: Token<unknown> = createInjectionToken<unknown>('LambdaEvent', {
+  fromScope: true,
+  suppliedBy: 'createHandler() from portwire/lambda',
+});
 
 /** The context of the current invocation. */
 export const LambdaContext: Token<InvocationContext> = createInjectionToken<InvocationContext>('LambdaContext', {
   fromScope: true,
+  suppliedBy: 'createHandler() from portwire/lambda',
 });
 
 /**

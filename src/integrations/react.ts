@@ -6,6 +6,7 @@ import {
   inject,
   type Key,
   observe,
+  PortwireError,
   type Scope,
 } from 'portwire';
 import {
@@ -17,6 +18,7 @@ import {
   useEffect,
   useMemo,
   useState,
+  version,
 } from 'react';
 
 export interface ScopeProviderProps {
@@ -109,9 +111,24 @@ function createHandle(parent: Handle | undefined, props: ScopeProviderProps): Ha
   return handle;
 }
 
+/** The first hook of `ScopeProvider` and `useInject`, which fails unless this React is the one that is rendering. */
+function useHandle(): Handle | undefined {
+  try {
+    return useContext(Current);
+  } catch (cause) {
+    throw new PortwireError(
+      'INVALID_COMPOSITION',
+      `portwire/react uses React ${version}, which is not rendering a component here.\n` +
+        "Call useInject() in a component's body. If you do, the application has another React: " +
+        'have the bundler take react from the application (resolve.dedupe in Vite, alias in esbuild and webpack).',
+      { cause },
+    );
+  }
+}
+
 /** Gives its children a scope, inside that of the provider around it, and closes the scope when it unmounts. */
 export function ScopeProvider(props: ScopeProviderProps): ReactElement {
-  const parent = useContext(Current);
+  const parent = useHandle();
   const [handle] = useState(() => createHandle(parent, props));
   const [closings, setClosings] = useState(0);
   const value = useMemo(() => (closings ? { ...handle } : handle), [handle, closings]);
@@ -133,6 +150,6 @@ export function ScopeProvider(props: ScopeProviderProps): ReactElement {
 
 /** Injects a key in the scope of the nearest `ScopeProvider`, or in none. The result is the same at every render. */
 export function useInject<T>(key: Key<T>): T {
-  const handle = useContext(Current);
+  const handle = useHandle();
   return useMemo(() => (handle ? handle.scope.run(() => inject(key)) : inject(key)), [handle, key]);
 }

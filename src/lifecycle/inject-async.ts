@@ -135,7 +135,7 @@ async function runStartHook(task: AsyncTask, instance: Instance): Promise<void> 
     const since = performance.now();
     try {
       await task.call(() =>
-        onStart(instance.raw, {
+        onStart.call(binding.recipe.provider, instance.raw, {
           get signal() {
             return task.signal;
           },

@@ -1,6 +1,6 @@
 // The errors of scopes, and of stopping.
 import { PortwireError } from '../container/errors.js';
-import { fault, last, type Path } from '../container/messages.js';
+import { fault, last, type Path, PER_SCOPE } from '../container/messages.js';
 
 /** A hook that failed, and whose it was. */
 export interface Failure {
@@ -16,12 +16,24 @@ function scopeName(name: string | undefined): string {
 
 export function scopeClosed(name: string | undefined, path: Path): PortwireError {
   const problem = `The ${scopeName(name)} has closed${path.length ? `, so ${last(path)} is gone` : ''}.`;
-  return fault('SCOPE_CLOSED', problem, path, 'Await the work before the scope ends, or give it a scope of its own.');
+  return fault(
+    'SCOPE_CLOSED',
+    problem,
+    path,
+    'Await the work before the scope ends, or give it a scope of its own: runInScope(fn, { detached: true }).',
+  );
 }
 
-export function notSupplied(path: Path): PortwireError {
-  const remedy = 'Call registerInScope() for it before it is injected.';
+export function notSupplied(path: Path, suppliedBy?: string): PortwireError {
+  const remedy = suppliedBy
+    ? `Inject it in a scope of ${suppliedBy}, or call registerInScope() for it first.`
+    : 'Call registerInScope() for it before it is injected.';
   return fault('MISSING_PROVIDER', `No provider for ${last(path)} in this scope.`, path, remedy);
+}
+
+export function notDeclaredForScopes(name: string): PortwireError {
+  const remedy = 'Give it the provider { fromScope: true }, as its default or in your composition root.';
+  return fault('MISSING_PROVIDER', `No provider for ${name}, so no scope can supply it.`, [name], remedy);
 }
 
 export function alreadyInScope(name: string, how: string): PortwireError {
@@ -29,8 +41,18 @@ export function alreadyInScope(name: string, how: string): PortwireError {
   return fault('ALREADY_REGISTERED', `${name} is already registered in this scope: ${how}.`, [name], remedy);
 }
 
+export function sharedByAll(call: string, name: string): string {
+  const remedy = `${PER_SCOPE} What all are meant to share belongs in a module's register.`;
+  return `portwire: ${call}() was called for ${name} in a scope, but applies to every scope and request.\n${remedy}`;
+}
+
 export function scopesRefused(): PortwireError {
-  return fault('STOPPED', 'Cannot open a scope after stop().', [], 'Stop taking work in a shutdown hook.');
+  return fault(
+    'STOPPED',
+    'Cannot open a scope after stop().',
+    [],
+    'Stop taking work in a shutdown hook. To begin again, call start() or reset().',
+  );
 }
 
 export function timedOut(name: string, timeout: number): PortwireError {

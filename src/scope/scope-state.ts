@@ -9,12 +9,15 @@ import {
   type Instance,
   type Realm,
 } from '../container/model.js';
+import type { Key } from '../container/provider.js';
 import { nameOf } from '../container/token.js';
 import { followAwaitsForGood } from './async-context.js';
-import { alreadyInScope, type Failure, notSupplied, scopeClosed, scopesRefused } from './messages.js';
+import { alreadyInScope, type Failure, notSupplied, scopeClosed, scopesRefused, sharedByAll } from './messages.js';
 import { SmallMap } from './small-map.js';
 import { interrupt, tasksOf } from './task.js';
 import { isSingleton, needsStopping, stopInstances } from './teardown.js';
+
+const warnedOf = /* @__PURE__ */ new WeakSet<Key>();
 
 export class ScopeState implements Home {
   state: Home['state'] = 'open';
@@ -89,6 +92,13 @@ export class ScopeState implements Home {
     return scopeClosed(this.name, binding ? currentPath(binding) : []);
   }
 
+  /** A request that changes the container gives its data to all. That has to keep working, so it is a warning. */
+  warnOfSharedChange(call: string, key: Key): void {
+    if (currentTask()?.stage || warnedOf.has(key)) return;
+    warnedOf.add(key);
+    console.warn(sharedByAll(call, nameOf(key)));
+  }
+
   /** Closes the scope. It gives no promise when there is nothing to wait for, as promises are most of a scope's cost. */
   close(): Promise<Failure[]> | undefined {
     if (this.state === 'open') {
@@ -110,10 +120,11 @@ export class ScopeState implements Home {
     // An outer scope's provider serves, unless the named scope in between had built its own before that came.
     const isTooLate = supplier && supplier === natural?.supplier(binding) && natural.seen?.get(binding);
     const home = isTooLate ? natural : (supplier ?? natural);
-    if (!home) throw noScope(currentPath(binding), binding.scope, carrier.hint);
+    if (!home) throw noScope(currentPath(binding), binding, carrier.hint);
     if (!home.seen) throw home.closedError(binding);
     let instance = home === this ? undefined : home.seen.get(binding);
-    if (!instance && binding.recipe.kind === 'fromScope') throw notSupplied(currentPath(binding));
+    if (!instance && binding.recipe.kind === 'fromScope')
+      throw notSupplied(currentPath(binding), binding.recipe.suppliedBy);
     instance ??= createInstance(binding, home);
     this.remember(binding, instance, home);
     return instance;

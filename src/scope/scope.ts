@@ -1,11 +1,12 @@
 import { carrier, currentContainer, currentContext, within } from '../container/context.js';
+import { isClaimedByOtherCopy } from '../container/copies.js';
 import { invalidProvider, noScope } from '../container/messages.js';
 import { createBinding } from '../container/model.js';
 import type { Key, ProviderFor } from '../container/provider.js';
 import { recipeFor } from '../container/register.js';
-import { bindingOf } from '../container/resolve.js';
+import { bindingOf, lookUp } from '../container/resolve.js';
 import { nameOf } from '../container/token.js';
-import { type Failure, stopFailed } from './messages.js';
+import { type Failure, notDeclaredForScopes, stopFailed } from './messages.js';
 import { currentScope, ScopeState } from './scope-state.js';
 import { ASYNC_DISPOSE } from './teardown.js';
 import { isThenable } from './waiting.js';
@@ -93,12 +94,18 @@ export function registerInScope<T, A extends unknown[] = []>(
     );
   }
   const scope = currentScope()?.nearest(options?.scope);
-  if (!scope) throw noScope([name], options?.scope, carrier.hint);
-  const binding = bindingOf(key, currentContainer());
+  if (!scope) throw noScope([name], { scope: options?.scope }, carrier.hint);
+  const container = currentContainer();
+  if (!lookUp(key, container) && !isClaimedByOtherCopy(key)) throw notDeclaredForScopes(name);
+  const binding = bindingOf(key, container);
   // A test's override beats what the application supplies, as it beats a registration.
   if (binding.absorb && binding.recipe.lifetime !== 'scoped') return;
   if (binding.recipe.lifetime !== 'scoped') {
-    throw invalidProvider(name, 'the key is not scoped', "Register it with { fromScope: true } or lifetime: 'scoped'.");
+    throw invalidProvider(
+      name,
+      'the key is not scoped',
+      "Change its provider to { fromScope: true }, or give that lifetime: 'scoped'.",
+    );
   }
   const isOverridden = binding.absorb && binding.recipe.kind !== 'fromScope';
   if (isOverridden) return;

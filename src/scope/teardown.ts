@@ -87,8 +87,8 @@ export function isSingleton({ singletons }: Container, object: unknown): boolean
 
 function stopHook(group: Instance[], teardown: Teardown): (() => unknown) | undefined {
   const { raw } = group[0] as Instance;
-  const onStop = group.findLast(({ binding }) => binding.recipe.onStop)?.binding.recipe.onStop;
-  if (onStop) return () => onStop(raw);
+  const { onStop, provider } = group.findLast(({ binding }) => binding.recipe.onStop)?.binding.recipe ?? {};
+  if (onStop) return () => onStop.call(provider, raw);
   const isOurs = group.some(({ owned }) => owned) && !group.some(({ binding }) => binding.recipe.kind === 'useValue');
   const dispose = isOurs && disposerOf(raw);
   return dispose && !teardown.outlives?.(raw) ? () => dispose.call(raw) : undefined;

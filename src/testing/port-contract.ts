@@ -1,6 +1,7 @@
 import type { Module } from '../composition/module.js';
 import { start } from '../composition/start.js';
 import type { Key, Provider } from '../container/provider.js';
+import { KINDS } from '../container/recipe.js';
 import { register } from '../container/register.js';
 import { assertKey } from '../container/resolve.js';
 import { injectAsync } from '../lifecycle/inject-async.js';
@@ -29,7 +30,7 @@ export function portContract<T>(
 ): PortContract<T> {
   assertKey(key);
   const runCase = async (adapter: Provider<T> | Module, check: (port: T) => unknown): Promise<void> => {
-    const isModule = 'name' in Object(adapter);
+    const isModule = 'name' in Object(adapter) && !KINDS.some((kind) => kind in adapter);
     if (!isModule) register(key, adapter as Provider<T>);
     await start({ modules: isModule ? [adapter as Module] : [] });
     await runInScope(async () => check(await injectAsync(key)));

@@ -1,5 +1,5 @@
 // Gives the diagram's boxes, groups and arrows their places.
-import { peerFailed } from '../../host/peer.js';
+import { fromApplication, peerFailed } from '../../peer.js';
 import { caption, type Diagram, type Service } from './diagram.js';
 
 interface Point {
@@ -100,7 +100,7 @@ function route(from: Box, to: Box, points: readonly Point[]): readonly Point[] {
 
 function loadDagre(): Dagre {
   try {
-    return require('@dagrejs/dagre') as Dagre;
+    return (fromApplication('@dagrejs/dagre') ?? require('@dagrejs/dagre')) as Dagre;
   } catch (error) {
     throw peerFailed(error, '@dagrejs/dagre', 'The HTML graph', '--save-dev ');
   }

@@ -16,7 +16,8 @@ const OPTIONS: ts.CompilerOptions = {
   noEmit: true,
   jsx: ts.JsxEmit.Preserve,
   target: ts.ScriptTarget.ESNext,
-  module: ts.ModuleKind.Preserve,
+  // Compilers before 5.4 lack the first.
+  module: 'Preserve' in ts.ModuleKind ? ts.ModuleKind.Preserve : ts.ModuleKind.ESNext,
   moduleDetection: ts.ModuleDetectionKind.Force,
 };
 
@@ -138,7 +139,11 @@ export class Project {
 
 function parse(name: string): ts.SourceFile | undefined {
   const text = libraryText(name) ?? ts.sys.readFile(name);
-  const options = { languageVersion: ts.ScriptTarget.ESNext, jsDocParsingMode: ts.JSDocParsingMode.ParseNone };
+  const options = {
+    languageVersion: ts.ScriptTarget.ESNext,
+    // Compilers before 5.3 always parse comments.
+    ...('JSDocParsingMode' in ts && { jsDocParsingMode: ts.JSDocParsingMode.ParseNone }),
+  };
   return text === undefined ? undefined : ts.createSourceFile(name, text, options);
 }
 

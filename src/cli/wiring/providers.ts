@@ -38,11 +38,17 @@ export function readProviders(key: Key, value: Value, frame: Frame, lifetime?: L
   return optionsOf(value)
     .filter((option) => !isNothing(option))
     .map((option) => {
-      const kind = option.kind === 'object' ? KINDS.find((name) => option.properties.has(name)) : undefined;
+      const kind = option.kind === 'object' ? kindOf(option) : undefined;
       if (option.kind === 'object' && kind) return readProvider(key, option, kind, frame, lifetime);
       doubt(frame, 'UNKNOWN_PROVIDER', `The provider of ${key.name} is computed, so what it injects is not known.`);
       return opaqueProvider(key, option, frame);
     });
+}
+
+/** A `use…` field that is `undefined` counts only if no other is given. */
+function kindOf({ properties }: Struct): string | undefined {
+  const present = KINDS.filter((name) => properties.has(name));
+  return present.find((name) => !isNothing(properties.get(name) ?? UNDEFINED)) ?? present[0];
 }
 
 /** A provider of which only the code that it may run is known. */

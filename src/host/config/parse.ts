@@ -1,13 +1,18 @@
 import type * as Dotenv from 'dotenv';
 import type * as Jsonc from 'jsonc-parser';
-import { peerFailed } from '../peer.js';
+import { fromApplication, peerFailed, peerTooOld } from '../../peer.js';
 import { lineAt } from './read-text.js';
 import { invalidConfig, isPlainObject, MAX_DEPTH, tooDeep } from './tree.js';
 
 export function parseDotenv(text: string): Record<string, string> {
-  const dotenv = loadDotenv();
-  // Its other parser follows the same rules, but takes quadratic time over blank lines.
-  return dotenv.parse(text, { fast: true });
+  // dotenv's usual parser takes quadratic time over blank lines, and only version 18 has the fast one. So a long run
+  // of them is set aside, and put back where it was part of a quoted value. The text itself holds no NUL.
+  const runs: string[] = [];
+  const short = text.replace(/\r\n?/g, '\n').replace(/\n\s{100}\s*/g, (run) => `\n\0${runs.push(run) - 1}\0\n`);
+  const parsed = loadDotenv().parse(short, { fast: true });
+  for (const [name, value] of Object.entries(parsed))
+    parsed[name] = value.replace(/\n\0(\d+)\0\n/g, (_, index: string) => String(runs[Number(index)]));
+  return parsed;
 }
 
 /** JSON with comments and trailing commas. */
@@ -46,17 +51,24 @@ export function parseJson(text: string, file: string): unknown {
 }
 
 function loadDotenv(): typeof Dotenv {
+  let dotenv: typeof Dotenv;
   try {
-    return require('dotenv') as typeof Dotenv;
+    dotenv = (fromApplication('dotenv') ?? require('dotenv')) as typeof Dotenv;
   } catch (error) {
     throw peerFailed(error, 'dotenv', 'A .env file');
   }
+  // An older one skips such a line without a word.
+  if (dotenv.parse('export A="1\n2"').A !== '1\n2') throw peerTooOld('dotenv', 'A .env file', '15');
+  return dotenv;
 }
 
 function loadJsonc(): typeof Jsonc {
+  let jsonc: typeof Jsonc;
   try {
-    return require('jsonc-parser') as typeof Jsonc;
+    jsonc = (fromApplication('jsonc-parser') ?? require('jsonc-parser')) as typeof Jsonc;
   } catch (error) {
     throw peerFailed(error, 'jsonc-parser', 'A JSON file');
   }
+  if (!('printParseErrorCode' in Object(jsonc))) throw peerTooOld('jsonc-parser', 'A JSON file', '2.1');
+  return jsonc;
 }

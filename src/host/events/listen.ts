@@ -69,6 +69,8 @@ export function listen<P>(
   const { debounce, sequential } = options;
   const invalid = (why: string): Error =>
     new PortwireError('INVALID_PROVIDER', `Invalid ${name}: ${why}.\nCorrect the call of listen().`, { path: [name] });
+  // For a token of another copy of portwire, or a mock of one, this throws an error that says so.
+  if ('defaultProvider' in Object(listener)) isRegistered(listener as Key);
   if (typeof listener !== 'function' && !(listener instanceof Token)) throw invalid('it must be a function or a key');
   if (debounce !== undefined && !(debounce >= 0 && debounce < 2 ** 31))
     throw invalid('debounce must be a number of milliseconds');

@@ -1,7 +1,7 @@
 import type * as Pino from 'pino';
 import { createInjectionToken, defineModule, hasScope, inject, type Module, PortwireError, register } from 'portwire';
 import { Config } from 'portwire/config';
-import { peerFailed } from '../peer.js';
+import { fromApplication, peerFailed, peerTooOld } from '../../peer.js';
 import { LEVELS, type LogLevel, readThresholds } from './levels.js';
 import { flushAll, type LogSink } from './sinks.js';
 
@@ -133,9 +133,13 @@ function scopeFields(fields: LoggingOptions['fields']): object {
 }
 
 function loadPino(): typeof Pino.pino {
+  let pino: typeof Pino.pino;
   try {
-    return require('pino') as typeof Pino.pino;
+    pino = (fromApplication('pino') ?? require('pino')) as typeof Pino.pino;
   } catch (error) {
     throw peerFailed(error, 'pino', 'portwire/logging');
   }
+  // An older one logs an error among the fields as {}.
+  if (parseInt(pino.version) < 7) throw peerTooOld('pino', 'portwire/logging', '7', pino.version);
+  return pino;
 }

@@ -33,14 +33,20 @@ export async function flushAll(sinks: readonly LogSink[]): Promise<void> {
 }
 
 async function flush(sink: Stream): Promise<void> {
-  if (sink.flush?.length === 0) {
+  const { minLength } = sink;
+  if (sink.flush?.length === 0 && !(sink.once && minLength !== undefined)) {
     await sink.flush(() => undefined);
     return;
   }
   const error = await new Promise((done: (error?: unknown) => void) => {
-    if (sink.minLength === 0 && sink.once) {
-      // An unbuffered pino destination calls back from flush() at once, even with writes under way.
-      sink.once('drain', done);
+    if (sink.once && (minLength === 0 || sink.flush?.length === 0)) {
+      // An unbuffered pino destination calls back from flush() at once, even with writes under way, and an older one
+      // never does. Both tell when they have written all, once they hold nothing back.
+      sink.minLength = 0;
+      sink.once('drain', () => {
+        Object.assign(sink, { minLength });
+        done();
+      });
       sink.write('');
     } else if (sink.flush) sink.flush(done);
     else if (sink.writableLength) sink.write('', done);

@@ -1,0 +1,180 @@
+// Each case makes a mistake, reads the advice, and follows it.
+import {
+  contribute,
+  createMultiToken,
+  defineCompositionRoot,
+  inject,
+  injectAsync,
+  injectLazy,
+  register,
+  registerInScope,
+  reset,
+  runInScope,
+  start,
+  stop,
+} from 'portwire';
+import * as forExpress from 'portwire/express';
+import * as forFastify from 'portwire/fastify';
+import * as forHono from 'portwire/hono';
+import { LambdaEvent } from 'portwire/lambda';
+import { rejection, service, thrown, token } from '../support';
+
+beforeEach(reset);
+
+class Smtp {}
+const makeSmtp = () => new Smtp();
+const Other = token('Other', { useClass: Smtp });
+const use = (provider) => inject(service('Port', provider));
+const inScope = (provider, options?) => runInScope(() => use(provider), options);
+const supply = (key) => runInScope(() => (registerInScope(key, { useValue: new Smtp() }), inject(key)));
+const opening = (lifetime) => service('Db', { useAsyncFactory: async () => new Smtp(), lifetime });
+const userOf = (key, lifetime) => service('User', { useFactory: () => inject(key), lifetime });
+const listing = (key, lifetime) => service('User', { useFactory: (it) => it, deps: [key], lifetime });
+
+async function stopWith(injectsEarly) {
+  const Db = service('Db', { useClass: Smtp, onStop: String });
+  let seen;
+  use({ useFactory: () => [injectsEarly && inject(Db)], onStop: () => (seen = inject(Db)) });
+  inject(Db);
+  await stop();
+  return seen;
+}
+
+// The advice, the mistake, and the same program once the advice is followed, which gives an Smtp.
+const cases: [string, () => unknown, () => unknown][] = [
+  ['{ useClass: Smtp }', () => use(Smtp), () => use({ useClass: Smtp })],
+  ['{ useFactory: makeSmtp }', () => use(makeSmtp), () => use({ useFactory: makeSmtp })],
+  ['{ useExisting: Other }', () => use(Other), () => use({ useExisting: Other })],
+  ['{ useValue: value }', () => use(new Smtp()), () => use({ useValue: new Smtp() })],
+  ['Leave one out.', () => use({ useClass: Smtp, useValue: 1 }), () => use({ useClass: Smtp })],
+  [
+    "lifetime: 'singleton' in place of scope",
+    () => use({ useClass: Smtp, scope: 'singleton' }),
+    () => use({ useClass: Smtp, lifetime: 'singleton' }),
+  ],
+  [
+    "lifetime: 'transient' in place of scope",
+    () => inScope({ useClass: Smtp, scope: 'transient' }),
+    () => inScope({ useClass: Smtp, lifetime: 'transient' }),
+  ],
+  [
+    "lifetime: 'singleton' in place of scope",
+    () => (listing(service('Db', { useClass: Smtp, scope: 'singleton' }), 'singleton'), start()),
+    () => inject(listing(service('Db', { useClass: Smtp, lifetime: 'singleton' }), 'singleton')),
+  ],
+  [
+    'or name a scope in scope',
+    () => use({ useClass: Smtp, lifetime: 'request' }),
+    () => inScope({ useClass: Smtp, scope: 'request' }, { name: 'request' }),
+  ],
+  [
+    "runInScope(fn, { name: 'job' })",
+    () => inScope({ useClass: Smtp, scope: 'job' }),
+    () => inScope({ useClass: Smtp, scope: 'job' }, { name: 'job' }),
+  ],
+  [
+    'Leave out deps, and use inject().',
+    () => token('Port', { useFactory: (it) => it, deps: [Other] }),
+    () => inject(token('Port', { useFactory: () => inject(Other) })),
+  ],
+  ['{ fromScope: true }', () => supply(token('User')), () => supply(token('User', { fromScope: true }))],
+  [
+    'runInScope() and registerInScope()',
+    () => inject(token('User', { fromScope: true })),
+    () => supply(token('User', { fromScope: true })),
+  ],
+  [
+    'use registerInScope()',
+    () => runInScope(() => register(service('User', { fromScope: true }), { useValue: 1 })),
+    () => supply(service('User', { fromScope: true })),
+  ],
+  [
+    'use registerInScope()',
+    async (User = token('User', { fromScope: true })) => {
+      await supply(User);
+      await runInScope(() => register(User, { useValue: 1 }));
+    },
+    (User = token('User', { fromScope: true })) => supply(User).then(() => supply(User)),
+  ],
+  [
+    'or use injectLazy()',
+    () => runInScope(() => inject(userOf(service('Db', { useClass: Smtp, lifetime: 'scoped' }), 'singleton'))),
+    (Db = service('Db', { useClass: Smtp, lifetime: 'scoped' })) =>
+      runInScope(use({ useFactory: () => injectLazy(Db) })),
+  ],
+  [
+    'list it in requires and await start()',
+    () => inject(opening('singleton')),
+    (Db = opening('singleton')) => start({ modules: [{ name: 'm', requires: [Db] }] }).then(() => inject(Db)),
+  ],
+  ...['scoped', 'transient'].map((lifetime): any => [
+    'Use injectAsync(). A service can list it in deps.',
+    () => runInScope(() => injectAsync(userOf(opening(lifetime), lifetime))),
+    () => runInScope(() => injectAsync(listing(opening(lifetime), lifetime))),
+  ]),
+  ['Inject it when the service that needs it is built.', () => stopWith(false), () => stopWith(true)],
+  ['Use the token Other itself', () => inject({ ...Other } as any), () => inject(Other)],
+];
+
+test.each(cases)('"%s" mends the fault', async (advice, mistake, mended) => {
+  expect((await rejection(Promise.resolve().then(() => mistake()))).message).toContain(advice);
+  reset();
+  expect(await mended()).toBeInstanceOf(Smtp);
+});
+
+test.each([
+  [forExpress.CurrentRequest, 'requestScope() from portwire/express'],
+  [forFastify.CurrentRequest, 'requestScope() from portwire/fastify'],
+  [forHono.CurrentRequest, 'requestScope() from portwire/hono'],
+  [LambdaEvent, 'createHandler() from portwire/lambda'],
+  [token('Tenant', { fromScope: true, suppliedBy: 'the tenant middleware' }), 'the tenant middleware'],
+])('a key that is missed names what supplies it, in a scope and outside: %#', async (key: any, supplier) => {
+  const errors = [thrown(() => inject(key)), await rejection(runInScope(() => inject(key)))];
+  expect(errors).toMatchObject(
+    ['NO_SCOPE', 'MISSING_PROVIDER'].map((code) => ({ code, message: expect.stringContaining(supplier) })),
+  );
+});
+
+test('a token from a mocked file is recognized', () => {
+  const { CurrentRequest } = jest.createMockFromModule<any>('portwire/express');
+  expect(thrown(() => inject(CurrentRequest))).toMatchObject({
+    code: 'INVALID_KEY',
+    message: expect.stringMatching(/CurrentRequest.*jest\.mock/),
+  });
+});
+
+describe('a change to the whole container from a scope', () => {
+  let warn;
+  beforeEach(() => (warn = jest.spyOn(console, 'warn').mockImplementation()) && undefined);
+  const change = (User = token('User', { fromScope: true }), List = createMultiToken('List')) => {
+    register(User, { useValue: 'ann' });
+    contribute(List, { useValue: 1 });
+    contribute(List, { useValue: 2 });
+    return [inject(User), inject(List)];
+  };
+
+  test('still works, and warns once for each key', async () => {
+    const keys = [token('User', { fromScope: true }), createMultiToken('List')] as const;
+    for (let request = 0; request < 2; request++) {
+      reset();
+      expect(await runInScope(() => change(...keys))).toEqual(['ann', [1, 2]]);
+    }
+    const remedy =
+      "To give each scope its own value, use registerInScope(). What all are meant to share belongs in a module's register.";
+    expect(warn.mock.calls).toEqual([
+      [`portwire: register() was called for User in a scope, but applies to every scope and request.\n${remedy}`],
+      [`portwire: contribute() was called for List in a scope, but applies to every scope and request.\n${remedy}`],
+    ]);
+  });
+
+  test('gives no warning outside a scope, in a start, or for a key that no scope supplies', async () => {
+    change();
+    await runInScope(async () => {
+      service('Plain', { useValue: 1 });
+      register(token('Again', { fromScope: true }), { fromScope: true });
+      defineCompositionRoot({ modules: [{ name: 'a', register: () => void change() }] }).register();
+      await start({ modules: [{ name: 'b', register: () => void change(), ready: () => runInScope(() => change()) }] });
+    });
+    expect(warn).not.toHaveBeenCalled();
+  });
+});

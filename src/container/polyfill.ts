@@ -1,0 +1,14 @@
+// tsyringe throws on load unless Reflect has a metadata polyfill. This adds one, and leaves one that is there in place:
+// reflect-metadata overwrites any other, and then crashes on the functions that @abraham/reflection lacks.
+// The CommonJS build replaces this file by a conditional `require`, which an ES module cannot have.
+import { earlierReflect } from './polyfill-before.js';
+import 'reflect-metadata/lite';
+
+if (earlierReflect) {
+  for (const name of Object.getOwnPropertyNames(Reflect))
+    if (!(name in earlierReflect)) Reflect.deleteProperty(Reflect, name);
+  Object.defineProperties(Reflect, earlierReflect);
+}
+
+/** The polyfill at the time of loading. One that comes later may replace it, and not know what it has stored. */
+export const firstGetMetadata: (name: string, target: object) => unknown = Reflect.getMetadata;

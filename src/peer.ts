@@ -1,0 +1,82 @@
+// Finds the packages that single features need, such as pino. package.json names none of them, not even as an optional
+// peer: a range there can refuse an install, and pnpm makes a copy of portwire for each combination of peers.
+// A workspace's one portwire therefore serves applications with different versions, and must ask the running one.
+import { PortwireError } from 'portwire';
+
+/** The file that Node resolves `request` to from `directory`, if any. */
+function resolveFrom(directory: string, request: string): string | undefined {
+  const { createRequire } = process.getBuiltinModule('node:module');
+  try {
+    return createRequire(`${directory}/`).resolve(request);
+  } catch {
+    return undefined;
+  }
+}
+
+/** The folder of the main script, or under Jest of the test file. A script in node_modules is a tool, not the application. */
+function scriptFolder(): string | undefined {
+  const path = process.getBuiltinModule('node:path');
+  const [, argument] = process.argv;
+  const script = require.main?.filename ?? (argument && resolveFrom(process.cwd(), path.resolve(argument)));
+  return script && !script.split(path.sep).includes('node_modules') ? path.dirname(script) : undefined;
+}
+
+/** The file behind `request` for the application, and for portwire itself. */
+function locate(request: string): { application?: string | undefined; own?: string | undefined } {
+  try {
+    const here = process.getBuiltinModule('node:path').dirname(module.filename);
+    const own = resolveFrom(here, request);
+    const script = scriptFolder();
+    // The working directory may be that of any project, so it counts only if it uses this portwire, or as a last resort.
+    const isAtHome = resolveFrom(process.cwd(), 'portwire') === resolveFrom(here, 'portwire');
+    const fromScript = script && resolveFrom(script, request);
+    return { own, application: fromScript ?? (isAtHome || !own ? resolveFrom(process.cwd(), request) : undefined) };
+  } catch {
+    // A bundle has no file name, and holds its packages. A browser has no process.
+    return {};
+  }
+}
+
+/**
+ * The application's own copy of a package, where a plain `require` would give another or none. The caller falls back
+ * on that `require`, which is what bundlers and Jest's mappings understand.
+ */
+export function fromApplication(name: string): unknown {
+  const { application, own } = locate(name);
+  if (!application || application === own) return undefined;
+  // Through a variable, so that no bundler takes this for an import that it must follow.
+  const self = module;
+  return self.require(application);
+}
+
+/**
+ * What to throw when a package did not load. The `require` itself must stand in the caller's own `try`: only then does
+ * a bundler accept that the package may be absent.
+ */
+export function peerFailed(cause: unknown, name: string, user: string, flags = ''): unknown {
+  const { code, message } = Object(cause) as { code?: string; message?: string };
+  // The second form is that of Yarn's Plug'n'Play.
+  const isAbout = message?.includes(`'${name}'`) || message?.includes(`tried to access ${name},`);
+  if (code !== 'MODULE_NOT_FOUND' || !isAbout) return cause;
+  return new PortwireError(
+    'INVALID_COMPOSITION',
+    `${user} needs the package ${name}.\nInstall it: npm install ${flags}${name}`,
+    { cause },
+  );
+}
+
+/** `found` is for a package that states its own version. That of any other is read from its package.json. */
+export function peerTooOld(name: string, user: string, needed: string, found = installedVersion(name)): PortwireError {
+  return new PortwireError(
+    'INVALID_COMPOSITION',
+    `${user} needs ${name} ${needed} or later, and found ${found ?? 'an older one'}.\nUpgrade it: npm install ${name}@latest`,
+  );
+}
+
+export function installedVersion(name: string): string | undefined {
+  const { application, own } = locate(`${name}/package.json`);
+  const manifest = application ?? own;
+  if (!manifest) return undefined;
+  return (JSON.parse(process.getBuiltinModule('node:fs').readFileSync(manifest, 'utf8')) as { version: string })
+    .version;
+}

@@ -25,13 +25,24 @@ const substituting = (name, file, ...plugins) => ({
   plugins: [{ name: 'substitute', resolveId: (id) => (id === name ? resolve(file) : undefined) }, ...plugins],
 });
 
+const IF_NO_POLYFILL = `if (!('getMetadata' in Reflect))`;
+const AFTER_POLYFILL = 'export const firstGetMetadata = Reflect.getMetadata;';
+
 /** CommonJS can leave the polyfill out where there is one. Its `require` must come before that of tsyringe. */
 const conditionalPolyfill = {
   name: 'conditional-polyfill',
-  load: (id) =>
-    id === resolve('src/container/polyfill.ts') ? 'export const firstGetMetadata = Reflect.getMetadata;' : undefined,
-  intro: ({ imports }) =>
-    imports.includes('tsyringe') ? `if (!('getMetadata' in Reflect)) require('reflect-metadata/lite');` : '',
+  load: (id) => (id === resolve('src/interop/polyfill.ts') ? AFTER_POLYFILL : undefined),
+  intro: ({ imports }) => (imports.includes('tsyringe') ? `${IF_NO_POLYFILL} require('reflect-metadata/lite');` : ''),
+};
+
+/** These files have a second form for browsers. The user's bundler chooses, by "imports" in package.json. */
+const BY_PLATFORM = ['polyfill', 'under-node'];
+const byPlatform = {
+  name: 'by-platform',
+  resolveId(id) {
+    const name = BY_PLATFORM.find((each) => id.endsWith(`/${each}.js`));
+    return name && { id: `#interop/${name}`, external: true };
+  },
 };
 
 rmSync('dist', { recursive: true, force: true });
@@ -62,7 +73,11 @@ const { output } = await build({
     comments: false,
     chunkFileNames: '[name].js',
     // One file, so that it loads fast and no hot call crosses a module's boundary.
-    codeSplitting: { groups: [{ name: 'core', test: /src[\\/](container|scope|lifecycle|composition)[\\/]/ }] },
+    codeSplitting: {
+      groups: [
+        { name: 'core', test: /src[\\/](interop|container|features|async|shutdown|scope|lifecycle|composition)[\\/]/ },
+      ],
+    },
   },
 });
 for (const { name, exports } of output.filter((chunk) => chunk.isEntry)) {
@@ -74,7 +89,13 @@ for (const { name, exports } of output.filter((chunk) => chunk.isEntry)) {
 await build({
   ...common,
   platform: 'neutral',
-  input: inputOf(entries.filter(({ shakeable }) => shakeable)),
+  input: {
+    ...inputOf(entries.filter(({ shakeable }) => shakeable)),
+    ...Object.fromEntries(
+      [...BY_PLATFORM, 'browser/under-node'].map((name) => [`interop/${name}`, `src/interop/${name}.ts`]),
+    ),
+  },
+  plugins: [byPlatform],
   output: {
     dir: 'dist/esm',
     format: 'esm',
@@ -83,6 +104,14 @@ await build({
     entryFileNames: '[name].mjs',
   },
 });
+
+// With the polyfill's code in it, licence and all, a browser bundle needs no wrapper for a CommonJS file. That is not for
+// servers: their bundles may leave tsyringe outside, and its import would then come before this code.
+const polyfill = readFileSync(require.resolve('reflect-metadata/lite'), 'utf8');
+writeFileSync(
+  'dist/esm/interop/browser/polyfill.mjs',
+  `${IF_NO_POLYFILL} (function () {\n${polyfill}\n})();\n${AFTER_POLYFILL}\n`,
+);
 
 await build({
   ...common,

@@ -5,7 +5,20 @@ import globals from 'globals';
 import tseslint from 'typescript-eslint';
 
 // Imports point up this list. What is built on the public API imports the package by name, and no other folder.
-const LAYERS = ['container', 'scope', 'lifecycle', 'composition', 'testing', 'integrations', 'host', 'cli'];
+const LAYERS = [
+  'interop',
+  'container',
+  'features',
+  'async',
+  'shutdown',
+  'scope',
+  'lifecycle',
+  'composition',
+  'testing',
+  'integrations',
+  'host',
+  'cli',
+];
 const ON_THE_PUBLIC_API = ['integrations', 'host'];
 
 const layerRules = LAYERS.map((layer, index) => {
@@ -17,7 +30,7 @@ const layerRules = LAYERS.map((layer, index) => {
   const paths = ['tsyringe', ...(isPublic ? [] : ['portwire'])];
   return {
     files: [`src/${layer}/**`],
-    ignores: ['src/container/tsyringe.ts'],
+    ignores: ['src/interop/tsyringe.ts'],
     rules: { 'no-restricted-imports': ['error', { patterns, paths }] },
   };
 });

@@ -3,7 +3,7 @@ import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 
 // These are slow, or need a process of their own.
-const APART = /^(example|process|property|model|no-async-context)\./;
+const APART = /^(example|process|property|overlap|model|no-async-context)\./;
 
 for (const folder of ['container', 'scope', 'lifecycle', 'composition', 'testing']) {
   for (const file of readdirSync(join(__dirname, folder)).filter(

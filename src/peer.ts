@@ -3,6 +3,8 @@
 // A workspace's one portwire therefore serves applications with different versions, and must ask the running one.
 import { PortwireError } from 'portwire';
 
+const IN_A_WORKSPACE = 'If your application has it already, see "Workspaces" in portwire/docs/installing.md.';
+
 /** The file that Node resolves `request` to from `directory`, if any. */
 function resolveFrom(directory: string, request: string): string | undefined {
   const { createRequire } = process.getBuiltinModule('node:module');
@@ -13,11 +15,13 @@ function resolveFrom(directory: string, request: string): string | undefined {
   }
 }
 
-/** The folder of the main script, or under Jest of the test file. A script in node_modules is a tool, not the application. */
+/** The folder of the main script, or under Jest and Vitest of the test file. A script in node_modules is a tool, not the application. */
 function scriptFolder(): string | undefined {
   const path = process.getBuiltinModule('node:path');
   const [, argument] = process.argv;
-  const script = require.main?.filename ?? (argument && resolveFrom(process.cwd(), path.resolve(argument)));
+  const { __vitest_worker__: vitest } = globalThis as { __vitest_worker__?: { filepath?: string } };
+  const script =
+    vitest?.filepath ?? require.main?.filename ?? (argument && resolveFrom(process.cwd(), path.resolve(argument)));
   return script && !script.split(path.sep).includes('node_modules') ? path.dirname(script) : undefined;
 }
 
@@ -44,9 +48,8 @@ function locate(request: string): { application?: string | undefined; own?: stri
 export function fromApplication(name: string): unknown {
   const { application, own } = locate(name);
   if (!application || application === own) return undefined;
-  // Through a variable, so that no bundler takes this for an import that it must follow.
-  const self = module;
-  return self.require(application);
+  // Indirectly, so that no bundler takes this for an import that it must follow.
+  return Reflect.get(module, 'require').call(module, application) as unknown;
 }
 
 /**
@@ -60,7 +63,7 @@ export function peerFailed(cause: unknown, name: string, user: string, flags = '
   if (code !== 'MODULE_NOT_FOUND' || !isAbout) return cause;
   return new PortwireError(
     'INVALID_COMPOSITION',
-    `${user} needs the package ${name}.\nInstall it: npm install ${flags}${name}`,
+    `${user} needs the package ${name}.\nInstall it: npm install ${flags}${name}${flags ? '' : `\n${IN_A_WORKSPACE}`}`,
     { cause },
   );
 }
@@ -69,7 +72,7 @@ export function peerFailed(cause: unknown, name: string, user: string, flags = '
 export function peerTooOld(name: string, user: string, needed: string, found = installedVersion(name)): PortwireError {
   return new PortwireError(
     'INVALID_COMPOSITION',
-    `${user} needs ${name} ${needed} or later, and found ${found ?? 'an older one'}.\nUpgrade it: npm install ${name}@latest`,
+    `${user} needs ${name} ${needed} or later, and found ${found ?? 'an older one'}.\nUpgrade it: npm install ${name}@latest\n${IN_A_WORKSPACE}`,
   );
 }
 

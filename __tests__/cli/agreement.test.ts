@@ -119,6 +119,9 @@ async function run(code) {
   }
 }
 
+// Some programs register a scoped key in a scope.
+beforeEach(() => void jest.spyOn(console, 'warn').mockImplementation());
+
 test('the checker finds a fault in just those programs that fail, and the fault that they fail with', async () => {
   const programs = fc.sample(program, { seed: 20261220, numRuns: Number(process.env.RUNS ?? 400) }).map(generate);
   const cwd = folder(

@@ -113,6 +113,20 @@ const cases: [string, () => unknown, () => unknown][] = [
     () => runInScope(() => injectAsync(listing(opening(lifetime), lifetime))),
   ]),
   ['Inject it when the service that needs it is built.', () => stopWith(false), () => stopWith(true)],
+  ['Write useExisting', () => use({ useToken: Other }), () => use({ useExisting: Other })],
+  [
+    "lifetime: 'singleton' in place of scope",
+    () => use({ useClass: Smtp, scope: 'singleton', eager: true }),
+    () => use({ useClass: Smtp, lifetime: 'singleton', eager: true }),
+  ],
+  [
+    'a scoped provider that injects a fromScope key',
+    () => supply(createMultiToken('List')),
+    (List = createMultiToken('List'), Entry = token('Entry', { fromScope: true })) => {
+      contribute(List, { useFactory: () => inject(Entry), lifetime: 'scoped' });
+      return runInScope(() => (registerInScope(Entry, { useValue: new Smtp() }), inject(List)[0]));
+    },
+  ],
   ['Use the token Other itself', () => inject({ ...Other } as any), () => inject(Other)],
 ];
 
@@ -161,10 +175,20 @@ describe('a change to the whole container from a scope', () => {
     }
     const remedy =
       "To give each scope its own value, use registerInScope(). What all are meant to share belongs in a module's register.";
+    const forLists =
+      "For an entry that differs between scopes, contribute once, in a module's register, a scoped provider that injects a fromScope key, and supply that with registerInScope().";
     expect(warn.mock.calls).toEqual([
       [`portwire: register() was called for User in a scope, but applies to every scope and request.\n${remedy}`],
-      [`portwire: contribute() was called for List in a scope, but applies to every scope and request.\n${remedy}`],
+      [`portwire: contribute() was called for List in a scope, but applies to every scope and request.\n${forLists}`],
     ]);
+  });
+
+  test('warns for a key with a scoped default, and for a request that comes while its server is starting', async () => {
+    await runInScope(() => register(token('Own', { useClass: Map, lifetime: 'scoped' }), { useValue: 1 }));
+    await start({
+      modules: [{ name: 'http', ready: () => runInScope(() => runInScope(() => change()), { detached: true }) }],
+    });
+    expect(warn.mock.calls.map(([text]) => /for (\w+)/.exec(text)[1])).toEqual(['Own', 'User', 'List']);
   });
 
   test('gives no warning outside a scope, in a start, or for a key that no scope supplies', async () => {

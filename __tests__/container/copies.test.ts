@@ -19,7 +19,7 @@ beforeEach(() => [reset, other.reset].forEach((each) => each()));
 
 const namesTheCopy = (code) => ({
   code,
-  message: expect.stringMatching(/another copy of portwire[^]*\nFind the copies with npm ls portwire, and keep one\.$/),
+  message: expect.stringMatching(/another copy of portwire[^]*\nFind the copies with npm ls portwire, and keep one\./),
 });
 
 test("the other copy's token is named, wherever a key can stand", () => {

@@ -1,3 +1,5 @@
+import { inspect } from 'node:util';
+import { reactive } from '@vue/reactivity';
 import { createInjectionToken, inject, isRegistered, PortwireError, register, reset, Token } from 'portwire';
 import { anything, collect, fail, service, thrown, token } from '../support';
 
@@ -17,6 +19,26 @@ describe('a token', () => {
     const [a, b] = [service('Port', { useValue: 1 }), service('Port', { useValue: 2 })];
     expect([inject(a), inject(b)]).toEqual([1, 2]);
     expect(a.symbol).not.toBe(b.symbol);
+  });
+
+  test('shows its name and default, and neither its service nor any other', () => {
+    const [Secret, Draft] = [
+      service('Secret', { useValue: 'hunter2' }),
+      token('Draft', { useClass: Map, lifetime: 'transient' }),
+    ];
+    [Secret, Draft].forEach(inject);
+    expect([JSON.stringify(Secret), structuredClone(Secret)]).toEqual(['{"name":"Secret"}', { name: 'Secret' }]);
+    expect(Object.keys(Draft)).toEqual(['name', 'defaultProvider']);
+    for (const key of [Secret, Draft])
+      expect(inspect(key, { depth: null, showHidden: true, getters: true })).not.toContain('hunter2');
+  });
+
+  test('is the same key behind a proxy', () => {
+    const Port = token('Port');
+    const [proxy, deep] = [new Proxy(Port, {}), reactive({ Port }).Port];
+    register(proxy, { useFactory: () => ({}) });
+    expect([inject(proxy), inject(deep)].map((it) => it === inject(Port))).toEqual([true, true]);
+    expect([proxy.symbol, deep.symbol]).toEqual([Port.symbol, Port.symbol]);
   });
 
   test('works when it is frozen', () => {

@@ -151,13 +151,13 @@ const faults: [string, () => unknown, ...string[]][] = [
   [
     'INVALID_PROVIDER',
     () => service('Store', { useClass: Map, lifetime: 'transient', onStart: String }),
-    'Invalid provider for Store: a transient useClass provider cannot take this function as onStart.',
+    'Invalid provider for Store: this transient useClass provider cannot take this function as onStart.',
     'Leave out onStart.',
   ],
   [
     'INVALID_PROVIDER',
     () => token('Store', { useValue: 1, lifetime: 'scoped' }),
-    'Invalid provider for Store: a default useValue provider cannot take "scoped" as lifetime.',
+    'Invalid provider for Store: this useValue provider cannot take "scoped" as lifetime.',
     'Leave out lifetime.',
   ],
   [

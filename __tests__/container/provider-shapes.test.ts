@@ -17,7 +17,20 @@ test.each([
   ['an object that inherits its field', Object.create({ useValue: 1 })],
   ['an object without a prototype', Object.assign(Object.create(null), { useValue: 1 })],
   ['an object with a getter', Object.defineProperty({}, 'useValue', { get: () => 1 })],
-  ['a row of a table', { token: 'T', name: 'n', useCase: 'u', scopes: ['a'], dept: 'd', pager: 5, useValue: 1 }],
+  [
+    'a row of a table',
+    {
+      token: 'T',
+      name: 'n',
+      useCase: 'u',
+      scopes: ['a'],
+      dept: {},
+      pager: 5,
+      onTop: true,
+      userClass: 'gold',
+      useValue: 1,
+    },
+  ],
   ['one with undefined siblings', { useValue: undefined, useClass: undefined, useFactory: () => 1 }],
   ['a value with undefined siblings', { useValue: 1, useClass: undefined, fromScope: undefined }],
 ])('%s is a provider, and a default', (_, provider) => {
@@ -53,7 +66,10 @@ test.each([
   ['liftime', 'scoped', 'lifetime'],
   ['dep', [], 'deps'],
   ['Scope', 'job', 'scope'],
-  ['scoped', true, 'scope'],
+  ['scoped', true, 'lifetime'],
+  ['lifecycle', 'scoped', 'lifetime'],
+  ['onStopped', String, 'onStop'],
+  ['Deps', {}, 'deps'],
   ['eagre', true, 'eager'],
 ])('the misspelt %s is refused, own or inherited', (field, value, meant) => {
   for (const provider of [{ [field]: value }, Object.create({ [field]: value })]) {

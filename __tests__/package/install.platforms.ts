@@ -1,8 +1,8 @@
 // Installs the packed package, with each package manager, into projects that already hold other things.
-import { readdirSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { buildSync } from 'esbuild';
-import { exec, folder, output } from '../support';
+import { exec, folder, output, ROOT } from '../support';
 import { fixture, node, pack, projectWith } from './support';
 
 const MANAGERS = {
@@ -168,3 +168,22 @@ describe.each(['pnpm', 'npm', "Yarn 4 with Plug'n'Play"])('a workspace of %s, wi
     expect(errors.filter(Boolean)).toEqual([expect.stringContaining('the application has another React')]);
   });
 });
+
+test("in a workspace with Plug'n'Play, the manual's packageExtensions let a bundler find the application's packages", async () => {
+  const [, extensions] = /```yaml\n([^]*?)```/.exec(readFileSync(join(ROOT, 'docs/installing.md'), 'utf8'));
+  const cwd = folder({
+    'package.json': { name: 'root', private: true, workspaces: ['app'] },
+    '.yarnrc.yml': extensions,
+    'app/package.json': { name: 'app', dependencies: { portwire, dotenv: '16', react: '18', 'react-dom': '18' } },
+    'app/.env': 'NAME=found',
+    'app/main.js': `${RENDER}
+      const { Config, configModule, fromFile } = require('portwire/config');
+      const { createInjectionToken, inject, start } = require('portwire');
+      start({ modules: [configModule({ sources: [fromFile('.env')] })] })
+        .then(() => console.log(render(createInjectionToken('Name', { useValue: inject(Config).get('name') }))));`,
+  });
+  await install("Yarn 4 with Plug'n'Play", cwd);
+  const absWorkingDir = join(cwd, 'app');
+  buildSync({ absWorkingDir, entryPoints: ['main.js'], outfile: 'out.js', bundle: true, platform: 'node' });
+  expect(await node(absWorkingDir, 'out.js')).toBe('found');
+}, 300_000);

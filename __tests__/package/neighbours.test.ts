@@ -37,16 +37,33 @@ const program = (first, second) => `
     deepStrictEqual(Reflect.getMetadata('design:paramtypes', Early).length, 1);
   }`;
 
+// Inside the checkout, a bundler would follow tsconfig.json to the source.
+const cwd = join(folder(), 'app');
+beforeAll(() => {
+  for (const name of ['dist', 'package.json'])
+    cpSync(join(ROOT, name), join(cwd, 'node_modules/portwire', name), { recursive: true });
+  symlinkSync(join(ROOT, 'node_modules'), join(cwd, '../node_modules'));
+});
+
 describe.each(POLYFILLS)('beside %s', (polyfill) => {
   test.each([
     [polyfill, 'portwire'],
     ['portwire', polyfill],
-  ])('nothing breaks when %s comes before %s, in Node and in a bundle', async (first, second) => {
+  ])('nothing breaks when %s comes before %s, in Node and in bundles', async (first, second) => {
     const contents = program(first, second);
-    const outfile = join(folder(), 'bundle.mjs');
-    buildSync({ stdin: { contents, resolveDir: ROOT }, bundle: true, format: 'esm', keepNames: true, outfile });
-    for (const code of [contents, `import ${JSON.stringify(outfile)}`])
-      expect(await script(code)).toBe('Plain,Dependency,Dependency');
+    const bundles = (['browser', 'node'] as const).map((platform) => {
+      const outfile = join(folder(), 'bundle.mjs');
+      buildSync({
+        stdin: { contents, resolveDir: cwd },
+        bundle: true,
+        format: 'esm',
+        platform,
+        keepNames: true,
+        outfile,
+      });
+      return `import ${JSON.stringify(outfile)}`;
+    });
+    for (const code of [contents, ...bundles]) expect(await script(code)).toBe('Plain,Dependency,Dependency');
   });
 });
 

@@ -40,3 +40,38 @@ test('AsyncLocalStorage is on only while something needs it', async () => {
   `);
   expect(states).toBe('false true false true');
 });
+
+test('sixty copies of portwire, as Jest loads them, share one storage and keep their own scopes', async () => {
+  const printed = await script(`
+    import { AsyncLocalStorage } from 'node:async_hooks';
+    import { createRequire } from 'node:module';
+    const require = createRequire(import.meta.url);
+    const used = new Set();
+    const { run } = AsyncLocalStorage.prototype;
+    AsyncLocalStorage.prototype.run = function (...args) { used.add(this); return run.apply(this, args); };
+    const copies = Array.from({ length: 60 }, () => {
+      for (const id of Object.keys(require.cache)) if (id.includes('/dist/')) delete require.cache[id];
+      return require('portwire');
+    });
+    for (const { runInScope } of copies) await runInScope(async () => {});
+    const [a, b, c] = copies;
+    const open = () => [a, b, c].map(({ hasScope }) => ['first', 'second'].find((name) => hasScope(name)) ?? '-').join();
+    const nested = await a.runInScope(() => b.runInScope(() => a.runInScope(async () => (await 0, open()), { name: 'second', detached: true }), { name: 'first' }), { name: 'first' });
+    console.log(used.size, nested, open());
+  `);
+  expect(printed).toBe('1 second,first,- -,-,-');
+});
+
+test('the memory that contributions hold during a start is linear in their number', async () => {
+  const printed = await script(`
+    import { contribute, createMultiToken, reset, start } from 'portwire';
+    const heap = () => (gc(), process.memoryUsage().heapUsed);
+    for (const count of [2000, 8000]) {
+      reset();
+      const [List, before] = [createMultiToken('List'), heap()];
+      const register = () => { for (let i = 0; i < count; i++) contribute(List, { useValue: i }); };
+      await start({ modules: [{ name: 'm', register, ready: () => console.log((heap() - before) / count) }] });
+    }
+  `);
+  for (const bytesEach of printed.split('\n')) expect(Number(bytesEach)).toBeLessThan(3000);
+});

@@ -1,20 +1,12 @@
 // Step 1 of a start: each module registers once, imports first.
-import { isClaimedByOtherCopy } from '../container/copies.js';
+import { Task } from '../async/task.js';
 import type { Container } from '../container/model.js';
-import type { Key } from '../container/provider.js';
-import { AsyncTask } from '../scope/task.js';
-import { isThenable } from '../scope/waiting.js';
+import type { Key } from '../container/token.js';
+import { stateOf } from '../features/extensions.js';
+import { callUser } from '../features/thenable.js';
+import { isClaimedByOtherCopy } from '../interop/copies.js';
 import { asyncHook, duplicateModule, lazyModuleRefused, moduleOfOtherCopy } from './messages.js';
 import { assertModule, type Module, type ModuleSource } from './module.js';
-
-export interface Composition {
-  /** The modules that are loaded or loading, by name. */
-  readonly named: Map<string, Module>;
-  /** In the order in which they registered. */
-  readonly modules: Module[];
-  /** What the roots require. */
-  readonly required: Key[];
-}
 
 /** What one call adds to a container. */
 export interface Plan {
@@ -24,26 +16,34 @@ export interface Plan {
 
 type LazyModule = () => unknown;
 
-const compositions = /* @__PURE__ */ new WeakMap<Container, Composition>();
+/** The modules that are loaded or loading by name, the loaded ones in the order in which they registered, and what the roots require. */
+const createComposition = (): { named: Map<string, Module>; modules: Module[]; required: Key[] } => ({
+  named: new Map(),
+  modules: [],
+  required: [],
+});
 
-export function compositionOf(container: Container): Composition {
-  let composition = compositions.get(container);
-  if (!composition) compositions.set(container, (composition = { named: new Map(), modules: [], required: [] }));
-  return composition;
+export function compositionOf(container: Container): ReturnType<typeof createComposition> {
+  return stateOf(container, createComposition);
 }
 
-export function loadNow(plan: Plan, task: AsyncTask): void {
+export function loadNow(plan: Plan, task: Task): void {
   if (!load(plan, task).next().done) throw lazyModuleRefused();
 }
 
-export async function loadAll(plan: Plan, task: AsyncTask): Promise<void> {
+export async function loadAll(plan: Plan, task: Task): Promise<void> {
   const walk = load(plan, task);
   for (let step = walk.next(); !step.done;) {
     const lazy = step.value;
     let imported: unknown;
-    const importing = task.enter(() => new AsyncTask(task.container, 'a lazy module', { parent: task }));
+    const importing = new Task(task.container, 'a lazy module', {
+      ref: task.context.ref,
+      parent: task,
+      start: task.start,
+    });
     await importing.run(async () => {
-      imported = (await importing.call(lazy)).value;
+      const { value, promise } = importing.call(lazy);
+      imported = promise ? await promise : value;
     }).result;
     task.throwIfCancelled();
     step = walk.next(defaultExport(imported));
@@ -57,9 +57,8 @@ function defaultExport(imported: unknown): unknown {
 }
 
 /** Yields each lazy module, and goes on with what it imported, so that one walk serves callers that can and cannot wait. */
-function* load({ modules, requires }: Plan, task: AsyncTask): Generator<LazyModule, void, unknown> {
+function* load({ modules, requires }: Plan, task: Task): Generator<LazyModule, void, unknown> {
   const { named, modules: loaded, required } = compositionOf(task.container);
-  const undo = task.stage?.undo;
 
   function* visit(source: unknown, where: string): Generator<LazyModule, void, unknown> {
     const module: unknown = typeof source === 'function' ? yield source as LazyModule : source;
@@ -71,20 +70,20 @@ function* load({ modules, requires }: Plan, task: AsyncTask): Generator<LazyModu
     if (!(typeof enabled === 'function' ? run(name, 'enabled', () => enabled.call(module)) : enabled)) return;
     if (known) throw duplicateModule(name);
     named.set(name, module);
-    undo?.push(() => named.delete(name));
+    task.onChange({ undo: () => named.delete(name) });
 
     for (const imported of module.imports ?? []) yield* visit(imported, ` among the imports of ${name}`);
     run(name, 'register', () => module.register?.());
     loaded.push(module);
-    undo?.push(() => loaded.splice(loaded.indexOf(module), 1));
+    task.onChange({ undo: () => loaded.splice(loaded.indexOf(module), 1) });
   }
 
   function run(module: string, hook: string, fn: () => unknown): unknown {
     task.module = module;
     try {
-      const result = task.enter(fn);
-      if (!isThenable(result)) return result;
-      result.then(undefined, () => undefined);
+      const { value, promise } = task.enter(() => callUser(fn));
+      if (!promise) return value;
+      promise.catch(() => undefined);
       throw asyncHook(module, hook);
     } finally {
       task.module = undefined;
@@ -94,6 +93,6 @@ function* load({ modules, requires }: Plan, task: AsyncTask): Generator<LazyModu
   for (const source of modules) yield* visit(source, '');
   for (const key of requires) {
     required.push(key);
-    undo?.push(() => required.splice(required.lastIndexOf(key), 1));
+    task.onChange({ undo: () => required.splice(required.lastIndexOf(key), 1) });
   }
 }

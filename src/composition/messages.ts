@@ -1,7 +1,7 @@
 // The errors of modules and composition roots.
 import { PortwireError } from '../container/errors.js';
 import { fault, oneCopy, shown } from '../container/messages.js';
-import { bullets, textOf } from '../scope/messages.js';
+import { bullets, textOf } from '../shutdown/messages.js';
 
 function invalid(problem: string, remedy: string): PortwireError {
   return fault('INVALID_COMPOSITION', problem, [], remedy);

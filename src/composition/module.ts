@@ -1,6 +1,6 @@
-import { claim } from '../container/copies.js';
-import type { Key } from '../container/provider.js';
-import { isKey } from '../container/token.js';
+import { findSlot } from '../container/slot.js';
+import type { Key } from '../container/token.js';
+import { claim } from '../interop/copies.js';
 import { invalidKey } from '../container/messages.js';
 import { invalidDefinition } from './messages.js';
 
@@ -54,7 +54,7 @@ export function assertModule(value: unknown, where = ''): asserts value is Modul
 }
 
 export function assertKeys(owner: string, keys: readonly unknown[] = []): void {
-  for (const key of keys) if (!isKey(key)) throw invalidKey(key, [owner]);
+  for (const key of keys) if (!findSlot(key)) throw invalidKey(key, [owner]);
 }
 
 /** Refuses a misspelt field, which would otherwise be a hook that never runs. */

@@ -1,10 +1,11 @@
-import { currentContainer, currentTask } from '../container/context.js';
-import { revert } from '../container/journal.js';
-import { createContainer, type Journal } from '../container/model.js';
-import type { Key } from '../container/provider.js';
+import { activityOf } from '../async/activity.js';
+import { Task } from '../async/task.js';
+import { currentContainer } from '../container/context.js';
+import { createContainer } from '../container/model.js';
+import type { Key } from '../container/token.js';
+import { allOrNothing } from '../lifecycle/changes.js';
 import { stopContainer, type StopOptions } from '../lifecycle/stop.js';
-import { AsyncTask } from '../scope/task.js';
-import { ASYNC_DISPOSE } from '../scope/teardown.js';
+import { ASYNC_DISPOSE } from '../shutdown/stop-hook.js';
 import { loadAll, loadNow, type Plan } from './load.js';
 import { invalidDefinition, unknownProfile } from './messages.js';
 import { assertFields, assertKeys, type ModuleSource } from './module.js';
@@ -52,7 +53,10 @@ export function defineCompositionRoot<P extends string = never>(definition: {
   };
   return {
     register(profile?: unknown) {
-      registerPlan(planFor(profile));
+      const plan = planFor(profile);
+      allOrNothing((task) => {
+        loadNow(plan, task);
+      });
     },
     verify: async (profile?: unknown) => verifyPlan(planFor(profile)),
     async start(profile?: unknown, options?: StartOptions) {
@@ -66,26 +70,9 @@ export function defineCompositionRoot<P extends string = never>(definition: {
   } as unknown as CompositionRoot<P>;
 }
 
-/** All of the modules register, or none. */
-function registerPlan(plan: Plan): void {
-  const parent = currentTask()?.stage;
-  const journal: Journal = { parent, undo: [] };
-  const task = new AsyncTask(currentContainer(), 'register', { stage: journal });
-  try {
-    loadNow(plan, task);
-    parent?.undo.push(...journal.undo);
-  } catch (error) {
-    revert(task.container, journal);
-    throw error;
-  } finally {
-    journal.undo = [];
-    task.end();
-  }
-}
-
 async function verifyPlan(plan: Plan): Promise<void> {
   const container = createContainer();
-  const task = new AsyncTask(container, 'verify', { realm: { container } });
+  const task = new Task(container, 'verify', { ref: { container, fallbackTask: undefined } });
   const errors: unknown[] = [];
   try {
     await loadAll(plan, task);
@@ -94,6 +81,7 @@ async function verifyPlan(plan: Plan): Promise<void> {
     errors.push(error);
   }
   task.end();
-  // A module may have injected something while it registered.
+  // A module may have injected something while it registered. A value that it only handed over is the real start's.
+  for (const binding of container.bindings.values()) activityOf(container).stoppedValues.add(binding);
   await stopContainer(container, undefined, errors);
 }

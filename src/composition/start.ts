@@ -1,8 +1,8 @@
 import { currentContainer } from '../container/context.js';
 import type { Container } from '../container/model.js';
 import { assertTimeout } from '../lifecycle/messages.js';
-import { Stage, type StageOptions } from '../lifecycle/stage.js';
-import { bringUp } from '../lifecycle/steps.js';
+import { type StageOptions, StartAttempt } from '../lifecycle/start-attempt.js';
+import { bringUp } from '../lifecycle/start-steps.js';
 import { compositionOf, loadAll, type Plan } from './load.js';
 import { assertFields, type ModuleSource } from './module.js';
 import { verify } from './verify.js';
@@ -23,11 +23,11 @@ export function start(options?: StartOptions): Promise<void> {
 export async function startContainer(container: Container, plan: Plan, options: StartOptions = {}): Promise<void> {
   assertFields('options of start', options, { modules: ['array'], timeout: ['number'], signal: ['object'] });
   assertTimeout(options.timeout ?? Infinity);
-  await new Stage(container).run(async (stage) => {
-    await loadAll({ ...plan, modules: [...plan.modules, ...(options.modules ?? [])] }, stage.task);
-    stage.task.throwIfCancelled();
+  await new StartAttempt(container).run(async (task, onReady) => {
+    await loadAll({ ...plan, modules: [...plan.modules, ...(options.modules ?? [])] }, task);
+    task.throwIfCancelled();
     verify(container);
     const { modules, required } = compositionOf(container);
-    await bringUp(stage, modules, [...modules.flatMap(({ requires }) => requires ?? []), ...required]);
+    await bringUp(task, modules, [...modules.flatMap(({ requires }) => requires ?? []), ...required], onReady);
   }, options);
 }

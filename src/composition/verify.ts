@@ -1,10 +1,10 @@
 // Step 2 of a start: finds every fault among the declared dependencies, and builds nothing.
 import type { PortwireError } from '../container/errors.js';
-import { captives, components, cycles } from '../container/graph.js';
+import { captives, components, cycles } from '../features/graph.js';
 import { captive, circular, invalidKey } from '../container/messages.js';
-import type { Binding, Container } from '../container/model.js';
+import { type Binding, type Container } from '../container/model.js';
 import { lookUp, missing } from '../container/resolve.js';
-import { isKey, nameOf } from '../container/token.js';
+import { findSlot } from '../container/slot.js';
 import { compositionOf } from './load.js';
 import { unsound } from './messages.js';
 
@@ -14,9 +14,10 @@ export function verify(container: Container): void {
   const roots = [...container.bindings.values()].filter(({ implicit }) => !implicit);
   const check = (keys: readonly unknown[], path: string[]): Binding[] =>
     [...new Set(keys)].flatMap((key) => {
-      const binding = isKey(key) && lookUp(key, container);
+      const slot = findSlot(key);
+      const binding = slot && lookUp(slot, container);
       if (binding) return [binding];
-      faults.push(isKey(key) ? missing(key, container, [...path, nameOf(key)]) : invalidKey(key, path));
+      faults.push(slot ? missing(slot, container, [...path, slot.name]) : invalidKey(key, path));
       return [];
     });
 
@@ -24,13 +25,13 @@ export function verify(container: Container): void {
   for (const { name, requires = [] } of modules) roots.push(...check(requires, [`module ${name}`]));
   const needs = new Map<Binding, Binding[]>();
   components(roots, (binding) => {
-    const found = check(binding.recipe.needs, [nameOf(binding.key)]);
+    const found = check(binding.recipe.needs, [binding.slot.name]);
     needs.set(binding, found);
     return found;
   });
 
   const needsOf = (binding: Binding): Binding[] => needs.get(binding) ?? [];
-  const names = (path: Binding[]): string[] => path.map(({ key }) => nameOf(key));
+  const names = (path: Binding[]): string[] => path.map(({ slot }) => slot.name);
   for (const cycle of cycles(roots, needsOf)) faults.push(circular(names(cycle)));
   for (const path of captives(roots, needsOf, ({ recipe }) => recipe.lifetime))
     faults.push(captive(names(path), String(names(path)[0]), path.at(-1)));

@@ -1,49 +1,86 @@
-// Answers "where am I?": in which container, scope and task the running code is.
-import { type Binding, type Container, type Context, createContainer, type Realm, type Task } from './model.js';
-import { nameOf } from './token.js';
+// Answers "where am I?": in which container, scope and task the running code is, and what it is building.
+import {
+  type Binding,
+  type Container,
+  type ContainerRef,
+  type Context,
+  createContainer,
+  type ServiceRecord,
+  type Slot,
+  type Work,
+} from './model.js';
+import { State } from './service-state.js';
 
-export interface ContextStorage {
-  getStore(): Context | undefined;
-  run<R>(context: Context, fn: () => R): R;
-  disable?(): void;
-}
+export const globalRef: ContainerRef = { container: createContainer(), fallbackTask: undefined };
 
-export const globalRealm: Realm = { container: createContainer() };
+export const runtime: {
+  /** The context while there is no storage. It lasts until the first `await`. */
+  context: Context;
+  /** Carries the context across `await`, while something needs that. */
+  storage: { get(): Context | undefined; run<R>(context: Context, fn: () => R): R } | undefined;
+  /** Says why a scope may have been lost, where the platform has no storage. */
+  lostScopeHint?: string;
+  /**
+   * How many things forbid the use of a slot's cached value: isolates, which have other values, and constructions and
+   * tasks, whose injections must be recorded. A cached slot's gate is 0, so one comparison checks both.
+   */
+  cacheBlockers: number;
+} = { context: { ref: globalRef, scope: undefined, task: undefined }, storage: undefined, cacheBlockers: 0 };
 
-/** `storage` is AsyncLocalStorage while something needs it. `hint` explains a lost scope where there is none. */
-export const carrier: { storage?: ContextStorage | undefined; hint?: string } = {};
-
-/** The bindings whose constructors and factories are on the call stack. */
-export const trail: Binding[] = [];
-
-let synchronous: Context = { realm: globalRealm, scope: undefined, task: undefined };
+/** What is being built, outermost first. Paths, cycles, dependencies and captives are all read from it. */
+export const resolutionStack: ServiceRecord[] = [];
 
 export function currentContext(): Context {
-  return carrier.storage?.getStore() ?? synchronous;
+  return runtime.storage?.get() ?? runtime.context;
 }
 
-/** Runs `fn` in a context, which holds across `await` only while there is a storage. */
 export function within<R>(context: Context, fn: () => R): R {
-  if (carrier.storage) return carrier.storage.run(context, fn);
-  const outer = synchronous;
-  synchronous = context;
+  if (runtime.storage) return runtime.storage.run(context, fn);
+  const outer = runtime.context;
+  runtime.context = context;
   try {
     return fn();
   } finally {
-    synchronous = outer;
+    runtime.context = outer;
   }
 }
 
 /** Timers and sockets keep the context of the task that made them, so a finished task must not count. */
-export function currentTask({ task, realm } = currentContext()): Task | undefined {
-  return task && !task.done ? task : realm.ambient;
+export function currentTask({ task, ref } = currentContext()): Work | undefined {
+  return task && task.status !== 'done' ? task : ref.fallbackTask;
 }
 
 export function currentContainer(context = currentContext()): Container {
-  return (currentTask(context) ?? context.realm).container;
+  return (currentTask(context) ?? context.ref).container;
+}
+
+/** The innermost construction, on the stack or else in the task. */
+export function currentFrame(task: Work | undefined): ServiceRecord | undefined {
+  return resolutionStack.length ? resolutionStack[resolutionStack.length - 1] : task?.owner;
+}
+
+/** The service that will hold what is injected now. It passes over transients, whose frames stay empty. */
+export function currentOwner(task: Work | undefined): ServiceRecord | undefined {
+  for (let i = resolutionStack.length - 1; i >= 0; i--) {
+    const frame = resolutionStack[i] as ServiceRecord;
+    if (frame.state !== State.Empty) return frame;
+  }
+  return task?.owner;
+}
+
+/** The singleton under construction that would keep what is injected now. */
+export function enclosingSingleton(task: Work | undefined): Binding | undefined {
+  const owner = currentOwner(undefined);
+  if (!owner) return task?.enclosingSingleton;
+  return owner.scope ? undefined : owner.binding;
+}
+
+/** All that is being built or started on behalf of the running code, outermost first. */
+export function framesOf(task: Work | undefined): Binding[] {
+  return [...new Set([...(task?.path() ?? []), ...resolutionStack].map(({ binding }) => binding))];
 }
 
 /** The names from the first `inject` to here, then that of `last`. */
-export function currentPath(last?: Pick<Binding, 'key'>): string[] {
-  return [...(currentTask()?.path() ?? []), ...trail, ...(last ? [last] : [])].map(({ key }) => nameOf(key));
+export function currentPath(last?: { readonly slot: Slot }): string[] {
+  return [...framesOf(currentTask()), ...(last ? [last] : [])].map(({ slot }) => slot.name);
 }

@@ -1,176 +1,175 @@
 // The container's state. It is plain data, so that a bundler keeps only the functions that a program calls.
-import type { Key, Lifetime } from './provider.js';
-import type { Recipe } from './recipe.js';
+import type { TsyringeKey, Tsyringe } from '../interop/tsyringe.js';
+import type { Lifetime, Recipe } from './recipe.js';
+import { State } from './service-state.js';
+
+/** What portwire keeps for one key, in all containers. Nothing that the user can see leads to it. */
+export interface Slot {
+  readonly key: object;
+  readonly name: string;
+  /** The token's default provider. */
+  fallback: Recipe | undefined;
+  /** A class itself. A token's symbol, once that has been read: until then tsyringe cannot know the token. */
+  tsyringeKey: TsyringeKey | undefined;
+  /** For a class that was built: the key under which tsyringe builds it, or `false` if `new` is enough. */
+  decoratedAs: symbol | false | undefined;
+  /** The binding that served last, which saves a look-up. */
+  binding: Binding | undefined;
+  /** The frame of the global container's transient, once that has been built, unless an extension takes part. */
+  transient: ServiceRecord | undefined;
+  /** 0 while `value` is the global container's ready singleton, otherwise -1. See `cacheBlockers`. */
+  gate: number;
+  value: unknown;
+}
 
 /** All that `reset()` forgets. */
 export interface Container {
   /** In order of registration. Defaults join when they are first looked up. */
-  readonly bindings: Map<Key, Binding>;
+  readonly bindings: Map<Slot, Binding>;
   /** In the order in which their construction ended. */
-  singletons: Instance[];
-  /** `draining` refuses new scopes, `stopping` also async work, `stopped` every injection. */
-  phase: 'open' | 'draining' | 'stopping' | 'stopped';
-  openScopes: number;
-  onScopeClosed?: (() => void) | undefined;
-  /** Present once `decorate` was called. */
-  decorators?: Decorators;
-  /** Present while somebody observes. */
-  report?: Report | undefined;
-  /** Both are present once the tsyringe child exists. */
-  bridge?: unknown;
-  mirror?: (key: Key) => void;
-  tasks?: Set<Task>;
-  debug?: boolean;
+  singletons: ServiceRecord[];
+  /** The tsyringe child, the keys that it answers by calling `inject`, and how many exposed tokens it has seen. */
+  bridge: { readonly child: Tsyringe; readonly mirrored: Set<Slot>; seen: number } | undefined;
+  /** Whether PORTWIRE_DEBUG is set. It is read once, as that is slow. */
+  debug: boolean | undefined;
+  /** Present once something builds on this container. */
+  extensions: Extensions | undefined;
 }
 
-export type Decorator = (inner: unknown) => unknown;
-
-export interface Decorators extends Map<Key, Decorator[]> {
-  settleLifetime(binding: Binding): void;
-  apply(binding: Binding, inner: unknown, instance: Instance | undefined, task: Task | undefined): unknown;
+/** The points at which other folders join in. This folder calls them, and does not know who is there. */
+export interface Extensions {
+  /** Sees each new binding, with the function that the user called, and gives true to keep it from taking effect. */
+  intercept: ((binding: Binding, call: unknown) => boolean) | undefined;
+  /** Runs before a key is resolved, unless it is cached. It may refuse by throwing. */
+  beforeUse(binding: Binding, context: Context): void;
+  /** Whether the task may have a service that is built but not ready. It may throw a reason of its own. */
+  admit: ((record: ServiceRecord, task: Work | undefined) => boolean) | undefined;
+  /** Gives what is handed out in place of a provider's result. */
+  wrap: ((binding: Binding, raw: unknown, record: ServiceRecord | undefined) => unknown) | undefined;
+  /** Runs when a construction begins. The function that it gives runs when that has left the stack. */
+  watch: ((binding: Binding) => (succeeded: boolean) => void) | undefined;
+  /** Hears of what a service is given after its construction, as in a hook. */
+  onLaterNeed(owner: ServiceRecord, need: ServiceRecord): void;
+  onReset(): void;
 }
-
-export type Report = (type: string, since?: number, binding?: Binding) => void;
 
 /** One key's provider in one container. */
 export interface Binding {
   readonly container: Container;
-  readonly key: Key;
+  readonly slot: Slot;
   readonly recipe: Recipe;
   /** Nobody registered it: it is a token's default, or comes from tsyringe. */
   readonly implicit: boolean;
-  /** The recipe's, except that a decorated alias follows its target. */
+  /** The recipe's at first. An extension may change them until the key is injected. */
   lifetime: Lifetime;
   scope: string | undefined;
-  /** The singleton. Scoped instances live in their scope. */
-  instance: Instance | undefined;
-  /** Its constructor or factory is on the call stack. */
-  busy: boolean;
+  /** The singleton. The records of a scoped service live in its scopes. A transient's stays empty, and is its frame. */
+  record: ServiceRecord | undefined;
+  /** Where on the stack its construction last stood, so that one look tells whether it is still there. */
+  depth: number;
   /** Who first injected it. From then on its provider is fixed. */
   injectedBy: string | undefined;
-  injectedIn: Journal | undefined;
   /** What its first construction injected. */
-  uses: Binding[];
+  uses: Binding[] | undefined;
+  /** Who registered it, and under PORTWIRE_DEBUG at which line. */
   module: string | undefined;
-  /** The file and line of the registration, under PORTWIRE_DEBUG. */
   site: string | undefined;
-  stage: Journal | undefined;
-  /** Present on an override, which takes in a registration of its key and stays. */
-  absorb?: (registration: Binding) => void;
 }
 
-/** The place of one singleton, or of one scoped service in one scope. */
-export interface Instance {
+/** One life of a singleton, or of a scoped service in one scope. */
+export interface ServiceRecord {
   readonly binding: Binding;
-  readonly scope: Home | undefined;
-  /** `built` waits for its own `onStart` or for that of a dependency. */
-  state: 'empty' | 'built' | 'ready' | 'stopped';
-  /** What `inject` gives. */
+  readonly scope: ScopeStore | undefined;
+  state: State;
+  /** What `inject` gives, and the provider's own result, which hooks and disposers get. */
   value: unknown;
-  /** The same before decoration, for hooks and disposal. */
   raw: unknown;
-  /** False for an object that the provider only passed on. */
-  owned: boolean;
-  /** What it injected, also through transients. */
-  needs: Instance[];
-  /** What a factory has injected so far, to tell whether it owns its result. */
-  injected: unknown[] | undefined;
-  /** A singleton is under construction, and would hold on to anything scoped. */
-  captor: Binding | undefined;
-  stage: Journal | undefined;
-  /** What it may inject later, through `injectLazy`. */
-  lazyNeeds?: Key[];
-  /** The construction or start under way. */
-  task?: Task | undefined;
+  /** What it was given, also through transients, and the keys that it may ask for later. */
+  needs: ServiceRecord[] | undefined;
+  lazyNeeds: Slot[] | undefined;
+  /** The transients that its factory injected. Afterwards only the one that it returned, which it does not own. */
+  transients: unknown[] | undefined;
+  /** The work that is taking it to its next state. */
+  task: Work | undefined;
 }
 
-/** What resolution needs to know of a scope. */
-export interface Home {
-  readonly state: 'open' | 'closing' | 'closed';
+/** Where the records of scoped services are kept. */
+export interface ScopeStore {
   /** In the order in which their construction ended. */
-  readonly instances: Instance[];
-  find(binding: Binding): Instance;
-  /** Whether it is certain that neither this scope nor one around it supplies the binding. */
-  lacks(binding: Binding): boolean;
-  closedError(binding?: Binding): Error;
-  warnOfSharedChange(call: string, key: Key): void;
+  readonly records: ServiceRecord[];
+  find(binding: Binding): ServiceRecord;
+  /** Builds a service that belongs to another scope or to none, from code that runs in this one. */
+  constructOutside(record: ServiceRecord, context: Context): unknown;
+  /** Hears of a registration for the whole container that is made in it. It may refuse by throwing. */
+  beforeSharedChange(binding: Binding, present: Binding | undefined): void;
 }
 
-/** How to take back what one call of `start` did to the container. */
-export interface Journal {
-  readonly parent: Journal | undefined;
-  /** For what no binding or instance records. */
-  undo: (() => void)[];
-  /** Told at once of each task of its own that fails. */
-  onFailure?(name: string, error: unknown): void;
-}
-
-/** Work that outlasts a call: an async construction, a hook, or a whole start. */
-export interface Task {
+/** Something that outlasts a call, and that the running code is a part of: an async factory, a hook, a start. */
+export interface Work {
   /** It keeps to this container, even after `reset()`. */
   readonly container: Container;
-  readonly parent?: Task | undefined;
-  readonly stage?: Journal | undefined;
-  /** What it injects becomes a dependency of this instance. */
-  readonly owner?: Instance | undefined;
-  /** It may inject services that have not started, since it starts them afterwards. */
-  early?: boolean;
-  module?: string | undefined;
-  /** Nobody waits for it any more, for this reason, so it may build nothing new. */
-  abandoned?: Error;
-  done?: boolean;
-  /** The bindings that are being built or started on its behalf, outermost first. */
-  path(): Binding[];
+  /** What it injects becomes a dependency of this service. */
+  readonly owner: ServiceRecord | undefined;
+  /** The singleton that would keep what it injects. */
+  readonly enclosingSingleton: Binding | undefined;
+  /** Whoever asked for it starts those services afterwards. */
+  readonly mayInjectUnstarted: boolean;
+  readonly module: string | undefined;
+  readonly status: 'running' | 'abandoned' | 'done';
+  /** The services that are being built or started on its behalf, outermost first. */
+  path(): ServiceRecord[];
+  /** Hears of a construction before it begins, and may refuse it by throwing. */
+  beforeBuild(binding: Binding, record: ServiceRecord | undefined): void;
+  /** Hears of a registration, and of a key's first injection. */
+  onChange(change: { installed?: Binding; replaced?: Binding | undefined; injected?: Binding }): void;
 }
 
-/** The holder of a container: the global one, or an isolate. */
-export interface Realm {
+/** Holds the current container: the global one, or that of an isolate. `reset()` swaps it. */
+export interface ContainerRef {
   container: Container;
-  /** Stands in for the current task during a start, where no context follows `await`. */
-  ambient?: Task | undefined;
+  /** Stands in for the current task where no context follows `await`. */
+  fallbackTask: Work | undefined;
 }
 
 /** Where the running code is. */
 export interface Context {
-  readonly realm: Realm;
-  readonly scope: Home | undefined;
-  readonly task: Task | undefined;
+  readonly ref: ContainerRef;
+  readonly scope: ScopeStore | undefined;
+  readonly task: Work | undefined;
 }
 
 export function createContainer(): Container {
-  return { bindings: new Map(), singletons: [], phase: 'open', openScopes: 0 };
+  return { bindings: new Map(), singletons: [], bridge: undefined, debug: undefined, extensions: undefined };
 }
 
-export function createBinding(container: Container, key: Key, recipe: Recipe, implicit: boolean): Binding {
+export function createBinding(container: Container, slot: Slot, recipe: Recipe, implicit: boolean): Binding {
+  const { lifetime, scope } = recipe;
   return {
     container,
-    key,
+    slot,
     recipe,
     implicit,
-    lifetime: recipe.lifetime,
-    scope: recipe.scope,
-    instance: undefined,
-    busy: false,
+    lifetime,
+    scope,
+    record: undefined,
+    depth: 0,
     injectedBy: undefined,
-    injectedIn: undefined,
-    uses: [],
+    uses: undefined,
     module: undefined,
     site: undefined,
-    stage: undefined,
   };
 }
 
-export function createInstance(binding: Binding, scope?: Home): Instance {
+export function createRecord(binding: Binding, scope: ScopeStore | undefined): ServiceRecord {
   return {
     binding,
     scope,
-    state: 'empty',
+    state: State.Empty,
     value: undefined,
     raw: undefined,
-    owned: false,
-    needs: [],
-    injected: undefined,
-    captor: undefined,
-    stage: undefined,
+    needs: undefined,
+    lazyNeeds: undefined,
+    transients: undefined,
+    task: undefined,
   };
 }

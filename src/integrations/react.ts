@@ -120,7 +120,7 @@ function useHandle(): Handle | undefined {
       'INVALID_COMPOSITION',
       `portwire/react uses React ${version}, which is not rendering a component here.\n` +
         "Call useInject() in a component's body. If you do, the application has another React: " +
-        'have the bundler take react from the application (resolve.dedupe in Vite, alias in esbuild and webpack).',
+        'see "Workspaces" in portwire/docs/installing.md.',
       { cause },
     );
   }

@@ -1,150 +1,252 @@
 // The asynchronous way from a key to its instance. It awaits what `inject` cannot, and shares the rest with it.
-import { currentContainer, currentContext, currentPath, currentTask, within } from '../container/context.js';
-import { circular, stopped } from '../container/messages.js';
-import { type Binding, createInstance, type Instance, type Task } from '../container/model.js';
-import type { Key } from '../container/provider.js';
+import { activityOf, admit, stopped } from '../async/activity.js';
+import { join, runningTask, Task } from '../async/task.js';
 import {
-  assertUsable,
-  begin,
+  currentContainer,
+  currentContext,
+  currentOwner,
+  currentPath,
+  enclosingSingleton,
+  within,
+} from '../container/context.js';
+import { circular } from '../container/messages.js';
+import { type Binding, createRecord, type ServiceRecord } from '../container/model.js';
+import {
   bindingOf,
   construct,
-  create,
-  currentOwner,
-  isWaiting,
+  failBuild,
+  finishBuild,
   keep,
   locate,
-  record,
+  noteInjection,
+  runProvider,
 } from '../container/resolve.js';
-import { decoratorsOf, keepOrphan } from '../container/decorate.js';
-import { components } from '../container/graph.js';
-import { nameOf } from '../container/token.js';
-import { AsyncTask, join, taskOf } from '../scope/task.js';
-import { stopLate } from './late.js';
+import { move, State } from '../container/service-state.js';
+import { slotOf } from '../container/slot.js';
+import type { Key } from '../container/token.js';
+import { decoratorsOf, orphanOf } from '../features/decorate.js';
+import { addNeed } from '../features/extensions.js';
+import { components } from '../features/graph.js';
+import { addLazyNeed, noteLazyInjection } from '../features/lazy.js';
+import { report } from '../features/observe.js';
+import type { Store } from '../scope/scope-store.js';
+import { keptNeedsOf } from '../shutdown/order.js';
+import { stopLate } from './stop-services.js';
 
 /**
  * Builds and starts a service, with its `deps` and aliases, once, however many callers wait. As with any promise,
  * a service that has a `then` is awaited.
  */
 export async function injectAsync<T>(key: Key<T>): Promise<T> {
-  return (await obtain(bindingOf(key, currentContainer()), true)).value as T;
+  const binding = bindingOf(slotOf(key), currentContainer());
+  // The caller may be built, and stopped, before this call ends.
+  noteLazyInjection(binding.slot);
+  return (await obtain(binding, State.Ready)).value as T;
 }
 
-/** Gives the instance, not its value, which may have a `then`. Call it in the context of whoever wants it. */
-export async function obtain(binding: Binding, started: boolean): Promise<Instance> {
+/**
+ * Waits until a service has reached a step of its life, and gives its record, not its value, which may have a `then`.
+ * It is the state that ends the wait, never the end of a task. Call it in the context of whoever wants the service.
+ */
+export async function obtain(binding: Binding, goal: State.Built | State.Ready): Promise<ServiceRecord> {
   const context = currentContext();
-  const caller = currentTask(context);
-  const owner = currentOwner();
-  const kept = locate(binding, context, owner);
-  const instance = kept ?? passingInstance(binding, caller, owner);
+  const caller = runningTask(context);
+  const owner = currentOwner(caller);
+  const kept = locate(binding, context, caller);
+  const record = kept ?? passingRecord(binding, caller);
+  const keeper = kept ? (kept.scope ? undefined : binding) : enclosingSingleton(caller);
 
-  if (instance.state === 'empty') await join(caller, taskOf(instance) ?? spawn(instance, caller, build));
-  if (started && instance.state === 'built') await within(context, () => startAll([instance], caller));
+  while (record.state < goal)
+    await join(
+      caller,
+      within(context, () => nextStep(record, caller, keeper)),
+    );
   within(context, () => {
-    if (instance.scope && instance.state === 'stopped') throw instance.scope.closedError(binding);
-    assertUsable(instance, true);
-    record(binding, kept, instance.value, owner, caller);
+    // A scope that has begun to close since then gives its own reason.
+    record.scope?.find(binding);
+    for (const service of kept ? [kept] : keptNeedsOf(record)) admit(service, caller);
+    noteInjection(binding, kept, owner, caller);
   });
-  if (!kept) owner?.needs.push(...instance.needs.filter((need) => owner.state === 'empty' || !need.scope));
-  return instance;
+  if (!kept && owner) holdTransient(owner, record);
+  return record;
+}
+
+/** What a transient needs, its holder needs too. That includes what an `injectAsync` in one of its fields gives later. */
+function holdTransient(owner: ServiceRecord, transient: ServiceRecord): void {
+  for (const slot of transient.lazyNeeds ?? []) addLazyNeed(owner, slot);
+  transient.needs ??= [];
+  if (owner.state < State.Built) (owner.transients ??= []).push(transient.value);
+  // The copy shares the list of needs, and keeps no reference to the transient itself.
+  const copy = { ...transient, raw: undefined, value: undefined, transients: undefined, task: undefined };
+  const isSettled = transient.state === State.Ready && !transient.lazyNeeds;
+  for (const need of isSettled ? keptNeedsOf(transient) : [copy]) addNeed(owner, need);
 }
 
 /** Collects what a transient injects, so that it can be started. Nothing keeps it. */
-function passingInstance(binding: Binding, caller: Task | undefined, owner: Instance | undefined): Instance {
-  // A cycle through anything cached shows when its task is joined, so only transients need a look.
+function passingRecord(binding: Binding, caller: Task | undefined): ServiceRecord {
+  // A cycle through anything that is kept shows when its task is joined, so only transients need a look.
   for (let task = caller; task?.owner?.binding.lifetime === 'transient'; task = task.parent) {
     if (task.owner.binding === binding) throw circular(currentPath(binding));
   }
-  return { ...createInstance(binding, currentContext().scope), captor: owner?.captor };
+  return createRecord(binding, undefined);
 }
 
-function spawn(
-  instance: Instance,
-  parent: Task | undefined,
-  work: (task: AsyncTask, instance: Instance) => Promise<void>,
-): AsyncTask {
-  const { binding, scope } = instance;
-  const { container } = binding;
-  if (container.phase === 'stopping' || container.phase === 'stopped') throw stopped(currentPath(binding));
-  if (binding.lifetime === 'scoped' && scope && scope.state !== 'open') throw scope.closedError(binding);
-  const task = new AsyncTask(container, nameOf(binding.key), { scope, parent, owner: instance });
-  instance.task = task;
-  return task.run(() => work(task, instance));
+/** The task that takes a service to its next state. It begins now unless it is under way. */
+function nextStep(record: ServiceRecord, caller: Task | undefined, keeper?: Binding): Task {
+  if (record.task instanceof Task) return record.task;
+  if (record.state < State.Built) return spawn(record, caller, build, keeper);
+  beginStarts([record], caller);
+  return nextStep(record, caller);
 }
 
-async function build(task: AsyncTask, instance: Instance): Promise<void> {
-  const { binding } = instance;
-  const isAsync = binding.recipe.kind === 'useAsyncFactory';
-  // A plain inject may build a synchronous service at any await.
-  const isBuilt = (): boolean => instance.state !== 'empty';
-  if (isBuilt()) return;
-  begin(binding, instance);
+function spawn(record: ServiceRecord, parent: Task | undefined, work: typeof build, keeper?: Binding): Task {
+  const { binding } = record;
+  const activity = activityOf(binding.container);
+  const home = record.scope as Store | undefined;
+  if (home && home.state !== 'open') throw home.reason(binding);
+  if (activity.phase === 'stopping' || activity.phase === 'stopped' || activity.chosen.has(record))
+    throw stopped(binding);
 
-  // An async factory may use its arguments at once. A constructor only keeps them, so they can start later.
-  const args: unknown[] = [];
-  for (const key of binding.recipe.needs as Key[]) {
+  // What is scoped belongs to its scope, and not to a start that the scope was opened in.
+  const scope = binding.lifetime === 'transient' ? currentContext().scope : home;
+  const task = new Task(binding.container, binding.slot.name, {
+    scope,
+    parent,
+    start: scope ? undefined : parent?.start,
+    owner: record,
+    enclosingSingleton: keeper,
+    // A constructor only keeps what it is given, so that can start later. An async factory may use it at once.
+    mayInjectUnstarted: work === build && binding.recipe.kind !== 'useAsyncFactory',
+  });
+  if (parent?.reason && (parent.owner ?? !scope)) task.cancel(parent.reason);
+  record.task = task;
+  activity.taskChanges++;
+  return task.run(async () => {
+    await work(task, record);
     task.throwIfCancelled();
-    args.push((await task.enter(() => obtain(bindingOf(key, binding.container), isAsync))).value);
-  }
-  task.throwIfCancelled();
-  if (isAsync) return buildAsync(task, instance, args);
-  task.early = true;
-  if (!isBuilt()) task.enter(() => construct(binding, instance, task, args));
+  });
 }
 
-async function buildAsync(task: AsyncTask, instance: Instance, args: unknown[]): Promise<void> {
-  const { binding } = instance;
-  const since = performance.now();
-  let { value } = await task.call(() => create(binding, args));
-  instance.raw = value;
+async function build(task: Task, record: ServiceRecord): Promise<void> {
+  const { binding } = record;
+  const { kind, needs } = binding.recipe;
+  const isKept = binding.lifetime !== 'transient';
+  const isAsync = kind === 'useAsyncFactory';
+  const args: unknown[] = [];
   try {
-    for (const decorator of decoratorsOf(binding)) {
-      if (!task.abandoned) ({ value } = await task.call(() => decorator(value)));
+    // Until its provider runs the service is empty, and a plain inject may build it at any await.
+    for (const key of needs) {
+      if (record.state !== State.Empty) return;
+      args.push(
+        (await task.enter(() => obtain(bindingOf(slotOf(key), binding.container), isAsync ? State.Ready : State.Built)))
+          .value,
+      );
+      task.throwIfCancelled();
     }
   } catch (error) {
-    if (!task.abandoned) {
-      keepOrphan(instance, task);
-      throw error;
+    if (record.state === State.Empty) failBuild(binding, record);
+    throw error;
+  }
+  if (record.state !== State.Empty) return;
+  task.beforeBuild(binding, record);
+  if (isAsync) await buildAsync(task, record, args);
+  else if (isKept) task.enter(() => construct(binding, record, args));
+  else {
+    move(record, State.Building);
+    const value = task.enter(() => construct(binding, undefined, args));
+    finishBuild(record, value, value);
+  }
+}
+
+async function buildAsync(task: Task, record: ServiceRecord, args: unknown[]): Promise<void> {
+  const { binding } = record;
+  const since = performance.now();
+  // The first result is the factory's, and each further one a decorator's.
+  const results: unknown[] = [];
+  const handOver = async (finished: ServiceRecord): Promise<void> => {
+    if (binding.lifetime === 'transient') return;
+    if (task.status === 'abandoned') await stopLate(finished, task);
+    else keep(finished);
+  };
+  move(record, State.Building);
+  try {
+    for (const step of [(): unknown => runProvider(binding, args), ...decoratorsOf(binding)]) {
+      const { value, promise } = task.call(() => step(results.at(-1)));
+      results.push(promise ? await promise : value);
+      if (task.status === 'abandoned') break;
     }
+  } catch (error) {
+    const handing = results.length ? handOver(orphanOf(record, results[0])) : undefined;
+    failBuild(binding, record);
+    await handing;
+    throw error;
   }
-  keep(instance, value, task);
-  binding.container.report?.('service:built', since, binding);
-  if (task.abandoned) await stopLate(task);
+  const handing = handOver(finishBuild(record, results[0], results.at(-1)));
+  task.enter(() => {
+    report(binding.container, 'service:built', since, binding);
+  });
+  await handing;
 }
 
-/** Starts the instances and all that they need: dependencies first, independent ones side by side. */
-export async function startAll(instances: Instance[], caller: Task | undefined): Promise<void> {
-  const roots = instances.filter(isWaiting);
-  // All tasks exist before any runs, so that one look from the caller finds a wait that would never end.
-  for (const instance of components(roots, ({ task, needs }) => (task ? [] : needs.filter(isWaiting))).flat()) {
-    if (instance.task) continue;
-    const task = spawn(instance, caller, runStartHook);
-    for (const need of instance.needs.filter(isWaiting).map(taskOf)) if (need) task.waits.add(need);
+const isUnstarted = ({ state }: ServiceRecord): boolean => state < State.Ready;
+
+/** Begins to start services and all that they need: dependencies first, independent ones side by side. */
+function beginStarts(records: ServiceRecord[], caller: Task | undefined): void {
+  // All tasks and their waits exist before any runs, so that one look from a caller finds a wait that would never end.
+  for (const record of components(records, ({ task, needs = [] }) => (task ? [] : needs.filter(isUnstarted))).flat()) {
+    if (record.task || !isUnstarted(record)) continue;
+    const task = spawn(record, caller, runStartHook);
+    task.beforeBuild(record.binding, record);
+    for (const need of record.needs ?? []) if (isUnstarted(need)) task.waits.add(need.task as Task);
   }
-  const tasks = roots.flatMap((root) => taskOf(root) ?? []);
-  // Only a service's own task can be waited for, so nobody else can close a cycle.
-  await Promise.all(tasks.map((task) => (caller?.owner ? join(caller, task) : task.result)));
 }
 
-async function runStartHook(task: AsyncTask, instance: Instance): Promise<void> {
-  const { binding } = instance;
-  const { onStart } = binding.recipe;
-  for (const need of [...task.waits]) if (need.owner?.state !== 'ready') await need.result;
+export async function startAll(records: ServiceRecord[], caller: Task): Promise<void> {
+  beginStarts(records, caller);
+  await Promise.all(records.map((record) => untilReady(record, caller)));
+}
+
+async function untilReady(record: ServiceRecord, caller: Task): Promise<void> {
+  while (isUnstarted(record))
+    await join(
+      caller,
+      caller.enter(() => nextStep(record, caller)),
+    );
+}
+
+async function runStartHook(task: Task, record: ServiceRecord): Promise<void> {
+  const { binding, needs = [] } = record;
+  const { onStart, provider } = binding.recipe;
+  // A need whose start has failed is not tried again on behalf of this one.
+  for (const { result, owner } of [...task.waits]) if (owner?.state !== State.Ready) await result;
+  for (const need of needs) if (isUnstarted(need)) await untilReady(need, task);
   task.throwIfCancelled();
-  instance.stage ??= task.stage;
-  if (onStart) {
-    const since = performance.now();
-    try {
-      await task.call(() =>
-        onStart.call(binding.recipe.provider, instance.raw, {
-          get signal() {
-            return task.signal;
-          },
-        }),
-      );
-      binding.container.report?.('service:started', since, binding);
-    } finally {
-      if (task.abandoned) await stopLate(task);
-    }
+  task.enter(() => {
+    for (const need of keptNeedsOf(record)) admit(need, task);
+  });
+  if (!onStart) {
+    move(record, State.Ready);
+    return;
   }
-  instance.state = 'ready';
+
+  const since = performance.now();
+  const context = {
+    get signal() {
+      return task.signal;
+    },
+  };
+  let next = State.Built;
+  move(record, State.Starting);
+  try {
+    await task.call(() => onStart.call(provider, record.raw, context)).promise;
+    next = State.Ready;
+  } finally {
+    move(record, next);
+    const stopping = task.status === 'abandoned' ? stopLate(record, task) : undefined;
+    if (next === State.Ready)
+      task.enter(() => {
+        report(binding.container, 'service:started', since, binding);
+      });
+    await stopping;
+  }
 }

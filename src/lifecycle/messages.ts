@@ -1,7 +1,8 @@
 // The errors of start.
 import { PortwireError } from '../container/errors.js';
 import { fault, shown } from '../container/messages.js';
-import { bullets, type Failure, listFailures, textOf } from '../scope/messages.js';
+import type { Failure } from '../async/activity.js';
+import { bullets, listFailures, textOf } from '../shutdown/messages.js';
 
 export function assertTimeout(timeout: unknown): void {
   if (typeof timeout === 'number' && timeout >= 0) return;

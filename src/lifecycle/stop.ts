@@ -1,13 +1,16 @@
-import { currentContainer, currentContext, currentTask } from '../container/context.js';
+import { type Activity, activityOf, type Failure } from '../async/activity.js';
+import { DEFAULT_TIMEOUT } from '../async/deadline.js';
+import { runningTask, Task } from '../async/task.js';
+import { currentContainer } from '../container/context.js';
 import type { Container } from '../container/model.js';
-import { cool } from '../container/resolve.js';
-import { type Failure, stopFailed, timedOut } from '../scope/messages.js';
-import { currentScope, ScopeState } from '../scope/scope-state.js';
-import { DEFAULT_TIMEOUT, interrupt, tasksOf } from '../scope/task.js';
-import { endsWithin } from '../scope/waiting.js';
+import { report } from '../features/observe.js';
+import { currentScope } from '../scope/scope-store.js';
+import { stopFailed } from '../shutdown/messages.js';
+import { interrupt, type Selection, shutDown } from '../shutdown/shut-down.js';
 import { assertTimeout, interruptedBy } from './messages.js';
-import { lifecycleOf } from './state.js';
-import { WindDown } from './wind-down.js';
+import { shutDownModules } from './module-hooks.js';
+import { attemptsOf, type StartAttempt } from './start-attempt.js';
+import { selectServices } from './stop-services.js';
 
 export interface StopOptions {
   /** Milliseconds for each hook, and for the wait for open scopes. 10,000 unless stated. */
@@ -30,71 +33,87 @@ export async function stopContainer(
 ): Promise<void> {
   const timeout = options?.timeout ?? DEFAULT_TIMEOUT;
   assertTimeout(timeout);
-  const lifecycle = lifecycleOf(container);
-  // The caller cannot finish before this call does, so its scopes and tasks are not waited for.
-  const spared = lifecycle.stopping?.spared ?? new Set();
-  for (let scope = currentScope(); scope; scope = scope.parent) spared.add(scope);
-  for (let task = currentTask(); task; task = task.parent) spared.add(task);
-  container.onScopeClosed?.();
+  const activity = activityOf(container);
+  const reason = interruptedBy('stop()');
+  const attempts = [...attemptsOf(container)];
+  const taken = attempts.filter((attempt) => attempt.takeAlong(reason));
+  for (const attempt of attempts) attempt.stopTimeout ??= timeout;
+  if (activity.phase !== 'stopped') activity.stopping ??= stopAll(activity, timeout, reason, attempts, taken);
 
-  const starts = [...lifecycle.starting];
-  for (const start of starts) start.abort(interruptedBy('stop()'), timeout, spared);
-  if (!lifecycle.stopping && container.phase !== 'stopped') {
-    const result = windDown(container, timeout, spared, Promise.all(starts.map(({ ended }) => ended)));
-    lifecycle.stopping = { result, spared };
-  }
-  const failures = await (lifecycle.stopping?.result ??
-    Promise.all(starts.map(({ ended }) => ended)).then((all) => all.flat()));
+  // The caller cannot finish before this call does, so its scopes and tasks are not waited for.
+  const callers: unknown[] = [];
+  for (let scope = currentScope(); scope; scope = scope.parent) callers.push(scope);
+  for (let task = runningTask(); task; task = task.parent) callers.push(task);
+  if (activity.stopping) for (const caller of callers) activity.spared.add(caller);
+  activity.notify();
+
+  // A stop hook that calls this cannot wait for the stop, which is waiting for the hook.
+  const isInStopHook = callers.some((caller) => activity.shutdowns.has(caller as Task));
+  const failures = (isInStopHook ? undefined : await activity.stopping) ?? [];
   if (failures.length) throw stopFailed(failures, earlier);
   if (earlier.length) throw earlier[0];
 }
 
-async function windDown(
-  container: Container,
+/** `taken` are the starts that this stop rolls back. The other `attempts` end by themselves. */
+async function stopAll(
+  activity: Activity,
   timeout: number,
-  spared: Set<unknown>,
-  rollbacks: Promise<Failure[][]>,
+  reason: Error,
+  attempts: StartAttempt[],
+  taken: StartAttempt[],
 ): Promise<Failure[]> {
-  const { realm } = currentContext();
+  const { container } = activity;
   const since = performance.now();
-  const rolledBack = (await rollbacks).flat();
-  const steps = new WindDown(container, realm, timeout);
-  const { failures } = steps;
-  failures.push(...rolledBack);
-  steps.task.enter(() => container.report?.('app:stopping'));
-  await steps.modules(() => true);
-
-  container.phase = 'draining';
-  if (!(await scopesClose(container, timeout, spared))) {
-    const name = `${container.openScopes} open scope(s)`;
-    failures.push({ name, error: timedOut(name, timeout) });
-  }
-
-  container.phase = 'stopping';
-  const pending = tasksOf(container).filter(({ owner }) => owner);
-  for (const { label } of await interrupt(pending, interruptedBy('stop()'), timeout, spared)) {
-    failures.push({ name: label, error: timedOut(label, timeout) });
-  }
-  await steps.services(() => true);
-
-  container.phase = 'stopped';
-  container.bindings.forEach(cool);
-  lifecycleOf(container).stopping = undefined;
-  steps.task.end();
-  container.report?.('app:stopped', since);
-  return failures;
-}
-
-async function scopesClose(container: Container, timeout: number, spared: Set<unknown>): Promise<boolean> {
-  const isOpenHere = (scope: unknown): boolean =>
-    scope instanceof ScopeState && scope.container === container && scope.state !== 'closed';
-  const closed = new Promise<void>((resolve) => {
-    container.onScopeClosed = () => {
-      if (container.openScopes <= [...spared].filter(isOpenHere).length) resolve();
-    };
-    container.onScopeClosed();
+  const main = new Task(container, 'stop', {});
+  activity.shutdowns.add(main);
+  const earlier = await Promise.all(attempts.filter((attempt) => !taken.includes(attempt)).map(({ ended }) => ended));
+  // The rollback of a start that came after a stop has stopped everything again.
+  if (activity.phase === 'stopped') activity.enter('open');
+  main.enter(() => {
+    report(container, 'app:stopping');
   });
-  const inTime = await endsWithin(closed, timeout);
-  container.onScopeClosed = undefined;
-  return inTime;
+
+  const services = selectServices(
+    main,
+    ({ scope, task }) => !scope || !!task,
+    () => timeout,
+  );
+  const selection: Selection = {
+    ...services,
+    reason: () => reason,
+    patience: () => timeout,
+    reportsOverruns: true,
+    async refuseWork(failures) {
+      failures.push(...earlier.flat());
+      await interrupt(
+        selection,
+        taken.flatMap((attempt) => attempt.tasks()),
+        [],
+      );
+      await shutDownModules(
+        main,
+        () => true,
+        () => timeout,
+        failures,
+      );
+      activity.enter('draining');
+      return () => activity.scopes();
+    },
+    afterDrain() {
+      activity.enter('stopping');
+    },
+    finish(failures) {
+      services.finish(failures);
+      activity.enter('stopped');
+      activity.spared.clear();
+      activity.shutdowns.delete(main);
+      main.end();
+      for (const attempt of taken.reverse()) attempt.conclude(failures);
+      activity.stopping = undefined;
+      main.enter(() => {
+        report(container, 'app:stopped', since);
+      });
+    },
+  };
+  return shutDown(selection);
 }

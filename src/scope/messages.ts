@@ -1,20 +1,12 @@
-// The errors of scopes, and of stopping.
-import { PortwireError } from '../container/errors.js';
-import { fault, last, type Path, PER_SCOPE } from '../container/messages.js';
-
-/** A hook that failed, and whose it was. */
-export interface Failure {
-  readonly name: string;
-  readonly error: unknown;
-}
-
-export const NO_ASYNC_CONTEXT = ' This runtime has no AsyncLocalStorage, so a scope ends at the first await.';
+// The errors of scopes.
+import type { PortwireError } from '../container/errors.js';
+import { fault, invalidProvider, last } from '../container/messages.js';
 
 function scopeName(name: string | undefined): string {
   return name === undefined ? 'scope' : `scope "${name}"`;
 }
 
-export function scopeClosed(name: string | undefined, path: Path): PortwireError {
+export function scopeClosed(name: string | undefined, path: readonly string[]): PortwireError {
   const problem = `The ${scopeName(name)} has closed${path.length ? `, so ${last(path)} is gone` : ''}.`;
   return fault(
     'SCOPE_CLOSED',
@@ -24,7 +16,7 @@ export function scopeClosed(name: string | undefined, path: Path): PortwireError
   );
 }
 
-export function notSupplied(path: Path, suppliedBy?: string): PortwireError {
+export function notSupplied(path: readonly string[], suppliedBy?: string): PortwireError {
   const remedy = suppliedBy
     ? `Inject it in a scope of ${suppliedBy}, or call registerInScope() for it first.`
     : 'Call registerInScope() for it before it is injected.';
@@ -36,13 +28,29 @@ export function notDeclaredForScopes(name: string): PortwireError {
   return fault('MISSING_PROVIDER', `No provider for ${name}, so no scope can supply it.`, [name], remedy);
 }
 
+const PER_SCOPE = 'To give each scope its own value, use registerInScope().';
+const PER_SCOPE_ENTRY =
+  "For an entry that differs between scopes, contribute once, in a module's register, a scoped provider that injects a fromScope key, and supply that with registerInScope().";
+
+export function notScoped(name: string, isList: boolean): PortwireError {
+  const remedy = "Change its provider to { fromScope: true }, or give that lifetime: 'scoped'.";
+  return invalidProvider(name, 'the key is not scoped', isList ? PER_SCOPE_ENTRY : remedy);
+}
+
 export function alreadyInScope(name: string, how: string): PortwireError {
   const remedy = 'Call registerInScope() once, before the key is injected, or open an inner scope.';
   return fault('ALREADY_REGISTERED', `${name} is already registered in this scope: ${how}.`, [name], remedy);
 }
 
+export function registeredForAll(name: string): PortwireError {
+  return fault('ALREADY_REGISTERED', `${name} is already registered, for all scopes.`, [name], PER_SCOPE);
+}
+
 export function sharedByAll(call: string, name: string): string {
-  const remedy = `${PER_SCOPE} What all are meant to share belongs in a module's register.`;
+  const remedy =
+    call === 'contribute'
+      ? PER_SCOPE_ENTRY
+      : `${PER_SCOPE} What all are meant to share belongs in a module's register.`;
   return `portwire: ${call}() was called for ${name} in a scope, but applies to every scope and request.\n${remedy}`;
 }
 
@@ -53,31 +61,4 @@ export function scopesRefused(): PortwireError {
     [],
     'Stop taking work in a shutdown hook. To begin again, call start() or reset().',
   );
-}
-
-export function timedOut(name: string, timeout: number): PortwireError {
-  return new PortwireError('STOP_FAILED', `Still not finished after ${timeout} ms.`, { path: [name] });
-}
-
-export function textOf(error: unknown): string {
-  const { message, errors } = Object(error) as { message?: unknown; errors?: unknown };
-  // Node reports a refused connection as an AggregateError with no message.
-  if (!message && Array.isArray(errors)) return errors.map(textOf).join('; ');
-  return typeof message === 'string' ? message : Object(error) === error ? 'An object was thrown.' : String(error);
-}
-
-export function bullets(items: readonly string[]): string {
-  return items.map((item) => `\n- ${item.replaceAll('\n', '\n  ')}`).join('');
-}
-
-export function listFailures(failures: readonly Failure[]): string {
-  return bullets(failures.map(({ name, error }) => `${name}: ${textOf(error)}`));
-}
-
-/** `earlier` holds what the scope's or isolate's own function threw, which must not be lost. */
-export function stopFailed(failures: readonly Failure[], earlier: readonly unknown[] = []): PortwireError {
-  const errors = [...earlier, ...failures.map(({ error }) => error)];
-  const before = earlier.map((error) => `\nBefore that, the work itself failed: ${textOf(error)}`).join('');
-  const message = `Not everything stopped cleanly:${listFailures(failures)}${before}\nAll other hooks have run.`;
-  return new PortwireError('STOP_FAILED', message, { cause: errors[0], errors });
 }

@@ -1,15 +1,16 @@
-import { carrier, currentContainer, currentContext, within } from '../container/context.js';
-import { isClaimedByOtherCopy } from '../container/copies.js';
+import type { Failure } from '../async/activity.js';
+import { currentContainer, currentContext, runtime, within } from '../container/context.js';
 import { invalidProvider, noScope } from '../container/messages.js';
-import { createBinding } from '../container/model.js';
-import type { Key, ProviderFor } from '../container/provider.js';
-import { recipeFor } from '../container/register.js';
-import { bindingOf, lookUp } from '../container/resolve.js';
-import { nameOf } from '../container/token.js';
-import { type Failure, notDeclaredForScopes, stopFailed } from './messages.js';
-import { currentScope, ScopeState } from './scope-state.js';
-import { ASYNC_DISPOSE } from './teardown.js';
-import { isThenable } from './waiting.js';
+import { isIntercepted, newBinding, recipeFor } from '../container/registry.js';
+import { bindingOf, inject, lookUp } from '../container/resolve.js';
+import { slotOf } from '../container/slot.js';
+import type { Key, ProviderFor } from '../container/token.js';
+import { callUser } from '../features/thenable.js';
+import { isClaimedByOtherCopy } from '../interop/copies.js';
+import { stopFailed } from '../shutdown/messages.js';
+import { ASYNC_DISPOSE } from '../shutdown/stop-hook.js';
+import { notDeclaredForScopes, notScoped } from './messages.js';
+import { currentScope, Store } from './scope-store.js';
 
 declare global {
   // Lets users compile against `lib: es2020`, which does not know the symbol.
@@ -37,40 +38,41 @@ export interface Scope {
 /** Opens a scope, runs `fn` in it, and closes it when `fn` has returned or thrown. */
 export function runInScope<R>(fn: () => R, options?: ScopeOptions): Promise<Awaited<R>> {
   // Not an async function: each promise saved here is a good part of a scope's cost.
-  let scope: ScopeState | undefined;
+  let scope: Store | undefined;
   try {
-    const opened = (scope = new ScopeState(options?.name, options?.detached));
-    const result = opened.run(fn);
-    const outcome = isThenable(result)
-      ? Promise.resolve(result).then(
-          (value) => closeAfter(opened, value),
-          (error: unknown) => closeAfterError(opened, error),
-        )
-      : Promise.resolve(closeAfter(opened, result));
-    return outcome as Promise<Awaited<R>>;
+    const opened = new Store(options?.name, options?.detached);
+    scope = opened;
+    const { value, promise } = opened.run(() => callUser(fn));
+    const outcome = promise?.then(
+      (result) => closeAfter(opened, result),
+      (error: unknown) => closeAfterError(opened, error),
+    );
+    return (outcome ?? Promise.resolve(closeAfter(opened, value))) as Promise<Awaited<R>>;
   } catch (error) {
     return closeAfterError(scope, error);
   }
 }
 
-function closeAfter(scope: ScopeState, value: unknown): unknown {
+function closeAfter(scope: Store, value: unknown): unknown {
   const closing = scope.close();
-  return closing ? closing.then(assertClean).then(() => value) : value;
+  if (Array.isArray(closing) && !closing.length) return value;
+  return assertClean(closing).then(() => value);
 }
 
-async function closeAfterError(scope: ScopeState | undefined, error: unknown): Promise<never> {
+async function closeAfterError(scope: Store | undefined, error: unknown): Promise<never> {
   const failures = await scope?.close();
   throw failures?.length ? stopFailed(failures, [error]) : error;
 }
 
-function assertClean(failures: Failure[] | undefined): void {
-  if (failures?.length) throw stopFailed(failures);
+async function assertClean(closing: Failure[] | Promise<Failure[]>): Promise<void> {
+  const failures = await closing;
+  if (failures.length) throw stopFailed(failures);
 }
 
 /** Opens a scope inside the current one, for work that does not fit in one function. The caller must close it. */
 export function createScope(options?: ScopeOptions): Scope {
-  const scope = new ScopeState(options?.name, options?.detached);
-  const close = (): Promise<void> => scope.close()?.then(assertClean) ?? Promise.resolve();
+  const scope = new Store(options?.name, options?.detached);
+  const close = (): Promise<void> => assertClean(scope.close());
   return { run: (fn) => scope.run(fn), close, [ASYNC_DISPOSE]: close };
 }
 
@@ -83,8 +85,9 @@ export function registerInScope<T, A extends unknown[] = []>(
   provider: ProviderFor<T, A>,
   options?: { readonly scope?: string | undefined },
 ): void {
-  const recipe = recipeFor(key, provider);
-  const name = nameOf(key);
+  const slot = slotOf(key);
+  const recipe = recipeFor(slot, provider);
+  const name = slot.name;
   const { lifetime = 'scoped' } = provider as { lifetime?: string };
   if (lifetime !== 'scoped' || recipe.kind === 'fromScope' || recipe.scope !== undefined || recipe.eager) {
     throw invalidProvider(
@@ -94,24 +97,30 @@ export function registerInScope<T, A extends unknown[] = []>(
     );
   }
   const scope = currentScope()?.nearest(options?.scope);
-  if (!scope) throw noScope([name], { scope: options?.scope }, carrier.hint);
-  const container = currentContainer();
-  if (!lookUp(key, container) && !isClaimedByOtherCopy(key)) throw notDeclaredForScopes(name);
-  const binding = bindingOf(key, container);
-  // A test's override beats what the application supplies, as it beats a registration.
-  if (binding.absorb && binding.recipe.lifetime !== 'scoped') return;
-  if (binding.recipe.lifetime !== 'scoped') {
-    throw invalidProvider(
-      name,
-      'the key is not scoped',
-      "Change its provider to { fromScope: true }, or give that lifetime: 'scoped'.",
-    );
+  if (!scope) throw noScope([name], options?.scope, {}, runtime.lostScopeHint);
+  const local = newBinding(slot, recipe, registerInScope);
+  local.lifetime = 'scoped';
+  const { container } = local;
+  if (!lookUp(slot, container) && !isClaimedByOtherCopy(key)) throw notDeclaredForScopes(name);
+  const binding = bindingOf(slot, container);
+  if (isIntercepted(local, registerInScope)) {
+    scope.own(local);
+    return;
   }
-  const isOverridden = binding.absorb && binding.recipe.kind !== 'fromScope';
-  if (isOverridden) return;
-  scope.supply(binding, createBinding(binding.container, key, { ...recipe, lifetime }, false));
+  if (binding.recipe.lifetime !== 'scoped') throw notScoped(name, binding.recipe.kind === 'multi');
+  scope.supply(binding, local);
   // A registration that replaced the binding now would cut the scope off from its value.
   binding.injectedBy ??= 'registerInScope()';
+}
+
+/**
+ * Like `inject`, but gives `undefined` when this very key has no provider, or is a `fromScope` key that the current
+ * scope does not supply. Deeper faults still throw, and so does a scoped key outside any scope.
+ */
+export function injectOptional<T>(key: Key<T>): T | undefined {
+  const binding = lookUp(slotOf(key), currentContainer());
+  const isUnsupplied = binding?.recipe.kind === 'fromScope' && currentScope()?.lacks(binding);
+  return !binding || isUnsupplied ? undefined : inject(key);
 }
 
 /** Whether the running code is in an open scope, or in one of this name. */

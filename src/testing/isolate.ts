@@ -1,9 +1,8 @@
-import { within } from '../container/context.js';
+import { canFollowAwaits, followAwaitsForGood } from '../async/storage.js';
+import { runtime, within } from '../container/context.js';
 import { createContainer } from '../container/model.js';
-import { detour } from '../container/resolve.js';
+import { callUser } from '../features/thenable.js';
 import { stopContainer } from '../lifecycle/stop.js';
-import { followAwaitsForGood, storageClass } from '../scope/async-context.js';
-import { isThenable } from '../scope/waiting.js';
 import { cannotIsolate } from './messages.js';
 
 /**
@@ -11,23 +10,23 @@ import { cannotIsolate } from './messages.js';
  * Concurrent tests use the same global `register`, `inject` and `reset`, and never see one another.
  */
 export async function isolate<R>(fn: () => R): Promise<Awaited<R>> {
-  if (!storageClass()) throw cannotIsolate();
+  if (!canFollowAwaits()) throw cannotIsolate();
   followAwaitsForGood();
-  const realm = { container: createContainer() };
-  const context = { realm, scope: undefined, task: undefined };
+  const ref = { container: createContainer(), fallbackTask: undefined };
+  const context = { ref, scope: undefined, task: undefined };
   const errors: unknown[] = [];
   let result: unknown;
-  detour(1);
+  runtime.cacheBlockers++;
   try {
-    result = within(context, fn);
-    if (isThenable(result)) result = await result;
+    const { value, promise } = within(context, () => callUser(fn));
+    result = promise ? await promise : value;
   } catch (error) {
     errors.push(error);
   }
   try {
-    await within(context, () => stopContainer(realm.container, undefined, errors));
+    await within(context, () => stopContainer(ref.container, undefined, errors));
   } finally {
-    detour(-1);
+    runtime.cacheBlockers--;
   }
   return result as Awaited<R>;
 }

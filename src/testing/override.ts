@@ -1,32 +1,41 @@
-import type { Key, ProviderFor } from '../container/provider.js';
-import {
-  assertNotInjected,
-  assertReplaceable,
-  install,
-  newBinding,
-  recipeFor,
-  replace,
-} from '../container/register.js';
+import type { Binding, Container } from '../container/model.js';
+import { assertReplaceable, install, newBinding, recipeFor, register } from '../container/registry.js';
+import { slotOf } from '../container/slot.js';
+import type { Key, ProviderFor } from '../container/token.js';
+import { assertNotInjected, onRollback, extensionsOf, stateOf } from '../features/extensions.js';
+import { registerInScope } from '../scope/scope.js';
 
 /**
  * Swaps one adapter for a test. It beats a registration made before or after it, until `reset()`, and is refused
  * once the key has been injected. Decorators of the key still apply.
  */
 export function override<T, A extends unknown[] = []>(key: Key<T>, provider: ProviderFor<T, A>): void {
-  const binding = newBinding(key, recipeFor(key, provider), override);
-  const { container } = binding;
-  assertNotInjected(container, key, 'override');
-  const present = container.bindings.get(key);
-  let beaten = present?.implicit ? undefined : present;
-  binding.absorb =
-    present?.absorb ??
-    ((registration) => {
-      if (beaten) assertReplaceable(beaten);
-      beaten = registration;
-      registration.stage?.undo.push(() => (beaten = undefined));
-      // The override takes the registration's place in the order of start.
-      const latest = container.bindings.get(key) ?? binding;
-      install(latest, latest);
-    });
-  replace(binding);
+  const slot = slotOf(key);
+  const binding = newBinding(slot, recipeFor(slot, provider), override);
+  assertNotInjected(slot, 'override');
+  const overrides = stateOf(binding.container, createOverrides);
+  const present = binding.container.bindings.get(slot);
+  overrides.set(binding, (present && overrides.get(present)) ?? { beaten: present?.implicit ? undefined : present });
+  install(binding);
+}
+
+/** Each override, with the registration that it has beaten. A second registration is still an error. */
+function createOverrides(container: Container): Map<Binding, { beaten: Binding | undefined }> {
+  const overrides = new Map<Binding, { beaten: Binding | undefined }>();
+  const { bindings } = container;
+  extensionsOf(container).intercept = (registration, call) => {
+    const present = bindings.get(registration.slot);
+    const entry = present && overrides.get(present);
+    if (!entry) return false;
+    if (call === registerInScope) return present.recipe.kind !== 'fromScope';
+    if (call !== register) return true;
+    if (entry.beaten) assertReplaceable(entry.beaten);
+    entry.beaten = registration;
+    onRollback(() => (entry.beaten = undefined));
+    // The override takes the registration's place in the order of start.
+    bindings.delete(present.slot);
+    bindings.set(present.slot, present);
+    return true;
+  };
+  return overrides;
 }

@@ -1,9 +1,9 @@
 import type { Module } from '../composition/module.js';
 import { start } from '../composition/start.js';
-import type { Key, Provider } from '../container/provider.js';
 import { KINDS } from '../container/recipe.js';
-import { register } from '../container/register.js';
-import { assertKey } from '../container/resolve.js';
+import { register } from '../container/registry.js';
+import { slotOf } from '../container/slot.js';
+import type { Key, Provider } from '../container/token.js';
 import { injectAsync } from '../lifecycle/inject-async.js';
 import { runInScope } from '../scope/scope.js';
 import { isolate } from './isolate.js';
@@ -28,7 +28,7 @@ export function portContract<T>(
   key: Key<T>,
   checks: Readonly<Record<string, (port: NoInfer<T>) => unknown>>,
 ): PortContract<T> {
-  assertKey(key);
+  slotOf(key);
   const runCase = async (adapter: Provider<T> | Module, check: (port: T) => unknown): Promise<void> => {
     const isModule = 'name' in Object(adapter) && !KINDS.some((kind) => kind in adapter);
     if (!isModule) register(key, adapter as Provider<T>);

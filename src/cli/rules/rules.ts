@@ -1,6 +1,6 @@
 // The faults of one entry under one profile. An error is certain to happen if its code runs. All else is a note.
 import type { ts } from 'ts-morph';
-import { captives, cycles } from '../../container/graph.js';
+import { captives, cycles } from '../../features/graph.js';
 import { captive, circular, missingProvider } from '../../container/messages.js';
 import { notSupplied } from '../../scope/messages.js';
 import { relative } from '../source/files.js';

@@ -1,6 +1,6 @@
 // The wiring model: what a program does to the container, as units of effects. The rules read nothing else.
 import type { ts } from 'ts-morph';
-import type { Lifetime } from '../../container/provider.js';
+import type { Lifetime } from '../../container/recipe.js';
 
 /** A token, a class, or a name from a package. Identity counts. */
 export interface ModelKey {

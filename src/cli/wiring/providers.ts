@@ -1,6 +1,6 @@
 // From the value that was passed as a provider to its place in the model.
 import { ts } from 'ts-morph';
-import type { Lifetime } from '../../container/provider.js';
+import type { Lifetime } from '../../container/recipe.js';
 import { branch, doubt, emit, type Frame, record, recordLater } from './frame.js';
 import { createUnit, type Demand, type Provider } from './model.js';
 import {

@@ -1,6 +1,6 @@
 // Names and their values, and the running of the files that declare them.
 import { ts } from 'ts-morph';
-import { components } from '../../container/graph.js';
+import { components } from '../../features/graph.js';
 import { isLibrary } from '../source/library.js';
 import type { Referent } from '../source/project.js';
 import { emit, type Frame, record } from './frame.js';

@@ -1,11 +1,8 @@
 /** The longest delay that a timer can hold. Anything longer means no deadline. */
 const MAX_DELAY = 2 ** 31 - 1;
 
-/** A mock that answers every property has a `then` too, but would never call back. */
-export function isThenable(value: unknown): value is PromiseLike<unknown> {
-  const candidate = value as Partial<Record<string, unknown>> | null | undefined;
-  return typeof candidate?.then === 'function' && candidate['portwire: no such property'] === undefined;
-}
+export const DEFAULT_TIMEOUT = 10_000;
+export const SHORT_TIMEOUT = 1000;
 
 /** Calls `fn` after `delay` ms, unless the returned function is called first. */
 export function after(delay: number, fn: () => void): () => void {
@@ -16,7 +13,7 @@ export function after(delay: number, fn: () => void): () => void {
 }
 
 /** Whether `work` ends in time. It rejects if `work` does so in time, and leaves no timer behind. */
-export async function endsWithin(work: PromiseLike<unknown>, timeout: number): Promise<boolean> {
+export async function endsWithin(work: Promise<unknown>, timeout: number): Promise<boolean> {
   let cancel!: () => void;
   const deadline = new Promise<boolean>((resolve) => {
     cancel = after(timeout, () => {
@@ -24,7 +21,7 @@ export async function endsWithin(work: PromiseLike<unknown>, timeout: number): P
     });
   });
   try {
-    return await Promise.race([Promise.resolve(work).then(() => true), deadline]);
+    return await Promise.race([work.then(() => true), deadline]);
   } finally {
     cancel();
   }

@@ -1,39 +1,45 @@
 // Steps 3 to 6 of a start: build, configure, start, ready.
+import type { Task } from '../async/task.js';
 import { PortwireError } from '../container/errors.js';
-import { components } from '../container/graph.js';
-import type { Binding, Container } from '../container/model.js';
-import type { Key } from '../container/provider.js';
+import type { Binding, Container, ServiceRecord } from '../container/model.js';
 import { lookUp } from '../container/resolve.js';
-import { isKey } from '../container/token.js';
-import type { Failure } from '../scope/messages.js';
-import { AsyncTask } from '../scope/task.js';
-import { attempt } from '../scope/teardown.js';
+import { State } from '../container/service-state.js';
+import { findSlot } from '../container/slot.js';
+import type { Key } from '../container/token.js';
+import { components } from '../features/graph.js';
+import { changesOf } from './changes.js';
 import { obtain, startAll } from './inject-async.js';
-import { lateTeardown, printLate } from './late.js';
 import { badSettings } from './messages.js';
-import type { Stage } from './stage.js';
-import { lifecycleOf, type Participant } from './state.js';
+import { modulesOf, type Participant, runModuleHook } from './module-hooks.js';
 
-export async function bringUp(stage: Stage, modules: readonly Participant[], required: readonly Key[]): Promise<void> {
-  const { container, task } = stage;
-  const taken = lifecycleOf(container).modules;
+export async function bringUp(
+  task: Task,
+  modules: readonly Participant[],
+  required: readonly Key[],
+  onReady: () => void,
+): Promise<void> {
+  const taken = modulesOf(task.container);
   const fresh = modules.filter((module) => !taken.has(module));
-  for (const module of fresh) taken.set(module, { stage, running: false });
+  for (const module of fresh) taken.set(module, { start: task, isRunning: false });
 
-  await buildSingletons(stage, bindingsOf(required, container));
-  task.early = true;
-  for (const module of fresh) await runHook(stage, module, 'configure');
-  task.early = false;
-
+  const roots = await buildSingletons(task, bindingsOf(required, task.container));
+  for (const module of fresh) await runModuleHook(task, module, 'configure');
   task.throwIfCancelled();
-  const built = container.singletons.filter((instance) => instance === instance.binding.instance);
-  await task.enter(() => startAll(built, task));
-  stage.open = true;
-  for (const module of fresh) await runHook(stage, module, 'ready');
+  await task.enter(() => startAll([...new Set([...alsoBuilt(task), ...roots])], task));
+  onReady();
+  for (const module of fresh) await runModuleHook(task, module, 'ready');
+}
+
+/** What this start has built so far, without what somebody tried to start in vain, and then did without. */
+function alsoBuilt(main: Task): ServiceRecord[] {
+  const changes = changesOf(main);
+  const built = new Set(changes.map(({ record }) => record));
+  for (const { task, failure } of changes) if (failure && task.owner?.state === State.Built) built.delete(task.owner);
+  return main.container.singletons.filter((record) => built.has(record) && record === record.binding.record);
 }
 
 function bindingsOf(keys: readonly unknown[], container: Container): Binding[] {
-  return keys.filter(isKey).flatMap((key) => lookUp(key, container) ?? []);
+  return keys.flatMap((key) => findSlot(key) ?? []).flatMap((slot) => lookUp(slot, container) ?? []);
 }
 
 /** The bindings behind a provider's `deps`, an alias or a multi token. */
@@ -66,14 +72,15 @@ function singletonsToBuild(container: Container, required: Binding[]): Binding[]
   return [...new Set([...asyncOnes, ...roots])];
 }
 
-async function buildSingletons(stage: Stage, required: Binding[]): Promise<void> {
-  const { container, task } = stage;
-  const build = (binding: Binding): Promise<unknown> => {
+async function buildSingletons(task: Task, required: Binding[]): Promise<ServiceRecord[]> {
+  const build = (binding: Binding): Promise<ServiceRecord> => {
     task.throwIfCancelled();
-    return task.enter(() => obtain(binding, false));
+    return task.enter(() => obtain(binding, State.Built));
   };
   try {
-    for (const binding of singletonsToBuild(container, required)) await build(binding);
+    const records: ServiceRecord[] = [];
+    for (const binding of singletonsToBuild(task.container, required)) records.push(await build(binding));
+    return records;
   } catch (first) {
     if (!isBadSetting(first)) throw first;
     // Whoever deploys should hear of every bad setting at once. Other errors here follow from the first.
@@ -89,34 +96,4 @@ async function buildSingletons(stage: Stage, required: Binding[]): Promise<void>
 
 function isBadSetting(error: unknown): error is PortwireError {
   return error instanceof PortwireError && error.code === 'INVALID_CONFIG';
-}
-
-async function runHook(stage: Stage, module: Participant, step: 'configure' | 'ready'): Promise<void> {
-  stage.task.throwIfCancelled();
-  const hook = module[step]?.bind(module);
-  const entry = lifecycleOf(stage.container).modules.get(module);
-  // A module needs its shutdown once the last of its hooks has finished.
-  const isLast = step === 'ready' || (!!hook && !module.ready);
-  const markRunning = (): void => {
-    if (entry && isLast) entry.running = true;
-  };
-  if (!hook) {
-    markRunning();
-    return;
-  }
-
-  const task = stage.task.enter(
-    () => new AsyncTask(stage.container, `the ${step} hook of module ${module.name}`, { parent: stage.task }),
-  );
-  task.module = module.name;
-  task.early = step === 'configure';
-  await task.run(async () => {
-    task.throwIfCancelled();
-    await task.call(hook);
-    markRunning();
-    if (!task.abandoned || !isLast || !module.shutdown) return;
-    const failures: Failure[] = [];
-    await attempt(`module ${module.name}`, module.shutdown.bind(module), lateTeardown(task), failures);
-    printLate(failures);
-  }).result;
 }

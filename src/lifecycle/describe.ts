@@ -1,7 +1,9 @@
-import { currentContainer } from './context.js';
-import type { Binding } from './model.js';
-import type { Key, Lifetime } from './provider.js';
-import { isKey, nameOf, Token } from './token.js';
+import { currentContainer } from '../container/context.js';
+import { type Binding } from '../container/model.js';
+import type { Lifetime } from '../container/recipe.js';
+import { State } from '../container/service-state.js';
+import { findSlot, slotOf } from '../container/slot.js';
+import { activityOf } from '../async/activity.js';
 
 /** One key, as `describeContainer` sees it. */
 export interface ServiceDescription {
@@ -27,17 +29,20 @@ export function describeContainer(): { services: ServiceDescription[] } {
 }
 
 function describe(binding: Binding): ServiceDescription {
-  const { key, recipe, uses } = binding;
-  const dependencies = new Set([...recipe.needs.filter(isKey), ...uses.map((used) => used.key)]);
+  const { recipe, uses = [] } = binding;
+  const dependencies = new Set([
+    ...recipe.needs.flatMap((key) => findSlot(key) ?? []),
+    ...uses.map(({ slot }) => slot),
+  ]);
   return {
-    name: nameOf(key),
+    name: binding.slot.name,
     provider: recipe.kind,
-    implementation: recipe.kind === 'useClass' ? nameOf(recipe.source as Key) : undefined,
+    implementation: recipe.kind === 'useClass' ? slotOf(recipe.source).name : undefined,
     lifetime: lifetimeOf(binding),
     module: binding.module,
     isDefault: binding.implicit && recipe.kind !== 'tsyringe',
     state: stateOf(binding),
-    dependencies: [...dependencies].map(nameOf),
+    dependencies: [...dependencies].map((slot) => slot.name),
   };
 }
 
@@ -45,15 +50,17 @@ function lifetimeOf({ container, recipe }: Binding): Lifetime {
   const chain = new Set([recipe]);
   for (const { kind, source, lifetime } of chain) {
     if (kind !== 'useExisting') return lifetime;
-    const target = container.bindings.get(source as Key)?.recipe ?? (source instanceof Token && source.slot.fallback);
+    const slot = findSlot(source);
+    const target = slot && (container.bindings.get(slot)?.recipe ?? slot.fallback);
     if (target) chain.add(target);
   }
   return recipe.lifetime;
 }
 
-function stateOf({ container, instance, recipe, injectedBy, lifetime }: Binding): ServiceDescription['state'] {
-  if (instance?.state === 'stopped' || (container.phase === 'stopped' && injectedBy)) return 'stopped';
-  if (instance?.state === 'ready' && recipe.onStart) return 'started';
-  const isBuilt = lifetime === 'singleton' ? instance && instance.state !== 'empty' : injectedBy;
+function stateOf({ container, record, recipe, injectedBy, lifetime }: Binding): ServiceDescription['state'] {
+  const state = record?.state ?? State.Empty;
+  if (state === State.Stopped || (injectedBy && activityOf(container).phase === 'stopped')) return 'stopped';
+  if (state >= State.Ready && recipe.onStart) return 'started';
+  const isBuilt = lifetime === 'singleton' ? state >= State.Built : injectedBy;
   return isBuilt ? 'built' : 'registered';
 }

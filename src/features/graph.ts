@@ -1,5 +1,5 @@
 // The graph algorithm behind verify, start, stop and the checker. It is linear, and does not recurse.
-import type { Lifetime } from './provider.js';
+import type { Lifetime } from '../container/recipe.js';
 
 type Edges<N> = (node: N) => readonly N[];
 

@@ -1,6 +1,6 @@
 // tsyringe throws on load unless Reflect has a metadata polyfill. This adds one, and leaves one that is there in place:
 // reflect-metadata overwrites any other, and then crashes on the functions that @abraham/reflection lacks.
-// The CommonJS build replaces this file by a conditional `require`, which an ES module cannot have.
+// An ES module cannot import on a condition. The builds for CommonJS and for browsers can, and replace this file.
 import { earlierReflect } from './polyfill-before.js';
 import 'reflect-metadata/lite';
 

@@ -1,0 +1,82 @@
+// Makes the context follow `await`, through AsyncLocalStorage. Each storage that is switched on slows every promise in
+// the process, and Jest loads portwire anew for each test file. So all copies of portwire share one.
+import type { AsyncLocalStorage } from 'node:async_hooks';
+import { runtime } from '../container/context.js';
+import type { Context } from '../container/model.js';
+
+/** What the shared storage holds: a list with one context for each copy. Other versions read this shape too. */
+interface Link {
+  readonly user: object;
+  readonly context: Context;
+  readonly next: Link | undefined;
+}
+
+const SHARED = /* @__PURE__ */ Symbol.for('portwire.storage');
+const holds: { count: number; isForGood: boolean; switchOff?: (() => void) | undefined } = {
+  count: 0,
+  isForGood: false,
+};
+
+/** Found without an import, so that a browser bundle needs no shim. */
+function storageClass(): typeof AsyncLocalStorage | undefined {
+  const host = globalThis as { process?: Partial<NodeJS.Process>; AsyncLocalStorage?: typeof AsyncLocalStorage };
+  return (host.process?.getBuiltinModule?.('node:async_hooks') ?? host).AsyncLocalStorage;
+}
+
+export function canFollowAwaits(): boolean {
+  return !!storageClass();
+}
+
+function without(user: object, link: Link | undefined): Link | undefined {
+  if (!link || link.user === user) return link?.next;
+  return { ...link, next: without(user, link.next) };
+}
+
+/** Gives the function that switches it off again. */
+function switchOn(): (() => void) | undefined {
+  const Storage = storageClass();
+  if (!Storage) {
+    runtime.lostScopeHint = ' This runtime has no AsyncLocalStorage, so a scope ends at the first await.';
+    return undefined;
+  }
+  // The class is the one thing that Jest's test files have in common: each has globals of its own.
+  const shared = (Reflect.get(Storage, SHARED) ?? { storage: new Storage(), users: 0 }) as {
+    storage: AsyncLocalStorage<Link>;
+    users: number;
+  };
+  Reflect.defineProperty(Storage, SHARED, { value: shared });
+  const { storage } = shared;
+  shared.users++;
+  const user = {
+    get(): Context | undefined {
+      let link = storage.getStore();
+      while (link && link.user !== user) link = link.next;
+      return link?.context;
+    },
+    run: <R>(context: Context, fn: () => R): R =>
+      storage.run({ user, context, next: without(user, storage.getStore()) }, fn),
+  };
+  runtime.storage = user;
+  return () => {
+    runtime.storage = undefined;
+    try {
+      if (--shared.users === 0) storage.disable();
+    } catch {
+      // Some edge runtimes cannot disable a storage, and have no need to.
+    }
+  };
+}
+
+/** Keeps the storage on until the returned function is called. */
+export function followAwaits(): () => void {
+  if (holds.count++ === 0) holds.switchOff = switchOn();
+  return () => {
+    if (--holds.count === 0) holds.switchOff?.();
+  };
+}
+
+/** For scopes and isolates: a callback that outlives one must still find that it has ended. */
+export function followAwaitsForGood(): void {
+  if (!holds.isForGood) followAwaits();
+  holds.isForGood = true;
+}

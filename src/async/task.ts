@@ -1,0 +1,193 @@
+// Asynchronous work that portwire waits for, can cancel, and can give up on.
+import { currentContext, currentTask, runtime, within } from '../container/context.js';
+import { circular } from '../container/messages.js';
+import { type Binding, type Container, type Context, type ServiceRecord, type Work } from '../container/model.js';
+import type { Signal } from '../container/recipe.js';
+import { State } from '../container/service-state.js';
+import { listenTo, stateOf } from '../features/extensions.js';
+import { shortestPath } from '../features/graph.js';
+import { callUser } from '../features/thenable.js';
+import { type Activity, activityOf, type Change } from './activity.js';
+import { followAwaits } from './storage.js';
+
+export class Task implements Work {
+  status: Work['status'] = 'running';
+  /** Why it was cancelled. From then on it begins no user code, and gives its waiters no service. */
+  reason: Error | undefined;
+  /** Settles when its work has. It never counts as an unhandled rejection. */
+  result!: Promise<void>;
+  /** The tasks that it is waiting for. A cycle here would be a hang. */
+  readonly waits = new Set<Task>();
+  readonly container: Container;
+  readonly context: Context;
+  /** What messages call it. */
+  readonly label: string;
+  /** The task that asked for it. */
+  readonly parent: Task | undefined;
+  /** The main task of the start that it belongs to. */
+  start: Task | undefined;
+  readonly owner: ServiceRecord | undefined;
+  readonly enclosingSingleton: Binding | undefined;
+  readonly mayInjectUnstarted: boolean;
+  module: string | undefined;
+
+  private readonly activity: Activity;
+  private controller: AbortController | undefined;
+  private releaseStorage: (() => void) | undefined;
+
+  constructor(
+    container: Container,
+    label: string,
+    place: Partial<
+      Pick<Task, 'parent' | 'start' | 'owner' | 'enclosingSingleton' | 'mayInjectUnstarted' | 'module'> & Context
+    >,
+  ) {
+    this.container = container;
+    this.label = label;
+    this.parent = place.parent;
+    this.start = place.start;
+    this.owner = place.owner;
+    this.enclosingSingleton = place.enclosingSingleton;
+    this.mayInjectUnstarted = !!place.mayInjectUnstarted;
+    this.module = place.module;
+    this.context = { ref: place.ref ?? currentContext().ref, scope: place.scope, task: this };
+    this.activity = activityOf(container);
+    this.activity.tasks.add(this);
+    // What its code injects has to be recorded, and has to come from its container.
+    stateOf(container, createBlockers).add(this);
+    runtime.cacheBlockers++;
+  }
+
+  /** Does the work on a fresh call stack, so that no chain of tasks can overflow it. Then the task ends. */
+  run(work: () => Promise<void>): this {
+    this.result = this.perform(work);
+    this.result.catch(() => undefined);
+    return this;
+  }
+
+  /** Runs synchronous code as a part of this task. */
+  enter<R>(fn: () => R): R {
+    return within(this.context, fn);
+  }
+
+  /** Begins user code, which stays a part of this task after an `await`. */
+  call(fn: () => unknown): ReturnType<typeof callUser> {
+    this.releaseStorage ??= followAwaits();
+    return this.enter(() => callUser(fn));
+  }
+
+  /** False while it only waits for the services that its own needs. */
+  get isInUserCode(): boolean {
+    return !this.owner || this.owner.state === State.Building || this.owner.state === State.Starting;
+  }
+
+  /** Whether it belongs to the start of this main task, or to one that began within that. */
+  isPartOf(main: Task): boolean {
+    return this.start === main || !!this.start?.parent?.isPartOf(main);
+  }
+
+  path(): ServiceRecord[] {
+    const owners = this.owner ? [this.owner] : [];
+    for (let task = this.parent; task; task = task.parent) if (task.owner) owners.push(task.owner);
+    return owners.reverse();
+  }
+
+  beforeBuild(binding: Binding, record: ServiceRecord | undefined): void {
+    // Nobody would stop what it built.
+    if (this.status === 'abandoned' && binding.recipe.kind !== 'useValue') this.throwIfCancelled();
+    if (record && !record.scope) this.onChange({ record });
+  }
+
+  onChange(change: Omit<Change, 'task'>): void {
+    if (this.start) this.activity.changes?.push({ ...change, task: this });
+  }
+
+  get signal(): Signal {
+    this.controller ??= new AbortController();
+    if (this.reason) this.controller.abort(this.reason);
+    return this.controller.signal;
+  }
+
+  cancel(reason: Error): void {
+    this.reason ??= reason;
+    this.controller?.abort(reason);
+  }
+
+  throwIfCancelled(): void {
+    if (this.reason) throw this.reason;
+  }
+
+  /** Stops waiting for it. Its own code still finds it, and so does not take itself for an ordinary caller. */
+  abandon(reason: Error): void {
+    this.reason ??= reason;
+    this.status = 'abandoned';
+    this.leave();
+  }
+
+  end(): void {
+    this.status = 'done';
+    this.waits.clear();
+    this.releaseStorage?.();
+    this.releaseStorage = undefined;
+    this.leave();
+  }
+
+  private leave(): void {
+    if (stateOf(this.container, createBlockers).delete(this)) runtime.cacheBlockers--;
+    if (this.owner?.task === this) {
+      this.owner.task = undefined;
+      this.activity.taskChanges++;
+    }
+    this.activity.tasks.delete(this);
+    this.activity.notify();
+  }
+
+  private async perform(work: () => Promise<void>): Promise<void> {
+    try {
+      await Promise.resolve();
+      this.throwIfCancelled();
+      await work();
+    } catch (error) {
+      if (this.status === 'running') this.onChange({ failure: { error } });
+      throw error;
+    } finally {
+      this.end();
+    }
+  }
+}
+
+/** The tasks that block the cache. One that hangs must not slow down what comes after `reset()`. */
+function createBlockers(container: Container): Set<Task> {
+  const blockers = new Set<Task>();
+  listenTo(container, 'onReset', () => {
+    runtime.cacheBlockers -= blockers.size;
+    blockers.clear();
+  });
+  return blockers;
+}
+
+export function runningTask(context?: Context): Task | undefined {
+  return currentTask(context) as Task | undefined;
+}
+
+export function tasksOf({ tasks }: Activity): Task[] {
+  return [...tasks] as Task[];
+}
+
+/** The chain of waits that leads from a task to one that `isGoal` accepts, if there is one. */
+export function waitChain(task: Task, isGoal: (task: Task) => boolean): Task[] | undefined {
+  return isGoal(task) ? [task] : shortestPath(task, isGoal, ({ waits }) => [...waits]);
+}
+
+/** Waits for a task on behalf of another, unless it is itself waiting for that other. */
+export async function join(waiter: Task | undefined, task: Task): Promise<void> {
+  // Only a service's task can be waited for, so no other can close a cycle.
+  const loop = waiter?.owner && waitChain(task, (other) => other === waiter);
+  if (loop) throw circular([...loop, task].flatMap(({ owner }) => (owner ? [owner.binding.slot.name] : [])));
+  waiter?.waits.add(task);
+  try {
+    await task.result;
+  } finally {
+    waiter?.waits.delete(task);
+  }
+}

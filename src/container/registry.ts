@@ -1,0 +1,99 @@
+import { claim } from '../interop/copies.js';
+import { callSite } from '../interop/under-node.js';
+import { mirror } from './bridge.js';
+import { currentContainer, currentContext, currentTask, framesOf } from './context.js';
+import { alreadyRegistered, defaultInjected, invalidKey, invalidProvider } from './messages.js';
+import { type Binding, createBinding, createContainer, type Slot } from './model.js';
+import { type Recipe, toRecipe } from './recipe.js';
+import { inject } from './resolve.js';
+import { findSlot, invalidate, slotOf } from './slot.js';
+import type { Key, ProviderFor } from './token.js';
+
+/**
+ * Chooses the adapter behind a key. A key is registered once: a second call throws, and so does a call after the
+ * token's default was injected. Classes and factories are lazy singletons unless the provider says otherwise.
+ */
+export function register<T, A extends unknown[] = []>(key: Key<T>, provider: ProviderFor<T, A>): void {
+  const slot = slotOf(key);
+  const binding = newBinding(slot, recipeFor(slot, provider), register);
+  if (slot.fallback?.kind === 'multi')
+    throw invalidProvider(binding.slot.name, 'it is a multi token', 'Use contribute().');
+  if (isIntercepted(binding, register)) return;
+  const present = binding.container.bindings.get(slot);
+  currentContext().scope?.beforeSharedChange(binding, present);
+  if (present) {
+    assertReplaceable(present);
+    binding.container.bindings.delete(slot);
+  }
+  install(binding);
+}
+
+/** Whether the key was registered explicitly. A default does not count, and asking changes nothing. */
+export function isRegistered(key: Key): boolean {
+  return currentContainer().bindings.get(slotOf(key))?.implicit === false;
+}
+
+/**
+ * Forgets all registrations and instances. It runs no stop hooks, and objects already handed out keep working.
+ * Inside `isolate`, it resets that isolate alone.
+ */
+export function reset(): void {
+  const { ref } = currentContext();
+  const { container } = ref;
+  container.bindings.forEach(invalidate);
+  ref.container = createContainer();
+  ref.fallbackTask = undefined;
+  container.extensions?.onReset();
+}
+
+export function recipeFor(slot: Slot, provider: unknown): Recipe {
+  const name = slot.name;
+  const recipe = toRecipe(name, provider);
+  for (const need of recipe.needs) if (!findSlot(need)) throw invalidKey(need, [name]);
+  return recipe;
+}
+
+/** An explicit binding that knows where it came from. `call` is the public function that the user called. */
+export function newBinding(slot: Slot, recipe: Recipe, call: (...args: never) => unknown): Binding {
+  const context = currentContext();
+  const task = currentTask(context);
+  const { container } = task ?? context.ref;
+  const binding = createBinding(container, slot, recipe, false);
+  binding.module = task?.module;
+  binding.site = callSite(container, call);
+  return binding;
+}
+
+export function isIntercepted(binding: Binding, call: unknown): boolean | undefined {
+  return binding.container.extensions?.intercept?.(binding, call);
+}
+
+/** Only a default that nobody has injected gives way to a registration. */
+export function assertReplaceable(binding: Binding): void {
+  const { recipe, module } = binding;
+  if (!binding.implicit) {
+    const type = recipe.kind === 'useClass' ? ` ${slotOf(recipe.source).name}` : '';
+    throw alreadyRegistered(
+      binding.slot.name,
+      `${recipe.kind}${type}${module ? ` in module ${module}` : ''}`,
+      binding.site,
+    );
+  }
+  const user = injectorOf(binding);
+  if (user) throw defaultInjected(binding.slot.name, user);
+}
+
+/** Who has injected the binding, or is doing so now. */
+export function injectorOf(binding: Binding): string | undefined {
+  const isUnderWay = binding.record?.task ?? framesOf(undefined).includes(binding);
+  return binding.injectedBy ?? (isUnderWay ? 'a call under way' : undefined);
+}
+
+/** Adds a binding. It comes last in the container's order, unless it takes the place of another. */
+export function install(binding: Binding): void {
+  const { container, slot } = binding;
+  currentTask()?.onChange({ installed: binding, replaced: container.bindings.get(slot) });
+  container.bindings.set(slot, binding);
+  mirror(container, slot, inject);
+  if (typeof slot.key === 'function') claim(slot.key);
+}

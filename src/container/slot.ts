@@ -1,0 +1,86 @@
+// Leads from a key to its slot. The way is private, so printing, cloning or freezing a key shows and breaks nothing.
+import { currentPath, globalRef } from './context.js';
+import { invalidKey } from './messages.js';
+import type { Binding, Slot } from './model.js';
+import type { Recipe } from './recipe.js';
+
+/** A base class whose subclasses add their fields to the given object, and not to a new one. */
+const Existing = function (object: object) {
+  return object;
+} as unknown as new (object: object) => object;
+
+/** A private field on a token. Were `Token` to declare it, its type would differ between copies of portwire. */
+class SlotField extends Existing {
+  readonly #slot: Slot;
+
+  constructor(token: object, slot: Slot) {
+    super(token);
+    this.#slot = slot;
+  }
+
+  /** To ask first whether the field is there would add half to the cost of a cached `inject`. */
+  static readonly of = (token: unknown): Slot | undefined => {
+    try {
+      return (token as SlotField).#slot;
+    } catch {
+      return undefined;
+    }
+  };
+}
+const fieldOf = SlotField.of;
+
+/** A proxy of a token lacks the private field. It passes on a read of this property, which gives the token itself. */
+const ORIGINAL = Symbol();
+const classSlots = new WeakMap<object, Slot>();
+
+function createSlot(key: { name: string }, fallback?: Recipe, tsyringeKey?: Slot['tsyringeKey']): Slot {
+  const name = key.name || '(anonymous)';
+  return {
+    key,
+    name,
+    fallback,
+    tsyringeKey,
+    decoratedAs: undefined,
+    binding: undefined,
+    transient: undefined,
+    gate: -1,
+    value: undefined,
+  };
+}
+
+export function attachSlot(token: { name: string }, fallback: Recipe | undefined): void {
+  new SlotField(token, createSlot(token, fallback));
+  Object.defineProperty(token, ORIGINAL, { value: () => token, configurable: true });
+}
+
+/** The slot of a token or class. Anything else is no key, and has none. */
+export function findSlot(key: unknown): Slot | undefined {
+  return typeof key === 'function'
+    ? (classSlots.get(key) ?? addClass(key))
+    : (fieldOf(key) ?? behindProxy(Object(key) as object));
+}
+
+function addClass(type: { name: string; prototype?: unknown }): Slot | undefined {
+  if (type.prototype) classSlots.set(type, createSlot(type, undefined, type as new () => unknown));
+  return classSlots.get(type);
+}
+
+function behindProxy(proxy: { [ORIGINAL]?: () => unknown }): Slot | undefined {
+  return ORIGINAL in proxy ? fieldOf(proxy[ORIGINAL]()) : undefined;
+}
+
+export function slotOf(key: unknown): Slot {
+  const slot = findSlot(key);
+  if (!slot) throw invalidKey(key, currentPath());
+  return slot;
+}
+
+/** Takes the binding, and the value that it gave, out of its key's cache. */
+export function invalidate(binding: Binding): void {
+  const { slot } = binding;
+  if (slot.binding === binding) slot.binding = undefined;
+  if (binding.container !== globalRef.container) return;
+  slot.transient = undefined;
+  slot.gate = -1;
+  slot.value = undefined;
+}

@@ -1,0 +1,36 @@
+import { currentFrame, currentOwner, currentTask } from '../container/context.js';
+import type { Binding, Container, ServiceRecord, Slot } from '../container/model.js';
+import { inject } from '../container/resolve.js';
+import { slotOf } from '../container/slot.js';
+import type { Key } from '../container/token.js';
+import { stateOf } from './extensions.js';
+
+/**
+ * Gives a function that injects the key at each call, in its caller's scope. That breaks a cycle, makes transients
+ * on demand, and lets a singleton read the current request.
+ */
+export function injectLazy<T>(key: Key<T>): () => T {
+  noteLazyInjection(slotOf(key));
+  return () => inject(key);
+}
+
+/** Notes that the service under construction may come to use a key, so that it stops before what is behind that key. */
+export function noteLazyInjection(slot: Slot): void {
+  const owner = currentOwner(currentTask());
+  if (owner) addLazyNeed(owner, slot);
+  const user = currentFrame(currentTask())?.binding;
+  if (user?.lifetime !== 'transient') return;
+  const all = lazyUsesIn(user.container);
+  all.set(user, (all.get(user) ?? new Set<Slot>()).add(slot));
+}
+
+export function addLazyNeed(owner: ServiceRecord, slot: Slot): void {
+  if (!owner.lazyNeeds?.includes(slot)) (owner.lazyNeeds ??= []).push(slot);
+}
+
+const createLazyUses = (): Map<Binding, Set<Slot>> => new Map();
+
+/** The same for transients, which have no record, and whose holder may be unknown when they are built. */
+export function lazyUsesIn(container: Container): Map<Binding, Set<Slot>> {
+  return stateOf(container, createLazyUses);
+}

@@ -1,0 +1,103 @@
+import { currentContainer, currentContext, resolutionStack, within } from '../container/context.js';
+import { type Binding, type Container } from '../container/model.js';
+import { extensionsOf, listenTo, outsideStack, stateOf } from './extensions.js';
+import { callUser } from './thenable.js';
+
+/** What `observe` reports. Durations are in milliseconds. Later releases may add types. */
+export type ContainerEvent =
+  | {
+      readonly type: 'service:built' | 'service:started' | 'service:stopped';
+      readonly name: string;
+      readonly duration: number;
+    }
+  | { readonly type: 'app:started' | 'app:failed' | 'app:stopped'; readonly duration: number }
+  | { readonly type: 'app:starting' | 'app:stopping' | 'reset' };
+
+/**
+ * Reports services built, started and stopped, and the start and stop of the whole. It ends with the function that
+ * it returns, or with `reset()`, which is its last event. What a listener throws is printed, and disturbs nothing.
+ */
+export function observe(listener: (event: ContainerEvent) => void): () => void {
+  return stateOf(currentContainer(), createObservers).add(listener);
+}
+
+/** Tells the container's observers, if it has any. `since` is the time at which the work began. */
+export function report(container: Container, type: ContainerEvent['type'], since?: number, binding?: Binding): void {
+  if (isObserved(container)) stateOf(container, createObservers).report(type, since, binding);
+}
+
+export function isObserved(container: Container): boolean {
+  return !!container.extensions?.watch;
+}
+
+function createObservers(container: Container): {
+  add: typeof observe;
+  report(type: string, since?: number, binding?: Binding): void;
+} {
+  const extensions = extensionsOf(container);
+  const entries = new Set<{ listener: (event: ContainerEvent) => unknown }>();
+  const queue: ContainerEvent[] = [];
+  let isDelivering = false;
+
+  function enqueue(type: string, since?: number, binding?: Binding): void {
+    const name = binding && { name: binding.slot.name };
+    queue.push({
+      type,
+      ...name,
+      ...(since !== undefined && { duration: performance.now() - since }),
+    } as ContainerEvent);
+  }
+
+  /** Listeners are no part of what they hear of: they run outside its task, and off the stack of constructions. */
+  function deliver(): void {
+    if (isDelivering || !queue.length) return;
+    const { ref, scope } = currentContext();
+    const isCurrent = ref.container === container || queue.at(-1)?.type === 'reset';
+    const context = { ref: isCurrent ? ref : { container, fallbackTask: undefined }, scope, task: undefined };
+    isDelivering = true;
+    for (const event of queue) {
+      for (const { listener } of [...entries]) {
+        try {
+          outsideStack(() => within(context, () => callUser(() => listener(event)))).promise?.catch(console.error);
+        } catch (error) {
+          console.error(error);
+        }
+      }
+    }
+    queue.length = 0;
+    isDelivering = false;
+  }
+
+  // Events wait until the outermost construction has ended, so that a listener finds nothing half built.
+  function watch(binding: Binding): (succeeded: boolean) => void {
+    const since = performance.now();
+    // A listener that makes a transient for each event would never come to an end.
+    const isNews =
+      /^use(Class|Factory|AsyncFactory)/.test(binding.recipe.kind) &&
+      (!isDelivering || binding.lifetime === 'singleton');
+    return (succeeded) => {
+      if (succeeded && isNews) enqueue('service:built', since, binding);
+      if (!resolutionStack.length) deliver();
+    };
+  }
+
+  listenTo(container, 'onReset', () => {
+    report(container, 'reset');
+  });
+  return {
+    add(listener) {
+      const entry = { listener };
+      entries.add(entry);
+      extensions.watch = watch;
+      for (const { slot } of container.bindings.values()) slot.transient = undefined;
+      return () => {
+        entries.delete(entry);
+        if (!entries.size) extensions.watch = undefined;
+      };
+    },
+    report(type, since, binding) {
+      enqueue(type, since, binding);
+      deliver();
+    },
+  };
+}

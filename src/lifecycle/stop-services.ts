@@ -1,0 +1,105 @@
+// What stop(), a rollback and late work have in common as selections: they stop services of the container.
+import { activityOf, type Failure } from '../async/activity.js';
+import { DEFAULT_TIMEOUT } from '../async/deadline.js';
+import { Task, tasksOf } from '../async/task.js';
+import { type Container, createRecord, type ServiceRecord } from '../container/model.js';
+import { State } from '../container/service-state.js';
+import { invalidate } from '../container/slot.js';
+import { Store } from '../scope/scope-store.js';
+import { printLate } from '../shutdown/messages.js';
+import { withDependents } from '../shutdown/order.js';
+import { runStopHook, type Selection, shutDown } from '../shutdown/shut-down.js';
+import { isHandedOver, isSingleton } from '../shutdown/stop-hook.js';
+
+/** A task for one hook of the shutdown whose main task is `main`. It keeps the hook out of the caller's scope. */
+export function hookTask(main: Task, label: string, owner?: ServiceRecord): Task {
+  return new Task(main.container, label, {
+    ref: main.context.ref,
+    scope: owner?.scope,
+    parent: main,
+    start: main.start,
+    owner,
+  });
+}
+
+/** The services that `isChosen` accepts, and all that depend on them, whoever built them and in whichever scope. */
+export function selectServices(
+  main: Task,
+  isChosen: (record: ServiceRecord) => boolean,
+  timeout: () => number,
+): Omit<Selection, 'reason'> {
+  const { container } = main;
+  const activity = activityOf(container);
+  const { chosen } = activity;
+  const underWay = (): ServiceRecord[] =>
+    tasksOf(activity).flatMap((task) => (task.owner?.task === task ? [task.owner] : []));
+  // Nothing stops a transient, so it is enough to wait for those that are under way at first.
+  let withTransients = true;
+  let survivors = new Set<unknown>();
+  const mark = (): string => `${container.singletons.length} ${activity.taskChanges}`;
+  let lastMark = '';
+  return {
+    activity,
+    services() {
+      const scoped = activity.scopes().flatMap(({ records }) => records);
+      const working = underWay().filter(({ binding }) => withTransients || binding.lifetime !== 'transient');
+      const candidates = new Set([...unusedValues(container), ...container.singletons, ...scoped, ...working]);
+      const records = withDependents([...candidates], (record) => chosen.has(record) || isChosen(record));
+      for (const record of records) chosen.add(record);
+      survivors = new Set(
+        container.singletons.flatMap((record) => (chosen.has(record) ? [] : [record.raw, record.value])),
+      );
+      withTransients &&= !records.some(({ binding }) => binding.lifetime === 'transient');
+      lastMark = mark();
+      return records;
+    },
+    // A hook may build something more, and other callers' work may come to depend on what is chosen.
+    hasChanged: () => mark() !== lastMark || underWay().length > 0,
+    livesOn: (object, { scope }) => (scope instanceof Store ? scope.livesOn(object) : survivors.has(object)),
+    runHook: (record, hook, failures) =>
+      runStopHook(hookTask(main, record.binding.slot.name, record), hook, timeout(), failures),
+    finish() {
+      container.singletons = container.singletons.filter((record) => !chosen.has(record));
+      for (const binding of container.bindings.values()) {
+        invalidate(binding);
+        if (!binding.record || !chosen.has(binding.record)) continue;
+        binding.record = undefined;
+        activity.stoppedValues.add(binding);
+      }
+    },
+  };
+}
+
+/** The values that were registered with an `onStop`, and that nobody has injected. */
+function unusedValues(container: Container): ServiceRecord[] {
+  const { stoppedValues } = activityOf(container);
+  return [...container.bindings.values()]
+    .filter((binding) => !binding.implicit && isHandedOver(binding) && !stoppedValues.has(binding))
+    .map((binding) => (binding.record ??= createRecord(binding, undefined)))
+    .filter(({ state }) => state === State.Empty);
+}
+
+/** Stops a service whose task was given up on and has ended after all. It is stopping before anybody else can run. */
+export async function stopLate(record: ServiceRecord, task: Task): Promise<void> {
+  const containers = [task.container, task.context.ref.container];
+  const { slot, recipe } = record.binding;
+  // A later start may have put this very object into service, and will stop it when its own time comes.
+  const isInService = containers.some(({ bindings }) => {
+    const successor = bindings.get(slot)?.record;
+    const isLive =
+      successor && successor !== record && successor.state >= State.Built && successor.state < State.Stopping;
+    return isLive && successor.raw === record.raw && (recipe.kind === 'useValue' || Object(record.raw) === record.raw);
+  });
+  const selection: Selection = {
+    activity: activityOf(task.container),
+    reason: () => task.reason as Error,
+    services: () => [record],
+    livesOn: (object) =>
+      containers.some((container) => isSingleton(container, object)) ||
+      (record.scope instanceof Store && record.scope.livesOn(object)),
+    runHook: (_, hook, failures: Failure[]) =>
+      isInService ? undefined : runStopHook(hookTask(task, task.label, record), hook, DEFAULT_TIMEOUT, failures),
+    finish: printLate,
+  };
+  await shutDown(selection);
+}

@@ -1,0 +1,243 @@
+// One scope: which services it sees, and how it closes.
+import { type Activity, activityOf, type Failure, type OpenScope } from '../async/activity.js';
+import { followAwaitsForGood } from '../async/storage.js';
+import { runningTask } from '../async/task.js';
+import { currentContainer, currentContext, currentPath, currentTask, runtime, within } from '../container/context.js';
+import { noScope } from '../container/messages.js';
+import {
+  type Binding,
+  type ContainerRef,
+  type Context,
+  createRecord,
+  type ServiceRecord,
+  type Slot,
+} from '../container/model.js';
+import { injectorOf } from '../container/registry.js';
+import { construct, withItem } from '../container/resolve.js';
+import { State } from '../container/service-state.js';
+import { outsideStack } from '../features/extensions.js';
+import { callUser } from '../features/thenable.js';
+import { type Selection, shutDown } from '../shutdown/shut-down.js';
+import { isHandedOver, isSingleton } from '../shutdown/stop-hook.js';
+import { alreadyInScope, notSupplied, registeredForAll, scopeClosed, scopesRefused, sharedByAll } from './messages.js';
+
+const warnedOf = /* @__PURE__ */ new WeakSet<Slot>();
+
+/** A scope is also the selection that shuts it down. */
+export class Store implements OpenScope, Selection {
+  state: OpenScope['state'] = 'open';
+  records: ServiceRecord[] = [];
+  parent: Store | undefined;
+  readonly activity: Activity;
+  readonly opener: OpenScope['opener'];
+  previous: OpenScope | undefined = undefined;
+  next: OpenScope | undefined = undefined;
+
+  private readonly name: string | undefined;
+  private readonly isDetached: boolean;
+  private readonly ref: ContainerRef;
+  /** Each binding that it has used, then its record, its own or an outer scope's. A list beats a Map at a scope's size. */
+  private seen: (Binding | ServiceRecord)[] = [];
+  /** Values that it was given with an `onStop`. */
+  private handedOver: ServiceRecord[] | undefined = undefined;
+  /**
+   * The keys that it supplies, and once it has closed also the keys and names of closed scopes around it. Work that
+   * outlives them is told of the loss, and is not given an outer scope's value in silence.
+   */
+  private supplied: Binding[] | undefined = undefined;
+  private outerNames: (string | undefined)[] | undefined = undefined;
+  private disposerContext: Context | undefined = undefined;
+  private closing: Failure[] | Promise<Failure[]> | undefined = undefined;
+
+  constructor(name: string | undefined, detached: boolean | undefined) {
+    followAwaitsForGood();
+    const context = currentContext();
+    const around = context.scope as Store | undefined;
+    const isInOpenScope = !!around?.isInOpenScope();
+    this.name = name;
+    this.ref = context.ref;
+    this.activity = activityOf(currentContainer(context));
+    this.parent = isInOpenScope && !detached ? around : undefined;
+    this.isDetached = this.parent?.isDetached ?? !!detached;
+    // Work that stop() is waiting for may still open scopes, but nobody else.
+    const { phase } = this.activity;
+    if (phase !== 'open' && (phase === 'stopped' || !(isInOpenScope || currentTask(context)))) throw scopesRefused();
+    this.opener = context.task;
+    this.activity.addScope(this);
+  }
+
+  run<R>(fn: () => R): R {
+    if (this.state === 'closed') throw this.reason();
+    return within(this.contextInside(), fn);
+  }
+
+  nearest(name: string | undefined): Store | undefined {
+    return name === undefined || name === this.name || this.outerNames?.includes(name)
+      ? this
+      : this.parent?.nearest(name);
+  }
+
+  find(binding: Binding): ServiceRecord {
+    if (this.state === 'closed') throw this.reason(binding);
+    const record = this.recordOf(binding) ?? this.adopt(binding);
+    const home = record.scope as Store;
+    if (home.state === 'open') return record;
+    // While a scope closes, its disposers may use what is still there, and build nothing.
+    const isThere =
+      record.state === State.Empty
+        ? record.binding.recipe.kind === 'useValue'
+        : record.state < (home.isDisposing ? State.Stopped : State.Stopping);
+    if (home.state === 'closed' || !isThere) throw home.reason(binding);
+    return record;
+  }
+
+  /** Whether it is certain that neither this scope nor one around it supplies the binding. */
+  lacks(binding: Binding): boolean {
+    return this.state !== 'closed' && !this.supplier(binding);
+  }
+
+  /** Gives this scope its own provider, `local`, for a binding. */
+  supply(binding: Binding, local: Binding): void {
+    if (this.state !== 'open') throw this.reason(binding);
+    if (this.supplied?.includes(binding)) throw alreadyInScope(binding.slot.name, 'it was supplied before');
+    const present = this.recordOf(binding);
+    if (present && (present.state !== State.Empty || present.task))
+      throw alreadyInScope(binding.slot.name, 'it was injected before');
+    this.supplied = withItem(this.supplied, binding);
+    this.remember(binding, this.own(local));
+  }
+
+  /** Makes a record that this scope will stop. */
+  own(local: Binding): ServiceRecord {
+    const record = createRecord(local, this);
+    if (isHandedOver(local)) (this.handedOver ??= []).push(record);
+    return record;
+  }
+
+  /** A service sees its own scope and no inner one, and a singleton none. Its timers inherit that. */
+  constructOutside(record: ServiceRecord, context: Context): unknown {
+    return within({ ...context, scope: record.scope }, () => construct(record.binding, record));
+  }
+
+  /** A request that changes the container gives its data to all. That has to keep working, so it is a warning. */
+  beforeSharedChange({ slot, recipe }: Binding, present: Binding | undefined): void {
+    const isList = recipe.kind === 'multi';
+    const isPerScope = slot.fallback?.lifetime === 'scoped' || present?.lifetime === 'scoped';
+    if (!isList && (!isPerScope || recipe.kind === 'fromScope')) return;
+    if (present && (!present.implicit || injectorOf(present))) throw registeredForAll(slot.name);
+    // A request that comes to a server which a hook has opened is no part of the start, though it has its task.
+    if (warnedOf.has(slot) || (runningTask()?.start && !this.isDetached)) return;
+    warnedOf.add(slot);
+    console.warn(sharedByAll(isList ? 'contribute' : 'register', slot.name));
+  }
+
+  close(): Failure[] | Promise<Failure[]> {
+    if (this.state === 'open') {
+      this.state = 'closing';
+      this.closing = outsideStack(() => shutDown(this));
+    }
+    // A disposer that closes its own scope must not wait for itself.
+    return (this.isDisposing ? undefined : this.closing) ?? [];
+  }
+
+  /** Whether the running code is one of its stop hooks. */
+  get isDisposing(): boolean {
+    return currentContext() === this.disposerContext;
+  }
+
+  reason(binding?: Binding): Error {
+    return scopeClosed(this.name, binding ? currentPath(binding) : []);
+  }
+
+  services(): ServiceRecord[] {
+    if (!this.handedOver && !this.activity.tasks.size) return this.records;
+    const underWay = this.seen.filter(
+      (record): record is ServiceRecord =>
+        'task' in record && !!record.task && record.scope === this && record.state < State.Built,
+    );
+    const unused = this.handedOver?.filter(({ state }) => state === State.Empty) ?? [];
+    return [...unused, ...this.records, ...underWay];
+  }
+
+  livesOn(object: unknown): boolean {
+    return isSingleton(this.activity.container, object) || !!this.parent?.holds(object);
+  }
+
+  runHook({ binding }: ServiceRecord, hook: () => unknown, failures: Failure[]): Promise<void> | undefined {
+    const fail = (error: unknown): void => void failures.push({ name: binding.slot.name, error });
+    try {
+      this.disposerContext = this.contextInside();
+      const { promise } = within(this.disposerContext, () => callUser(hook));
+      return promise?.then(() => undefined, fail);
+    } catch (error) {
+      fail(error);
+      return undefined;
+    }
+  }
+
+  finish(): void {
+    this.state = 'closed';
+    this.records = [];
+    this.seen = [];
+    this.handedOver = undefined;
+    // Jobs that schedule one another would otherwise grow an endless chain of closed scopes.
+    for (; this.parent?.state === 'closed'; this.parent = this.parent.parent) {
+      const { supplied = [], name, outerNames = [] } = this.parent;
+      this.supplied = [...new Set([...(this.supplied ?? []), ...supplied])];
+      this.outerNames = [...new Set([...(this.outerNames ?? []), name, ...outerNames])];
+    }
+    this.activity.removeScope(this);
+  }
+
+  private contextInside(): Context {
+    const { ref, task } = currentContext();
+    return { ref: this.ref, scope: this, task: ref === this.ref ? task : undefined };
+  }
+
+  private isInOpenScope(): boolean {
+    return this.state !== 'closed' || !!this.parent?.isInOpenScope();
+  }
+
+  private recordOf(binding: Binding): ServiceRecord | undefined {
+    // From the end, so that what was remembered last wins.
+    for (let i = this.seen.length - 2; i >= 0; i -= 2)
+      if (this.seen[i] === binding) return this.seen[i + 1] as ServiceRecord;
+    return undefined;
+  }
+
+  private supplier(binding: Binding): Store | undefined {
+    return this.supplied?.includes(binding) ? this : this.parent?.supplier(binding);
+  }
+
+  /** Decides in which scope a binding's record lives. */
+  private adopt(binding: Binding): ServiceRecord {
+    const natural = this.nearest(binding.scope);
+    const supplier = this.supplier(binding);
+    // An outer scope's provider serves, unless the named scope in between had built its own before that came.
+    const isTooLate = supplier && supplier === natural?.supplier(binding) && natural.recordOf(binding);
+    const home = isTooLate ? natural : (supplier ?? natural);
+    if (!home) throw noScope(currentPath(binding), binding.scope, binding.recipe, runtime.lostScopeHint);
+    if (home.state === 'closed') throw home.reason(binding);
+    let record = home === this ? undefined : home.recordOf(binding);
+    if (!record && binding.recipe.kind === 'fromScope')
+      throw notSupplied(currentPath(binding), binding.recipe.suppliedBy);
+    record ??= createRecord(binding, home);
+    this.remember(binding, record);
+    return record;
+  }
+
+  /** Notes the use in every scope on the way to the record's own, so that none of them supplies the key afterwards. */
+  private remember(binding: Binding, record: ServiceRecord): void {
+    if (this.state !== 'closed' && (record.scope === this || this.recordOf(binding) !== record))
+      this.seen.push(binding, record);
+    if (record.scope !== this) this.parent?.remember(binding, record);
+  }
+
+  private holds(object: unknown): boolean {
+    return this.records.some(({ raw, value }) => raw === object || value === object) || !!this.parent?.holds(object);
+  }
+}
+
+export function currentScope(context = currentContext()): Store | undefined {
+  return context.scope as Store | undefined;
+}

@@ -1,0 +1,208 @@
+// The one routine that shuts down, for stop(), a failed start, a closing scope and work that ends too late.
+import type { Activity, Failure, OpenScope } from '../async/activity.js';
+import { DEFAULT_TIMEOUT, endsWithin, SHORT_TIMEOUT } from '../async/deadline.js';
+import { Task, waitChain } from '../async/task.js';
+import type { ServiceRecord } from '../container/model.js';
+import { canMove, move, State } from '../container/service-state.js';
+import { isObserved, report } from '../features/observe.js';
+import { timedOut } from './messages.js';
+import { append, dependenciesFirst } from './order.js';
+import { isHandedOver, mayNeedStopping, objectOf, stopHookOf } from './stop-hook.js';
+
+/** What one shutdown applies to. Its functions are asked again after each wait, since the answers may have changed. */
+export interface Selection {
+  readonly activity: Activity;
+  /** Milliseconds for the drain and for work under way. Without it, work that has injected nothing gets less. */
+  patience?(): number | undefined;
+  /** Whether a scope or task that outlasts that time is a failure. */
+  readonly reportsOverruns?: boolean;
+  /** What cancelled work is told. */
+  reason(): Error;
+  /** Keeps new work from coming, and gives the scopes to wait for. */
+  refuseWork?(failures: Failure[]): Promise<() => OpenScope[]>;
+  afterDrain?(): void;
+  /** The services in order of construction, with those that are still being built. */
+  services(): ServiceRecord[];
+  /** Whether `services` may give another answer than it last did. */
+  hasChanged?(): boolean;
+  /** Whether something that is not selected holds the object too. */
+  livesOn(object: unknown, record: ServiceRecord): boolean;
+  /** Runs a stop hook in its context, and gives a promise only if there is something to wait for. It never throws. */
+  runHook(record: ServiceRecord, hook: () => unknown, failures: Failure[]): Promise<void> | undefined;
+  /** Runs at once after the last service has stopped, so that nothing can be built in between. */
+  finish(failures: Failure[]): void;
+}
+
+/** Gives what failed. It makes no promise unless it has to wait, as promises are most of a scope's cost. */
+export function shutDown(selection: Selection): Failure[] | Promise<Failure[]> {
+  const stopper = new Stopper(selection);
+  const { failures } = stopper;
+  const waiting =
+    selection.refuseWork?.(failures).then((scopes) => drain(selection, scopes, failures)) ?? stopper.proceed();
+  return waiting ? finishLater(stopper, waiting) : failures;
+}
+
+async function finishLater(stopper: Stopper, first: Promise<unknown>): Promise<Failure[]> {
+  for (let waiting: Promise<unknown> | undefined = first; waiting; waiting = stopper.proceed()) await waiting;
+  return stopper.failures;
+}
+
+async function drain(selection: Selection, scopes: () => OpenScope[], failures: Failure[]): Promise<void> {
+  const { activity } = selection;
+  const patience = selection.patience?.() ?? DEFAULT_TIMEOUT;
+  const isAwaited = (scope: OpenScope): boolean => scope.state !== 'closed' && !activity.spared.has(scope);
+  let awaited: OpenScope[] = [];
+  // The list is made anew only when all on it have closed, so that each closing costs little.
+  const haveClosed = (): boolean => {
+    while (awaited.length && !isAwaited(awaited.at(-1) as OpenScope)) awaited.pop();
+    if (!awaited.length) awaited = scopes().filter(isAwaited);
+    return !awaited.length;
+  };
+  if (!(await activity.until(haveClosed, patience)) && selection.reportsOverruns)
+    failures.push(timedOut(`${scopes().filter(isAwaited).length} open scope(s)`, patience));
+  selection.afterDrain?.();
+}
+
+/** Cancels tasks, gives those in user code time to finish, since what they use is about to stop, and gives up on the rest. */
+export async function interrupt(selection: Selection, tasks: Task[], overruns: Failure[]): Promise<void> {
+  const { activity } = selection;
+  const reason = selection.reason();
+  for (const task of tasks) task.cancel(reason);
+  const isAwaited = (task: Task): boolean =>
+    task.status === 'running' && task.isInUserCode && !waitChain(task, (other) => activity.spared.has(other));
+  const awaited = tasks.filter(isAwaited);
+  const patience =
+    selection.patience?.() ?? (awaited.some(({ owner }) => !owner || owner.needs) ? DEFAULT_TIMEOUT : SHORT_TIMEOUT);
+  // One that has left user code is about to end, and may have a failure to tell.
+  const isOver = (task: Task): boolean => task.status !== 'running' || (task.isInUserCode && !isAwaited(task));
+  if (awaited.length) await activity.until(() => awaited.every(isOver), patience);
+  for (const task of tasks) {
+    if (isAwaited(task)) overruns.push(timedOut(task.label, patience));
+    if (task.status !== 'running') continue;
+    if (task.owner) activity.chosen.add(task.owner);
+    task.abandon(reason);
+  }
+}
+
+/** The last steps: waits for work under way, then stops one object at a time, and goes on after a failure. */
+class Stopper {
+  readonly failures: Failure[] = [];
+  private readonly selection: Selection;
+  /** Dependencies first, and how many of them are still to be stopped. It is made anew when something has changed. */
+  private order: ServiceRecord[] | undefined = undefined;
+  private left = 0;
+  private byObject: Map<unknown, ServiceRecord[]> | undefined = undefined;
+  /** Records with no hook of their own whose object is to be stopped, and those that were waited for once. */
+  private noted: Set<ServiceRecord> | undefined = undefined;
+
+  constructor(selection: Selection) {
+    this.selection = selection;
+  }
+
+  /** Goes on until it has to wait, and gives what to wait for, which never rejects. It gives nothing when it is done. */
+  proceed(): Promise<unknown> | undefined {
+    const { selection, failures } = this;
+    if (!this.order || selection.hasChanged?.()) {
+      const records = selection.services();
+      this.order = undefined;
+      if (records.some(({ task }) => task))
+        return interrupt(
+          selection,
+          records.flatMap(({ task }) => (task instanceof Task ? task : [])),
+          selection.reportsOverruns ? failures : [],
+        );
+      this.order = dependenciesFirst(records);
+      this.left = records.length;
+      this.byObject = undefined;
+    }
+    while (this.left > 0) {
+      const waiting = this.stop(this.order[--this.left] as ServiceRecord, this.order);
+      if (waiting) return waiting;
+    }
+    // Until now a later hook could still inject what had nothing to stop, such as a setting.
+    for (const record of this.order) {
+      if (!isStoppable(record)) continue;
+      move(record, State.Stopping);
+      move(record, State.Stopped);
+    }
+    selection.finish(failures);
+    return undefined;
+  }
+
+  private stop(record: ServiceRecord, order: ServiceRecord[]): Promise<unknown> | undefined {
+    const { selection } = this;
+    if (record.state === State.Stopping) return this.waitForOtherShutdown(record);
+    if (!isStoppable(record) || !(mayNeedStopping(record) || this.noted?.has(record))) return undefined;
+    // An object behind several keys stops once, when the last of them does.
+    const holders = this.holdersOf(record, order);
+    if (holders[0] !== record) {
+      (this.noted ??= new Set()).add(holders[0] as ServiceRecord);
+      return undefined;
+    }
+    const hook = holders.every(isStoppable) && stopHookOf(holders, (object) => selection.livesOn(object, record));
+    if (!hook) return undefined;
+
+    const { binding } = record;
+    const since = isObserved(binding.container) ? performance.now() : undefined;
+    for (const holder of holders) {
+      holder.raw = objectOf(holder);
+      move(holder, State.Stopping);
+    }
+    const end = (): void => {
+      for (const holder of holders) move(holder, State.Stopped);
+      selection.activity.notify();
+      if (since !== undefined) report(binding.container, 'service:stopped', since, binding);
+    };
+    const running = selection.runHook(record, hook, this.failures);
+    if (!running) end();
+    return running?.then(end);
+  }
+
+  /** Another shutdown may have come to a service first, as when a scope closes during a rollback. */
+  private waitForOtherShutdown(record: ServiceRecord): Promise<unknown> | undefined {
+    const { activity } = this.selection;
+    if (activity.spared.has(record.scope) || this.noted?.has(record)) return undefined;
+    (this.noted ??= new Set()).add(record);
+    return activity.until(() => record.state === State.Stopped, this.selection.patience?.() ?? DEFAULT_TIMEOUT);
+  }
+
+  /** The records of one scope, or of the container, that hold the same object. A short list is not worth an index. */
+  private holdersOf(record: ServiceRecord, order: ServiceRecord[]): ServiceRecord[] {
+    const identity = identityOf(record);
+    if (order.length > 16 && !this.byObject) {
+      this.byObject = new Map();
+      for (const other of order) append(this.byObject, identityOf(other), other);
+    }
+    const holds = (other: ServiceRecord): boolean =>
+      other.scope === record.scope &&
+      identityOf(other) === identity &&
+      (isStoppable(other) || other.state >= State.Stopping);
+    return (this.byObject?.get(identity) ?? order).filter(holds);
+  }
+}
+
+/** A service whose factory or `onStart` was given up on is not: it stops when that ends. */
+function isStoppable(record: ServiceRecord): boolean {
+  return canMove(record, State.Stopping) && (record.state !== State.Empty || isHandedOver(record.binding));
+}
+
+function identityOf(record: ServiceRecord): unknown {
+  const object = objectOf(record);
+  return (typeof object === 'object' && object) || typeof object === 'function' ? object : record;
+}
+
+/** Runs a hook in a task of its own, under a deadline, and notes a failure instead of throwing it. */
+export async function runStopHook(
+  task: Task,
+  hook: () => unknown,
+  timeout: number,
+  failures: Failure[],
+): Promise<void> {
+  try {
+    const { promise } = task.call(hook);
+    if (promise && !(await endsWithin(promise, timeout))) failures.push(timedOut(task.label, timeout));
+  } catch (error) {
+    failures.push({ name: task.label, error });
+  }
+  task.end();
+}

@@ -1,49 +1,51 @@
 // Measures one workload of one library, and prints nanoseconds for each operation, or nothing if it has no such thing.
 import assert from 'node:assert/strict';
-import { median } from './report.mjs';
+import { timeOf } from './report.mjs';
+import { SHAPES } from './shapes.mjs';
 
-const [library, workload] = process.argv.slice(2);
-const setUp = (await import(`./libraries/${library.replace(/-jit$/, '')}.mjs`))[workload];
-if (!setUp) process.exit(0);
-const operation = setUp();
+const [library, style] = process.argv[2].split(':');
+const workload = process.argv[3];
+const services = SHAPES[workload];
+const subject = (await import(`./libraries/${library}.mjs`)).prepare(services, style);
+if (!subject || (workload === 'request' && !subject.request)) process.exit(0);
+const { wire, get, request } = subject;
+// A name in source code is an internalized string, as a property's name is and a computed one is not.
+const keys = Object.keys(Object.fromEntries(services.map(({ name }) => [name]))).map(
+  (name) => subject.keys?.[name] ?? name,
+);
+const top = keys.at(-1);
+wire();
+
+function testCycle() {
+  let last;
+  wire();
+  for (let i = 0; i < 20; i++) last = get(keys[i]);
+  return last;
+}
+const operation = { cached: (i) => get(keys[i % 32]), cycle: testCycle }[workload] ?? (() => get(top));
 
 // Results escape into a ring, so that the engine can drop neither a call nor an allocation. The ring is made anew
-// for each batch: a store into an old array would cost more than a warm inject.
-let ring = [];
-let slot = 0;
-const use = (a, b, c) => {
-  ring[slot++ & 63] = a;
-  ring[slot++ & 63] = b;
-  ring[slot++ & 63] = c;
-};
-
+// for each batch: a store into an old array would cost more than a cached inject.
+let ring;
 function runSync(count) {
-  const results = (ring = new Array(64).fill(null));
+  const results = new Array(64).fill(null);
   for (let i = 0; i < count; i++) results[i & 63] = operation(i);
+  ring = results;
 }
-
-async function runAsync(count) {
+async function runRequests(count) {
   ring = new Array(64).fill(null);
-  for (let i = 0; i < count; i++) await operation(use);
+  for (let i = 0; i < count; i++) ring[i & 63] = await request({ id: i });
 }
-
-const batch = { warm: 8192, fields: 1024 }[workload] ?? 128;
-async function sample(milliseconds) {
-  const start = performance.now();
-  let count = 0;
-  for (; performance.now() - start < milliseconds; count += batch) {
-    if (workload === 'scope') await runAsync(batch);
-    else runSync(batch);
-  }
-  return ((performance.now() - start) * 1e6) / count;
-}
-
-await sample(200);
-const samples = [];
-for (let i = 0; i < 9; i++) samples.push(await sample(30));
+const time = await timeOf(workload === 'request' ? runRequests : runSync, { cached: 8192, cycle: 64 }[workload] ?? 512);
 
 assert(ring.every((service) => service.id === 1));
-assert.equal(new Set(ring).size, workload === 'warm' ? 32 : 64, 'the library shared or rebuilt the wrong things');
-if (workload === 'fields') assert(ring[0].s4.id === 1 && ring[0].s4 === ring[1].s4);
-if (workload === 'transient') assert(ring[0].c.c2.id === 1 && ring[0].c.c2 !== ring[1].c.c2);
-console.log(median(samples));
+assert.equal(new Set(ring).size, workload === 'cached' ? 32 : 64, 'the library shared or rebuilt the wrong things');
+const [a, b] = ring;
+if (workload === 'two' || workload === 'ten') assert(a.s1.id === 1 && a.s1 === b.s1);
+if (workload === 'chain') assert(a.s8.s7.s6.s5.s4.s3.s2.s1.s0.id === 1 && a.s8 !== b.s8);
+if (workload === 'cycle') assert(a.s18.id === 1 && a.s18 !== b.s18);
+if (workload === 'request') {
+  assert(a.connection === a.repository.connection && a.s3 === b.s3);
+  assert(a.connection.user.id + 1 === b.connection.user.id && a.connection.isOpen === false);
+}
+console.log(time);

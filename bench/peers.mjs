@@ -1,21 +1,38 @@
-// portwire against its peers. Every figure comes from processes of its own, and the libraries take turns.
+// portwire, in each style of writing, against its peers. Every figure comes from processes of its own, in turns.
 import { inTurns, run, verdict } from './report.mjs';
 
-const PEERS = ['tsyringe', 'inversify', 'inversify-jit', 'awilix', 'typed-inject', 'needle-di'];
+const STYLES = ['fields', 'deps', 'factory', 'classes'];
+/** The ratios are to the faster of these. */
+const FASTEST = ['inferdi', 'typed-inject'];
+const OTHERS = ['tsyringe', 'inversify', 'awilix', 'needle-di'];
 
+/** Each with its title, and the least ratio for token keys and for class keys. */
 export const WORKLOADS = {
-  warm: ['A cached singleton, rotating over 32 tokens', 3],
-  fields: ['A new object with five injected singletons', 4],
-  transient: ['A graph of ten transients', 1],
-  scope: ['Open a scope, inject three scoped services, close it', 2],
-  cycle: ['Reset, 40 registrations, resolve 20', 0.8],
+  cached: ['A cached singleton, rotating over 32 keys', 2.5, 1],
+  two: ['A transient with 2 singletons', 1, 1],
+  chain: ['A chain of 10 transients', 1, 1],
+  ten: ['A transient with 10 singletons', 1, 1],
+  cycle: ['The test cycle: reset, 40 registrations, 20 constructions', 0.7, 0.7],
+  request: ['A request: a scope, a user, 3 scoped services on 4 singletons, an await, a disposal', 1, 1],
 };
 
 export function compare(workload) {
-  const [title, atLeast] = WORKLOADS[workload];
-  const libraries = ['map', 'portwire', ...(workload === 'warm' ? ['portwire-used', 'portwire-class'] : []), ...PEERS];
+  const [title, forTokens, forClasses] = WORKLOADS[workload];
+  const isResolution = workload !== 'cycle' && workload !== 'request';
+  // To generate code for each of its containers would only slow inversify down.
+  const generating = isResolution ? ['inversify:jit'] : [];
+  const libraries = [...STYLES.map((style) => `portwire:${style}`), ...FASTEST, ...OTHERS, ...generating, 'by-hand'];
   const measures = libraries.map((library) => [library, () => parseFloat(run('measure.mjs', library, workload))]);
   const times = inTurns(title, 'ns', 5, Object.fromEntries(measures));
-  const [fastest] = PEERS.filter((peer) => peer in times).sort((a, b) => times[a] - times[b]);
-  verdict(`times as fast as ${fastest}`, times[fastest] / times.portwire, { atLeast });
+  const fastestOf = (peers) => Math.min(...peers.flatMap((peer) => times[peer] ?? []));
+
+  for (const style of STYLES) {
+    const atLeast = style === 'classes' ? forClasses : forTokens;
+    verdict(`${style}, times as fast as the faster peer`, fastestOf(FASTEST) / times[`portwire:${style}`], { atLeast });
+  }
+  if (!isResolution) return;
+  verdict('fields, against all other peers', fastestOf(OTHERS) / times['portwire:fields'], { atLeast: 1 });
+  verdict("fields, time against inversify's generated code", times['portwire:fields'] / times['inversify:jit'], {
+    atMost: 1.15,
+  });
 }

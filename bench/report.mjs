@@ -30,3 +30,20 @@ export function inTurns(title, unit, rounds, measures) {
   for (const [name, value] of medians) console.log(`  ${name.padEnd(28)}${value.toFixed(1).padStart(10)} ${unit}`);
   return Object.fromEntries(medians);
 }
+
+/** Nanoseconds for each operation of `runBatch(count)`: the median of nine samples, after a warm-up. */
+export async function timeOf(runBatch, count) {
+  async function sample(milliseconds) {
+    const start = performance.now();
+    let done = 0;
+    for (; performance.now() - start < milliseconds; done += count) {
+      const pending = runBatch(count);
+      if (pending) await pending;
+    }
+    return ((performance.now() - start) * 1e6) / done;
+  }
+  await sample(200);
+  const samples = [];
+  for (let i = 0; i < 9; i++) samples.push(await sample(30));
+  return median(samples);
+}

@@ -1,4 +1,4 @@
-// Runs every benchmark, or those that are named: npm run bench -- warm scope checker
+// Runs every benchmark, or those that are named: npm run bench -- cached request checker
 import { readFileSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { checker } from './checker.mjs';
@@ -19,6 +19,8 @@ if (unknown) throw new Error(`There is no benchmark "${unknown}". Choose from: $
 const versionOf = (name) => `${name} ${JSON.parse(readFileSync(`node_modules/${name}/package.json`, 'utf8')).version}`;
 console.log(`Node ${process.versions.node} on ${cpus().length} x ${cpus()[0].model}`);
 console.log(
-  ['tsyringe', 'inversify', 'awilix', 'typed-inject', '@needle-di/core', 'typescript'].map(versionOf).join(', '),
+  ['@inferdi/inferdi', 'tsyringe', 'inversify', 'awilix', 'typed-inject', '@needle-di/core', 'typescript']
+    .map(versionOf)
+    .join(', '),
 );
 for (const name of chosen) benchmarks[name]();

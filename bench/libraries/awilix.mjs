@@ -1,35 +1,34 @@
-import { asClass, createContainer, InjectionMode, Lifetime } from 'awilix';
-import { GRAPH, names, SINGLETONS, withArguments } from '../shapes.mjs';
+import { AsyncLocalStorage } from 'node:async_hooks';
+import { asClass, asValue, createContainer, InjectionMode } from 'awilix';
+import { withArguments } from '../shapes.mjs';
 
-// Its manual recommends CLASSIC for speed on Node.
-const container = createContainer({ injectionMode: InjectionMode.CLASSIC });
-
-function add(name, deps = [], lifetime = Lifetime.SINGLETON) {
-  container.register(name, asClass(withArguments(name, deps), { lifetime }));
-  return name;
-}
-
-export function warm() {
-  const tokens = names(SINGLETONS).map((name) => add(name));
-  return (i) => container.resolve(tokens[i % SINGLETONS]);
-}
-
-export function fields() {
-  for (const name of names(5)) add(name);
-  add('useCase', names(5), Lifetime.TRANSIENT);
-  return () => container.resolve('useCase');
-}
-
-export function transient() {
-  for (const [name, deps] of GRAPH) add(name, deps, Lifetime.TRANSIENT);
-  return () => container.resolve('root');
-}
-
-export function scope() {
-  for (const name of names(3)) add(name, [], Lifetime.SCOPED);
-  return (use) => {
-    const child = container.createScope();
-    use(child.resolve('s0'), child.resolve('s1'), child.resolve('s2'));
-    return child.dispose();
+export function prepare(services) {
+  const built = services
+    .filter(({ lifetime }) => lifetime !== 'supplied')
+    .map((it) => ({ ...it, type: withArguments(it) }));
+  const storage = new AsyncLocalStorage();
+  let root;
+  return {
+    // Its manual recommends CLASSIC for speed on Node.
+    wire(container = createContainer({ injectionMode: InjectionMode.CLASSIC })) {
+      root = container;
+      for (const { name, type, lifetime, isDisposable } of built) {
+        const dispose = isDisposable ? (it) => it[Symbol.dispose]() : undefined;
+        root.register(name, asClass(type, { lifetime: lifetime.toUpperCase(), dispose }));
+      }
+    },
+    get: (key) => root.resolve(key),
+    request(user) {
+      const scope = root.createScope().register('user', asValue(user));
+      return storage.run(scope, async () => {
+        try {
+          const useCase = storage.getStore().resolve('useCase');
+          await null;
+          return useCase;
+        } finally {
+          await scope.dispose();
+        }
+      });
+    },
   };
 }

@@ -1,32 +1,21 @@
-// needle-di has no transients, and a child container needs no closing.
 import { Container, inject, InjectionToken } from '@needle-di/core';
-import { names, SINGLETONS, withArguments, withFields } from '../shapes.mjs';
+import { withFields } from '../shapes.mjs';
 
-const container = new Container();
-const keys = {};
-function add(name) {
-  keys[name] = new InjectionToken(name);
-  container.bind({ provide: keys[name], useClass: withArguments(name) });
-  return keys[name];
-}
-
-export function warm() {
-  const tokens = names(SINGLETONS).map(add);
-  return (i) => container.get(tokens[i % SINGLETONS]);
-}
-
-export function fields() {
-  names(5).forEach(add);
-  const UseCase = withFields('useCase', names(5), inject, keys);
-  const build = () => new UseCase();
-  return () => container.runInInjectionContext(build);
-}
-
-export function scope() {
-  const providers = names(3).map((name) => ({ provide: new InjectionToken(name), useClass: withArguments(name) }));
-  const [a, b, c] = providers;
-  return (use) => {
-    const child = container.createChild().bind(a).bind(b).bind(c);
-    use(child.get(a.provide), child.get(b.provide), child.get(c.provide));
+export function prepare(services) {
+  // It has singletons only.
+  if (services.some(({ lifetime }) => lifetime !== 'singleton')) return undefined;
+  const keys = Object.fromEntries(services.map(({ name }) => [name, new InjectionToken(name)]));
+  const typed = services.map((service) => ({
+    provide: keys[service.name],
+    useClass: withFields(service, inject, keys),
+  }));
+  let container;
+  return {
+    keys,
+    wire() {
+      container = new Container();
+      for (const { provide, useClass } of typed) container.bind({ provide, useClass });
+    },
+    get: (key) => container.get(key),
   };
 }

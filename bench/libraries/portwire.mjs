@@ -1,42 +1,36 @@
-import { createInjectionToken, inject, register, reset, runInScope } from 'portwire';
-import { GRAPH, names, SINGLETONS, withArguments, withFields } from '../shapes.mjs';
+// portwire in each style of writing: "portwire:fields", "portwire:deps", "portwire:factory" and "portwire:classes".
+import { createInjectionToken, inject, register, registerInScope, reset, runInScope } from 'portwire';
+import { withArguments, withFactory, withFields } from '../shapes.mjs';
 
-const keys = {};
-function add(name, deps = [], lifetime = 'singleton') {
-  keys[name] = createInjectionToken(name);
-  register(keys[name], { useClass: withFields(name, deps, inject, keys), lifetime });
-  return keys[name];
-}
-
-export function warm() {
-  const tokens = names(SINGLETONS).map((name) => add(name));
-  return (i) => inject(tokens[i % SINGLETONS]);
-}
-
-export function fields() {
-  for (const name of names(5)) add(name);
-  const UseCase = withFields('useCase', names(5), inject, keys);
-  return () => new UseCase();
-}
-
-export function transient() {
-  for (const [name, deps] of GRAPH) add(name, deps, 'transient');
-  const { root } = keys;
-  return () => inject(root);
-}
-
-export function scope() {
-  const [a, b, c] = names(3).map((name) => add(name, [], 'scoped'));
-  return (use) => runInScope(() => use(inject(a), inject(b), inject(c)));
-}
-
-export function cycle() {
-  const services = names(40).map((name) => [createInjectionToken(name), withArguments(name)]);
-  return () => {
-    let last;
-    reset();
-    for (const [token, useClass] of services) register(token, { useClass });
-    for (let i = 0; i < 20; i++) last = inject(services[i][0]);
-    return last;
+export function prepare(services, style) {
+  const keys = {};
+  const registrations = services.map((service) => {
+    const { name, lifetime, deps } = service;
+    const type = style === 'deps' ? withArguments(service) : withFields(service, inject, keys);
+    const factory = withFactory(service, inject, keys);
+    const needs = deps.map((dep) => keys[dep]);
+    const key = style === 'classes' ? type : createInjectionToken(name);
+    keys[name] = key;
+    // Each registration makes its provider anew, as a composition root does.
+    if (lifetime === 'supplied') return () => register(key, { fromScope: true });
+    if (style === 'deps') return () => register(key, { useClass: type, deps: [...needs], lifetime });
+    if (style === 'factory') return () => register(key, { useFactory: factory, lifetime });
+    return () => register(key, { useClass: type, lifetime });
+  });
+  const { user: User, useCase: UseCase } = keys;
+  return {
+    keys,
+    wire() {
+      reset();
+      for (const add of registrations) add();
+    },
+    get: inject,
+    request: (user) =>
+      runInScope(async () => {
+        registerInScope(User, { useValue: user });
+        const useCase = inject(UseCase);
+        await null;
+        return useCase;
+      }),
   };
 }

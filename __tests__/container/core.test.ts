@@ -36,8 +36,12 @@ describe('a token', () => {
   test('is the same key behind a proxy', () => {
     const Port = token('Port');
     const [proxy, deep] = [new Proxy(Port, {}), reactive({ Port }).Port];
+    const wrap = (value) =>
+      Object(value) === value
+        ? new Proxy(value, { get: (target, name) => wrap(target[name]), apply: (fn, _, args) => wrap(fn(...args)) })
+        : value;
     register(proxy, { useFactory: () => ({}) });
-    expect([inject(proxy), inject(deep)].map((it) => it === inject(Port))).toEqual([true, true]);
+    expect([proxy, deep, wrap(Port)].map((key) => inject(key) === inject(Port))).toEqual([true, true, true]);
     expect([proxy.symbol, deep.symbol]).toEqual([Port.symbol, Port.symbol]);
   });
 
@@ -111,6 +115,11 @@ describe('inject', () => {
     expect(inject(Store)).toBeInstanceOf(Sql);
     expect(inject(Store)).toBe(inject(Store));
     expect(thrown(() => inject(Sql))).toMatchObject({ code: 'MISSING_PROVIDER', path: ['Sql'] });
+  });
+
+  test('builds a bound class', () => {
+    const Port = service('Port', { useClass: Array.bind(null, 1, 2) });
+    expect([inject(Port), thrown(() => register(Port, { useValue: 1 })).code]).toEqual([[1, 2], 'ALREADY_REGISTERED']);
   });
 
   test('gives one fake behind two tokens', () => {

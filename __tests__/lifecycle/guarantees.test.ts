@@ -38,20 +38,55 @@ describe('nobody gets a service', () => {
     expect(log).toEqual(['start Db', 'build Repo']);
   });
 
-  test.each(['singleton', 'scoped'])('that is stopping, but for the own hook of that %s', async (lifetime) => {
-    const Db = service('Db', {
-      useFactory: () => ({}),
-      lifetime,
-      onStop: (db) => sleep(10).then(() => log.push(inject(Db) === db)),
-    });
-    const scope = createScope();
-    scope.run(() => inject(Db));
-    const stopping = scope.close().then(() => stop());
-    await pass(5);
-    const error = lifetime === 'scoped' ? scope.run(() => thrown(() => inject(Db))) : await rejection(injectAsync(Db));
-    await finish(stopping);
-    expect([error.code, log]).toEqual([lifetime === 'scoped' ? 'SCOPE_CLOSED' : 'STOPPED', [true]]);
-  });
+  test.each(['singleton', 'scoped'])(
+    'to keep while that %s is stopping, though work that its hook waits for may use it',
+    async (lifetime) => {
+      const Queue = service('Queue', {
+        useFactory: () => ({}),
+        lifetime,
+        onStop: (queue) => sleep(10).then(() => runInScope(() => log.push(inScope(() => inject(Queue)) === queue))),
+      });
+      const scope = createScope();
+      const inScope = lifetime === 'scoped' ? scope.run : (fn) => fn();
+      const queue = inScope(() => inject(Queue));
+      const stopping = scope.close().then(() => stop());
+      await pass(5);
+      expect([inScope(() => inject(Queue)), (await rejection(inScope(() => injectAsync(Queue)))).code]).toEqual([
+        queue,
+        'STOPPED',
+      ]);
+      if (lifetime === 'singleton') expect(thrown(() => inject(plain('User', [Queue]))).code).toBe('STOPPED');
+      await finish(stopping);
+      expect(log).toEqual([true]);
+    },
+  );
+});
+
+test("a singleton that a closing scope's factory asks for is not lost to other requests", async () => {
+  const Pool = service('Pool', { useAsyncFactory: () => sleep(5).then(() => 'pool') });
+  const Tx = service('Tx', { useAsyncFactory: () => sleep(5).then(() => injectAsync(Pool)), lifetime: 'scoped' });
+  const first = runInScope(() => (void rejection(injectAsync(Tx)), sleep(1)));
+  await pass(4);
+  const second = sleep(1).then(() => injectAsync(Pool));
+  expect((await finish(Promise.all([second, first]))).value[0]).toBe('pool');
+});
+
+test('an async transient that ends during a stop goes to its caller, or is disposed of if it was given up on', async () => {
+  const opening = (name, delay) =>
+    injectAsync(
+      service(name, { useAsyncFactory: () => sleep(delay).then(() => disposable(log, name)), lifetime: 'transient' }),
+    );
+  const calls = Promise.all([opening('quick', 5), rejection(opening('slow', 500))]);
+  await pass();
+  await finish(stop({ timeout: 10 }));
+  expect([(await finish(calls)).value, log]).toMatchObject([[{ name: 'quick' }, { code: 'STOPPED' }], ['slow']]);
+});
+
+test('a start waits for a stage that an earlier one began and did not wait for', async () => {
+  const inner = { name: 'inner', configure: () => sleep(20), ready: () => log.push('inner') };
+  const outer = { name: 'outer', ready: () => sleep(1).then(() => void start({ modules: [inner] })) };
+  await finish(Promise.all([start({ modules: [outer] }), start({ modules: [noting('later', 'ready')] })]));
+  expect(log).toEqual(['inner', 'ready later']);
 });
 
 describe('the order of stop follows', () => {
@@ -229,16 +264,22 @@ describe('exactly one stop', () => {
     expect(log).toEqual(['stop Client', 'stop Client']);
   });
 
-  test('for a value of a start that fails before it builds, and none for one that is only verified', async () => {
-    const root = defineCompositionRoot({ modules: [{ name: 'm', register: () => void value('Client') }] });
-    await root.verify();
-    expect(log).toEqual([]);
-    value('Earlier');
-    await rejection(root.start(undefined, { modules: [{ name: 'bad', register: fail('No') }] }));
-    expect(log).toEqual(['stop Client']);
-    await rejection(start({ modules: [{ name: 'bad', ready: fail('No') }] }));
-    await stop();
-    expect(log).toEqual(['stop Client', 'stop Earlier']);
+  test('for an unused value of a start that fails, which a retry finds open, and none for one that is only verified', async () => {
+    for (const useValue of [{}, 'primitive']) {
+      const Client = token('Client');
+      const module = { name: 'm', register: () => register(Client, { useValue, onStop: () => log.push('stop') }) };
+      const bad = { name: 'bad', register: fail('No') };
+      for (const retry of [undefined, [module], [module, failingLater()]]) {
+        reset();
+        await defineCompositionRoot({ modules: [module] }).verify();
+        thrown(() => defineCompositionRoot({ modules: [module, bad] }).register());
+        await rejection(start({ modules: [module, bad] }));
+        expect(log).toEqual([]);
+        if (retry) await finish(start({ modules: retry }));
+        await stop();
+        expect(log.splice(0)).toEqual(['stop']);
+      }
+    }
   });
 
   test('for a value that a scope was given, whether it is injected, unused or overridden', async () => {
@@ -305,16 +346,26 @@ describe('nothing waits for itself', () => {
     if (hook === 'shutdown') await start({ modules: [{ name: 'm', shutdown: again }] });
     else value('Server', { onStop: again });
     const outcome = await finish(hook === 'rollback' ? start({ modules: [failingLater(undefined, 0)] }) : stop());
-    expect([outcome.took, outcome.error?.errors]).toEqual([5, hook === 'rollback' ? ['No'] : undefined]);
+    expect([outcome.took, outcome.error?.errors]).toEqual([15, hook === 'rollback' ? ['No'] : undefined]);
     await pass();
     expect(thrown(createScope).code).toBe('STOPPED');
+  });
+
+  test('but a listener that a stop hook only sets off waits for the whole stop', async () => {
+    const onStop = () => sleep(5).then(() => void stop().then(() => log.push('exit')));
+    inject(
+      plain('Server', [plain('Db', [], { onStop: () => sleep(100).then(() => log.push('flushed')) })], { onStop }),
+    );
+    await finish(stop());
+    await pass();
+    expect(log).toEqual(['flushed', 'exit']);
   });
 
   test('when a disposer closes its own scope, or stops the application', async () => {
     const scope = createScope();
     const onStop = () =>
       sleep(5)
-        .then(scope.close)
+        .then(() => runInScope(scope.close))
         .then(() => stop());
     scope.run(() => inject(plain('Tx', [plain('Db')], { lifetime: 'scoped', onStop })));
     expect([await finish(scope.close()), log]).toEqual([{ took: 5 }, ['stop Db']]);
@@ -385,6 +436,16 @@ describe('an observer', () => {
       'NOT_STARTED',
       'Rejected',
     ]);
+  });
+
+  test('that a constructor adds hears at once of what that goes on to build', () => {
+    const Inner = token('Inner', { useClass: Map });
+    inject(
+      service('Outer', {
+        useFactory: () => (observe((event: any) => event.name && log.push(event.name)), inject(Inner)),
+      }),
+    );
+    expect(log).toEqual(['Inner']);
   });
 
   test('hears of what was built before a construction failed, and of a reset inside one', () => {

@@ -111,7 +111,10 @@ async function run({ services, callers, ready, observed }, seen) {
   function received(object, by, afterAwait = false) {
     for (const kept of holdings(undefined, [object])) {
       if (!kept.isStarted) faults.add(`${by} got an unstarted service`);
-      if (afterAwait ? kept.isLongStopping : kept.stops) faults.add(`${by} got a stopped service`);
+      // A plain inject still gives a service while its stop hook runs.
+      const isPlain = by === 'inject' || by === 'an observer';
+      if (isPlain ? kept.isLongStopped : afterAwait ? kept.isLongStopping : kept.stops)
+        faults.add(`${by} got a stopped service`);
     }
     return object;
   }
@@ -168,7 +171,10 @@ async function run({ services, callers, ready, observed }, seen) {
         for (const other of objects)
           if (!other.hasStopped && !other.overran && !object.overran && holdings(other).includes(object))
             faults.add('a service stopped before its dependent');
-        return act(onStop, object, () => void (object.hasStopped = true));
+        return act(onStop, object, () => {
+          object.hasStopped = true;
+          void wait({ ticks: 12 }).then(() => (object.isLongStopped = true));
+        });
       },
     };
     return {

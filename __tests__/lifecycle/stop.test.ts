@@ -12,7 +12,7 @@ import {
   start,
   stop,
 } from 'portwire';
-import { disposable, fail, never, rejection, service, sleep, thrown, token } from '../support';
+import { collect, disposable, fail, never, rejection, service, sleep, thrown, token } from '../support';
 import { finish, hooked, log, noting, pass, useFakeClock } from './support';
 
 useFakeClock();
@@ -271,4 +271,13 @@ test('work that outlasts it can open no scope, and a second stop reports nothing
   await stop();
   expect((await finish(late)).error.message).toBe('It was interrupted by stop().');
   expect(log).toEqual(['STOPPED']);
+});
+
+test('it lets go of the singletons, also after a scope has looked through them', async () => {
+  jest.useRealTimers();
+  const reference = new WeakRef(inject(service('Db', { useClass: Map })));
+  await runInScope(() => inject(service('Tx', { useFactory: () => disposable(log, 'Tx'), lifetime: 'scoped' })));
+  await stop();
+  await collect();
+  expect(reference.deref()).toBeUndefined();
 });

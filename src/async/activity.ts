@@ -1,5 +1,5 @@
 // The container's phases, and what is going on in it.
-import { currentPath } from '../container/context.js';
+import { currentOwner, currentPath } from '../container/context.js';
 import type { PortwireError } from '../container/errors.js';
 import { fault } from '../container/messages.js';
 import {
@@ -66,18 +66,22 @@ export class Activity {
   readonly spared = new Set<unknown>();
   /** The services that a shutdown has chosen. No new work on them may begin. */
   readonly chosen = new WeakSet<ServiceRecord>();
+  /** The services that began to stop before they were ready. */
+  readonly neverStarted = new WeakSet<ServiceRecord>();
   /** The values that a shutdown has stopped. Another does so again only if they were used in between. */
   readonly stoppedValues = new WeakSet<Binding>();
+  /** The values with an `onStop` that nobody used before their registration was taken back. `stop()` stops them. */
+  readonly droppedValues = new Map<unknown, Binding>();
   /** Present while a start is under way. */
   changes: Change[] | undefined;
   /** The `stop()` under way, and the main task of each shutdown that runs hooks. */
   stopping: Promise<Failure[]> | undefined;
   readonly shutdowns = new Set<Work>();
-  private readonly waiters = new Set<() => void>();
+  private readonly waiters = new Map<unknown, (() => void)[]>();
 
   constructor(container: Container) {
     this.container = container;
-    extensionsOf(container).admit = admit;
+    extensionsOf(container).admit = admitAtOnce;
     listenTo(container, 'beforeUse', (binding) => {
       if (this.phase === 'stopped') throw stopped(binding, 'Call start() or reset() first.');
     });
@@ -101,7 +105,7 @@ export class Activity {
     else this.lastScope = previous;
     scope.previous = undefined;
     scope.next = undefined;
-    this.notify();
+    this.notify(scope);
   }
 
   /** Oldest first. */
@@ -111,24 +115,38 @@ export class Activity {
     return scopes.reverse();
   }
 
-  /** Whether the condition comes true in time. It is asked again at each `notify`. */
-  async until(condition: () => boolean, timeout: number): Promise<boolean> {
-    let check!: () => void;
-    const met = new Promise<void>((resolve) => {
-      check = () => {
-        if (condition()) resolve();
-      };
-    });
-    this.waiters.add(check);
-    check();
-    const isInTime = await endsWithin(met, timeout);
-    this.waiters.delete(check);
+  /** Whether each scope, task or service is over in time. One is asked again when `notify` names it. */
+  async waitFor<T>(subjects: Iterable<T>, isOver: (subject: T) => boolean, timeout: number): Promise<boolean> {
+    let wake: (() => void) | undefined;
+    let current: unknown;
+    const waitForAll = async (): Promise<void> => {
+      for (const subject of subjects) {
+        current = subject;
+        while (!isOver(subject)) {
+          await new Promise<void>((resolve) => {
+            wake = resolve;
+            this.waiters.set(subject, [...(this.waiters.get(subject) ?? []), resolve]);
+          });
+        }
+      }
+    };
+    const isInTime = await endsWithin(waitForAll(), timeout);
+    const others = this.waiters.get(current)?.filter((other) => other !== wake) ?? [];
+    if (others.length) this.waiters.set(current, others);
+    else this.waiters.delete(current);
     return isInTime;
   }
 
-  /** To be called when a scope has closed, a task has ended, one of them is spared, or a service has stopped. */
-  notify(): void {
-    if (this.waiters.size) for (const check of this.waiters) check();
+  notify(subject: unknown): void {
+    if (!this.waiters.size) return;
+    for (const wake of this.waiters.get(subject) ?? []) wake();
+    this.waiters.delete(subject);
+  }
+
+  /** What waits for a spared task is spared too, so every wait is looked at again. */
+  spare(callers: unknown[]): void {
+    for (const caller of callers) this.spared.add(caller);
+    for (const subject of this.waiters.keys()) this.notify(subject);
   }
 }
 
@@ -140,12 +158,17 @@ export function stopped(
 }
 
 /** The one check between a service that is not ready and whoever wants it. It throws for one that has stopped. */
-export function admit({ state, scope, raw, binding }: ServiceRecord, task: Work | undefined): boolean {
+export function admit({ state, raw, binding }: ServiceRecord, task: Work | undefined): boolean {
   if (state < State.Stopping) return !!task?.mayInjectUnstarted;
-  // A service that is stopping is still there for its own hook. A closing scope runs hooks in no task.
-  const isOwnHook = (task?.owner && task.owner.raw === raw) || (scope && 'isDisposing' in scope && scope.isDisposing);
-  if (state === State.Stopping && isOwnHook) return true;
+  if (state === State.Stopping && task?.owner && task.owner.raw === raw) return true;
   throw stopped(binding);
+}
+
+/** A stop hook may wait for work that still uses its service, as when a queue drains. But nothing new may hold that. */
+function admitAtOnce(record: ServiceRecord, task: Work | undefined): boolean {
+  const owner = currentOwner(task);
+  const isDraining = record.state === State.Stopping && !activityOf(record.binding.container).neverStarted.has(record);
+  return (isDraining && (!owner || owner.state >= State.Stopping)) || admit(record, task);
 }
 
 const createActivity = (container: Container): Activity => new Activity(container);

@@ -139,7 +139,7 @@ export class Task implements Work {
       this.activity.taskChanges++;
     }
     this.activity.tasks.delete(this);
-    this.activity.notify();
+    this.activity.notify(this);
   }
 
   private async perform(work: () => Promise<void>): Promise<void> {

@@ -82,6 +82,7 @@ async function verifyPlan(plan: Plan): Promise<void> {
   }
   task.end();
   // A module may have injected something while it registered. A value that it only handed over is the real start's.
-  for (const binding of container.bindings.values()) activityOf(container).stoppedValues.add(binding);
+  const { stoppedValues, droppedValues } = activityOf(container);
+  for (const binding of [...container.bindings.values(), ...droppedValues.values()]) stoppedValues.add(binding);
   await stopContainer(container, undefined, errors);
 }

@@ -14,7 +14,7 @@ import { currentPath } from './context.js';
 import { notKnownToTsyringe } from './messages.js';
 import type { Container, Slot } from './model.js';
 import type { Recipe } from './recipe.js';
-import { slotOf } from './slot.js';
+import { slotOfClass } from './slot.js';
 import { exposed, type Key, Token } from './token.js';
 
 type Inject = (key: Key) => unknown;
@@ -55,7 +55,7 @@ export function hostRecipe(container: Container, slot: Slot, inject: Inject): Re
 export function instantiate(container: Container, recipe: Recipe, inject: Inject): unknown {
   const type = recipe.source as new () => unknown;
   if (recipe.isPlainClass) return new type();
-  const slot = slotOf(type);
+  const slot = slotOfClass(type);
   // Under its own name the class would resolve to our mirror, or to tsyringe's cached singleton.
   const key = (slot.decoratedAs ??= isDecorated(type) && Symbol(type.name));
   recipe.isPlainClass = !key;

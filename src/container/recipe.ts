@@ -65,7 +65,7 @@ export function toRecipe(name: string, given: unknown, isDefault = false): Recip
   }
   if (deps !== undefined) {
     if (!builds || isDefault) throw misfit(name, draft, 'deps', 'Leave out deps, and use inject().');
-    if (typeof deps !== 'object' || Object(deps) !== deps) throw misfit(name, draft, 'deps', 'Use a list of keys.');
+    if (typeof deps !== 'object' || !(deps as unknown)) throw misfit(name, draft, 'deps', 'Use a list of keys.');
     draft.needs = Object.values(deps);
   }
   assertHook(name, draft, 'onStart', onStart);
@@ -92,13 +92,13 @@ function read(name: string, provider: Record<string, unknown>): Draft {
   };
   for (const field of fieldsOf(provider)) {
     if (OPTIONS.includes(field)) draft[field] = provider[field];
-    else if (isKind(field)) {
+    else if ((KINDS as readonly string[]).includes(field)) {
       const value = provider[field];
       if (draft.source !== undefined && value !== undefined && field !== draft.kind)
         throw invalidProvider(name, `it has both ${draft.kind as string} and ${field}`, 'Leave one out.');
       // With several that are all undefined, an import cycle is likelier than a value.
       if (value === undefined && draft.kind && (draft.source !== undefined || field === 'useValue')) continue;
-      draft.kind = field;
+      draft.kind = field as Recipe['kind'];
       draft.source = value;
     } else assertNoMisspelling(name, field, provider);
   }
@@ -109,10 +109,6 @@ function fieldsOf(object: object): string[] {
   const own = Object.getOwnPropertyNames(object);
   const inherited = Reflect.getPrototypeOf(object);
   return inherited && inherited !== Object.prototype ? [...own, ...fieldsOf(inherited)] : own;
-}
-
-function isKind(field: string): field is (typeof KINDS)[number] {
-  return (KINDS as readonly string[]).includes(field);
 }
 
 function assertHook(name: string, draft: Draft, field: string, hook: unknown): void {

@@ -6,7 +6,7 @@ import { alreadyRegistered, defaultInjected, invalidKey, invalidProvider } from 
 import { type Binding, createBinding, createContainer, type Slot } from './model.js';
 import { type Recipe, toRecipe } from './recipe.js';
 import { inject } from './resolve.js';
-import { findSlot, invalidate, slotOf } from './slot.js';
+import { findSlot, invalidate, slotOf, slotOfClass } from './slot.js';
 import type { Key, ProviderFor } from './token.js';
 
 /**
@@ -72,7 +72,7 @@ export function isIntercepted(binding: Binding, call: unknown): boolean | undefi
 export function assertReplaceable(binding: Binding): void {
   const { recipe, module } = binding;
   if (!binding.implicit) {
-    const type = recipe.kind === 'useClass' ? ` ${slotOf(recipe.source).name}` : '';
+    const type = recipe.kind === 'useClass' ? ` ${slotOfClass(recipe.source).name}` : '';
     throw alreadyRegistered(
       binding.slot.name,
       `${recipe.kind}${type}${module ? ` in module ${module}` : ''}`,

@@ -170,13 +170,12 @@ export function runProvider({ recipe, container }: Binding, given?: unknown[]): 
   const { kind, source, deps, needs } = recipe;
   if (kind === 'useValue') return source;
   if (kind === 'useClass' && !deps) return instantiate(container, recipe, inject);
-  let args = given ?? new Array<unknown>(needs.length);
-  if (!given) for (let i = 0; i < needs.length; i++) args[i] = inject(needs[i] as Key);
+  const args = given ?? (needs as Key[]).map(inject);
   if (kind === 'useExisting') return args[0];
-  if (deps && !Array.isArray(deps)) args = [toObject(deps, args)];
+  const list = deps && !Array.isArray(deps) ? [toObject(deps, args)] : args;
   return kind === 'useClass'
-    ? Reflect.construct(source as Class, args)
-    : Reflect.apply(source as () => unknown, recipe.provider, args);
+    ? Reflect.construct(source as Class, list)
+    : Reflect.apply(source as () => unknown, recipe.provider, list);
 }
 
 function toObject(deps: object, values: unknown[]): object {

@@ -29,8 +29,12 @@ class SlotField extends Existing {
 }
 const fieldOf = SlotField.of;
 
-/** A proxy of a token lacks the private field. It passes on a read of this property, which gives the token itself. */
-const ORIGINAL = Symbol();
+/**
+ * A proxy of a token lacks the private field, but passes on a call of this method. The method answers through the list,
+ * since a proxy may wrap whatever is returned.
+ */
+const REVEAL = Symbol();
+const revealed: Slot[] = [];
 const classSlots = new WeakMap<object, Slot>();
 
 function createSlot(key: { name: string }, fallback?: Recipe, tsyringeKey?: Slot['tsyringeKey']): Slot {
@@ -49,24 +53,28 @@ function createSlot(key: { name: string }, fallback?: Recipe, tsyringeKey?: Slot
 }
 
 export function attachSlot(token: { name: string }, fallback: Recipe | undefined): void {
-  new SlotField(token, createSlot(token, fallback));
-  Object.defineProperty(token, ORIGINAL, { value: () => token, configurable: true });
+  const slot = createSlot(token, fallback);
+  new SlotField(token, slot);
+  Object.defineProperty(token, REVEAL, { value: () => revealed.push(slot), configurable: true });
 }
 
 /** The slot of a token or class. Anything else is no key, and has none. */
 export function findSlot(key: unknown): Slot | undefined {
-  return typeof key === 'function'
-    ? (classSlots.get(key) ?? addClass(key))
-    : (fieldOf(key) ?? behindProxy(Object(key) as object));
+  return (typeof key === 'function' ? classSlots.get(key) : fieldOf(key)) ?? findSlotSlowly(key);
 }
 
-function addClass(type: { name: string; prototype?: unknown }): Slot | undefined {
-  if (type.prototype) classSlots.set(type, createSlot(type, undefined, type as new () => unknown));
-  return classSlots.get(type);
+function findSlotSlowly(key: unknown): Slot | undefined {
+  if (typeof key === 'function' && key.prototype) return slotOfClass(key);
+  if (REVEAL in Object(key)) (key as { [REVEAL]: () => void })[REVEAL]();
+  return revealed.pop();
 }
 
-function behindProxy(proxy: { [ORIGINAL]?: () => unknown }): Slot | undefined {
-  return ORIGINAL in proxy ? fieldOf(proxy[ORIGINAL]()) : undefined;
+/** For any class that a provider names. A bound one is no key, but can be built. */
+export function slotOfClass(type: unknown): Slot {
+  const key = type as new () => unknown;
+  let slot = classSlots.get(key);
+  if (!slot) classSlots.set(key, (slot = createSlot(key, undefined, key)));
+  return slot;
 }
 
 export function slotOf(key: unknown): Slot {

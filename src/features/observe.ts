@@ -1,4 +1,4 @@
-import { currentContainer, currentContext, resolutionStack, within } from '../container/context.js';
+import { currentContainer, currentContext, within } from '../container/context.js';
 import { type Binding, type Container } from '../container/model.js';
 import { extensionsOf, listenTo, outsideStack, stateOf } from './extensions.js';
 import { callUser } from './thenable.js';
@@ -38,6 +38,7 @@ function createObservers(container: Container): {
   const entries = new Set<{ listener: (event: ContainerEvent) => unknown }>();
   const queue: ContainerEvent[] = [];
   let isDelivering = false;
+  let constructions = 0;
 
   function enqueue(type: string, since?: number, binding?: Binding): void {
     const name = binding && { name: binding.slot.name };
@@ -75,9 +76,10 @@ function createObservers(container: Container): {
     const isNews =
       /^use(Class|Factory|AsyncFactory)/.test(binding.recipe.kind) &&
       (!isDelivering || binding.lifetime === 'singleton');
+    constructions++;
     return (succeeded) => {
       if (succeeded && isNews) enqueue('service:built', since, binding);
-      if (!resolutionStack.length) deliver();
+      if (--constructions === 0) deliver();
     };
   }
 

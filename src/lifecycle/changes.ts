@@ -5,6 +5,8 @@ import { currentContainer } from '../container/context.js';
 import type { Binding } from '../container/model.js';
 import { State } from '../container/service-state.js';
 import { invalidate } from '../container/slot.js';
+import { isHandedOver } from '../shutdown/stop-hook.js';
+import { identityOfValue } from './stop-services.js';
 
 /** A task under which changes are logged, so that they can be taken back. Its parent's rollback covers them too. */
 export function beginChanges(task: Task): Task {
@@ -26,6 +28,9 @@ export function revert(main: Task): void {
   const taken = new Set<Change>(changesOf(main).reverse());
   for (const { installed, replaced, injected, undo, slot } of taken) {
     undo?.();
+    // The next attempt may hand over the same object, and must find it open.
+    if (installed && isHandedOver(installed) && !activity.stoppedValues.has(installed))
+      activity.droppedValues.set(identityOfValue(installed), installed);
     if (replaced) bindings.set(replaced.slot, replaced);
     else if (installed) bindings.delete(installed.slot);
     // Whoever injected a changed key in the meantime got what is gone now.

@@ -2,7 +2,7 @@ import { currentContainer } from '../container/context.js';
 import { type Binding } from '../container/model.js';
 import type { Lifetime } from '../container/recipe.js';
 import { State } from '../container/service-state.js';
-import { findSlot, slotOf } from '../container/slot.js';
+import { findSlot, slotOfClass } from '../container/slot.js';
 import { activityOf } from '../async/activity.js';
 
 /** One key, as `describeContainer` sees it. */
@@ -37,7 +37,7 @@ function describe(binding: Binding): ServiceDescription {
   return {
     name: binding.slot.name,
     provider: recipe.kind,
-    implementation: recipe.kind === 'useClass' ? slotOf(recipe.source).name : undefined,
+    implementation: recipe.kind === 'useClass' ? slotOfClass(recipe.source).name : undefined,
     lifetime: lifetimeOf(binding),
     module: binding.module,
     isDefault: binding.implicit && recipe.kind !== 'tsyringe',

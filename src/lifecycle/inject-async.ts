@@ -118,12 +118,14 @@ function spawn(record: ServiceRecord, parent: Task | undefined, work: typeof bui
     // A constructor only keeps what it is given, so that can start later. An async factory may use it at once.
     mayInjectUnstarted: work === build && binding.recipe.kind !== 'useAsyncFactory',
   });
-  if (parent?.reason && (parent.owner ?? !scope)) task.cancel(parent.reason);
+  // A scope that closes does not cancel a singleton, and a start that fails does not cancel what a request needs.
+  if (parent?.reason && !scope === !parent.context.scope) task.cancel(parent.reason);
   record.task = task;
   activity.taskChanges++;
   return task.run(async () => {
     await work(task, record);
-    task.throwIfCancelled();
+    // Only its caller can release a transient.
+    if (binding.lifetime !== 'transient' || task.status === 'abandoned') task.throwIfCancelled();
   });
 }
 
@@ -164,9 +166,8 @@ async function buildAsync(task: Task, record: ServiceRecord, args: unknown[]): P
   // The first result is the factory's, and each further one a decorator's.
   const results: unknown[] = [];
   const handOver = async (finished: ServiceRecord): Promise<void> => {
-    if (binding.lifetime === 'transient') return;
     if (task.status === 'abandoned') await stopLate(finished, task);
-    else keep(finished);
+    else if (binding.lifetime !== 'transient') keep(finished);
   };
   move(record, State.Building);
   try {

@@ -75,11 +75,17 @@ export class StartAttempt {
   async run(steps: (task: Task, onReady: () => void) => Promise<void>, options: StageOptions): Promise<void> {
     const { activity } = this;
     const attempts = attemptsOf(activity.container);
-    const earlier = [...attempts].filter(({ parent }) => parent === this.parent).map(({ ended }) => ended);
+    const earlier = [...attempts].filter((attempt) => this.mustFollow(attempt)).map(({ ended }) => ended);
     if (activity.stopping) earlier.push(activity.stopping);
     attempts.add(this);
     const stopWatching = this.watch(options);
-    if (earlier.length) await Promise.race([this.givenUp, Promise.all(earlier)]);
+    // An earlier start may begin a stage that it does not wait for.
+    for (let awaited = earlier; awaited.length && !this.failure;) {
+      await Promise.race([this.givenUp, Promise.all(awaited)]);
+      awaited = [...attempts]
+        .filter((attempt) => attempt.status !== 'queued' && this.mustFollow(attempt))
+        .map(({ ended }) => ended);
+    }
     if (!this.failure) {
       this.begin();
       const work = steps(this.task, () => this.status === 'starting' && (this.status = 'ready'));
@@ -234,10 +240,10 @@ export class StartAttempt {
     // The start's own time may be used up, so each hook gets a deadline afresh.
     const timeout = (): number => this.stopTimeout ?? Math.max(startTimeout ?? DEFAULT_TIMEOUT, SHORT_TIMEOUT);
     let changed = new Set<unknown>();
+    // A value that nobody has used stays as it is, for the next attempt or for stop().
     const isChosen = (record: ServiceRecord): boolean =>
-      changed.has(record) ||
-      changed.has(record.binding.slot) ||
-      (this.wasStopped && !record.scope && (record.state !== State.Empty || !!record.task));
+      (record.state !== State.Empty || !!record.task) &&
+      (changed.has(record) || changed.has(record.binding.slot) || (this.wasStopped && !record.scope));
     const services = selectServices(main, isChosen, timeout);
     const selection: Selection = {
       ...services,
@@ -266,6 +272,10 @@ export class StartAttempt {
       },
     };
     await shutDown(selection);
+  }
+
+  private mustFollow(other: StartAttempt): boolean {
+    return !this.parent || other.isWithin(this.parent);
   }
 
   private isWithin(other: StartAttempt): boolean {

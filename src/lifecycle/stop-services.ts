@@ -2,14 +2,14 @@
 import { activityOf, type Failure } from '../async/activity.js';
 import { DEFAULT_TIMEOUT } from '../async/deadline.js';
 import { Task, tasksOf } from '../async/task.js';
-import { type Container, createRecord, type ServiceRecord } from '../container/model.js';
+import { type Binding, type Container, createRecord, type ServiceRecord } from '../container/model.js';
 import { State } from '../container/service-state.js';
 import { invalidate } from '../container/slot.js';
 import { Store } from '../scope/scope-store.js';
 import { printLate } from '../shutdown/messages.js';
 import { withDependents } from '../shutdown/order.js';
 import { runStopHook, type Selection, shutDown } from '../shutdown/shut-down.js';
-import { isHandedOver, isSingleton } from '../shutdown/stop-hook.js';
+import { forgetSingletons, isHandedOver, isSingleton } from '../shutdown/stop-hook.js';
 
 /** A task for one hook of the shutdown whose main task is `main`. It keeps the hook out of the caller's scope. */
 export function hookTask(main: Task, label: string, owner?: ServiceRecord): Task {
@@ -38,20 +38,21 @@ export function selectServices(
   let survivors = new Set<unknown>();
   const mark = (): string => `${container.singletons.length} ${activity.taskChanges}`;
   let lastMark = '';
+  let selected: ServiceRecord[] = [];
   return {
     activity,
     services() {
       const scoped = activity.scopes().flatMap(({ records }) => records);
       const working = underWay().filter(({ binding }) => withTransients || binding.lifetime !== 'transient');
       const candidates = new Set([...unusedValues(container), ...container.singletons, ...scoped, ...working]);
-      const records = withDependents([...candidates], (record) => chosen.has(record) || isChosen(record));
-      for (const record of records) chosen.add(record);
+      selected = withDependents([...candidates], (record) => chosen.has(record) || isChosen(record));
+      for (const record of selected) chosen.add(record);
       survivors = new Set(
         container.singletons.flatMap((record) => (chosen.has(record) ? [] : [record.raw, record.value])),
       );
-      withTransients &&= !records.some(({ binding }) => binding.lifetime === 'transient');
+      withTransients &&= !selected.some(({ binding }) => binding.lifetime === 'transient');
       lastMark = mark();
-      return records;
+      return selected;
     },
     // A hook may build something more, and other callers' work may come to depend on what is chosen.
     hasChanged: () => mark() !== lastMark || underWay().length > 0,
@@ -59,7 +60,10 @@ export function selectServices(
     runHook: (record, hook, failures) =>
       runStopHook(hookTask(main, record.binding.slot.name, record), hook, timeout(), failures),
     finish() {
+      for (const { binding } of selected)
+        if (binding.recipe.kind === 'useValue') activity.droppedValues.delete(identityOfValue(binding));
       container.singletons = container.singletons.filter((record) => !chosen.has(record));
+      forgetSingletons(container);
       for (const binding of container.bindings.values()) {
         invalidate(binding);
         if (!binding.record || !chosen.has(binding.record)) continue;
@@ -72,11 +76,18 @@ export function selectServices(
 
 /** The values that were registered with an `onStop`, and that nobody has injected. */
 function unusedValues(container: Container): ServiceRecord[] {
-  const { stoppedValues } = activityOf(container);
-  return [...container.bindings.values()]
-    .filter((binding) => !binding.implicit && isHandedOver(binding) && !stoppedValues.has(binding))
+  const { stoppedValues, droppedValues } = activityOf(container);
+  const present = [...container.bindings.values()].filter((binding) => !binding.implicit && isHandedOver(binding));
+  const again = new Set(present.map(identityOfValue));
+  return [...[...droppedValues.values()].filter((binding) => !again.has(identityOfValue(binding))), ...present]
+    .filter((binding) => !stoppedValues.has(binding))
     .map((binding) => (binding.record ??= createRecord(binding, undefined)))
     .filter(({ state }) => state === State.Empty);
+}
+
+/** What tells that two registrations hand over the same thing. */
+export function identityOfValue({ recipe: { source }, slot }: Binding): unknown {
+  return Object(source) === source ? source : slot;
 }
 
 /** Stops a service whose task was given up on and has ended after all. It is stopping before anybody else can run. */

@@ -12,6 +12,8 @@ import { shutDownModules } from './module-hooks.js';
 import { attemptsOf, type StartAttempt } from './start-attempt.js';
 import { selectServices } from './stop-services.js';
 
+const HOOK_GRACE = 10;
+
 export interface StopOptions {
   /** Milliseconds for each hook, and for the wait for open scopes. 10,000 unless stated. */
   readonly timeout?: number | undefined;
@@ -44,12 +46,16 @@ export async function stopContainer(
   const callers: unknown[] = [];
   for (let scope = currentScope(); scope; scope = scope.parent) callers.push(scope);
   for (let task = runningTask(); task; task = task.parent) callers.push(task);
-  if (activity.stopping) for (const caller of callers) activity.spared.add(caller);
-  activity.notify();
+  const { stopping } = activity;
+  if (stopping) activity.spare(callers);
 
-  // A stop hook that calls this cannot wait for the stop, which is waiting for the hook.
-  const isInStopHook = callers.some((caller) => activity.shutdowns.has(caller as Task));
-  const failures = (isInStopHook ? undefined : await activity.stopping) ?? [];
+  // A stop hook that waits for this call would wait for itself. One that only set it off, through an event, ends soon.
+  const hook = callers.find(
+    (caller) => caller instanceof Task && caller.parent && activity.shutdowns.has(caller.parent),
+  );
+  const hasEnded = (task: unknown): boolean => task instanceof Task && task.status === 'done';
+  const isHookWaiting = hook && !(await activity.waitFor([hook], hasEnded, Math.min(timeout / 2, HOOK_GRACE)));
+  const failures = (isHookWaiting ? undefined : await stopping) ?? [];
   if (failures.length) throw stopFailed(failures, earlier);
   if (earlier.length) throw earlier[0];
 }

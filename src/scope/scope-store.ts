@@ -46,7 +46,6 @@ export class Store implements OpenScope, Selection {
    */
   private supplied: Binding[] | undefined = undefined;
   private outerNames: (string | undefined)[] | undefined = undefined;
-  private disposerContext: Context | undefined = undefined;
   private closing: Failure[] | Promise<Failure[]> | undefined = undefined;
 
   constructor(name: string | undefined, detached: boolean | undefined) {
@@ -84,9 +83,7 @@ export class Store implements OpenScope, Selection {
     if (home.state === 'open') return record;
     // While a scope closes, its disposers may use what is still there, and build nothing.
     const isThere =
-      record.state === State.Empty
-        ? record.binding.recipe.kind === 'useValue'
-        : record.state < (home.isDisposing ? State.Stopped : State.Stopping);
+      record.state === State.Empty ? record.binding.recipe.kind === 'useValue' : record.state !== State.Stopped;
     if (home.state === 'closed' || !isThere) throw home.reason(binding);
     return record;
   }
@@ -135,14 +132,11 @@ export class Store implements OpenScope, Selection {
     if (this.state === 'open') {
       this.state = 'closing';
       this.closing = outsideStack(() => shutDown(this));
+    } else if (disposingScope(currentContext()) === this) {
+      // A disposer that closes its own scope must not wait for itself.
+      return [];
     }
-    // A disposer that closes its own scope must not wait for itself.
-    return (this.isDisposing ? undefined : this.closing) ?? [];
-  }
-
-  /** Whether the running code is one of its stop hooks. */
-  get isDisposing(): boolean {
-    return currentContext() === this.disposerContext;
+    return this.closing ?? [];
   }
 
   reason(binding?: Binding): Error {
@@ -166,8 +160,7 @@ export class Store implements OpenScope, Selection {
   runHook({ binding }: ServiceRecord, hook: () => unknown, failures: Failure[]): Promise<void> | undefined {
     const fail = (error: unknown): void => void failures.push({ name: binding.slot.name, error });
     try {
-      this.disposerContext = this.contextInside();
-      const { promise } = within(this.disposerContext, () => callUser(hook));
+      const { promise } = within(this.contextInside(this), () => callUser(hook));
       return promise?.then(() => undefined, fail);
     } catch (error) {
       fail(error);
@@ -189,9 +182,10 @@ export class Store implements OpenScope, Selection {
     this.activity.removeScope(this);
   }
 
-  private contextInside(): Context {
-    const { ref, task } = currentContext();
-    return { ref: this.ref, scope: this, task: ref === this.ref ? task : undefined };
+  private contextInside(disposing?: Store): Context & { disposing: Store | undefined } {
+    const context = currentContext();
+    const task = context.ref === this.ref ? context.task : undefined;
+    return { ref: this.ref, scope: this, task, disposing: disposing ?? disposingScope(context) };
   }
 
   private isInOpenScope(): boolean {
@@ -236,6 +230,11 @@ export class Store implements OpenScope, Selection {
   private holds(object: unknown): boolean {
     return this.records.some(({ raw, value }) => raw === object || value === object) || !!this.parent?.holds(object);
   }
+}
+
+/** The scope whose stop hook the code is a part of, also from scopes that the hook has opened. */
+function disposingScope(context: Context & { disposing?: Store | undefined }): Store | undefined {
+  return context.disposing;
 }
 
 export function currentScope(context = currentContext()): Store | undefined {

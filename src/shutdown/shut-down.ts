@@ -51,14 +51,11 @@ async function drain(selection: Selection, scopes: () => OpenScope[], failures: 
   const { activity } = selection;
   const patience = selection.patience?.() ?? DEFAULT_TIMEOUT;
   const isAwaited = (scope: OpenScope): boolean => scope.state !== 'closed' && !activity.spared.has(scope);
-  let awaited: OpenScope[] = [];
-  // The list is made anew only when all on it have closed, so that each closing costs little.
-  const haveClosed = (): boolean => {
-    while (awaited.length && !isAwaited(awaited.at(-1) as OpenScope)) awaited.pop();
-    if (!awaited.length) awaited = scopes().filter(isAwaited);
-    return !awaited.length;
-  };
-  if (!(await activity.until(haveClosed, patience)) && selection.reportsOverruns)
+  // Those that it waits for may open more.
+  function* awaited(): Generator<OpenScope> {
+    while (scopes().some(isAwaited)) yield* scopes();
+  }
+  if (!(await activity.waitFor(awaited(), (scope) => !isAwaited(scope), patience)) && selection.reportsOverruns)
     failures.push(timedOut(`${scopes().filter(isAwaited).length} open scope(s)`, patience));
   selection.afterDrain?.();
 }
@@ -75,7 +72,7 @@ export async function interrupt(selection: Selection, tasks: Task[], overruns: F
     selection.patience?.() ?? (awaited.some(({ owner }) => !owner || owner.needs) ? DEFAULT_TIMEOUT : SHORT_TIMEOUT);
   // One that has left user code is about to end, and may have a failure to tell.
   const isOver = (task: Task): boolean => task.status !== 'running' || (task.isInUserCode && !isAwaited(task));
-  if (awaited.length) await activity.until(() => awaited.every(isOver), patience);
+  if (awaited.length) await activity.waitFor(awaited, isOver, patience);
   for (const task of tasks) {
     if (isAwaited(task)) overruns.push(timedOut(task.label, patience));
     if (task.status !== 'running') continue;
@@ -145,12 +142,13 @@ class Stopper {
     const { binding } = record;
     const since = isObserved(binding.container) ? performance.now() : undefined;
     for (const holder of holders) {
-      holder.raw = objectOf(holder);
+      if (holder.state !== State.Ready) selection.activity.neverStarted.add(holder);
+      if (holder.state === State.Empty) Object.assign(holder, { raw: objectOf(holder), value: objectOf(holder) });
       move(holder, State.Stopping);
     }
     const end = (): void => {
       for (const holder of holders) move(holder, State.Stopped);
-      selection.activity.notify();
+      for (const holder of holders) selection.activity.notify(holder);
       if (since !== undefined) report(binding.container, 'service:stopped', since, binding);
     };
     const running = selection.runHook(record, hook, this.failures);
@@ -163,7 +161,11 @@ class Stopper {
     const { activity } = this.selection;
     if (activity.spared.has(record.scope) || this.noted?.has(record)) return undefined;
     (this.noted ??= new Set()).add(record);
-    return activity.until(() => record.state === State.Stopped, this.selection.patience?.() ?? DEFAULT_TIMEOUT);
+    return activity.waitFor(
+      [record],
+      ({ state }) => state === State.Stopped,
+      this.selection.patience?.() ?? DEFAULT_TIMEOUT,
+    );
   }
 
   /** The records of one scope, or of the container, that hold the same object. A short list is not worth an index. */

@@ -54,13 +54,16 @@ function disposerOf(object: unknown): (() => unknown) | undefined {
   }
 }
 
-const createIndex = (): { list?: unknown; objects: Set<unknown>; count: number } => ({ objects: new Set(), count: 0 });
+const createIndex = (): { objects: Set<unknown>; count: number } => ({ objects: new Set(), count: 0 });
+
+/** To be called when singletons leave the container's list, which otherwise only grows. */
+export function forgetSingletons(container: Container): void {
+  Object.assign(stateOf(container, createIndex), createIndex());
+}
 
 export function isSingleton(container: Container, object: unknown): boolean {
   const { singletons } = container;
   const index = stateOf(container, createIndex);
-  // A list only grows: the container gets a new one when singletons leave.
-  if (index.list !== singletons) Object.assign(index, createIndex(), { list: singletons });
   for (; index.count < singletons.length; index.count++) {
     const { raw, value } = singletons[index.count] as ServiceRecord;
     index.objects.add(raw).add(value);

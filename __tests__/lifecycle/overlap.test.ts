@@ -173,7 +173,7 @@ async function run({ services, callers, ready, observed }, seen) {
             faults.add('a service stopped before its dependent');
         return act(onStop, object, () => {
           object.hasStopped = true;
-          void wait({ ticks: 12 }).then(() => (object.isLongStopped = true));
+          void wait({ ticks: 5 }).then(() => (object.isLongStopped = true));
         });
       },
     };

@@ -66,8 +66,8 @@ export class Activity {
   readonly spared = new Set<unknown>();
   /** The services that a shutdown has chosen. No new work on them may begin. */
   readonly chosen = new WeakSet<ServiceRecord>();
-  /** The services that began to stop before they were ready. */
-  readonly neverStarted = new WeakSet<ServiceRecord>();
+  /** The stopping services that nobody else may have: they never were ready, or their hook has just ended. */
+  readonly outOfService = new WeakSet<ServiceRecord>();
   /** The values that a shutdown has stopped. Another does so again only if they were used in between. */
   readonly stoppedValues = new WeakSet<Binding>();
   /** The values with an `onStop` that nobody used before their registration was taken back. `stop()` stops them. */
@@ -167,7 +167,7 @@ export function admit({ state, raw, binding }: ServiceRecord, task: Work | undef
 /** A stop hook may wait for work that still uses its service, as when a queue drains. But nothing new may hold that. */
 function admitAtOnce(record: ServiceRecord, task: Work | undefined): boolean {
   const owner = currentOwner(task);
-  const isDraining = record.state === State.Stopping && !activityOf(record.binding.container).neverStarted.has(record);
+  const isDraining = record.state === State.Stopping && !activityOf(record.binding.container).outOfService.has(record);
   return (isDraining && (!owner || owner.state >= State.Stopping)) || admit(record, task);
 }
 

@@ -1,5 +1,5 @@
 // The one routine that shuts down, for stop(), a failed start, a closing scope and work that ends too late.
-import type { Activity, Failure, OpenScope } from '../async/activity.js';
+import { type Activity, activityOf, type Failure, type OpenScope } from '../async/activity.js';
 import { DEFAULT_TIMEOUT, endsWithin, SHORT_TIMEOUT } from '../async/deadline.js';
 import { Task, waitChain } from '../async/task.js';
 import type { ServiceRecord } from '../container/model.js';
@@ -142,7 +142,7 @@ class Stopper {
     const { binding } = record;
     const since = isObserved(binding.container) ? performance.now() : undefined;
     for (const holder of holders) {
-      if (holder.state !== State.Ready) selection.activity.neverStarted.add(holder);
+      if (holder.state !== State.Ready) selection.activity.outOfService.add(holder);
       if (holder.state === State.Empty) Object.assign(holder, { raw: objectOf(holder), value: objectOf(holder) });
       move(holder, State.Stopping);
     }
@@ -200,11 +200,15 @@ export async function runStopHook(
   timeout: number,
   failures: Failure[],
 ): Promise<void> {
+  const { owner, container } = task;
+  const onEnd = (): unknown => owner && activityOf(container).outOfService.add(owner);
   try {
     const { promise } = task.call(hook);
+    promise?.then(onEnd, onEnd);
     if (promise && !(await endsWithin(promise, timeout))) failures.push(timedOut(task.label, timeout));
   } catch (error) {
     failures.push({ name: task.label, error });
   }
+  onEnd();
   task.end();
 }

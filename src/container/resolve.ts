@@ -28,7 +28,7 @@ import {
   type Work,
 } from './model.js';
 import { move, State } from './service-state.js';
-import { slotOf } from './slot.js';
+import { knownSlot, slotOf } from './slot.js';
 import type { Key } from './token.js';
 
 const MAX_DEPTH = 500;
@@ -39,19 +39,22 @@ type Class = new (...args: unknown[]) => unknown;
  * a factory, a method or at the top level. What a constructor or factory throws comes out unchanged.
  */
 export function inject<T>(key: Key<T>): T {
-  const slot = slotOf(key);
-  if (slot.gate === runtime.cacheBlockers) return slot.value as T;
-  return (slot.transient && !runtime.cacheBlockers ? constructAgain(slot.transient) : resolve(slot)) as T;
+  const slot = knownSlot(key);
+  return (
+    slot !== undefined && slot.gate === runtime.cacheBlockers ? slot.value : resolveUncached(slot ?? slotOf(key))
+  ) as T;
 }
 
-/** With no blocker, the container is the global one and nobody records. A known transient then needs no context. */
-function constructAgain(frame: ServiceRecord): unknown {
+function resolveUncached(slot: Slot): unknown {
+  const frame = slot.transient;
+  if (frame === undefined || runtime.cacheBlockers) return resolve(slot);
+  // With no blocker, the container is the global one and nobody records. A known transient then needs no context.
   const { binding } = frame;
   const { recipe } = binding;
   enter(frame);
   let value: unknown;
   try {
-    value = recipe.isPlainClass ? new (recipe.source as Class)() : runProvider(binding);
+    value = recipe.isPlainClass === true ? new (recipe.source as Class)() : runProvider(binding);
   } finally {
     resolutionStack.pop();
   }

@@ -58,12 +58,15 @@ export function attachSlot(token: { name: string }, fallback: Recipe | undefined
   Object.defineProperty(token, REVEAL, { value: () => revealed.push(slot), configurable: true });
 }
 
-/** The slot of a token or class. Anything else is no key, and has none. */
-export function findSlot(key: unknown): Slot | undefined {
-  return (typeof key === 'function' ? classSlots.get(key) : fieldOf(key)) ?? findSlotSlowly(key);
+/** The slot of a token, or of a class that has one. It is small, so that the engine inlines it into every `inject`. */
+export function knownSlot(key: unknown): Slot | undefined {
+  return typeof key === 'function' ? classSlots.get(key) : fieldOf(key);
 }
 
-function findSlotSlowly(key: unknown): Slot | undefined {
+/** The slot of any key. Anything else has none. */
+export function findSlot(key: unknown): Slot | undefined {
+  const slot = knownSlot(key);
+  if (slot) return slot;
   if (typeof key === 'function' && key.prototype) return slotOfClass(key);
   if (REVEAL in Object(key)) (key as { [REVEAL]: () => void })[REVEAL]();
   return revealed.pop();

@@ -6,6 +6,7 @@ import type { Signal } from '../container/recipe.js';
 import { State } from '../container/service-state.js';
 import { listenTo, stateOf } from '../features/extensions.js';
 import { shortestPath } from '../features/graph.js';
+import { type ContainerEvent, report } from '../features/observe.js';
 import { callUser } from '../features/thenable.js';
 import { type Activity, activityOf, type Change } from './activity.js';
 import { followAwaits } from './storage.js';
@@ -74,6 +75,13 @@ export class Task implements Work {
   call(fn: () => unknown): ReturnType<typeof callUser> {
     this.releaseStorage ??= followAwaits();
     return this.enter(() => callUser(fn));
+  }
+
+  /** Tells the observers of its container, whoever is calling. */
+  report(type: ContainerEvent['type'], since?: number): void {
+    this.enter(() => {
+      report(this.container, type, since, this.owner?.binding);
+    });
   }
 
   /** False while it only waits for the services that its own needs. */

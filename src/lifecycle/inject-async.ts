@@ -28,7 +28,6 @@ import { decoratorsOf, orphanOf } from '../features/decorate.js';
 import { addNeed } from '../features/extensions.js';
 import { components } from '../features/graph.js';
 import { addLazyNeed, noteLazyInjection } from '../features/lazy.js';
-import { report } from '../features/observe.js';
 import type { Store } from '../scope/scope-store.js';
 import { keptNeedsOf } from '../shutdown/order.js';
 import { stopLate } from './stop-services.js';
@@ -183,9 +182,7 @@ async function buildAsync(task: Task, record: ServiceRecord, args: unknown[]): P
     throw error;
   }
   const handing = handOver(finishBuild(record, results[0], results.at(-1)));
-  task.enter(() => {
-    report(binding.container, 'service:built', since, binding);
-  });
+  task.report('service:built', since);
   await handing;
 }
 
@@ -244,10 +241,7 @@ async function runStartHook(task: Task, record: ServiceRecord): Promise<void> {
   } finally {
     move(record, next);
     const stopping = task.status === 'abandoned' ? stopLate(record, task) : undefined;
-    if (next === State.Ready)
-      task.enter(() => {
-        report(binding.container, 'service:started', since, binding);
-      });
+    if (next === State.Ready) task.report('service:started', since);
     await stopping;
   }
 }

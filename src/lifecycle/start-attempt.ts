@@ -1,21 +1,16 @@
 // One call of start: it either succeeds, or leaves the container as it found it.
-import { type Activity, activityOf, type Failure, type OpenScope } from '../async/activity.js';
-import { after, DEFAULT_TIMEOUT, SHORT_TIMEOUT } from '../async/deadline.js';
+import { type Activity, activityOf, type Failure } from '../async/activity.js';
+import { after } from '../async/deadline.js';
 import { canFollowAwaits } from '../async/storage.js';
-import { runningTask, Task, tasksOf } from '../async/task.js';
-import { currentContext } from '../container/context.js';
-import { PortwireError } from '../container/errors.js';
-import type { Binding, Container, ScopeStore, ServiceRecord, Work } from '../container/model.js';
+import { runningTask, Task } from '../async/task.js';
+import { currentContext, within } from '../container/context.js';
+import type { Container, Work } from '../container/model.js';
 import type { Signal } from '../container/recipe.js';
-import { State } from '../container/service-state.js';
 import { listenTo, stateOf } from '../features/extensions.js';
-import { report } from '../features/observe.js';
-import { currentScope } from '../scope/scope-store.js';
-import { interrupt, type Selection, shutDown } from '../shutdown/shut-down.js';
 import { beginChanges, changesOf, revert } from './changes.js';
 import { interruptedBy, startFailed, startInsideStart, startTimedOut } from './messages.js';
-import { shutDownModules } from './module-hooks.js';
-import { selectServices } from './stop-services.js';
+import { Rollback, tasksOfStart } from './rollback.js';
+import { StartFailure } from './start-failure.js';
 
 export interface StageOptions {
   /** Milliseconds for the whole start. There is no limit unless stated. */
@@ -36,24 +31,19 @@ export class StartAttempt {
   private status: 'queued' | 'starting' | 'ready' | 'rollingBack' | 'takenAlong' = 'queued';
   /** Resolves when it has succeeded or been rolled back, with the failures of the rollback. */
   readonly ended: Promise<Failure[]>;
-  /** The `timeout` of a `stop()` that is waiting for the rollback. */
-  stopTimeout: number | undefined;
+  /** Present once it has begun. */
+  rollback: Rollback | undefined;
 
   private readonly activity: Activity;
   /** The start whose `ready` hook began this one, and whose failure takes it along. */
   private readonly parent: StartAttempt | undefined;
   private readonly context = currentContext();
   private readonly caller = runningTask();
-  /** The singletons that each scope has asked for since it began. */
-  private readonly usedIn = new WeakMap<ScopeStore, Set<Binding>>();
   private task!: Task;
   private since = 0;
-  private wasStopped = false;
   private fallbackBefore: Work | undefined;
-  /** Present once it has been given up. `handled` are the errors that came before the cause, and did not end it. */
-  private failure:
-    | { cause: unknown; reason: Error; culprit: string | undefined; handled: Set<unknown>; others: Failure[] }
-    | undefined;
+  /** Present once it has been given up. */
+  private failure: StartFailure | undefined;
   private readonly givenUp: Promise<void>;
   private markGivenUp!: () => void;
   private markEnded!: (failures: Failure[]) => void;
@@ -106,12 +96,12 @@ export class StartAttempt {
     // A wider shutdown may be waiting for the caller, who therefore cannot wait for it.
     const isWaitedFor = !!(this.context.scope ?? this.parent ?? (this.caller === this.context.task && this.caller));
     const isTakenAlong = this.status === 'takenAlong';
-    if (!isTakenAlong) void this.rollBack(options.timeout);
+    if (!isTakenAlong) this.rollBack(this.failure.reason, options.timeout);
     stopWatching();
     const failures = isTakenAlong && isWaitedFor ? [] : await this.ended;
     // Lets whoever called stop() act first: a signal handler exits before the rejection can crash the process.
     if (!isWaitedFor) await activity.stopping;
-    throw this.explain(failures);
+    throw this.failure.toError(failures);
   }
 
   /** Gives it up on behalf of a wider shutdown. If this gives true, that shutdown must call `conclude` in the end. */
@@ -122,76 +112,51 @@ export class StartAttempt {
     return true;
   }
 
-  /** Its tasks that are under way, those of the stages that it began included. */
   tasks(): Task[] {
-    return tasksOf(this.activity).filter(
-      (task) => task.start !== task && !this.activity.shutdowns.has(task) && task.isPartOf(this.task),
-    );
+    return this.status === 'queued' ? [] : tasksOfStart(this.task);
   }
 
   /** Takes back its registrations, once its services have stopped. */
   conclude(failures: Failure[]): void {
-    const { cause, reason, handled, others } = this.failure as NonNullable<typeof this.failure>;
-    for (const { task, failure } of changesOf(this.task)) {
-      const { error } = failure ?? { error: cause };
-      const isNews =
-        !handled.has(error) && error !== cause && error !== reason && (Object(error) as Error).cause !== reason;
-      if (isNews) others.push({ name: task.label, error });
-      handled.add(error);
-    }
+    this.failure?.addLater(changesOf(this.task));
     revert(this.task);
     this.end(failures);
   }
 
   private begin(): void {
-    const {
-      activity,
-      context: { ref },
-    } = this;
+    const { activity, context } = this;
+    const { container } = activity;
+    const wasStopped = activity.phase === 'stopped';
+    if (wasStopped) activity.enter('open');
     this.status = 'starting';
     this.since = performance.now();
-    this.wasStopped = activity.phase === 'stopped';
-    if (this.wasStopped) activity.enter('open');
-    this.task = beginChanges(new Task(activity.container, 'start', { ref, parent: this.parent && this.caller }));
-    const stopListening = listenTo(activity.container, 'beforeUse', (binding, { scope }) => {
-      if (scope) this.usedIn.set(scope, (this.usedIn.get(scope) ?? new Set<Binding>()).add(binding));
-    });
-    void this.ended.then(stopListening);
-    this.fallbackBefore = ref.fallbackTask;
-    if (!canFollowAwaits()) ref.fallbackTask = this.task;
-    this.task.enter(() => {
-      report(activity.container, 'app:starting');
-    });
+    this.task = beginChanges(new Task(container, 'start', { ref: context.ref, parent: this.parent && this.caller }));
+    this.rollback = within(context, () => new Rollback(this.task, wasStopped));
+    this.fallbackBefore = context.ref.fallbackTask;
+    if (!canFollowAwaits()) context.ref.fallbackTask = this.task;
+    this.task.report('app:starting');
   }
 
   private end(failures: Failure[]): void {
-    const {
-      activity,
-      task,
-      context: { ref },
-    } = this;
+    const { activity, task, fallbackBefore } = this;
+    const { ref } = this.context;
     const attempts = attemptsOf(activity.container);
     attempts.delete(this);
     if (!attempts.size) activity.changes = undefined;
     this.markEnded(failures);
-    if (this.status === 'queued') return;
-    if ((ref.fallbackTask as Task | undefined)?.isPartOf(task))
-      ref.fallbackTask = this.fallbackBefore?.status === 'done' ? undefined : this.fallbackBefore;
+    if (!this.rollback) return;
+    this.rollback.stopWatching();
+    if (ref.fallbackTask instanceof Task && ref.fallbackTask.isPartOf(task))
+      ref.fallbackTask = fallbackBefore?.status === 'done' ? undefined : fallbackBefore;
     task.end();
-    task.enter(() => {
-      report(activity.container, this.failure ? 'app:failed' : 'app:started', this.since);
-    });
+    task.report(this.failure ? 'app:failed' : 'app:started', this.since);
   }
 
   /** Cancels at once, so that no further hook begins between now and the rollback. */
   private giveUp(cause: unknown, reason: Error): void {
     if (this.failure) return;
     const changes = this.status === 'queued' ? [] : changesOf(this.task);
-    // An error passes through every task that waited for it. The first is where it came from.
-    const failed = changes.filter(({ failure }) => failure);
-    const index = failed.findIndex(({ failure }) => failure?.error === cause);
-    const handled = new Set((index < 0 ? failed : failed.slice(0, index)).map(({ failure }) => failure?.error));
-    this.failure = { cause, reason, handled, culprit: failed[index]?.task.label, others: [] };
+    this.failure = new StartFailure(cause, reason, changes);
     this.markGivenUp();
     if (this.status === 'queued') return;
     // A hook that has finished may still hold its signal.
@@ -205,12 +170,7 @@ export class StartAttempt {
     };
     const stops = [
       after(timeout, () => {
-        const pending =
-          this.status === 'queued'
-            ? []
-            : this.tasks()
-                .filter((task) => task.isInUserCode)
-                .map(({ label }) => label);
+        const pending = this.tasks().flatMap((task) => (task.isInUserCode ? task.label : []));
         const reason = startTimedOut(timeout, pending.length ? pending : ['an earlier start or stop']);
         this.giveUp(reason, reason);
       }),
@@ -227,51 +187,15 @@ export class StartAttempt {
     };
   }
 
-  private async rollBack(startTimeout: number | undefined): Promise<void> {
+  private rollBack(reason: Error, timeout: number | undefined): void {
     this.status = 'rollingBack';
-    const { activity, task } = this;
-    const { reason } = this.failure as NonNullable<typeof this.failure>;
-    const inner = [...attemptsOf(activity.container)].filter((attempt) => attempt.isWithin(this));
+    const inner = [...attemptsOf(this.activity.container)].filter((attempt) => attempt.isWithin(this));
     const taken = inner.filter((attempt) => attempt.takeAlong(reason));
-    const main = new Task(activity.container, 'rollback', { ref: this.context.ref, start: task });
-    activity.shutdowns.add(main);
-    const earlier = await Promise.all(inner.filter((attempt) => !taken.includes(attempt)).map(({ ended }) => ended));
-
-    // The start's own time may be used up, so each hook gets a deadline afresh.
-    const timeout = (): number => this.stopTimeout ?? Math.max(startTimeout ?? DEFAULT_TIMEOUT, SHORT_TIMEOUT);
-    let changed = new Set<unknown>();
-    // A value that nobody has used stays as it is, for the next attempt or for stop().
-    const isChosen = (record: ServiceRecord): boolean =>
-      (record.state !== State.Empty || !!record.task) &&
-      (changed.has(record) || changed.has(record.binding.slot) || (this.wasStopped && !record.scope));
-    const services = selectServices(main, isChosen, timeout);
-    const selection: Selection = {
-      ...services,
-      reason: () => reason,
-      patience: () => this.stopTimeout ?? startTimeout,
-      refuseWork: async (failures) => {
-        failures.push(...earlier.flat());
-        await interrupt(selection, this.tasks(), []);
-        await shutDownModules(main, (start) => start.isPartOf(task), timeout, failures);
-        const scopes = this.scopesUsing(selection.services());
-        return () => scopes;
-      },
-      services() {
-        changed = new Set(
-          changesOf(task).flatMap(({ installed, slot, record }) => installed?.slot ?? slot ?? record ?? []),
-        );
-        return services.services();
-      },
-      finish: (failures) => {
-        services.finish(failures);
-        if (this.wasStopped) activity.enter('stopped');
-        activity.shutdowns.delete(main);
-        main.end();
-        for (const attempt of taken.reverse()) attempt.conclude([]);
-        this.conclude(failures);
-      },
-    };
-    await shutDown(selection);
+    const earlier = inner.filter((attempt) => !taken.includes(attempt)).map(({ ended }) => ended);
+    void this.rollback?.run(timeout, earlier, (failures) => {
+      for (const attempt of taken.reverse()) attempt.conclude([]);
+      this.conclude(failures);
+    });
   }
 
   private mustFollow(other: StartAttempt): boolean {
@@ -280,25 +204,5 @@ export class StartAttempt {
 
   private isWithin(other: StartAttempt): boolean {
     return this.parent === other || !!this.parent?.isWithin(other);
-  }
-
-  /** The open scopes that began in its hooks or have used one of these services, but for those of its own caller. */
-  private scopesUsing(records: ServiceRecord[]): OpenScope[] {
-    const bindings = new Set(records.map(({ binding }) => binding));
-    const scopes = new Set(this.activity.scopes());
-    for (let scope = currentScope(this.context); scope; scope = scope.parent) scopes.delete(scope);
-    const isAffected = (scope: OpenScope): boolean =>
-      (scope.opener instanceof Task && scope.opener.isPartOf(this.task)) ||
-      [...(this.usedIn.get(scope) ?? [])].some((binding) => bindings.has(binding));
-    return [...scopes].filter(isAffected);
-  }
-
-  private explain(failures: Failure[]): unknown {
-    const { cause, reason, culprit, others } = this.failure as NonNullable<typeof this.failure>;
-    const all = [...others, ...failures];
-    // A fault in the composition or the settings is told best as it is.
-    const speaksForItself =
-      cause instanceof PortwireError && (cause.code === 'INVALID_CONFIG' || (!culprit && cause !== reason));
-    return speaksForItself && !all.length ? cause : startFailed(cause, culprit, all);
   }
 }

@@ -60,6 +60,8 @@ export function selectServices(
     runHook: (record, hook, failures) =>
       runStopHook(hookTask(main, record.binding.slot.name, record), hook, timeout(), failures),
     finish() {
+      activity.shutdowns.delete(main);
+      main.end();
       for (const { binding } of selected)
         if (binding.recipe.kind === 'useValue') activity.droppedValues.delete(identityOfValue(binding));
       container.singletons = container.singletons.filter((record) => !chosen.has(record));

@@ -3,7 +3,6 @@ import { DEFAULT_TIMEOUT } from '../async/deadline.js';
 import { runningTask, Task } from '../async/task.js';
 import { currentContainer } from '../container/context.js';
 import type { Container } from '../container/model.js';
-import { report } from '../features/observe.js';
 import { currentScope } from '../scope/scope-store.js';
 import { stopFailed } from '../shutdown/messages.js';
 import { interrupt, type Selection, shutDown } from '../shutdown/shut-down.js';
@@ -39,7 +38,7 @@ export async function stopContainer(
   const reason = interruptedBy('stop()');
   const attempts = [...attemptsOf(container)];
   const taken = attempts.filter((attempt) => attempt.takeAlong(reason));
-  for (const attempt of attempts) attempt.stopTimeout ??= timeout;
+  for (const { rollback } of attempts) if (rollback) rollback.stopTimeout ??= timeout;
   if (activity.phase !== 'stopped') activity.stopping ??= stopAll(activity, timeout, reason, attempts, taken);
 
   // The caller cannot finish before this call does, so its scopes and tasks are not waited for.
@@ -75,9 +74,7 @@ async function stopAll(
   const earlier = await Promise.all(attempts.filter((attempt) => !taken.includes(attempt)).map(({ ended }) => ended));
   // The rollback of a start that came after a stop has stopped everything again.
   if (activity.phase === 'stopped') activity.enter('open');
-  main.enter(() => {
-    report(container, 'app:stopping');
-  });
+  main.report('app:stopping');
 
   const services = selectServices(
     main,
@@ -112,13 +109,9 @@ async function stopAll(
       services.finish(failures);
       activity.enter('stopped');
       activity.spared.clear();
-      activity.shutdowns.delete(main);
-      main.end();
       for (const attempt of taken.reverse()) attempt.conclude(failures);
       activity.stopping = undefined;
-      main.enter(() => {
-        report(container, 'app:stopped', since);
-      });
+      main.report('app:stopped', since);
     },
   };
   return shutDown(selection);

@@ -237,6 +237,6 @@ function disposingScope(context: Context & { disposing?: Store | undefined }): S
   return context.disposing;
 }
 
-export function currentScope(context = currentContext()): Store | undefined {
-  return context.scope as Store | undefined;
+export function currentScope(): Store | undefined {
+  return currentContext().scope as Store | undefined;
 }

@@ -1,6 +1,7 @@
 // Runs every benchmark, or those that are named: npm run bench -- cached request checker
 import { readFileSync } from 'node:fs';
 import { cpus } from 'node:os';
+import { busy } from './busy.mjs';
 import { checker } from './checker.mjs';
 import { footprint } from './footprint.mjs';
 import { compare, WORKLOADS } from './peers.mjs';
@@ -8,6 +9,7 @@ import { scaling } from './scaling.mjs';
 
 const benchmarks = {
   ...Object.fromEntries(Object.keys(WORKLOADS).map((name) => [name, () => compare(name)])),
+  busy,
   scaling,
   footprint,
   checker,

@@ -14,6 +14,8 @@ function timeToLoad(type, names) {
 function size(contents) {
   const { outputFiles } = buildSync({
     stdin: { contents, resolveDir: '.' },
+    // Without this, the project's own paths would lead to the source, and not to the files that are published.
+    tsconfigRaw: '{}',
     bundle: true,
     minify: true,
     format: 'esm',

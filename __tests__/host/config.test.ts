@@ -270,6 +270,8 @@ describe('a file', () => {
   test('is read up to the limits', () => {
     expect(configure(file('a.json', `${'{"a":'.repeat(100)}1${'}'.repeat(100)}`)).get(Array(100).fill('a'))).toBe(1);
     expect(configure(file('.env', `${'\n'.repeat(10 * 2 ** 20 - 5)}#\nA=1`)).get('a')).toBe('1');
+    const gap = '\n'.repeat(300);
+    expect(configure(file('.env', `A=1${gap}B="x${gap}y"${gap}C=3`)).get()).toEqual({ a: '1', b: `x${gap}y`, c: '3' });
   });
 
   test('that is missing or is a folder is named, and so is an object that holds itself', () => {

@@ -1,0 +1,129 @@
+// A rollback beside stages, scopes, transients and other callers.
+import { createScope, inject, injectAsync, isRegistered, register, reset, runInScope, start, stop } from 'portwire';
+import { override } from 'portwire/testing';
+import { disposable, fail, rejection, service, sleep, thrown, token } from '../support';
+import { finish, hooked, log, noting, pass, useFakeClock } from './support';
+
+useFakeClock();
+
+const plain = (name, needs = [], options = {}) => hooked(name, needs, { onStart: undefined, ...options });
+const failing = (register?, ready?) => ({ name: 'm', register, ready: () => (ready?.(), sleep(10).then(fail('No'))) });
+
+test('it waits for a scope that has used one of its services, and for no other', async () => {
+  const [Old, Db] = [token('Old', { useValue: 1 }), plain('Db', [], { eager: true })];
+  const starting = start({ modules: [failing()] });
+  await pass();
+  void runInScope(() => (inject(Old), inject(Db), sleep(70).then(() => log.push('request'))));
+  void runInScope(() => (inject(Old), sleep(5000)));
+  expect([(await finish(starting)).took, log]).toEqual([70, ['request', 'stop Db']]);
+});
+
+test('a stage that it takes along tells its caller at once, and is undone with it', async () => {
+  const Inner = token('Inner');
+  const slow = { useValue: 1, onStart: () => sleep(50), onStop: () => log.push('stop Inner') };
+  const inner = { name: 'inner', register: () => register(Inner, slow) };
+  const begin = () => void start({ modules: [inner] }).catch(({ code }) => log.push(code));
+  expect((await finish(start({ modules: [failing(undefined, begin)] }))).took).toBe(50);
+  expect([log, isRegistered(Inner)]).toEqual([['START_FAILED', 'stop Inner'], false]);
+  expect(await finish(start({ modules: [inner] }))).toEqual({ took: 50 });
+});
+
+test("it waits for a stage's own rollback, and so does stop(), and both report that one's failures", async () => {
+  const onStop = () => sleep(50).then(() => (log.push('stop Inner'), fail('Busy')()));
+  const inner = {
+    name: 'inner',
+    register: () => void plain('Inner', [], { eager: true, onStop }),
+    ready: fail('Inner'),
+  };
+  const outer = failing(
+    () => void plain('Outer', [], { eager: true }),
+    () => void rejection(start({ modules: [inner] })),
+  );
+  expect((await finish(start({ modules: [outer] }))).error.errors).toEqual(['No', 'Busy']);
+  expect(log.splice(0)).toEqual(['stop Inner', 'stop Outer']);
+
+  inject(plain('Old'));
+  void rejection(start({ modules: [inner] }));
+  await pass();
+  expect((await finish(stop())).error.errors).toEqual(['Busy']);
+  expect(log).toEqual(['stop Inner', 'stop Old']);
+});
+
+test('a stage that fails takes back its own changes alone, and two stages of one hook take turns', async () => {
+  const Kept = token('Kept');
+  const stages = [
+    { name: 'bad', configure: () => sleep(5).then(() => (log.push('bad'), fail('No')())) },
+    noting('good', 'configure'),
+  ];
+  const ready = () => Promise.allSettled(stages.map((stage) => start({ modules: [stage] })));
+  await finish(start({ modules: [{ name: 'outer', register: () => register(Kept, { useValue: 1 }), ready }] }));
+  expect([log, inject(Kept)]).toEqual([['bad', 'configure good'], 1]);
+});
+
+test('it brings back what an override of its own had replaced, and frees a default that it had injected', async () => {
+  const [Port, Default] = [service('Port', { useValue: 'real' }), token('Default', { useClass: Map })];
+  await finish(start({ modules: [failing(() => (override(Port, { useValue: 'fake' }), void inject(Default)))] }));
+  register(Default, { useValue: 'registered' });
+  expect([Port, Default].map(inject)).toEqual(['real', 'registered']);
+});
+
+test.each(['deps', 'field'])(
+  "it stops another caller's singleton that holds a service through an async transient, by %s",
+  async (how) => {
+    const Db = token('Db');
+    const Job = service('Job', { useFactory: () => ({ db: injectAsync(Db) }), lifetime: 'transient' });
+    const User = plain(
+      'User',
+      [],
+      how === 'deps' ? { useFactory: (job) => job, deps: [Job] } : { useFactory: () => ({ job: injectAsync(Job) }) },
+    );
+    const starting = start({
+      modules: [failing(() => register(Db, { useClass: Map, onStop: () => log.push('stop Db') }))],
+    });
+    await finish(Promise.all([starting, injectAsync(User)]));
+    expect(log).toEqual(['stop User', 'stop Db']);
+  },
+);
+
+test('a factory that passes on an async transient does not dispose of it', async () => {
+  const Made = service('Made', { useAsyncFactory: async () => disposable(log, 'Made'), lifetime: 'transient' });
+  await injectAsync(service('Passing', { useFactory: (made) => made, deps: [Made] }));
+  await stop();
+  expect(log).toEqual([]);
+});
+
+test('what finishes late is stopped if the retry has another object, and left if a new container has the same', async () => {
+  const pool = disposable(log, 'shared');
+  const late = (useAsyncFactory) => (service('Db', { useAsyncFactory }), finish(start({ timeout: 10 })));
+  await late(() => sleep(500).then(() => pool));
+  reset();
+  inject(service('Other', { useFactory: () => pool }));
+  let count = 0;
+  service('Fresh', {
+    useFactory: () => ({ id: ++count }),
+    onStart: ({ id }) => id === 1 && sleep(500),
+    onStop: ({ id }) => log.push(id),
+  });
+  await finish(start({ timeout: 10 }));
+  await start();
+  await pass(500);
+  expect(log).toEqual([1]);
+});
+
+test('stop() waits for each scope, in whichever order they close, and counts those that stay open', async () => {
+  const scopes = Array.from({ length: 5 }, () => createScope());
+  for (const index of [1, 3, 0]) await scopes[index].close();
+  const stopping = stop({ timeout: 100 });
+  await pass();
+  await scopes[4].close();
+  expect((await finish(stopping)).error.message).toContain('- 1 open scope(s)');
+});
+
+test('a service that never started is given to nobody but its own stop hook', async () => {
+  const onStop = (db) => sleep(20).then(() => log.push(inject(Db) === db));
+  const Db = service('Db', { useValue: {}, onStart: String, onStop });
+  const stopping = stop();
+  await pass(10);
+  expect(thrown(() => inject(Db)).code).toBe('STOPPED');
+  expect([await finish(stopping), log]).toEqual([{ took: 10 }, [true]]);
+});

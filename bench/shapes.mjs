@@ -46,3 +46,8 @@ export function withFactory(service, inject, keys) {
   const make = new Function('inject', 'Type', ...deps, `return () => new Type(${deps.map((dep) => `inject(${dep})`)})`);
   return make(inject, withArguments(service), ...deps.map((dep) => keys[dep]));
 }
+
+/** The services that a container builds, each with its class as `type`. */
+export function withClasses(services) {
+  return services.filter(({ lifetime }) => lifetime !== 'supplied').map((it) => ({ ...it, type: withArguments(it) }));
+}

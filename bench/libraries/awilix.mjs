@@ -1,17 +1,15 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { asClass, asValue, createContainer, InjectionMode } from 'awilix';
-import { withArguments } from '../shapes.mjs';
+import { withClasses } from '../shapes.mjs';
 
 export function prepare(services) {
-  const built = services
-    .filter(({ lifetime }) => lifetime !== 'supplied')
-    .map((it) => ({ ...it, type: withArguments(it) }));
+  const built = withClasses(services);
   const storage = new AsyncLocalStorage();
   let root;
   return {
-    // Its manual recommends CLASSIC for speed on Node.
-    wire(container = createContainer({ injectionMode: InjectionMode.CLASSIC })) {
-      root = container;
+    wire() {
+      // Its manual recommends CLASSIC for speed on Node.
+      root = createContainer({ injectionMode: InjectionMode.CLASSIC });
       for (const { name, type, lifetime, isDisposable } of built) {
         const dispose = isDisposable ? (it) => it[Symbol.dispose]() : undefined;
         root.register(name, asClass(type, { lifetime: lifetime.toUpperCase(), dispose }));

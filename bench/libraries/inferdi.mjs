@@ -1,12 +1,10 @@
 // With its checks on, which is its default.
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { Container } from '@inferdi/inferdi';
-import { withArguments } from '../shapes.mjs';
+import { withClasses } from '../shapes.mjs';
 
 export function prepare(services) {
-  const built = services
-    .filter(({ lifetime }) => lifetime !== 'supplied')
-    .map((it) => ({ ...it, type: withArguments(it) }));
+  const built = withClasses(services);
   const storage = new AsyncLocalStorage();
   let root;
   return {

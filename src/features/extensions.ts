@@ -10,6 +10,7 @@ import {
   type Slot,
 } from '../container/model.js';
 import { injectorOf } from '../container/registry.js';
+import { withItem } from '../container/resolve.js';
 import { State } from '../container/service-state.js';
 
 /** The extension points of one container, shared out among the features. */
@@ -36,14 +37,15 @@ class Features implements Extensions {
 
 export function extensionsOf(container: Container): Features {
   if (container.extensions instanceof Features) return container.extensions;
-  container.extensions = new Features();
-  return extensionsOf(container);
+  const features = new Features();
+  container.extensions = features;
+  return features;
 }
 
 export function addNeed(owner: ServiceRecord, need: ServiceRecord): void {
   // A hook may run for long, and open scopes of its own. It must not pile up entries.
   if (owner.state >= State.Built && ((need.scope && need.scope !== owner.scope) || owner.needs?.includes(need))) return;
-  (owner.needs ??= []).push(need);
+  owner.needs = withItem(owner.needs, need);
 }
 
 /** The state that `create` makes for this container, at the first call. It goes with the container at `reset()`. */

@@ -20,6 +20,7 @@ import {
   locate,
   noteInjection,
   runProvider,
+  withItem,
 } from '../container/resolve.js';
 import { move, State } from '../container/service-state.js';
 import { slotOf } from '../container/slot.js';
@@ -74,7 +75,7 @@ export async function obtain(binding: Binding, goal: State.Built | State.Ready):
 function holdTransient(owner: ServiceRecord, transient: ServiceRecord): void {
   for (const slot of transient.lazyNeeds ?? []) addLazyNeed(owner, slot);
   transient.needs ??= [];
-  if (owner.state < State.Built) (owner.transients ??= []).push(transient.value);
+  if (owner.state < State.Built) owner.transients = withItem(owner.transients, transient.value);
   // The copy shares the list of needs, and keeps no reference to the transient itself.
   const copy = { ...transient, raw: undefined, value: undefined, transients: undefined, task: undefined };
   const isSettled = transient.state === State.Ready && !transient.lazyNeeds;
@@ -133,15 +134,14 @@ async function build(task: Task, record: ServiceRecord): Promise<void> {
   const { kind, needs } = binding.recipe;
   const isKept = binding.lifetime !== 'transient';
   const isAsync = kind === 'useAsyncFactory';
+  const goal = isAsync ? State.Ready : State.Built;
   const args: unknown[] = [];
   try {
     // Until its provider runs the service is empty, and a plain inject may build it at any await.
     for (const key of needs) {
       if (record.state !== State.Empty) return;
-      args.push(
-        (await task.enter(() => obtain(bindingOf(slotOf(key), binding.container), isAsync ? State.Ready : State.Built)))
-          .value,
-      );
+      const need = await task.enter(() => obtain(bindingOf(slotOf(key), binding.container), goal));
+      args.push(need.value);
       task.throwIfCancelled();
     }
   } catch (error) {

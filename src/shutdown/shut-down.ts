@@ -147,8 +147,10 @@ class Stopper {
       move(holder, State.Stopping);
     }
     const end = (): void => {
-      for (const holder of holders) move(holder, State.Stopped);
-      for (const holder of holders) selection.activity.notify(holder);
+      for (const holder of holders) {
+        move(holder, State.Stopped);
+        selection.activity.notify(holder);
+      }
       if (since !== undefined) report(binding.container, 'service:stopped', since, binding);
     };
     const running = selection.runHook(record, hook, this.failures);

@@ -1,5 +1,5 @@
 // What it takes to stop one object: its provider's onStop, its own disposer, or nothing.
-import type { Container, ServiceRecord } from '../container/model.js';
+import type { Binding, Container, ServiceRecord } from '../container/model.js';
 import { State } from '../container/service-state.js';
 import { stateOf } from '../features/extensions.js';
 
@@ -13,7 +13,7 @@ export const ASYNC_DISPOSE: typeof Symbol.asyncDispose = /* @__PURE__ */ wellKno
 const DISPOSE = /* @__PURE__ */ wellKnown('dispose');
 
 /** Such a value is portwire's to stop from its registration on, whether or not anybody injects it. */
-export function isHandedOver({ recipe }: ServiceRecord['binding']): boolean {
+export function isHandedOver({ recipe }: Binding): boolean {
   return recipe.kind === 'useValue' && !!recipe.onStop;
 }
 

@@ -5,6 +5,8 @@ import { chmodSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { resolve } from 'node:path';
 import { build } from 'rolldown';
+import { minifySync } from 'rolldown/utils';
+import { shortenProperties } from './shorten.mjs';
 
 const require = createRequire(import.meta.url);
 const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
@@ -105,13 +107,14 @@ await build({
   },
 });
 
+shortenProperties('dist/esm');
+
 // With the polyfill's code in it, licence and all, a browser bundle needs no wrapper for a CommonJS file. That is not for
 // servers: their bundles may leave tsyringe outside, and its import would then come before this code.
 const polyfill = readFileSync(require.resolve('reflect-metadata/lite'), 'utf8');
-writeFileSync(
-  'dist/esm/interop/browser/polyfill.mjs',
-  `${IF_NO_POLYFILL} (function () {\n${polyfill}\n})();\n${AFTER_POLYFILL}\n`,
-);
+const [licence] = polyfill.match(/\/\*![^]*?\*\//);
+const { code } = minifySync('polyfill.mjs', `${IF_NO_POLYFILL} (function () {\n${polyfill}\n})();\n${AFTER_POLYFILL}`);
+writeFileSync('dist/esm/interop/browser/polyfill.mjs', `${licence}\n${code}\n`);
 
 await build({
   ...common,

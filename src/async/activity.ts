@@ -11,7 +11,7 @@ import {
   type Work,
 } from '../container/model.js';
 import { State } from '../container/service-state.js';
-import { extensionsOf, listenTo, stateOf } from '../features/extensions.js';
+import { extensionsOf, listenTo, perContainer } from '../features/extensions.js';
 import { endsWithin } from './deadline.js';
 
 /** Each phase, with those that may follow it. Nothing else changes the phase, and the architecture page draws this table. */
@@ -77,19 +77,19 @@ export class Activity {
   /** The `stop()` under way, and the main task of each shutdown that runs hooks. */
   stopping: Promise<Failure[]> | undefined;
   readonly shutdowns = new Set<Work>();
+  private stopRefusing: (() => void) | undefined;
   private readonly waiters = new Map<unknown, (() => void)[]>();
 
   constructor(container: Container) {
     this.container = container;
     extensionsOf(container).admit = admitAtOnce;
-    listenTo(container, 'beforeUse', (binding) => {
-      if (this.phase === 'stopped') throw stopped(binding, 'Call start() or reset() first.');
-    });
   }
 
   enter(next: Activity['phase']): void {
     if (!PHASES[this.phase].includes(next)) throw new Error(`portwire bug: phase ${this.phase} to ${next}`);
     this.phase = next;
+    this.stopRefusing?.();
+    this.stopRefusing = next === 'stopped' ? listenTo(this.container, 'beforeUse', refuse) : undefined;
   }
 
   addScope(scope: OpenScope): void {
@@ -157,6 +157,10 @@ export function stopped(
   return fault('STOPPED', `${binding.slot.name} has stopped.`, currentPath(binding), remedy);
 }
 
+function refuse(binding: Binding): never {
+  throw stopped(binding, 'Call start() or reset() first.');
+}
+
 /** The one check between a service that is not ready and whoever wants it. It throws for one that has stopped. */
 export function admit({ state, raw, binding }: ServiceRecord, task: Work | undefined): boolean {
   if (state < State.Stopping) return !!task?.mayInjectUnstarted;
@@ -171,8 +175,4 @@ function admitAtOnce(record: ServiceRecord, task: Work | undefined): boolean {
   return (isDraining && (!owner || owner.state >= State.Stopping)) || admit(record, task);
 }
 
-const createActivity = (container: Container): Activity => new Activity(container);
-
-export function activityOf(container: Container): Activity {
-  return stateOf(container, createActivity);
-}
+export const activityOf = /* @__PURE__ */ perContainer((container) => new Activity(container));

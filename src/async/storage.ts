@@ -50,11 +50,15 @@ function switchOn(): (() => void) | undefined {
   const user = {
     get(): Context | undefined {
       let link = storage.getStore();
-      while (link && link.user !== user) link = link.next;
+      while (link !== undefined && link.user !== user) link = link.next;
       return link?.context;
     },
-    run: <R>(context: Context, fn: () => R): R =>
-      storage.run({ user, context, next: without(user, storage.getStore()) }, fn),
+    run: <A, R>(context: Context, fn: (argument: A) => R, argument: A): R =>
+      storage.run(
+        { user, context, next: shared.users > 1 ? without(user, storage.getStore()) : undefined },
+        fn,
+        argument,
+      ),
   };
   runtime.storage = user;
   return () => {
@@ -77,6 +81,7 @@ export function followAwaits(): () => void {
 
 /** For scopes and isolates: a callback that outlives one must still find that it has ended. */
 export function followAwaitsForGood(): void {
-  if (!holds.isForGood) followAwaits();
+  if (holds.isForGood) return;
+  followAwaits();
   holds.isForGood = true;
 }

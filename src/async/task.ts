@@ -4,7 +4,7 @@ import { circular } from '../container/messages.js';
 import { type Binding, type Container, type Context, type ServiceRecord, type Work } from '../container/model.js';
 import type { Signal } from '../container/recipe.js';
 import { State } from '../container/service-state.js';
-import { listenTo, stateOf } from '../features/extensions.js';
+import { listenTo, perContainer } from '../features/extensions.js';
 import { shortestPath } from '../features/graph.js';
 import { type ContainerEvent, report } from '../features/observe.js';
 import { callUser } from '../features/thenable.js';
@@ -55,7 +55,7 @@ export class Task implements Work {
     this.activity = activityOf(container);
     this.activity.tasks.add(this);
     // What its code injects has to be recorded, and has to come from its container.
-    stateOf(container, createBlockers).add(this);
+    blockersOf(container).add(this);
     runtime.cacheBlockers++;
   }
 
@@ -141,7 +141,7 @@ export class Task implements Work {
   }
 
   private leave(): void {
-    if (stateOf(this.container, createBlockers).delete(this)) runtime.cacheBlockers--;
+    if (blockersOf(this.container).delete(this)) runtime.cacheBlockers--;
     if (this.owner?.task === this) {
       this.owner.task = undefined;
       this.activity.taskChanges++;
@@ -165,14 +165,14 @@ export class Task implements Work {
 }
 
 /** The tasks that block the cache. One that hangs must not slow down what comes after `reset()`. */
-function createBlockers(container: Container): Set<Task> {
+const blockersOf = /* @__PURE__ */ perContainer((container) => {
   const blockers = new Set<Task>();
   listenTo(container, 'onReset', () => {
     runtime.cacheBlockers -= blockers.size;
     blockers.clear();
   });
   return blockers;
-}
+});
 
 export function runningTask(context?: Context): Task | undefined {
   return currentTask(context) as Task | undefined;

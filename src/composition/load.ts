@@ -1,8 +1,7 @@
 // Step 1 of a start: each module registers once, imports first.
 import { Task } from '../async/task.js';
-import type { Container } from '../container/model.js';
 import type { Key } from '../container/token.js';
-import { stateOf } from '../features/extensions.js';
+import { perContainer } from '../features/extensions.js';
 import { callUser } from '../features/thenable.js';
 import { isClaimedByOtherCopy } from '../interop/copies.js';
 import { asyncHook, duplicateModule, lazyModuleRefused, moduleOfOtherCopy } from './messages.js';
@@ -17,15 +16,11 @@ export interface Plan {
 type LazyModule = () => unknown;
 
 /** The modules that are loaded or loading by name, the loaded ones in the order in which they registered, and what the roots require. */
-const createComposition = (): { named: Map<string, Module>; modules: Module[]; required: Key[] } => ({
-  named: new Map(),
-  modules: [],
-  required: [],
-});
-
-export function compositionOf(container: Container): ReturnType<typeof createComposition> {
-  return stateOf(container, createComposition);
-}
+export const compositionOf = /* @__PURE__ */ perContainer(() => ({
+  named: new Map<string, Module>(),
+  modules: [] as Module[],
+  required: [] as Key[],
+}));
 
 export function loadNow(plan: Plan, task: Task): void {
   if (!load(plan, task).next().done) throw lazyModuleRefused();

@@ -83,6 +83,6 @@ async function verifyPlan(plan: Plan): Promise<void> {
   task.end();
   // A module may have injected something while it registered. A value that it only handed over is the real start's.
   const { stoppedValues, droppedValues } = activityOf(container);
-  for (const binding of [...container.bindings.values(), ...droppedValues.values()]) stoppedValues.add(binding);
+  for (const binding of [...container.bindings, ...droppedValues.values()]) stoppedValues.add(binding);
   await stopContainer(container, undefined, errors);
 }

@@ -11,7 +11,7 @@ import { unsound } from './messages.js';
 export function verify(container: Container): void {
   const { modules, required } = compositionOf(container);
   const faults: PortwireError[] = [];
-  const roots = [...container.bindings.values()].filter(({ implicit }) => !implicit);
+  const roots = container.bindings.filter(({ implicit }) => !implicit);
   const check = (keys: readonly unknown[], path: string[]): Binding[] =>
     [...new Set(keys)].flatMap((key) => {
       const slot = findSlot(key);

@@ -12,17 +12,17 @@ import {
 import { isInOtherTsyringe } from '../interop/under-node.js';
 import { currentPath } from './context.js';
 import { notKnownToTsyringe } from './messages.js';
-import type { Container, Slot } from './model.js';
+import type { Binding, Container, Slot } from './model.js';
 import type { Recipe } from './recipe.js';
 import { slotOfClass } from './slot.js';
 import { exposed, type Key, Token } from './token.js';
 
-type Inject = (key: Key) => unknown;
+export type Inject = (key: Key) => unknown;
 
 export function childOf(container: Container, inject: Inject): Tsyringe {
   if (!container.bridge) {
     container.bridge = { child: createChild(), mirrored: new Set(), seen: 0 };
-    for (const { slot, implicit } of container.bindings.values()) if (!implicit) mirror(container, slot, inject);
+    for (const { slot, implicit } of container.bindings) if (!implicit) mirror(container, slot, inject);
   }
   const { bridge } = container;
   while (bridge.seen < exposed.slots.length) {
@@ -52,16 +52,17 @@ export function hostRecipe(container: Container, slot: Slot, inject: Inject): Re
 }
 
 /** Builds a class that has no `deps`. tsyringe supplies the arguments of a decorated one. */
-export function instantiate(container: Container, recipe: Recipe, inject: Inject): unknown {
-  const type = recipe.source as new () => unknown;
-  if (recipe.isPlainClass) return new type();
+export function instantiate(binding: Binding, inject: Inject): unknown {
+  const type = binding.recipe.source as new () => unknown;
   const slot = slotOfClass(type);
   // Under its own name the class would resolve to our mirror, or to tsyringe's cached singleton.
   const key = (slot.decoratedAs ??= isDecorated(type) && Symbol(type.name));
-  recipe.isPlainClass = !key;
-  if (!key) return new type();
+  if (!key) {
+    binding.plainClass = type;
+    return new type();
+  }
 
-  const child = childOf(container, inject);
+  const child = childOf(binding.container, inject);
   if (!child.isRegistered(key)) child.register(key, { useClass: type });
   try {
     const instance = resolveIn(child, key);

@@ -9,7 +9,6 @@ import {
   type Slot,
   type Work,
 } from './model.js';
-import { State } from './service-state.js';
 
 export const globalRef: ContainerRef = { container: createContainer(), fallbackTask: undefined };
 
@@ -17,7 +16,8 @@ export const runtime: {
   /** The context while there is no storage. It lasts until the first `await`. */
   context: Context;
   /** Carries the context across `await`, while something needs that. */
-  storage: { get(): Context | undefined; run<R>(context: Context, fn: () => R): R } | undefined;
+  storage:
+    { get(): Context | undefined; run<A, R>(context: Context, fn: (argument: A) => R, argument: A): R } | undefined;
   /** Says why a scope may have been lost, where the platform has no storage. */
   lostScopeHint?: string;
   /**
@@ -28,18 +28,42 @@ export const runtime: {
 } = { context: { ref: globalRef, scope: undefined, task: undefined }, storage: undefined, cacheBlockers: 0 };
 
 /** What is being built, outermost first. Paths, cycles, dependencies and captives are all read from it. */
-export const resolutionStack: ServiceRecord[] = [];
+export const resolutionStack: {
+  /** Only the first `depth` count. To resize or clear it at each step would cost a quarter of a transient's time. */
+  readonly frames: (ServiceRecord | undefined)[];
+  depth: number;
+  /** The depth up to the innermost frame that is no transient's, or 0. */
+  ownerDepth: number;
+  /** How many of its constructions record all that they inject. */
+  recorders: number;
+} = { frames: [], depth: 0, ownerDepth: 0, recorders: 0 };
+
+export function pushFrame(binding: Binding, frame: ServiceRecord): void {
+  binding.isOnStack = true;
+  resolutionStack.frames[resolutionStack.depth++] = frame;
+}
+
+export function popFrame(binding: Binding): void {
+  binding.isOnStack = false;
+  resolutionStack.depth--;
+}
+
+export function framesOnStack(): ServiceRecord[] {
+  return resolutionStack.frames.slice(0, resolutionStack.depth) as ServiceRecord[];
+}
 
 export function currentContext(): Context {
   return runtime.storage?.get() ?? runtime.context;
 }
 
-export function within<R>(context: Context, fn: () => R): R {
-  if (runtime.storage) return runtime.storage.run(context, fn);
+export function within<R>(context: Context, fn: () => R): R;
+export function within<A, R>(context: Context, fn: (argument: A) => R, argument: A): R;
+export function within<R>(context: Context, fn: (argument?: unknown) => R, argument?: unknown): R {
+  if (runtime.storage !== undefined) return runtime.storage.run(context, fn, argument);
   const outer = runtime.context;
   runtime.context = context;
   try {
-    return fn();
+    return fn(argument);
   } finally {
     runtime.context = outer;
   }
@@ -47,7 +71,7 @@ export function within<R>(context: Context, fn: () => R): R {
 
 /** Timers and sockets keep the context of the task that made them, so a finished task must not count. */
 export function currentTask({ task, ref } = currentContext()): Work | undefined {
-  return task && task.status !== 'done' ? task : ref.fallbackTask;
+  return task !== undefined && task.status !== 'done' ? task : ref.fallbackTask;
 }
 
 export function currentContainer(context = currentContext()): Container {
@@ -56,28 +80,24 @@ export function currentContainer(context = currentContext()): Container {
 
 /** The innermost construction, on the stack or else in the task. */
 export function currentFrame(task: Work | undefined): ServiceRecord | undefined {
-  return resolutionStack.length ? resolutionStack[resolutionStack.length - 1] : task?.owner;
+  return resolutionStack.depth > 0 ? resolutionStack.frames[resolutionStack.depth - 1] : task?.owner;
 }
 
 /** The service that will hold what is injected now. It passes over transients, whose frames stay empty. */
 export function currentOwner(task: Work | undefined): ServiceRecord | undefined {
-  for (let i = resolutionStack.length - 1; i >= 0; i--) {
-    const frame = resolutionStack[i] as ServiceRecord;
-    if (frame.state !== State.Empty) return frame;
-  }
-  return task?.owner;
+  return resolutionStack.ownerDepth > 0 ? resolutionStack.frames[resolutionStack.ownerDepth - 1] : task?.owner;
 }
 
 /** The singleton under construction that would keep what is injected now. */
 export function enclosingSingleton(task: Work | undefined): Binding | undefined {
   const owner = currentOwner(undefined);
-  if (!owner) return task?.enclosingSingleton;
-  return owner.scope ? undefined : owner.binding;
+  if (owner === undefined) return task?.enclosingSingleton;
+  return owner.scope === undefined ? owner.binding : undefined;
 }
 
 /** All that is being built or started on behalf of the running code, outermost first. */
 export function framesOf(task: Work | undefined): Binding[] {
-  return [...new Set([...(task?.path() ?? []), ...resolutionStack].map(({ binding }) => binding))];
+  return [...new Set([...(task?.path() ?? []), ...framesOnStack()].map(({ binding }) => binding))];
 }
 
 /** The names from the first `inject` to here, then that of `last`. */

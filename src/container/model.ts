@@ -9,14 +9,18 @@ export interface Slot {
   readonly name: string;
   /** The token's default provider. */
   fallback: Recipe | undefined;
+  /** Present on a key that `register` cannot take. It throws the reason. */
+  assertRegistrable: (() => void) | undefined;
   /** A class itself. A token's symbol, once that has been read: until then tsyringe cannot know the token. */
   tsyringeKey: TsyringeKey | undefined;
   /** For a class that was built: the key under which tsyringe builds it, or `false` if `new` is enough. */
   decoratedAs: symbol | false | undefined;
-  /** The binding that served last, which saves a look-up. */
+  /** Its binding in the global container. */
+  global: Binding | undefined;
+  /** The binding that served last. Its injection is on record, and what it allows is cached below. */
   binding: Binding | undefined;
-  /** The frame of the global container's transient, once that has been built, unless an extension takes part. */
-  transient: ServiceRecord | undefined;
+  /** The global container's transient, once that has been built, unless an extension takes part. */
+  transient: Binding | undefined;
   /** 0 while `value` is the global container's ready singleton, otherwise -1. See `cacheBlockers`. */
   gate: number;
   value: unknown;
@@ -25,7 +29,9 @@ export interface Slot {
 /** All that `reset()` forgets. */
 export interface Container {
   /** In order of registration. Defaults join when they are first looked up. */
-  readonly bindings: Map<Slot, Binding>;
+  readonly bindings: Binding[];
+  /** The same by key, for any container but the global one. */
+  index: Map<Slot, Binding | undefined> | undefined;
   /** In the order in which their construction ended. */
   singletons: ServiceRecord[];
   /** The tsyringe child, the keys that it answers by calling `inject`, and how many exposed tokens it has seen. */
@@ -41,7 +47,7 @@ export interface Extensions {
   /** Sees each new binding, with the function that the user called, and gives true to keep it from taking effect. */
   intercept: ((binding: Binding, call: unknown) => boolean) | undefined;
   /** Runs before a key is resolved, unless it is cached. It may refuse by throwing. */
-  beforeUse(binding: Binding, context: Context): void;
+  beforeUse: ((binding: Binding, context: Context) => void) | undefined;
   /** Whether the task may have a service that is built but not ready. It may throw a reason of its own. */
   admit: ((record: ServiceRecord, task: Work | undefined) => boolean) | undefined;
   /** Gives what is handed out in place of a provider's result. */
@@ -50,7 +56,7 @@ export interface Extensions {
   watch: ((binding: Binding) => (succeeded: boolean) => void) | undefined;
   /** Hears of what a service is given after its construction, as in a hook. */
   onLaterNeed(owner: ServiceRecord, need: ServiceRecord): void;
-  onReset(): void;
+  onReset: (() => void) | undefined;
 }
 
 /** One key's provider in one container. */
@@ -65,8 +71,10 @@ export interface Binding {
   scope: string | undefined;
   /** The singleton. The records of a scoped service live in its scopes. A transient's stays empty, and is its frame. */
   record: ServiceRecord | undefined;
-  /** Where on the stack its construction last stood, so that one look tells whether it is still there. */
-  depth: number;
+  /** Whether the stack has a frame of it, so that one look finds a cycle. */
+  isOnStack: boolean;
+  /** Its class, once `new` is known to be all that it takes to build that. */
+  plainClass: (new () => unknown) | undefined;
   /** Who first injected it. From then on its provider is fixed. */
   injectedBy: string | undefined;
   /** What its first construction injected. */
@@ -139,7 +147,7 @@ export interface Context {
 }
 
 export function createContainer(): Container {
-  return { bindings: new Map(), singletons: [], bridge: undefined, debug: undefined, extensions: undefined };
+  return { bindings: [], index: undefined, singletons: [], bridge: undefined, debug: undefined, extensions: undefined };
 }
 
 export function createBinding(container: Container, slot: Slot, recipe: Recipe, implicit: boolean): Binding {
@@ -152,7 +160,8 @@ export function createBinding(container: Container, slot: Slot, recipe: Recipe, 
     lifetime,
     scope,
     record: undefined,
-    depth: 0,
+    isOnStack: false,
+    plainClass: undefined,
     injectedBy: undefined,
     uses: undefined,
     module: undefined,

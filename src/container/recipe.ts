@@ -15,13 +15,11 @@ export type Signal = typeof globalThis extends { AbortSignal: { prototype: infer
       removeEventListener(type: 'abort', listener: () => void): void;
     };
 
-export const KINDS = ['useValue', 'useClass', 'useFactory', 'useAsyncFactory', 'useExisting', 'fromScope'] as const;
-const OPTIONS = ['lifetime', 'deps', 'scope', 'eager', 'onStart', 'onStop', 'suppliedBy'];
-const LIFETIMES: readonly string[] = ['singleton', 'transient', 'scoped'];
+export type Kind = 'useValue' | 'useClass' | 'useFactory' | 'useAsyncFactory' | 'useExisting' | 'fromScope';
 
 /** A provider once it is checked: one shape for every kind, safe from later changes to the user's object. */
 export interface Recipe {
-  readonly kind: (typeof KINDS)[number] | 'multi' | 'tsyringe';
+  readonly kind: Kind | 'multi' | 'tsyringe';
   /** The value, class, factory or key. */
   readonly source: unknown;
   /** An alias counts as transient: it passes its target on, and keeps nothing. */
@@ -36,8 +34,6 @@ export interface Recipe {
   readonly suppliedBy?: string | undefined;
   /** The user's object, which a factory or hook that is its method gets as `this`. */
   readonly provider?: object;
-  /** Whether `new` is known to be all that it takes to build its class. */
-  isPlainClass?: boolean;
 }
 
 type Draft = { -readonly [K in keyof Recipe]-?: Recipe[K] | undefined };
@@ -45,16 +41,16 @@ type Draft = { -readonly [K in keyof Recipe]-?: Recipe[K] | undefined };
 export function toRecipe(name: string, given: unknown, isDefault = false): Recipe {
   const draft = read(name, Object(given) as Record<string, unknown>);
   const { kind, source, scope, eager, deps, onStart, onStop, lifetime: stated } = draft;
-  if (!kind) throw noKind(name, given);
-  const builds = kind === 'useClass' || kind === 'useFactory' || kind === 'useAsyncFactory';
+  if (kind === undefined) throw noKind(name, given);
+  const builds = isBuilder(kind);
   if (builds && typeof source !== 'function') throw notAFunction(name, kind, source);
   const usual = kind === 'useExisting' ? 'transient' : kind === 'fromScope' ? 'scoped' : 'singleton';
   const lifetime = stated === undefined ? (builds && scope !== undefined ? 'scoped' : usual) : stated;
   draft.lifetime = lifetime;
 
   if (kind === 'fromScope' && source !== true) throw misfit(name, draft, kind, 'Use true.');
-  if (builds && !LIFETIMES.includes(lifetime))
-    throw misfit(name, draft, 'lifetime', `Use one of ${LIFETIMES.join(', ')}, or name a scope in scope.`);
+  if (builds && !isLifetime(lifetime))
+    throw misfit(name, draft, 'lifetime', 'Use one of singleton, transient, scoped, or name a scope in scope.');
   if (!builds && stated !== undefined && (stated !== usual || kind === 'useExisting'))
     throw misfit(name, draft, 'lifetime');
   if (scope !== undefined && (!builds || lifetime !== 'scoped' || typeof scope !== 'string'))
@@ -66,7 +62,8 @@ export function toRecipe(name: string, given: unknown, isDefault = false): Recip
   if (deps !== undefined) {
     if (!builds || isDefault) throw misfit(name, draft, 'deps', 'Leave out deps, and use inject().');
     if (typeof deps !== 'object' || !(deps as unknown)) throw misfit(name, draft, 'deps', 'Use a list of keys.');
-    draft.needs = Object.values(deps);
+    // `map` is the quickest way to copy a short list.
+    draft.needs = Array.isArray(deps) ? deps.map((key: unknown) => key) : Object.values(deps);
   }
   assertHook(name, draft, 'onStart', onStart);
   assertHook(name, draft, 'onStop', onStop);
@@ -76,39 +73,68 @@ export function toRecipe(name: string, given: unknown, isDefault = false): Recip
 
 /** Copies the fields, own or inherited. Of several kinds, one that is `undefined` does not count. */
 function read(name: string, provider: Record<string, unknown>): Draft {
-  const draft: Draft & Record<string, unknown> = {
+  const { lifetime, deps, scope, eager, onStart, onStop, suppliedBy } = provider as Partial<Recipe>;
+  const draft: Draft = {
     kind: undefined,
     source: undefined,
-    lifetime: undefined,
     needs: [],
-    deps: undefined,
-    scope: undefined,
-    eager: undefined,
-    onStart: undefined,
-    onStop: undefined,
-    suppliedBy: undefined,
+    lifetime,
+    deps,
+    scope,
+    eager,
+    onStart,
+    onStop,
+    suppliedBy,
     provider,
-    isPlainClass: false,
   };
-  for (const field of fieldsOf(provider)) {
-    if (OPTIONS.includes(field)) draft[field] = provider[field];
-    else if ((KINDS as readonly string[]).includes(field)) {
-      const value = provider[field];
-      if (draft.source !== undefined && value !== undefined && field !== draft.kind)
-        throw invalidProvider(name, `it has both ${draft.kind as string} and ${field}`, 'Leave one out.');
-      // With several that are all undefined, an import cycle is likelier than a value.
-      if (value === undefined && draft.kind && (draft.source !== undefined || field === 'useValue')) continue;
-      draft.kind = field as Recipe['kind'];
-      draft.source = value;
-    } else assertNoMisspelling(name, field, provider);
-  }
+  // Most providers are plain objects, whose fields are far cheaper to list.
+  if (provider.constructor === Object) for (const field in provider) readField(name, draft, provider, field);
+  if (draft.kind === undefined) for (const field of allFieldsOf(provider)) readField(name, draft, provider, field);
   return draft;
 }
 
-function fieldsOf(object: object): string[] {
-  const own = Object.getOwnPropertyNames(object);
-  const inherited = Reflect.getPrototypeOf(object);
-  return inherited && inherited !== Object.prototype ? [...own, ...fieldsOf(inherited)] : own;
+function readField(name: string, draft: Draft, provider: Record<string, unknown>, field: string): void {
+  if (!isKind(field)) {
+    if (!isOption(field)) assertNoMisspelling(name, field, provider);
+    return;
+  }
+  const value = provider[field];
+  if (draft.source !== undefined && value !== undefined && field !== draft.kind)
+    throw invalidProvider(name, `it has both ${draft.kind as string} and ${field}`, 'Leave one out.');
+  // With several that are all undefined, an import cycle is likelier than a value.
+  if (value === undefined && draft.kind && (draft.source !== undefined || field === 'useValue')) return;
+  draft.kind = field;
+  draft.source = value;
+}
+
+export function allFieldsOf(object: object | null): string[] {
+  if (object === null || object === Object.prototype) return [];
+  return [...Object.getOwnPropertyNames(object), ...allFieldsOf(Reflect.getPrototypeOf(object))];
+}
+
+// These compare in place of searching a list, which would take a fifth of a registration's time.
+export function isKind(field: string): field is Kind {
+  return field === 'useValue' || isBuilder(field) || field === 'useExisting' || field === 'fromScope';
+}
+
+function isBuilder(kind: string): boolean {
+  return kind === 'useClass' || kind === 'useFactory' || kind === 'useAsyncFactory';
+}
+
+function isOption(field: string): boolean {
+  return (
+    field === 'lifetime' ||
+    field === 'deps' ||
+    field === 'scope' ||
+    field === 'eager' ||
+    field === 'onStart' ||
+    field === 'onStop' ||
+    field === 'suppliedBy'
+  );
+}
+
+function isLifetime(value: string): boolean {
+  return value === 'singleton' || value === 'transient' || value === 'scoped';
 }
 
 function assertHook(name: string, draft: Draft, field: string, hook: unknown): void {

@@ -1,12 +1,13 @@
 import { claim } from '../interop/copies.js';
 import { callSite } from '../interop/under-node.js';
+import { bindingIn, invalidate, setBinding } from './bindings.js';
 import { mirror } from './bridge.js';
-import { currentContainer, currentContext, currentTask, framesOf } from './context.js';
-import { alreadyRegistered, defaultInjected, invalidKey, invalidProvider } from './messages.js';
+import { currentContainer, currentContext, currentTask, globalRef, resolutionStack } from './context.js';
+import { alreadyRegistered, defaultInjected, invalidKey } from './messages.js';
 import { type Binding, createBinding, createContainer, type Slot } from './model.js';
 import { type Recipe, toRecipe } from './recipe.js';
 import { inject } from './resolve.js';
-import { findSlot, invalidate, slotOf, slotOfClass } from './slot.js';
+import { findSlot, slotOf, slotOfClass } from './slot.js';
 import type { Key, ProviderFor } from './token.js';
 
 /**
@@ -16,21 +17,20 @@ import type { Key, ProviderFor } from './token.js';
 export function register<T, A extends unknown[] = []>(key: Key<T>, provider: ProviderFor<T, A>): void {
   const slot = slotOf(key);
   const binding = newBinding(slot, recipeFor(slot, provider), register);
-  if (slot.fallback?.kind === 'multi')
-    throw invalidProvider(binding.slot.name, 'it is a multi token', 'Use contribute().');
+  slot.assertRegistrable?.();
   if (isIntercepted(binding, register)) return;
-  const present = binding.container.bindings.get(slot);
+  const present = bindingIn(binding.container, slot);
   currentContext().scope?.beforeSharedChange(binding, present);
-  if (present) {
+  if (present !== undefined) {
     assertReplaceable(present);
-    binding.container.bindings.delete(slot);
+    setBinding(binding.container, slot, undefined);
   }
   install(binding);
 }
 
 /** Whether the key was registered explicitly. A default does not count, and asking changes nothing. */
 export function isRegistered(key: Key): boolean {
-  return currentContainer().bindings.get(slotOf(key))?.implicit === false;
+  return bindingIn(currentContainer(), slotOf(key))?.implicit === false;
 }
 
 /**
@@ -40,22 +40,30 @@ export function isRegistered(key: Key): boolean {
 export function reset(): void {
   const { ref } = currentContext();
   const { container } = ref;
-  container.bindings.forEach(invalidate);
+  for (const binding of container.bindings) {
+    invalidate(binding);
+    if (ref === globalRef) binding.slot.global = undefined;
+  }
+  resolutionStack.frames.fill(undefined, resolutionStack.depth);
   ref.container = createContainer();
   ref.fallbackTask = undefined;
-  container.extensions?.onReset();
+  container.extensions?.onReset?.();
 }
 
 export function recipeFor(slot: Slot, provider: unknown): Recipe {
   const name = slot.name;
   const recipe = toRecipe(name, provider);
-  for (const need of recipe.needs) if (!findSlot(need)) throw invalidKey(need, [name]);
+  for (const need of recipe.needs) if (findSlot(need) === undefined) throw invalidKey(need, [name]);
   return recipe;
 }
 
 /** An explicit binding that knows where it came from. `call` is the public function that the user called. */
-export function newBinding(slot: Slot, recipe: Recipe, call: (...args: never) => unknown): Binding {
-  const context = currentContext();
+export function newBinding(
+  slot: Slot,
+  recipe: Recipe,
+  call: (...args: never) => unknown,
+  context = currentContext(),
+): Binding {
   const task = currentTask(context);
   const { container } = task ?? context.ref;
   const binding = createBinding(container, slot, recipe, false);
@@ -85,15 +93,15 @@ export function assertReplaceable(binding: Binding): void {
 
 /** Who has injected the binding, or is doing so now. */
 export function injectorOf(binding: Binding): string | undefined {
-  const isUnderWay = binding.record?.task ?? framesOf(undefined).includes(binding);
+  const isUnderWay = binding.record?.task ?? binding.isOnStack;
   return binding.injectedBy ?? (isUnderWay ? 'a call under way' : undefined);
 }
 
 /** Adds a binding. It comes last in the container's order, unless it takes the place of another. */
 export function install(binding: Binding): void {
   const { container, slot } = binding;
-  currentTask()?.onChange({ installed: binding, replaced: container.bindings.get(slot) });
-  container.bindings.set(slot, binding);
+  currentTask()?.onChange({ installed: binding, replaced: bindingIn(container, slot) });
+  setBinding(container, slot, binding);
   mirror(container, slot, inject);
   if (typeof slot.key === 'function') claim(slot.key);
 }

@@ -2,7 +2,8 @@
 import { isClaimedByOtherCopy } from '../interop/copies.js';
 import { host } from '../interop/tsyringe.js';
 import { callSite, isInOtherTsyringe } from '../interop/under-node.js';
-import { hostRecipe, instantiate } from './bridge.js';
+import { bindingIn, setBinding } from './bindings.js';
+import { hostRecipe } from './bridge.js';
 import {
   currentContext,
   framesOf,
@@ -12,6 +13,8 @@ import {
   currentTask,
   enclosingSingleton,
   globalRef,
+  popFrame,
+  pushFrame,
   resolutionStack,
   runtime,
 } from './context.js';
@@ -27,12 +30,12 @@ import {
   type Slot,
   type Work,
 } from './model.js';
+import { runProvider } from './run-provider.js';
 import { move, State } from './service-state.js';
 import { knownSlot, slotOf } from './slot.js';
 import type { Key } from './token.js';
 
 const MAX_DEPTH = 500;
-type Class = new (...args: unknown[]) => unknown;
 
 /**
  * Gives the service behind a key, building it first if need be. It works anywhere: in a field, a constructor,
@@ -46,32 +49,43 @@ export function inject<T>(key: Key<T>): T {
 }
 
 function resolveUncached(slot: Slot): unknown {
-  const frame = slot.transient;
-  if (frame === undefined || runtime.cacheBlockers) return resolve(slot);
-  // With no blocker, the container is the global one and nobody records. A known transient then needs no context.
-  const { binding } = frame;
-  const { recipe } = binding;
-  enter(frame);
-  let value: unknown;
-  try {
-    value = recipe.isPlainClass === true ? new (recipe.source as Class)() : runProvider(binding);
-  } finally {
-    resolutionStack.pop();
-  }
-  return noteTransient(value, undefined);
+  return slot.transient !== undefined && runtime.cacheBlockers === 0 ? buildAgain(slot.transient) : resolve(slot);
 }
 
+/** With no blocker, the container is the global one and nobody records. A known transient then needs no context. */
+function buildAgain(binding: Binding): unknown {
+  enter(binding, binding.record as ServiceRecord);
+  let value: unknown;
+  try {
+    value = runProvider(binding, inject);
+  } finally {
+    popFrame(binding);
+  }
+  return resolutionStack.ownerDepth === 0 ? value : noteTransient(value, undefined);
+}
+
+/** A key that this container has served before needs less bookkeeping, unless a task or a construction records it. */
 function resolve(slot: Slot): unknown {
-  const known = slot.binding;
+  const { binding } = slot;
   const context = currentContext();
   const task = currentTask(context);
+  if (binding?.container !== context.ref.container || task !== undefined || resolutionStack.recorders !== 0)
+    return resolveAndRecord(slot, context, task);
+  const record = locate(binding, context, undefined);
+  const value = record?.state === State.Ready ? record.value : build(binding, record, context, undefined);
+  if (record === undefined) return noteTransient(value, undefined);
+  if (record.scope !== undefined) noteNeed(currentOwner(undefined), record);
+  return value;
+}
+
+function resolveAndRecord(slot: Slot, context: Context, task: Work | undefined): unknown {
   const { container } = task ?? context.ref;
-  const binding = known?.container === container ? known : bindingOf(slot, container);
-  const record = locate(binding, context, task);
-  const value = record?.state === State.Ready ? record.value : notReady(binding, record, context, task);
+  const binding = bindingOf(slot, container);
+  const record = locate(binding, context, enclosingSingleton(task));
+  const value = record?.state === State.Ready ? record.value : build(binding, record, context, task);
   noteInjection(binding, record, currentOwner(task), task);
   if (container === context.ref.container) cache(binding, record, value);
-  return record ? value : noteTransient(value, task);
+  return record === undefined ? noteTransient(value, task) : value;
 }
 
 export function bindingOf(slot: Slot, container: Container): Binding {
@@ -82,10 +96,10 @@ export function bindingOf(slot: Slot, container: Container): Binding {
 
 /** A registration comes first, then what the application gave tsyringe, then the token's default. */
 export function lookUp(slot: Slot, container: Container): Binding | undefined {
-  let binding = container.bindings.get(slot);
+  let binding = bindingIn(container, slot);
   if (!binding) {
     const recipe = hostRecipe(container, slot, inject) ?? slot.fallback;
-    if (recipe) container.bindings.set(slot, (binding = createBinding(container, slot, recipe, true)));
+    if (recipe) setBinding(container, slot, (binding = createBinding(container, slot, recipe, true)));
   }
   return binding;
 }
@@ -96,103 +110,104 @@ export function missing({ key, name, tsyringeKey }: Slot, container: Container, 
   if (tsyringeKey && isInOtherTsyringe(tsyringeKey, host)) return inOtherCopy(path, 'tsyringe');
   return missingProvider(
     path,
-    [...container.bindings.keys()].some((other) => other.name === name),
+    container.bindings.some(({ slot }) => slot.name === name),
   );
 }
 
-/** Finds the record in which the binding's instance is kept. A transient has none. */
-export function locate(binding: Binding, context: Context, task: Work | undefined): ServiceRecord | undefined {
-  binding.container.extensions?.beforeUse(binding, context);
-  if (binding.lifetime === 'singleton') return (binding.record ??= createRecord(binding, undefined));
+/** Finds the record in which the binding's instance is kept. A transient has none. `keeper` is the singleton that asks. */
+export function locate(binding: Binding, context: Context, keeper: Binding | undefined): ServiceRecord | undefined {
+  binding.container.extensions?.beforeUse?.(binding, context);
+  if (binding.lifetime === 'singleton') return binding.record ?? addRecord(binding);
   if (binding.lifetime === 'transient') return undefined;
-  const singleton = enclosingSingleton(task);
-  if (singleton) throw captive(currentPath(binding), singleton.slot.name, binding);
-  if (!context.scope) throw noScope(currentPath(binding), binding.scope, binding.recipe, runtime.lostScopeHint);
+  if (context.scope === undefined || keeper !== undefined) throw outOfScope(binding, keeper);
   return context.scope.find(binding);
 }
 
-/** Gives a service that is not ready, if it can be built here and now, or if this caller may have it as it is. */
-function notReady(
-  asked: Binding,
-  record: ServiceRecord | undefined,
-  context: Context,
-  task: Work | undefined,
-): unknown {
+function addRecord(binding: Binding): ServiceRecord {
+  binding.record = createRecord(binding, undefined);
+  return binding.record;
+}
+
+function outOfScope(binding: Binding, keeper: Binding | undefined): PortwireError {
+  const path = currentPath(binding);
+  return keeper
+    ? captive(path, keeper.slot.name, binding)
+    : noScope(path, binding.scope, binding.recipe, runtime.lostScopeHint);
+}
+
+/** Gives a service that is not ready, if it can be built here and now. */
+function build(asked: Binding, record: ServiceRecord | undefined, context: Context, task: Work | undefined): unknown {
   // A scope may have a provider of its own for the key.
   const binding = record?.binding ?? asked;
   const { kind, onStart } = binding.recipe;
-  if (record && record.state >= State.Built) {
-    if (binding.container.extensions?.admit?.(record, task)) return record.value;
-    throw notStarted(currentPath(binding), binding);
-  }
-  if (kind === 'useAsyncFactory' || (onStart && !task?.mayInjectUnstarted) || record?.state === State.Building) {
-    throw framesOf(task).includes(binding) ? circular(currentPath(binding)) : notStarted(currentPath(binding), binding);
-  }
+  const needsWait = kind === 'useAsyncFactory' || (onStart !== undefined && !task?.mayInjectUnstarted);
+  if (needsWait || (record !== undefined && record.state !== State.Empty)) return asItIs(binding, record, task);
   task?.beforeBuild(binding, record);
   const { scope } = context;
-  return record && scope && record.scope !== scope
-    ? scope.constructOutside(record, context)
-    : construct(binding, record);
+  return record === undefined || scope === undefined || scope === record.scope
+    ? construct(binding, record)
+    : scope.constructOutside(record, context);
+}
+
+/** Gives a service that is neither ready nor can be made so at once, if this caller may have it. */
+function asItIs(binding: Binding, record: ServiceRecord | undefined, task: Work | undefined): unknown {
+  const isBuilt = record && record.state >= State.Built;
+  if (isBuilt && binding.container.extensions?.admit?.(record, task)) return record.value;
+  const path = currentPath(binding);
+  throw !isBuilt && framesOf(task).includes(binding) ? circular(path) : notStarted(path, binding);
 }
 
 /** Runs the provider on the stack. `args` are the values of its declared keys, if the caller has them. */
 export function construct(binding: Binding, record: ServiceRecord | undefined, args?: unknown[]): unknown {
-  enter(record ?? (binding.record ??= createRecord(binding, undefined)));
+  const { depth, ownerDepth } = resolutionStack;
   const { extensions } = binding.container;
+  enter(binding, record ?? binding.record ?? addRecord(binding));
   const onEnd = extensions?.watch?.(binding);
   // Only singletons and first constructions record all that they inject. Later ones may use the cache.
-  const blockers = binding.lifetime === 'singleton' || !binding.injectedBy ? 1 : 0;
+  const recorders = binding.lifetime === 'singleton' || binding.injectedBy === undefined ? 1 : 0;
   let succeeded = false;
-  if (record) move(record, State.Building);
-  runtime.cacheBlockers += blockers;
+  if (record !== undefined) {
+    move(record, State.Building);
+    resolutionStack.ownerDepth = depth + 1;
+  }
+  runtime.cacheBlockers += recorders;
+  resolutionStack.recorders += recorders;
   try {
-    const raw = runProvider(binding, args);
-    const value = extensions?.wrap ? extensions.wrap(binding, raw, record) : raw;
-    if (record) keep(finishBuild(record, raw, value));
+    const raw = runProvider(binding, inject, args);
+    const value = extensions?.wrap === undefined ? raw : extensions.wrap(binding, raw, record);
+    if (record !== undefined) keep(finishBuild(record, raw, value));
     succeeded = true;
     return value;
   } finally {
-    runtime.cacheBlockers -= blockers;
-    resolutionStack.pop();
+    runtime.cacheBlockers -= recorders;
+    resolutionStack.recorders -= recorders;
+    popFrame(binding);
+    // A frame that stayed in the array would keep its service in memory.
+    resolutionStack.frames[depth] = undefined;
+    resolutionStack.ownerDepth = ownerDepth;
     if (!succeeded) failBuild(binding, record);
     onEnd?.(succeeded);
   }
 }
 
-function enter(frame: ServiceRecord): void {
-  const { binding } = frame;
-  const depth = resolutionStack.length;
-  if (binding.depth < depth && resolutionStack[binding.depth]?.binding === binding)
-    throw circular(currentPath(binding));
-  if (depth >= MAX_DEPTH) throw tooDeep(currentPath(binding));
-  binding.depth = depth;
-  resolutionStack.push(frame);
-}
-
-export function runProvider({ recipe, container }: Binding, given?: unknown[]): unknown {
-  const { kind, source, deps, needs } = recipe;
-  if (kind === 'useValue') return source;
-  if (kind === 'useClass' && !deps) return instantiate(container, recipe, inject);
-  const args = given ?? (needs as Key[]).map(inject);
-  if (kind === 'useExisting') return args[0];
-  const list = deps && !Array.isArray(deps) ? [toObject(deps, args)] : args;
-  return kind === 'useClass'
-    ? Reflect.construct(source as Class, list)
-    : Reflect.apply(source as () => unknown, recipe.provider, list);
-}
-
-function toObject(deps: object, values: unknown[]): object {
-  return Object.fromEntries(Object.keys(deps).map((name, i) => [name, values[i]]));
+function enter(binding: Binding, frame: ServiceRecord): void {
+  if (binding.isOnStack) throw circular(currentPath(binding));
+  if (resolutionStack.depth >= MAX_DEPTH) throw tooDeep(currentPath(binding));
+  pushFrame(binding, frame);
 }
 
 export function finishBuild(record: ServiceRecord, raw: unknown, value: unknown): ServiceRecord {
   record.raw = raw;
   record.value = value;
-  record.transients &&= record.transients.filter((transient) => transient === raw);
+  if (record.transients !== undefined) record.transients = record.transients.includes(raw) ? [raw] : undefined;
   move(record, State.Built);
-  if (!record.binding.recipe.onStart && !record.needs?.some(({ state }) => state < State.Ready))
+  if (record.binding.recipe.onStart === undefined && record.needs?.some(isUnstarted) !== true)
     move(record, State.Ready);
   return record;
+}
+
+export function isUnstarted({ state }: ServiceRecord): boolean {
+  return state < State.Ready;
 }
 
 /** Hands a service to its scope, or to the container, which will stop it. */
@@ -217,15 +232,18 @@ export function noteInjection(
   owner: ServiceRecord | undefined,
   task: Work | undefined,
 ): void {
-  if (owner && record) {
-    if (owner.state < State.Built) owner.needs = withItem(owner.needs, record);
-    else binding.container.extensions?.onLaterNeed(owner, record);
-  }
+  if (record !== undefined) noteNeed(owner, record);
   const user = (currentFrame(undefined) ?? owner)?.binding;
-  if (user && !user.injectedBy) user.uses = withItem(user.uses, binding);
-  if (binding.injectedBy) return;
+  if (user !== undefined && user.injectedBy === undefined) user.uses = withItem(user.uses, binding);
+  if (binding.injectedBy !== undefined) return;
   binding.injectedBy = user ? user.slot.name : (task?.module ?? callSite(binding.container, inject) ?? DIRECT);
   task?.onChange({ injected: binding });
+}
+
+function noteNeed(owner: ServiceRecord | undefined, need: ServiceRecord): void {
+  if (owner === undefined) return;
+  if (owner.state < State.Built) owner.needs = withItem(owner.needs, need);
+  else need.binding.container.extensions?.onLaterNeed(owner, need);
 }
 
 /** Most lists stay short, and the first push onto an empty one would make room for seventeen. */
@@ -243,13 +261,12 @@ function noteTransient(value: unknown, task: Work | undefined): unknown {
 }
 
 function cache(binding: Binding, record: ServiceRecord | undefined, value: unknown): void {
-  const { slot, recipe } = binding;
-  const { extensions } = binding.container;
+  const { slot, recipe, container } = binding;
+  if (record && record.state !== State.Ready) return;
   slot.binding = binding;
-  if (binding.container !== globalRef.container) return;
-  const isAliasOfCached = !record && recipe.kind === 'useExisting' && slotOf(recipe.source).gate === 0;
-  if (isAliasOfCached || (record?.state === State.Ready && !record.scope)) {
+  if (container !== globalRef.container || record?.scope) return;
+  if (record || (recipe.kind === 'useExisting' && slotOf(recipe.source).gate === 0)) {
     slot.gate = 0;
     slot.value = value;
-  } else if (!record && !extensions?.wrap && !extensions?.watch) slot.transient = binding.record;
+  } else if (!container.extensions?.wrap && !container.extensions?.watch) slot.transient = binding;
 }

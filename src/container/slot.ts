@@ -1,7 +1,7 @@
 // Leads from a key to its slot. The way is private, so printing, cloning or freezing a key shows and breaks nothing.
-import { currentPath, globalRef } from './context.js';
+import { currentPath } from './context.js';
 import { invalidKey } from './messages.js';
-import type { Binding, Slot } from './model.js';
+import type { Slot } from './model.js';
 import type { Recipe } from './recipe.js';
 
 /** A base class whose subclasses add their fields to the given object, and not to a new one. */
@@ -43,8 +43,10 @@ function createSlot(key: { name: string }, fallback?: Recipe, tsyringeKey?: Slot
     key,
     name,
     fallback,
+    assertRegistrable: undefined,
     tsyringeKey,
     decoratedAs: undefined,
+    global: undefined,
     binding: undefined,
     transient: undefined,
     gate: -1,
@@ -66,7 +68,7 @@ export function knownSlot(key: unknown): Slot | undefined {
 /** The slot of any key. Anything else has none. */
 export function findSlot(key: unknown): Slot | undefined {
   const slot = knownSlot(key);
-  if (slot) return slot;
+  if (slot !== undefined) return slot;
   if (typeof key === 'function' && key.prototype) return slotOfClass(key);
   if (REVEAL in Object(key)) (key as { [REVEAL]: () => void })[REVEAL]();
   return revealed.pop();
@@ -82,16 +84,6 @@ export function slotOfClass(type: unknown): Slot {
 
 export function slotOf(key: unknown): Slot {
   const slot = findSlot(key);
-  if (!slot) throw invalidKey(key, currentPath());
+  if (slot === undefined) throw invalidKey(key, currentPath());
   return slot;
-}
-
-/** Takes the binding, and the value that it gave, out of its key's cache. */
-export function invalidate(binding: Binding): void {
-  const { slot } = binding;
-  if (slot.binding === binding) slot.binding = undefined;
-  if (binding.container !== globalRef.container) return;
-  slot.transient = undefined;
-  slot.gate = -1;
-  slot.value = undefined;
 }

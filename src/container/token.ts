@@ -1,7 +1,7 @@
 // Tokens, and the public types of keys and providers. They refer to one another, and so share a file.
 import { invalidName } from './messages.js';
 import type { Slot } from './model.js';
-import { type Lifetime, type Signal, toRecipe } from './recipe.js';
+import { type Kind, type Lifetime, type Signal, toRecipe } from './recipe.js';
 import { attachSlot, slotOf } from './slot.js';
 
 /** @internal The tokens with a default whose symbol is in use, which tsyringe code may therefore ask for. */
@@ -113,7 +113,6 @@ export type Provider<T = any, A extends unknown[] = []> =
   | AliasProvider<T>
   | ScopeProvider;
 
-type Kind = 'useValue' | 'useClass' | 'useFactory' | 'useExisting' | 'useAsyncFactory' | 'fromScope';
 type Only<K extends Kind> = Partial<Record<Exclude<Kind, K>, undefined>>;
 
 /** `Provider` cannot say that a provider is of one kind only, since `in` could then not tell the kinds apart. */

@@ -1,10 +1,10 @@
 import { currentContainer } from '../container/context.js';
 import { notAFunction } from '../container/messages.js';
-import { type Binding, type Container, type ServiceRecord, type Slot } from '../container/model.js';
+import { type Binding, type ServiceRecord, type Slot } from '../container/model.js';
 import { finishBuild, keep, lookUp } from '../container/resolve.js';
 import { findSlot, slotOf } from '../container/slot.js';
 import type { Key } from '../container/token.js';
-import { assertNotInjected, onRollback, extensionsOf, listenTo, stateOf } from './extensions.js';
+import { assertNotInjected, onRollback, extensionsOf, listenTo, perContainer } from './extensions.js';
 
 type Decorator = (inner: unknown) => unknown;
 
@@ -16,21 +16,21 @@ export function decorate<T>(key: Key<T>, decorator: NoInfer<(inner: T) => T | Pr
   const slot = slotOf(key);
   if (typeof decorator !== 'function') throw notAFunction(slot.name, 'a decorator', decorator);
   assertNotInjected(slot, 'decorate');
-  const all = stateOf(currentContainer(), createDecorators);
+  const all = decoratorsIn(currentContainer());
   const list = all.get(slot) ?? [];
   all.set(slot, list);
   list.push(decorator as Decorator);
   onRollback(() => list.splice(list.lastIndexOf(decorator as Decorator), 1), slot);
 }
 
-function createDecorators(container: Container): Map<Slot, Decorator[]> {
+const decoratorsIn = /* @__PURE__ */ perContainer((container) => {
   extensionsOf(container).wrap = wrap;
   listenTo(container, 'beforeUse', settleLifetime);
-  return new Map();
-}
+  return new Map<Slot, Decorator[]>();
+});
 
 export function decoratorsOf({ container, slot }: Binding): Decorator[] {
-  return (container.extensions?.wrap && stateOf(container, createDecorators).get(slot)) ?? [];
+  return (container.extensions?.wrap && decoratorsIn(container).get(slot)) ?? [];
 }
 
 function wrap(binding: Binding, raw: unknown, record: ServiceRecord | undefined): unknown {

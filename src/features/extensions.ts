@@ -1,14 +1,15 @@
 // How a feature joins a container, and where it keeps what it knows of that container.
-import { currentContainer, currentTask, resolutionStack } from '../container/context.js';
-import { alreadyInjected } from '../container/messages.js';
+import { bindingIn } from '../container/bindings.js';
 import {
-  type Binding,
-  type Container,
-  type Context,
-  type Extensions,
-  type ServiceRecord,
-  type Slot,
-} from '../container/model.js';
+  currentContainer,
+  currentTask,
+  framesOnStack,
+  popFrame,
+  pushFrame,
+  resolutionStack,
+} from '../container/context.js';
+import { alreadyInjected } from '../container/messages.js';
+import { type Container, type Extensions, type ServiceRecord, type Slot } from '../container/model.js';
 import { injectorOf } from '../container/registry.js';
 import { withItem } from '../container/resolve.js';
 import { State } from '../container/service-state.js';
@@ -19,19 +20,13 @@ class Features implements Extensions {
   admit: Extensions['admit'] = undefined;
   wrap: Extensions['wrap'] = undefined;
   watch: Extensions['watch'] = undefined;
-  readonly listeners = { beforeUse: [] as Extensions['beforeUse'][], onReset: [] as (() => void)[] };
-  readonly states = new Map<unknown, unknown>();
-
-  beforeUse(binding: Binding, context: Context): void {
-    for (const listener of this.listeners.beforeUse) listener(binding, context);
-  }
+  beforeUse: Extensions['beforeUse'] = undefined;
+  onReset: Extensions['onReset'] = undefined;
+  readonly listeners: Record<'beforeUse' | 'onReset', ((...args: never) => void)[]> = { beforeUse: [], onReset: [] };
+  readonly states: unknown[] = [];
 
   onLaterNeed(owner: ServiceRecord, need: ServiceRecord): void {
     addNeed(owner, need);
-  }
-
-  onReset(): void {
-    for (const listener of this.listeners.onReset) listener();
   }
 }
 
@@ -48,35 +43,50 @@ export function addNeed(owner: ServiceRecord, need: ServiceRecord): void {
   owner.needs = withItem(owner.needs, need);
 }
 
-/** The state that `create` makes for this container, at the first call. It goes with the container at `reset()`. */
-export function stateOf<S>(container: Container, create: (container: Container) => S): S {
-  const { states } = extensionsOf(container);
-  let state = states.get(create) as S | undefined;
-  if (!state) states.set(create, (state = create(container)));
-  return state;
+let kindsOfState = 0;
+
+/** Gives a function that finds a feature's state in a container, and makes it at the first call. `reset()` forgets it. */
+export function perContainer<S>(create: (container: Container) => S): (container: Container) => S {
+  const index = kindsOfState++;
+  return (container) => (extensionsOf(container).states[index] ??= create(container)) as S;
 }
 
-/** Adds a listener until the returned function is called. The list is replaced, as it may be running. */
+/** Adds a listener until the returned function is called. With no listener the point is empty, and costs nothing. */
 export function listenTo<P extends 'beforeUse' | 'onReset'>(
   container: Container,
   point: P,
-  listener: Extensions[P],
+  listener: NonNullable<Extensions[P]>,
 ): () => void {
-  const lists: Record<P, unknown[]> = extensionsOf(container).listeners;
-  lists[point] = [...lists[point], listener];
+  const features = extensionsOf(container);
+  // The list is replaced, as it may be running.
+  const use = (list: ((...args: never) => void)[]): void => {
+    const callAll = (...args: unknown[]): void => {
+      for (const each of list) each(...(args as never));
+    };
+    features.listeners[point] = list;
+    features[point] = list.length ? callAll : undefined;
+  };
+  use([...features.listeners[point], listener]);
   return () => {
-    lists[point] = lists[point].filter((other) => other !== listener);
+    use(features.listeners[point].filter((other) => other !== listener));
   };
 }
 
 /** Runs code that is no part of the constructions under way, so that it becomes no dependency of theirs. */
-export function outsideStack<R>(fn: () => R): R {
-  if (!resolutionStack.length) return fn();
-  const frames = resolutionStack.splice(0);
+export function outsideStack<A, R>(fn: (argument: A) => R, argument: A): R {
+  return resolutionStack.depth === 0 ? fn(argument) : withStackAside(fn, argument);
+}
+
+function withStackAside<A, R>(fn: (argument: A) => R, argument: A): R {
+  const frames = framesOnStack();
+  const { ownerDepth } = resolutionStack;
+  for (const { binding } of frames) popFrame(binding);
+  resolutionStack.ownerDepth = 0;
   try {
-    return fn();
+    return fn(argument);
   } finally {
-    resolutionStack.push(...frames);
+    for (const frame of frames) pushFrame(frame.binding, frame);
+    resolutionStack.ownerDepth = ownerDepth;
   }
 }
 
@@ -87,7 +97,7 @@ export function onRollback(undo: () => void, slot?: Slot): void {
 }
 
 export function assertNotInjected(slot: Slot, call: string): void {
-  const binding = currentContainer().bindings.get(slot);
+  const binding = bindingIn(currentContainer(), slot);
   const user = binding && injectorOf(binding);
   if (user) throw alreadyInjected(binding.slot.name, user, call);
 }

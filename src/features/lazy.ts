@@ -1,9 +1,9 @@
 import { currentFrame, currentOwner, currentTask } from '../container/context.js';
-import type { Binding, Container, ServiceRecord, Slot } from '../container/model.js';
+import type { Binding, ServiceRecord, Slot } from '../container/model.js';
 import { inject } from '../container/resolve.js';
 import { slotOf } from '../container/slot.js';
 import type { Key } from '../container/token.js';
-import { stateOf } from './extensions.js';
+import { perContainer } from './extensions.js';
 
 /**
  * Gives a function that injects the key at each call, in its caller's scope. That breaks a cycle, makes transients
@@ -28,9 +28,5 @@ export function addLazyNeed(owner: ServiceRecord, slot: Slot): void {
   if (!owner.lazyNeeds?.includes(slot)) (owner.lazyNeeds ??= []).push(slot);
 }
 
-const createLazyUses = (): Map<Binding, Set<Slot>> => new Map();
-
 /** The same for transients, which have no record, and whose holder may be unknown when they are built. */
-export function lazyUsesIn(container: Container): Map<Binding, Set<Slot>> {
-  return stateOf(container, createLazyUses);
-}
+export const lazyUsesIn = /* @__PURE__ */ perContainer(() => new Map<Binding, Set<Slot>>());

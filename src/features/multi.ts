@@ -1,5 +1,6 @@
+import { bindingIn } from '../container/bindings.js';
 import { currentContext } from '../container/context.js';
-import { notMulti } from '../container/messages.js';
+import { invalidProvider, notMulti } from '../container/messages.js';
 import { type Binding } from '../container/model.js';
 import type { Lifetime, Recipe } from '../container/recipe.js';
 import { install, isIntercepted, newBinding, recipeFor } from '../container/registry.js';
@@ -17,7 +18,11 @@ export interface MultiToken<T> extends Token<readonly T[]> {
 /** Makes a token whose `inject` gives all contributions in order, or `[]` when there is none. */
 export function createMultiToken<T>(name: string): MultiToken<T> {
   const token = new Token<readonly T[]>(name);
-  slotOf(token).fallback = emptyList();
+  const slot = slotOf(token);
+  slot.fallback = emptyList();
+  slot.assertRegistrable = () => {
+    throw invalidProvider(slot.name, 'it is a multi token', 'Use contribute().');
+  };
   return token as MultiToken<T>;
 }
 
@@ -29,8 +34,8 @@ export function contribute<T, A extends unknown[] = []>(token: MultiToken<T>, pr
   const fresh = newBinding(slot, emptyList(), contribute);
   if (isIntercepted(fresh, contribute)) return;
   assertNotInjected(slot, 'contribute');
-  const { bindings } = fresh.container;
-  const present = bindings.get(slot);
+  const { container } = fresh;
+  const present = bindingIn(container, slot);
   const list = present?.implicit === false ? present : fresh;
   const entries = list.recipe.needs;
 
@@ -42,7 +47,8 @@ export function contribute<T, A extends unknown[] = []>(token: MultiToken<T>, pr
   if (recipe.lifetime !== 'singleton') setLifetime(list, 'transient');
   onRollback(() => {
     entries.splice(entries.lastIndexOf(entry), 1);
-    const isFixed = (): boolean => entries.every((key) => bindings.get(slotOf(key))?.recipe.lifetime === 'singleton');
+    const isFixed = (): boolean =>
+      entries.every((key) => bindingIn(container, slotOf(key))?.recipe.lifetime === 'singleton');
     if (recipe.lifetime !== 'singleton' && isFixed()) setLifetime(list, 'singleton');
   }, slot);
   currentContext().scope?.beforeSharedChange(list, undefined);

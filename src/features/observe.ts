@@ -1,6 +1,7 @@
+import { invalidate } from '../container/bindings.js';
 import { currentContainer, currentContext, within } from '../container/context.js';
 import { type Binding, type Container } from '../container/model.js';
-import { extensionsOf, listenTo, outsideStack, stateOf } from './extensions.js';
+import { extensionsOf, listenTo, outsideStack, perContainer } from './extensions.js';
 import { callUser } from './thenable.js';
 
 /** What `observe` reports. Durations are in milliseconds. Later releases may add types. */
@@ -18,17 +19,19 @@ export type ContainerEvent =
  * it returns, or with `reset()`, which is its last event. What a listener throws is printed, and disturbs nothing.
  */
 export function observe(listener: (event: ContainerEvent) => void): () => void {
-  return stateOf(currentContainer(), createObservers).add(listener);
+  return observersOf(currentContainer()).add(listener);
 }
 
 /** Tells the container's observers, if it has any. `since` is the time at which the work began. */
 export function report(container: Container, type: ContainerEvent['type'], since?: number, binding?: Binding): void {
-  if (isObserved(container)) stateOf(container, createObservers).report(type, since, binding);
+  if (isObserved(container)) observersOf(container).report(type, since, binding);
 }
 
 export function isObserved(container: Container): boolean {
   return !!container.extensions?.watch;
 }
+
+const observersOf = /* @__PURE__ */ perContainer(createObservers);
 
 function createObservers(container: Container): {
   add: typeof observe;
@@ -59,7 +62,10 @@ function createObservers(container: Container): {
     for (const event of queue) {
       for (const { listener } of [...entries]) {
         try {
-          outsideStack(() => within(context, () => callUser(() => listener(event)))).promise?.catch(console.error);
+          outsideStack(
+            (call) => within(context, callUser, call),
+            () => listener(event),
+          ).promise?.catch(console.error);
         } catch (error) {
           console.error(error);
         }
@@ -91,10 +97,11 @@ function createObservers(container: Container): {
       const entry = { listener };
       entries.add(entry);
       extensions.watch = watch;
-      for (const { slot } of container.bindings.values()) slot.transient = undefined;
+      container.bindings.forEach(invalidate);
       return () => {
         entries.delete(entry);
         if (!entries.size) extensions.watch = undefined;
+        container.bindings.forEach(invalidate);
       };
     },
     report(type, since, binding) {

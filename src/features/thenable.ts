@@ -10,12 +10,7 @@ function isThenable(value: unknown): value is PromiseLike<unknown> {
  */
 export function callUser(fn: () => unknown): { value: unknown; promise: Promise<unknown> | undefined } {
   const value = fn();
+  if (value instanceof Promise && value.constructor === Promise) return { value, promise: value };
   if (!isThenable(value)) return { value, promise: undefined };
-  const isNative = Object.getPrototypeOf(value) === Promise.prototype;
-  return {
-    value,
-    promise: isNative
-      ? (value as Promise<unknown>)
-      : new Promise((resolve, reject) => void value.then(resolve, reject)),
-  };
+  return { value, promise: new Promise((resolve, reject) => void value.then(resolve, reject)) };
 }

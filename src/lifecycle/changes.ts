@@ -1,10 +1,10 @@
 // Takes back what a start, or a root's register, has done to the container.
 import { activityOf, type Change } from '../async/activity.js';
 import { runningTask, Task } from '../async/task.js';
+import { bindingIn, invalidate, setBinding } from '../container/bindings.js';
 import { currentContainer } from '../container/context.js';
 import type { Binding } from '../container/model.js';
 import { State } from '../container/service-state.js';
-import { invalidate } from '../container/slot.js';
 import { isHandedOver } from '../shutdown/stop-hook.js';
 import { identityOfValue } from './stop-services.js';
 
@@ -22,19 +22,18 @@ export function changesOf(main: Task): (Change & { task: Task })[] {
 }
 
 export function revert(main: Task): void {
-  const { bindings } = main.container;
-  const activity = activityOf(main.container);
-  bindings.forEach(invalidate);
+  const { container } = main;
+  const activity = activityOf(container);
+  container.bindings.forEach(invalidate);
   const taken = new Set<Change>(changesOf(main).reverse());
   for (const { installed, replaced, injected, undo, slot } of taken) {
     undo?.();
     // The next attempt may hand over the same object, and must find it open.
     if (installed && isHandedOver(installed) && !activity.stoppedValues.has(installed))
       activity.droppedValues.set(identityOfValue(installed), installed);
-    if (replaced) bindings.set(replaced.slot, replaced);
-    else if (installed) bindings.delete(installed.slot);
+    if (installed) setBinding(container, installed.slot, replaced);
     // Whoever injected a changed key in the meantime got what is gone now.
-    forgetInjection(injected ?? (slot && bindings.get(slot)));
+    forgetInjection(injected ?? (slot && bindingIn(container, slot)));
   }
   activity.changes &&= activity.changes.filter((change) => !taken.has(change));
 }

@@ -1,3 +1,4 @@
+import { bindingIn } from '../container/bindings.js';
 import { currentContainer } from '../container/context.js';
 import { type Binding } from '../container/model.js';
 import type { Lifetime } from '../container/recipe.js';
@@ -25,7 +26,7 @@ export interface ServiceDescription {
 
 /** Lists what is registered, and the defaults in use, as plain data. It builds nothing. */
 export function describeContainer(): { services: ServiceDescription[] } {
-  return { services: [...currentContainer().bindings.values()].map(describe) };
+  return { services: currentContainer().bindings.map(describe) };
 }
 
 function describe(binding: Binding): ServiceDescription {
@@ -51,7 +52,7 @@ function lifetimeOf({ container, recipe }: Binding): Lifetime {
   for (const { kind, source, lifetime } of chain) {
     if (kind !== 'useExisting') return lifetime;
     const slot = findSlot(source);
-    const target = slot && (container.bindings.get(slot)?.recipe ?? slot.fallback);
+    const target = slot && (bindingIn(container, slot)?.recipe ?? slot.fallback);
     if (target) chain.add(target);
   }
   return recipe.lifetime;

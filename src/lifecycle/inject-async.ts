@@ -16,12 +16,14 @@ import {
   construct,
   failBuild,
   finishBuild,
+  inject,
+  isUnstarted,
   keep,
   locate,
   noteInjection,
-  runProvider,
   withItem,
 } from '../container/resolve.js';
+import { runProvider } from '../container/run-provider.js';
 import { move, State } from '../container/service-state.js';
 import { slotOf } from '../container/slot.js';
 import type { Key } from '../container/token.js';
@@ -52,7 +54,7 @@ export async function obtain(binding: Binding, goal: State.Built | State.Ready):
   const context = currentContext();
   const caller = runningTask(context);
   const owner = currentOwner(caller);
-  const kept = locate(binding, context, caller);
+  const kept = locate(binding, context, enclosingSingleton(caller));
   const record = kept ?? passingRecord(binding, caller);
   const keeper = kept ? (kept.scope ? undefined : binding) : enclosingSingleton(caller);
 
@@ -170,7 +172,7 @@ async function buildAsync(task: Task, record: ServiceRecord, args: unknown[]): P
   };
   move(record, State.Building);
   try {
-    for (const step of [(): unknown => runProvider(binding, args), ...decoratorsOf(binding)]) {
+    for (const step of [(): unknown => runProvider(binding, inject, args), ...decoratorsOf(binding)]) {
       const { value, promise } = task.call(() => step(results.at(-1)));
       results.push(promise ? await promise : value);
       if (task.status === 'abandoned') break;
@@ -185,8 +187,6 @@ async function buildAsync(task: Task, record: ServiceRecord, args: unknown[]): P
   task.report('service:built', since);
   await handing;
 }
-
-const isUnstarted = ({ state }: ServiceRecord): boolean => state < State.Ready;
 
 /** Begins to start services and all that they need: dependencies first, independent ones side by side. */
 function beginStarts(records: ServiceRecord[], caller: Task | undefined): void {

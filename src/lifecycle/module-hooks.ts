@@ -2,8 +2,7 @@
 import type { Failure } from '../async/activity.js';
 import { DEFAULT_TIMEOUT } from '../async/deadline.js';
 import { Task } from '../async/task.js';
-import type { Container } from '../container/model.js';
-import { stateOf } from '../features/extensions.js';
+import { perContainer } from '../features/extensions.js';
 import { printLate } from '../shutdown/messages.js';
 import { runStopHook } from '../shutdown/shut-down.js';
 import { hookTask } from './stop-services.js';
@@ -13,12 +12,10 @@ export type Participant = { readonly name: string } & Partial<
   Record<'configure' | 'ready' | 'shutdown', (() => unknown) | undefined>
 >;
 
-const createModules = (): Map<Participant, { start: Task; isRunning: boolean }> => new Map();
-
 /** The modules that a start has taken on, with the main task of that start. */
-export function modulesOf(container: Container): ReturnType<typeof createModules> {
-  return stateOf(container, createModules);
-}
+export const modulesOf = /* @__PURE__ */ perContainer(
+  () => new Map<Participant, { start: Task; isRunning: boolean }>(),
+);
 
 export async function runModuleHook(main: Task, module: Participant, step: 'configure' | 'ready'): Promise<void> {
   main.throwIfCancelled();

@@ -6,7 +6,7 @@ import { runningTask, Task } from '../async/task.js';
 import { currentContext, within } from '../container/context.js';
 import type { Container, Work } from '../container/model.js';
 import type { Signal } from '../container/recipe.js';
-import { listenTo, stateOf } from '../features/extensions.js';
+import { listenTo, perContainer } from '../features/extensions.js';
 import { beginChanges, changesOf, revert } from './changes.js';
 import { interruptedBy, startFailed, startInsideStart, startTimedOut } from './messages.js';
 import { Rollback, tasksOfStart } from './rollback.js';
@@ -19,12 +19,8 @@ export interface StageOptions {
   readonly signal?: Signal | undefined;
 }
 
-const createAttempts = (): Set<StartAttempt> => new Set();
-
 /** The calls of `start` that have not ended, oldest first. */
-export function attemptsOf(container: Container): Set<StartAttempt> {
-  return stateOf(container, createAttempts);
-}
+export const attemptsOf = /* @__PURE__ */ perContainer(() => new Set<StartAttempt>());
 
 export class StartAttempt {
   /** From `ready` on, its hooks may begin further stages. One that is `takenAlong` leaves its shutdown to a wider one. */

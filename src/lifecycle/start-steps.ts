@@ -58,7 +58,7 @@ function singletonsToBuild(container: Container, required: Binding[]): Binding[]
   };
   const reach = (roots: Binding[], edges: typeof declaredNeeds): Binding[] => components(roots, edges).flat();
 
-  const registered = [...container.bindings.values()].filter(({ implicit }) => !implicit);
+  const registered = container.bindings.filter(({ implicit }) => !implicit);
   const known = reach([...registered, ...required], (binding) => (isDeferred(binding) ? [] : declaredNeeds(binding)));
   const roots = [
     ...[...new Set([...registered, ...known])].filter(asksForStart),
@@ -66,7 +66,7 @@ function singletonsToBuild(container: Container, required: Binding[]): Binding[]
   ].filter(({ lifetime }) => lifetime === 'singleton');
 
   const needed = new Set(reach(roots, declaredNeeds));
-  const asyncOnes = [...container.bindings.values()].filter(
+  const asyncOnes = container.bindings.filter(
     (binding) => needed.has(binding) && isAsync(binding) && binding.lifetime === 'singleton',
   );
   return [...new Set([...asyncOnes, ...roots])];

@@ -2,14 +2,14 @@
 import { activityOf, type Failure } from '../async/activity.js';
 import { DEFAULT_TIMEOUT } from '../async/deadline.js';
 import { Task, tasksOf } from '../async/task.js';
+import { bindingIn, invalidate } from '../container/bindings.js';
 import { type Binding, type Container, createRecord, type ServiceRecord } from '../container/model.js';
 import { State } from '../container/service-state.js';
-import { invalidate } from '../container/slot.js';
 import { Store } from '../scope/scope-store.js';
 import { printLate } from '../shutdown/messages.js';
 import { withDependents } from '../shutdown/order.js';
 import { runStopHook, type Selection, shutDown } from '../shutdown/shut-down.js';
-import { forgetSingletons, isHandedOver, isSingleton } from '../shutdown/stop-hook.js';
+import { forgetSingletons, hasIdentity, isHandedOver, isSingleton } from '../shutdown/stop-hook.js';
 
 /** A task for one hook of the shutdown whose main task is `main`. It keeps the hook out of the caller's scope. */
 export function hookTask(main: Task, label: string, owner?: ServiceRecord): Task {
@@ -66,7 +66,7 @@ export function selectServices(
         if (binding.recipe.kind === 'useValue') activity.droppedValues.delete(identityOfValue(binding));
       container.singletons = container.singletons.filter((record) => !chosen.has(record));
       forgetSingletons(container);
-      for (const binding of container.bindings.values()) {
+      for (const binding of container.bindings) {
         invalidate(binding);
         if (!binding.record || !chosen.has(binding.record)) continue;
         binding.record = undefined;
@@ -79,7 +79,7 @@ export function selectServices(
 /** The values that were registered with an `onStop`, and that nobody has injected. */
 function unusedValues(container: Container): ServiceRecord[] {
   const { stoppedValues, droppedValues } = activityOf(container);
-  const present = [...container.bindings.values()].filter((binding) => !binding.implicit && isHandedOver(binding));
+  const present = container.bindings.filter((binding) => !binding.implicit && isHandedOver(binding));
   const again = new Set(present.map(identityOfValue));
   return [...[...droppedValues.values()].filter((binding) => !again.has(identityOfValue(binding))), ...present]
     .filter((binding) => !stoppedValues.has(binding))
@@ -89,7 +89,7 @@ function unusedValues(container: Container): ServiceRecord[] {
 
 /** What tells that two registrations hand over the same thing. */
 export function identityOfValue({ recipe: { source }, slot }: Binding): unknown {
-  return Object(source) === source ? source : slot;
+  return hasIdentity(source) ? source : slot;
 }
 
 /** Stops a service whose task was given up on and has ended after all. It is stopping before anybody else can run. */
@@ -97,11 +97,11 @@ export async function stopLate(record: ServiceRecord, task: Task): Promise<void>
   const containers = [task.container, task.context.ref.container];
   const { slot, recipe } = record.binding;
   // A later start may have put this very object into service, and will stop it when its own time comes.
-  const isInService = containers.some(({ bindings }) => {
-    const successor = bindings.get(slot)?.record;
+  const isInService = containers.some((container) => {
+    const successor = bindingIn(container, slot)?.record;
     const isLive =
       successor && successor !== record && successor.state >= State.Built && successor.state < State.Stopping;
-    return isLive && successor.raw === record.raw && (recipe.kind === 'useValue' || Object(record.raw) === record.raw);
+    return isLive && successor.raw === record.raw && (recipe.kind === 'useValue' || hasIdentity(record.raw));
   });
   const selection: Selection = {
     activity: activityOf(task.container),

@@ -65,9 +65,9 @@ export class Store implements OpenScope, Selection {
     this.activity.addScope(this);
   }
 
-  run<R>(fn: () => R): R {
+  run<A, R>(fn: (argument: A) => R, argument: A): R {
     if (this.state === 'closed') throw this.reason();
-    return within(this.contextInside(), fn);
+    return within(this.contextInside(), fn, argument);
   }
 
   nearest(name: string | undefined): Store | undefined {
@@ -131,7 +131,7 @@ export class Store implements OpenScope, Selection {
   close(): Failure[] | Promise<Failure[]> {
     if (this.state === 'open') {
       this.state = 'closing';
-      this.closing = outsideStack(() => shutDown(this));
+      this.closing = outsideStack(shutDown, this);
     } else if (disposingScope(currentContext()) === this) {
       // A disposer that closes its own scope must not wait for itself.
       return [];
@@ -144,26 +144,20 @@ export class Store implements OpenScope, Selection {
   }
 
   services(): ServiceRecord[] {
-    if (!this.handedOver && !this.activity.tasks.size) return this.records;
-    const underWay = this.seen.filter(
-      (record): record is ServiceRecord =>
-        'task' in record && !!record.task && record.scope === this && record.state < State.Built,
-    );
-    const unused = this.handedOver?.filter(({ state }) => state === State.Empty) ?? [];
-    return [...unused, ...this.records, ...underWay];
+    return this.handedOver === undefined && this.activity.tasks.size === 0 ? this.records : this.withUnbuilt();
   }
 
   livesOn(object: unknown): boolean {
     return isSingleton(this.activity.container, object) || !!this.parent?.holds(object);
   }
 
-  runHook({ binding }: ServiceRecord, hook: () => unknown, failures: Failure[]): Promise<void> | undefined {
-    const fail = (error: unknown): void => void failures.push({ name: binding.slot.name, error });
+  runHook({ binding }: ServiceRecord, hook: () => unknown, failures: Failure[]): Promise<unknown> | undefined {
+    const { name } = binding.slot;
     try {
-      const { promise } = within(this.contextInside(this), () => callUser(hook));
-      return promise?.then(() => undefined, fail);
+      const { promise } = within(this.contextInside(this), callUser, hook);
+      return promise?.catch((error: unknown) => failures.push({ name, error }));
     } catch (error) {
-      fail(error);
+      failures.push({ name, error });
       return undefined;
     }
   }
@@ -180,6 +174,16 @@ export class Store implements OpenScope, Selection {
       this.outerNames = [...new Set([...(this.outerNames ?? []), name, ...outerNames])];
     }
     this.activity.removeScope(this);
+  }
+
+  /** Its services, with the values that nobody injected and those that are still being built. */
+  private withUnbuilt(): ServiceRecord[] {
+    const underWay = this.seen.filter(
+      (record): record is ServiceRecord =>
+        'task' in record && !!record.task && record.scope === this && record.state < State.Built,
+    );
+    const unused = this.handedOver?.filter(({ state }) => state === State.Empty) ?? [];
+    return [...unused, ...this.records, ...underWay];
   }
 
   private contextInside(disposing?: Store): Context & { disposing: Store | undefined } {
@@ -206,14 +210,14 @@ export class Store implements OpenScope, Selection {
   /** Decides in which scope a binding's record lives. */
   private adopt(binding: Binding): ServiceRecord {
     const natural = this.nearest(binding.scope);
-    const supplier = this.supplier(binding);
+    const supplier = this.parent?.supplier(binding);
     // An outer scope's provider serves, unless the named scope in between had built its own before that came.
-    const isTooLate = supplier && supplier === natural?.supplier(binding) && natural.recordOf(binding);
+    const isTooLate = supplier !== undefined && supplier === natural?.supplier(binding) && natural.recordOf(binding);
     const home = isTooLate ? natural : (supplier ?? natural);
-    if (!home) throw noScope(currentPath(binding), binding.scope, binding.recipe, runtime.lostScopeHint);
+    if (home === undefined) throw noScope(currentPath(binding), binding.scope, binding.recipe, runtime.lostScopeHint);
     if (home.state === 'closed') throw home.reason(binding);
     let record = home === this ? undefined : home.recordOf(binding);
-    if (!record && binding.recipe.kind === 'fromScope')
+    if (record === undefined && binding.recipe.kind === 'fromScope')
       throw notSupplied(currentPath(binding), binding.recipe.suppliedBy);
     record ??= createRecord(binding, home);
     this.remember(binding, record);
@@ -237,6 +241,6 @@ function disposingScope(context: Context & { disposing?: Store | undefined }): S
   return context.disposing;
 }
 
-export function currentScope(): Store | undefined {
-  return currentContext().scope as Store | undefined;
+export function currentScope(context = currentContext()): Store | undefined {
+  return context.scope as Store | undefined;
 }

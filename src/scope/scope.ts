@@ -2,7 +2,7 @@ import type { Failure } from '../async/activity.js';
 import { currentContainer, currentContext, runtime, within } from '../container/context.js';
 import { invalidProvider, noScope } from '../container/messages.js';
 import { isIntercepted, newBinding, recipeFor } from '../container/registry.js';
-import { bindingOf, inject, lookUp } from '../container/resolve.js';
+import { inject, lookUp, missing } from '../container/resolve.js';
 import { slotOf } from '../container/slot.js';
 import type { Key, ProviderFor } from '../container/token.js';
 import { callUser } from '../features/thenable.js';
@@ -42,7 +42,7 @@ export function runInScope<R>(fn: () => R, options?: ScopeOptions): Promise<Awai
   try {
     const opened = new Store(options?.name, options?.detached);
     scope = opened;
-    const { value, promise } = opened.run(() => callUser(fn));
+    const { value, promise } = opened.run(callUser, fn);
     const outcome = promise?.then(
       (result) => closeAfter(opened, result),
       (error: unknown) => closeAfterError(opened, error),
@@ -73,7 +73,7 @@ async function assertClean(closing: Failure[] | Promise<Failure[]>): Promise<voi
 export function createScope(options?: ScopeOptions): Scope {
   const scope = new Store(options?.name, options?.detached);
   const close = (): Promise<void> => assertClean(scope.close());
-  return { run: (fn) => scope.run(fn), close, [ASYNC_DISPOSE]: close };
+  return { run: (fn) => scope.run((work) => work(), fn), close, [ASYNC_DISPOSE]: close };
 }
 
 /**
@@ -96,13 +96,15 @@ export function registerInScope<T, A extends unknown[] = []>(
       'Leave out lifetime, scope, eager and fromScope.',
     );
   }
-  const scope = currentScope()?.nearest(options?.scope);
-  if (!scope) throw noScope([name], options?.scope, {}, runtime.lostScopeHint);
-  const local = newBinding(slot, recipe, registerInScope);
+  const context = currentContext();
+  const scope = currentScope(context)?.nearest(options?.scope);
+  if (scope === undefined) throw noScope([name], options?.scope, {}, runtime.lostScopeHint);
+  const local = newBinding(slot, recipe, registerInScope, context);
   local.lifetime = 'scoped';
   const { container } = local;
-  if (!lookUp(slot, container) && !isClaimedByOtherCopy(key)) throw notDeclaredForScopes(name);
-  const binding = bindingOf(slot, container);
+  const binding = lookUp(slot, container);
+  if (binding === undefined)
+    throw isClaimedByOtherCopy(key) ? missing(slot, container, [name]) : notDeclaredForScopes(name);
   if (isIntercepted(local, registerInScope)) {
     scope.own(local);
     return;

@@ -1,4 +1,5 @@
 // Which services depend on which, for a shutdown.
+import { bindingIn } from '../container/bindings.js';
 import type { Container, ServiceRecord, Slot } from '../container/model.js';
 import { State } from '../container/service-state.js';
 import { findSlot } from '../container/slot.js';
@@ -9,7 +10,7 @@ import { lazyUsesIn } from '../features/lazy.js';
 function withKeysBehind(slots: Slot[], container: Container, isLazy: boolean): Slot[] {
   const found = new Set(slots);
   for (const slot of found) {
-    const binding = container.bindings.get(slot);
+    const binding = bindingIn(container, slot);
     if (binding?.lifetime === 'scoped' || (binding?.record && binding.record.state >= State.Built)) continue;
     for (const used of binding?.uses ?? []) found.add(used.slot);
     if (!isLazy) continue;
@@ -38,7 +39,7 @@ function needsOf(record: ServiceRecord): ServiceRecord[] {
     container,
     false,
   );
-  return [...needs, ...used.flatMap((slot) => container.bindings.get(slot)?.record ?? [])];
+  return [...needs, ...used.flatMap((slot) => bindingIn(container, slot)?.record ?? [])];
 }
 
 /** The candidates that `isChosen` accepts, and all that depend on one of those, in the order of the candidates. */
@@ -58,8 +59,14 @@ export function withDependents(
 /** Sorts services, which come in order of construction, so that each comes after all that it may use. */
 export function dependenciesFirst(records: ServiceRecord[]): ServiceRecord[] {
   // A construction ends after those of all that it injects. Only what is injected later can break that order.
-  if (!records.some(({ lazyNeeds, binding }) => lazyNeeds ?? binding.recipe.onStart)) return records;
+  return records.some(mayInjectLater) ? sortByUse(records) : records;
+}
 
+function mayInjectLater({ lazyNeeds, binding }: ServiceRecord): boolean {
+  return lazyNeeds !== undefined || binding.recipe.onStart !== undefined;
+}
+
+function sortByUse(records: ServiceRecord[]): ServiceRecord[] {
   const age = new Map(records.map((record, index) => [record, index]));
   const bySlot = new Map<Slot, ServiceRecord[]>();
   for (const record of records) append(bySlot, record.binding.slot, record);

@@ -3,11 +3,12 @@ import { type Activity, activityOf, type Failure, type OpenScope } from '../asyn
 import { DEFAULT_TIMEOUT, endsWithin, SHORT_TIMEOUT } from '../async/deadline.js';
 import { Task, waitChain } from '../async/task.js';
 import type { ServiceRecord } from '../container/model.js';
-import { canMove, move, State } from '../container/service-state.js';
+import { move, State } from '../container/service-state.js';
 import { isObserved, report } from '../features/observe.js';
 import { timedOut } from './messages.js';
-import { append, dependenciesFirst } from './order.js';
-import { isHandedOver, mayNeedStopping, objectOf, stopHookOf } from './stop-hook.js';
+import { dependenciesFirst } from './order.js';
+import { deciderAmong, holdersOf, indexByObject } from './shared-objects.js';
+import { callStopHook, hasStopHook, isStoppable, objectOf } from './stop-hook.js';
 
 /** What one shutdown applies to. Its functions are asked again after each wait, since the answers may have changed. */
 export interface Selection {
@@ -28,7 +29,7 @@ export interface Selection {
   /** Whether something that is not selected holds the object too. */
   livesOn(object: unknown, record: ServiceRecord): boolean;
   /** Runs a stop hook in its context, and gives a promise only if there is something to wait for. It never throws. */
-  runHook(record: ServiceRecord, hook: () => unknown, failures: Failure[]): Promise<void> | undefined;
+  runHook(record: ServiceRecord, hook: () => unknown, failures: Failure[]): Promise<unknown> | undefined;
   /** Runs at once after the last service has stopped, so that nothing can be built in between. */
   finish(failures: Failure[]): void;
 }
@@ -36,10 +37,8 @@ export interface Selection {
 /** Gives what failed. It makes no promise unless it has to wait, as promises are most of a scope's cost. */
 export function shutDown(selection: Selection): Failure[] | Promise<Failure[]> {
   const stopper = new Stopper(selection);
-  const { failures } = stopper;
-  const waiting =
-    selection.refuseWork?.(failures).then((scopes) => drain(selection, scopes, failures)) ?? stopper.proceed();
-  return waiting ? finishLater(stopper, waiting) : failures;
+  const waiting = selection.refuseWork === undefined ? stopper.proceed() : drain(selection, stopper.failures);
+  return waiting === undefined ? stopper.failures : finishLater(stopper, waiting);
 }
 
 async function finishLater(stopper: Stopper, first: Promise<unknown>): Promise<Failure[]> {
@@ -47,8 +46,9 @@ async function finishLater(stopper: Stopper, first: Promise<unknown>): Promise<F
   return stopper.failures;
 }
 
-async function drain(selection: Selection, scopes: () => OpenScope[], failures: Failure[]): Promise<void> {
+async function drain(selection: Selection, failures: Failure[]): Promise<void> {
   const { activity } = selection;
+  const scopes = (await selection.refuseWork?.(failures)) as () => OpenScope[];
   const patience = selection.patience?.() ?? DEFAULT_TIMEOUT;
   const isAwaited = (scope: OpenScope): boolean => scope.state !== 'closed' && !activity.spared.has(scope);
   // Those that it waits for may open more.
@@ -89,8 +89,9 @@ class Stopper {
   private order: ServiceRecord[] | undefined = undefined;
   private left = 0;
   private byObject: Map<unknown, ServiceRecord[]> | undefined = undefined;
-  /** Records with no hook of their own whose object is to be stopped, and those that were waited for once. */
-  private noted: Set<ServiceRecord> | undefined = undefined;
+  /** Records with no hook of their own, whose object another record wants stopped. */
+  private lastHolders: Set<ServiceRecord> | undefined = undefined;
+  private waitedFor: Set<ServiceRecord> | undefined = undefined;
 
   constructor(selection: Selection) {
     this.selection = selection;
@@ -99,100 +100,82 @@ class Stopper {
   /** Goes on until it has to wait, and gives what to wait for, which never rejects. It gives nothing when it is done. */
   proceed(): Promise<unknown> | undefined {
     const { selection, failures } = this;
-    if (!this.order || selection.hasChanged?.()) {
+    if (this.order === undefined || selection.hasChanged?.()) {
       const records = selection.services();
       this.order = undefined;
-      if (records.some(({ task }) => task))
-        return interrupt(
-          selection,
-          records.flatMap(({ task }) => (task instanceof Task ? task : [])),
-          selection.reportsOverruns ? failures : [],
-        );
+      if (selection.activity.tasks.size > 0 && records.some(({ task }) => task)) {
+        const tasks = records.flatMap(({ task }) => (task instanceof Task ? task : []));
+        return interrupt(selection, tasks, selection.reportsOverruns ? failures : []);
+      }
       this.order = dependenciesFirst(records);
       this.left = records.length;
-      this.byObject = undefined;
+      this.byObject = indexByObject(records);
     }
+    const { order } = this;
     while (this.left > 0) {
-      const waiting = this.stop(this.order[--this.left] as ServiceRecord, this.order);
-      if (waiting) return waiting;
+      const record = order[--this.left] as ServiceRecord;
+      let waiting;
+      if (record.state === State.Stopping) waiting = this.waitForOtherShutdown(record);
+      else if (hasStopHook(record) || this.lastHolders?.has(record)) waiting = this.stop(record, order);
+      if (waiting !== undefined) return waiting;
     }
     // Until now a later hook could still inject what had nothing to stop, such as a setting.
-    for (const record of this.order) {
-      if (!isStoppable(record)) continue;
-      move(record, State.Stopping);
-      move(record, State.Stopped);
-    }
+    order.forEach(stopWithoutHook);
     selection.finish(failures);
     return undefined;
   }
 
   private stop(record: ServiceRecord, order: ServiceRecord[]): Promise<unknown> | undefined {
     const { selection } = this;
-    if (record.state === State.Stopping) return this.waitForOtherShutdown(record);
-    if (!isStoppable(record) || !(mayNeedStopping(record) || this.noted?.has(record))) return undefined;
-    // An object behind several keys stops once, when the last of them does.
-    const holders = this.holdersOf(record, order);
-    if (holders[0] !== record) {
-      (this.noted ??= new Set()).add(holders[0] as ServiceRecord);
+    if (!isStoppable(record)) return undefined;
+    const sharers = holdersOf(record, this.byObject?.get(objectOf(record)) ?? order);
+    if (sharers !== undefined && sharers[0] !== record) {
+      (this.lastHolders ??= new Set()).add(sharers[0] as ServiceRecord);
       return undefined;
     }
-    const hook = holders.every(isStoppable) && stopHookOf(holders, (object) => selection.livesOn(object, record));
-    if (!hook) return undefined;
+    const decider = sharers === undefined ? record : deciderAmong(sharers);
+    if (decider === undefined) return undefined;
+    if (decider.binding.recipe.onStop === undefined && selection.livesOn(record.raw, record)) return undefined;
 
-    const { binding } = record;
-    const since = isObserved(binding.container) ? performance.now() : undefined;
-    for (const holder of holders) {
-      if (holder.state !== State.Ready) selection.activity.outOfService.add(holder);
-      if (holder.state === State.Empty) Object.assign(holder, { raw: objectOf(holder), value: objectOf(holder) });
-      move(holder, State.Stopping);
-    }
-    const end = (): void => {
-      for (const holder of holders) {
-        move(holder, State.Stopped);
-        selection.activity.notify(holder);
-      }
-      if (since !== undefined) report(binding.container, 'service:stopped', since, binding);
-    };
-    const running = selection.runHook(record, hook, this.failures);
-    if (!running) end();
-    return running?.then(end);
+    const holders = sharers ?? [record];
+    const since = isObserved(record.binding.container) ? performance.now() : undefined;
+    holders.forEach(beginStop);
+    const running = selection.runHook(record, () => callStopHook(decider), this.failures);
+    if (running === undefined) endStop(holders, since);
+    return running?.then(() => {
+      endStop(holders, since);
+    });
   }
 
   /** Another shutdown may have come to a service first, as when a scope closes during a rollback. */
   private waitForOtherShutdown(record: ServiceRecord): Promise<unknown> | undefined {
     const { activity } = this.selection;
-    if (activity.spared.has(record.scope) || this.noted?.has(record)) return undefined;
-    (this.noted ??= new Set()).add(record);
-    return activity.waitFor(
-      [record],
-      ({ state }) => state === State.Stopped,
-      this.selection.patience?.() ?? DEFAULT_TIMEOUT,
-    );
-  }
-
-  /** The records of one scope, or of the container, that hold the same object. A short list is not worth an index. */
-  private holdersOf(record: ServiceRecord, order: ServiceRecord[]): ServiceRecord[] {
-    const identity = identityOf(record);
-    if (order.length > 16 && !this.byObject) {
-      this.byObject = new Map();
-      for (const other of order) append(this.byObject, identityOf(other), other);
-    }
-    const holds = (other: ServiceRecord): boolean =>
-      other.scope === record.scope &&
-      identityOf(other) === identity &&
-      (isStoppable(other) || other.state >= State.Stopping);
-    return (this.byObject?.get(identity) ?? order).filter(holds);
+    if (activity.spared.has(record.scope) || this.waitedFor?.has(record)) return undefined;
+    (this.waitedFor ??= new Set()).add(record);
+    const patience = this.selection.patience?.() ?? DEFAULT_TIMEOUT;
+    return activity.waitFor([record], ({ state }) => state === State.Stopped, patience);
   }
 }
 
-/** A service whose factory or `onStart` was given up on is not: it stops when that ends. */
-function isStoppable(record: ServiceRecord): boolean {
-  return canMove(record, State.Stopping) && (record.state !== State.Empty || isHandedOver(record.binding));
+function beginStop(record: ServiceRecord): void {
+  if (record.state !== State.Ready) activityOf(record.binding.container).outOfService.add(record);
+  if (record.state === State.Empty) Object.assign(record, { raw: objectOf(record), value: objectOf(record) });
+  move(record, State.Stopping);
 }
 
-function identityOf(record: ServiceRecord): unknown {
-  const object = objectOf(record);
-  return (typeof object === 'object' && object) || typeof object === 'function' ? object : record;
+function endStop(holders: ServiceRecord[], since: number | undefined): void {
+  const { binding } = holders[0] as ServiceRecord;
+  for (const holder of holders) {
+    move(holder, State.Stopped);
+    activityOf(binding.container).notify(holder);
+  }
+  if (since !== undefined) report(binding.container, 'service:stopped', since, binding);
+}
+
+function stopWithoutHook(record: ServiceRecord): void {
+  if (!isStoppable(record)) return;
+  move(record, State.Stopping);
+  move(record, State.Stopped);
 }
 
 /** Runs a hook in a task of its own, under a deadline, and notes a failure instead of throwing it. */

@@ -1,7 +1,7 @@
 // What it takes to stop one object: its provider's onStop, its own disposer, or nothing.
 import type { Binding, Container, ServiceRecord } from '../container/model.js';
-import { State } from '../container/service-state.js';
-import { stateOf } from '../features/extensions.js';
+import { canMove, State } from '../container/service-state.js';
+import { perContainer } from '../features/extensions.js';
 
 /** Where the runtime lacks a symbol, compilers fall back on the registered one. */
 function wellKnown(name: string): symbol {
@@ -21,26 +21,29 @@ export function objectOf({ state, raw, binding }: ServiceRecord): unknown {
   return state === State.Empty ? binding.recipe.source : raw;
 }
 
-export function mayNeedStopping({ binding: { recipe }, raw }: ServiceRecord): boolean {
-  return !!recipe.onStop || (recipe.kind !== 'useValue' && !!disposerOf(raw));
+/** Two equal strings or numbers are not one service. */
+export function hasIdentity(value: unknown): boolean {
+  return (typeof value === 'object' && value !== null) || typeof value === 'function';
 }
 
-/** The one hook for an object, given all its records dependencies first. */
-export function stopHookOf(
-  holders: ServiceRecord[],
-  livesOn: (object: unknown) => boolean,
-): (() => unknown) | undefined {
-  const object = objectOf(holders[0] as ServiceRecord);
-  const { onStop, provider } = holders.find(({ binding }) => binding.recipe.onStop)?.binding.recipe ?? {};
-  if (onStop) return () => onStop.call(provider, object);
-  const isOurs = holders.some(madeItsObject) && !holders.some(({ binding }) => binding.recipe.kind === 'useValue');
-  const dispose = isOurs && disposerOf(object);
-  return dispose && !livesOn(object) ? () => dispose.call(object) : undefined;
+/** A service whose factory or `onStart` was given up on is not: it stops when that ends. */
+export function isStoppable(record: ServiceRecord): boolean {
+  return canMove(record, State.Stopping) && (record.state !== State.Empty || isHandedOver(record.binding));
+}
+
+export function hasStopHook(record: ServiceRecord): boolean {
+  const { onStop, kind } = record.binding.recipe;
+  return onStop !== undefined || (kind !== 'useValue' && disposerOf(record.raw) !== undefined && madeItsObject(record));
+}
+
+/** Calls the record's `onStop`, or else its object's disposer. */
+export function callStopHook({ binding: { recipe }, raw }: ServiceRecord): unknown {
+  return recipe.onStop === undefined ? disposerOf(raw)?.call(raw) : recipe.onStop.call(recipe.provider, raw);
 }
 
 /** False for a factory that only passed on what it had injected. */
-function madeItsObject({ raw, needs, transients }: ServiceRecord): boolean {
-  return !transients?.length && !needs?.some(({ value }) => value === raw);
+export function madeItsObject({ raw, needs, transients }: ServiceRecord): boolean {
+  return transients === undefined && !needs?.some(({ value }) => value === raw);
 }
 
 function disposerOf(object: unknown): (() => unknown) | undefined {
@@ -54,16 +57,16 @@ function disposerOf(object: unknown): (() => unknown) | undefined {
   }
 }
 
-const createIndex = (): { objects: Set<unknown>; count: number } => ({ objects: new Set(), count: 0 });
+const indexOf = /* @__PURE__ */ perContainer(() => ({ objects: new Set<unknown>(), count: 0 }));
 
 /** To be called when singletons leave the container's list, which otherwise only grows. */
 export function forgetSingletons(container: Container): void {
-  Object.assign(stateOf(container, createIndex), createIndex());
+  Object.assign(indexOf(container), { objects: new Set(), count: 0 });
 }
 
 export function isSingleton(container: Container, object: unknown): boolean {
   const { singletons } = container;
-  const index = stateOf(container, createIndex);
+  const index = indexOf(container);
   for (; index.count < singletons.length; index.count++) {
     const { raw, value } = singletons[index.count] as ServiceRecord;
     index.objects.add(raw).add(value);

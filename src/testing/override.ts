@@ -1,8 +1,9 @@
-import type { Binding, Container } from '../container/model.js';
+import { bindingIn, setBinding } from '../container/bindings.js';
+import type { Binding } from '../container/model.js';
 import { assertReplaceable, install, newBinding, recipeFor, register } from '../container/registry.js';
 import { slotOf } from '../container/slot.js';
 import type { Key, ProviderFor } from '../container/token.js';
-import { assertNotInjected, onRollback, extensionsOf, stateOf } from '../features/extensions.js';
+import { assertNotInjected, onRollback, extensionsOf, perContainer } from '../features/extensions.js';
 import { registerInScope } from '../scope/scope.js';
 
 /**
@@ -13,18 +14,17 @@ export function override<T, A extends unknown[] = []>(key: Key<T>, provider: Pro
   const slot = slotOf(key);
   const binding = newBinding(slot, recipeFor(slot, provider), override);
   assertNotInjected(slot, 'override');
-  const overrides = stateOf(binding.container, createOverrides);
-  const present = binding.container.bindings.get(slot);
+  const overrides = overridesOf(binding.container);
+  const present = bindingIn(binding.container, slot);
   overrides.set(binding, (present && overrides.get(present)) ?? { beaten: present?.implicit ? undefined : present });
   install(binding);
 }
 
 /** Each override, with the registration that it has beaten. A second registration is still an error. */
-function createOverrides(container: Container): Map<Binding, { beaten: Binding | undefined }> {
+const overridesOf = /* @__PURE__ */ perContainer((container) => {
   const overrides = new Map<Binding, { beaten: Binding | undefined }>();
-  const { bindings } = container;
   extensionsOf(container).intercept = (registration, call) => {
-    const present = bindings.get(registration.slot);
+    const present = bindingIn(container, registration.slot);
     const entry = present && overrides.get(present);
     if (!entry) return false;
     if (call === registerInScope) return present.recipe.kind !== 'fromScope';
@@ -33,9 +33,9 @@ function createOverrides(container: Container): Map<Binding, { beaten: Binding |
     entry.beaten = registration;
     onRollback(() => (entry.beaten = undefined));
     // The override takes the registration's place in the order of start.
-    bindings.delete(present.slot);
-    bindings.set(present.slot, present);
+    setBinding(container, present.slot, undefined);
+    setBinding(container, present.slot, present);
     return true;
   };
   return overrides;
-}
+});

@@ -1,6 +1,6 @@
 import type { Module } from '../composition/module.js';
 import { start } from '../composition/start.js';
-import { KINDS } from '../container/recipe.js';
+import { allFieldsOf, isKind } from '../container/recipe.js';
 import { register } from '../container/registry.js';
 import { slotOf } from '../container/slot.js';
 import type { Key, Provider } from '../container/token.js';
@@ -30,7 +30,7 @@ export function portContract<T>(
 ): PortContract<T> {
   slotOf(key);
   const runCase = async (adapter: Provider<T> | Module, check: (port: T) => unknown): Promise<void> => {
-    const isModule = 'name' in Object(adapter) && !KINDS.some((kind) => kind in adapter);
+    const isModule = 'name' in Object(adapter) && !allFieldsOf(adapter).some(isKind);
     if (!isModule) register(key, adapter as Provider<T>);
     await start({ modules: isModule ? [adapter as Module] : [] });
     await runInScope(async () => check(await injectAsync(key)));

@@ -1,0 +1,37 @@
+// One object may stand behind several keys. It stops once, when the last of its records does.
+import type { ServiceRecord } from '../container/model.js';
+import { State } from '../container/service-state.js';
+import { append } from './order.js';
+import { hasIdentity, hasStopHook, isStoppable, madeItsObject, objectOf } from './stop-hook.js';
+
+/** A shorter list is searched, which is quicker than to make an index. */
+const WORTH_AN_INDEX = 17;
+
+export function indexByObject(records: ServiceRecord[]): Map<unknown, ServiceRecord[]> | undefined {
+  if (records.length < WORTH_AN_INDEX) return undefined;
+  const index = new Map<unknown, ServiceRecord[]>();
+  for (const record of records) append(index, objectOf(record), record);
+  return index;
+}
+
+/** The candidates of the record's scope that hold its object, itself included, unless it is the only one. */
+export function holdersOf(record: ServiceRecord, candidates: ServiceRecord[]): ServiceRecord[] | undefined {
+  const object = objectOf(record);
+  if (!hasIdentity(object) || !candidates.some((other) => other !== record && objectOf(other) === object))
+    return undefined;
+  return candidates.filter(
+    (other) =>
+      objectOf(other) === object &&
+      other.scope === record.scope &&
+      (isStoppable(other) || other.state >= State.Stopping),
+  );
+}
+
+/** The holder whose hook stops the object. There is none if it has been stopped, or if one has it as a mere value. */
+export function deciderAmong(holders: ServiceRecord[]): ServiceRecord | undefined {
+  const decider =
+    holders.find(({ binding }) => binding.recipe.onStop) ??
+    holders.find(({ binding }) => binding.recipe.kind === 'useValue') ??
+    holders.find(madeItsObject);
+  return decider && hasStopHook(decider) && holders.every(isStoppable) ? decider : undefined;
+}

@@ -3,6 +3,7 @@ import { readFileSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { busy } from './busy.mjs';
 import { checker } from './checker.mjs';
+import { fastify } from './fastify.mjs';
 import { footprint } from './footprint.mjs';
 import { compare, WORKLOADS } from './peers.mjs';
 import { scaling } from './scaling.mjs';
@@ -10,6 +11,7 @@ import { scaling } from './scaling.mjs';
 const benchmarks = {
   ...Object.fromEntries(Object.keys(WORKLOADS).map((name) => [name, () => compare(name)])),
   busy,
+  fastify,
   scaling,
   footprint,
   checker,

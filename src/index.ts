@@ -1,5 +1,5 @@
 export { PortwireError, type PortwireErrorCode } from './container/errors.js';
-export type { Lifetime } from './container/recipe.js';
+export type { Lifetime, StopOutcome } from './container/recipe.js';
 export { isRegistered, register, reset } from './container/registry.js';
 export { inject } from './container/resolve.js';
 export {
@@ -29,6 +29,7 @@ export {
 export { describeContainer, type ServiceDescription } from './lifecycle/describe.js';
 export { injectAsync } from './lifecycle/inject-async.js';
 export { stop, type StopOptions } from './lifecycle/stop.js';
+export { stopSignal } from './lifecycle/stop-signal.js';
 export { defineModule, type Module, type ModuleSource } from './composition/module.js';
 export { type App, type CompositionRoot, defineCompositionRoot } from './composition/root.js';
 export { start, type StartOptions } from './composition/start.js';

@@ -15,6 +15,14 @@ export type Signal = typeof globalThis extends { AbortSignal: { prototype: infer
       removeEventListener(type: 'abort', listener: () => void): void;
     };
 
+/** How the work ended that a service was there for. `onStop` gets it, to commit or to roll back. */
+export interface StopOutcome {
+  /** Whether that work failed or was cut short, or an earlier stop hook of the same scope or stop failed. */
+  readonly failed: boolean;
+  /** The first such error. */
+  readonly error?: unknown;
+}
+
 export type Kind = 'useValue' | 'useClass' | 'useFactory' | 'useAsyncFactory' | 'useExisting' | 'fromScope';
 
 /** A provider once it is checked: one shape for every kind, safe from later changes to the user's object. */
@@ -30,7 +38,7 @@ export interface Recipe {
   readonly scope?: string | undefined;
   readonly eager?: boolean | undefined;
   readonly onStart?: ((instance: unknown, context: { signal: Signal }) => unknown) | undefined;
-  readonly onStop?: ((instance: unknown) => unknown) | undefined;
+  readonly onStop?: ((instance: unknown, outcome: StopOutcome) => unknown) | undefined;
   readonly suppliedBy?: string | undefined;
   /** The user's object, which a factory or hook that is its method gets as `this`. */
   readonly provider?: object;

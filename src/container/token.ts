@@ -1,7 +1,7 @@
 // Tokens, and the public types of keys and providers. They refer to one another, and so share a file.
 import { invalidName } from './messages.js';
 import type { Slot } from './model.js';
-import { type Kind, type Lifetime, type Signal, toRecipe } from './recipe.js';
+import { type Kind, type Lifetime, type Signal, type StopOutcome, toRecipe } from './recipe.js';
 import { attachSlot, slotOf } from './slot.js';
 
 /** @internal The tokens with a default whose symbol is in use, which tsyringe code may therefore ask for. */
@@ -49,7 +49,7 @@ interface Hooks<T> {
   /** Runs once, after the hooks of its dependencies. `signal` aborts when the start is given up. */
   onStart?(instance: T, context: { signal: Signal }): unknown;
   /** Runs once, before those of its dependencies, in place of `Symbol.asyncDispose` and `Symbol.dispose`. */
-  onStop?(instance: T): unknown;
+  onStop?(instance: T, outcome: StopOutcome): unknown;
 }
 
 interface Options<T> extends Hooks<T> {

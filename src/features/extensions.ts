@@ -31,10 +31,8 @@ class Features implements Extensions {
 }
 
 export function extensionsOf(container: Container): Features {
-  if (container.extensions instanceof Features) return container.extensions;
-  const features = new Features();
-  container.extensions = features;
-  return features;
+  // eslint-disable-next-line @typescript-eslint/no-unsafe-class-instance-assignment -- nothing else fills that field
+  return (container.extensions ??= new Features()) as Features;
 }
 
 export function addNeed(owner: ServiceRecord, need: ServiceRecord): void {

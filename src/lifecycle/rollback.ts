@@ -6,7 +6,9 @@ import type { Binding, ScopeStore, ServiceRecord } from '../container/model.js';
 import { State } from '../container/service-state.js';
 import { listenTo } from '../features/extensions.js';
 import { currentScope } from '../scope/scope-store.js';
-import { interrupt, type Selection, shutDown } from '../shutdown/shut-down.js';
+import { interrupt } from '../shutdown/interrupt.js';
+import { failedWith, type Selection } from '../shutdown/selection.js';
+import { shutDown } from '../shutdown/shut-down.js';
 import { changesOf } from './changes.js';
 import { shutDownModules } from './module-hooks.js';
 import { selectServices } from './stop-services.js';
@@ -39,6 +41,7 @@ export class Rollback {
 
   /** `earlier` are the rollbacks of stages that it began. `conclude` runs as soon as the last service has stopped. */
   async run(
+    cause: unknown,
     startTimeout: number | undefined,
     earlier: Promise<Failure[]>[],
     conclude: (failures: Failure[]) => void,
@@ -61,6 +64,7 @@ export class Rollback {
     const selection: Selection = {
       ...services,
       reason: () => start.reason as Error,
+      outcomeFor: () => failedWith(cause),
       patience: () => this.stopTimeout ?? startTimeout,
       refuseWork: async (failures) => {
         failures.push(...earlierFailures);

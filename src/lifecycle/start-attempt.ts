@@ -92,7 +92,7 @@ export class StartAttempt {
     // A wider shutdown may be waiting for the caller, who therefore cannot wait for it.
     const isWaitedFor = !!(this.context.scope ?? this.parent ?? (this.caller === this.context.task && this.caller));
     const isTakenAlong = this.status === 'takenAlong';
-    if (!isTakenAlong) this.rollBack(this.failure.reason, options.timeout);
+    if (!isTakenAlong) this.rollBack(this.failure, options.timeout);
     stopWatching();
     const failures = isTakenAlong && isWaitedFor ? [] : await this.ended;
     // Lets whoever called stop() act first: a signal handler exits before the rejection can crash the process.
@@ -183,12 +183,12 @@ export class StartAttempt {
     };
   }
 
-  private rollBack(reason: Error, timeout: number | undefined): void {
+  private rollBack({ cause, reason }: StartFailure, timeout: number | undefined): void {
     this.status = 'rollingBack';
     const inner = [...attemptsOf(this.activity.container)].filter((attempt) => attempt.isWithin(this));
     const taken = inner.filter((attempt) => attempt.takeAlong(reason));
     const earlier = inner.filter((attempt) => !taken.includes(attempt)).map(({ ended }) => ended);
-    void this.rollback?.run(timeout, earlier, (failures) => {
+    void this.rollback?.run(cause, timeout, earlier, (failures) => {
       for (const attempt of taken.reverse()) attempt.conclude([]);
       this.conclude(failures);
     });

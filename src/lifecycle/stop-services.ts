@@ -8,7 +8,8 @@ import { State } from '../container/service-state.js';
 import { Store } from '../scope/scope-store.js';
 import { printLate } from '../shutdown/messages.js';
 import { withDependents } from '../shutdown/order.js';
-import { runStopHook, type Selection, shutDown } from '../shutdown/shut-down.js';
+import { failedWith, type Selection } from '../shutdown/selection.js';
+import { runStopHook, shutDown } from '../shutdown/shut-down.js';
 import { forgetSingletons, hasIdentity, isHandedOver, isSingleton } from '../shutdown/stop-hook.js';
 
 /** A task for one hook of the shutdown whose main task is `main`. It keeps the hook out of the caller's scope. */
@@ -27,7 +28,7 @@ export function selectServices(
   main: Task,
   isChosen: (record: ServiceRecord) => boolean,
   timeout: () => number,
-): Omit<Selection, 'reason'> {
+): Omit<Selection, 'reason' | 'outcomeFor'> {
   const { container } = main;
   const activity = activityOf(container);
   const { chosen } = activity;
@@ -106,6 +107,7 @@ export async function stopLate(record: ServiceRecord, task: Task): Promise<void>
   const selection: Selection = {
     activity: activityOf(task.container),
     reason: () => task.reason as Error,
+    outcomeFor: () => failedWith(task.reason),
     services: () => [record],
     livesOn: (object) =>
       containers.some((container) => isSingleton(container, object)) ||

@@ -4,12 +4,15 @@ import { runningTask, Task } from '../async/task.js';
 import { currentContainer } from '../container/context.js';
 import type { Container } from '../container/model.js';
 import { currentScope } from '../scope/scope-store.js';
+import { interrupt } from '../shutdown/interrupt.js';
 import { stopFailed } from '../shutdown/messages.js';
-import { interrupt, type Selection, shutDown } from '../shutdown/shut-down.js';
+import { failedWith, type Selection, SUCCEEDED } from '../shutdown/selection.js';
+import { shutDown } from '../shutdown/shut-down.js';
 import { assertTimeout, interruptedBy } from './messages.js';
 import { shutDownModules } from './module-hooks.js';
 import { attemptsOf, type StartAttempt } from './start-attempt.js';
 import { selectServices } from './stop-services.js';
+import { abortStopSignal } from './stop-signal.js';
 
 const HOOK_GRACE = 10;
 
@@ -47,6 +50,7 @@ export async function stopContainer(
   for (let task = runningTask(); task; task = task.parent) callers.push(task);
   const { stopping } = activity;
   if (stopping) activity.spare(callers);
+  abortStopSignal(container, reason);
 
   // A stop hook that waits for this call would wait for itself. One that only set it off, through an event, ends soon.
   const hook = callers.find(
@@ -84,6 +88,8 @@ async function stopAll(
   const selection: Selection = {
     ...services,
     reason: () => reason,
+    // A scope that is still open has not finished its work.
+    outcomeFor: ({ scope }) => (scope ? failedWith(reason) : SUCCEEDED),
     patience: () => timeout,
     reportsOverruns: true,
     async refuseWork(failures) {

@@ -12,12 +12,14 @@ import {
   type ServiceRecord,
   type Slot,
 } from '../container/model.js';
+import type { StopOutcome } from '../container/recipe.js';
 import { injectorOf } from '../container/registry.js';
 import { construct, withItem } from '../container/resolve.js';
 import { State } from '../container/service-state.js';
 import { outsideStack } from '../features/extensions.js';
 import { callUser } from '../features/thenable.js';
-import { type Selection, shutDown } from '../shutdown/shut-down.js';
+import { type Selection, SUCCEEDED } from '../shutdown/selection.js';
+import { shutDown } from '../shutdown/shut-down.js';
 import { isHandedOver, isSingleton } from '../shutdown/stop-hook.js';
 import { alreadyInScope, notSupplied, registeredForAll, scopeClosed, scopesRefused, sharedByAll } from './messages.js';
 
@@ -46,6 +48,7 @@ export class Store implements OpenScope, Selection {
    */
   private supplied: Binding[] | undefined = undefined;
   private outerNames: (string | undefined)[] | undefined = undefined;
+  private outcome = SUCCEEDED;
   private closing: Failure[] | Promise<Failure[]> | undefined = undefined;
 
   constructor(name: string | undefined, detached: boolean | undefined) {
@@ -128,9 +131,10 @@ export class Store implements OpenScope, Selection {
     console.warn(sharedByAll(isList ? 'contribute' : 'register', slot.name));
   }
 
-  close(): Failure[] | Promise<Failure[]> {
+  close(outcome: StopOutcome): Failure[] | Promise<Failure[]> {
     if (this.state === 'open') {
       this.state = 'closing';
+      this.outcome = outcome;
       this.closing = outsideStack(shutDown, this);
     } else if (disposingScope(currentContext()) === this) {
       // A disposer that closes its own scope must not wait for itself.
@@ -141,6 +145,10 @@ export class Store implements OpenScope, Selection {
 
   reason(binding?: Binding): Error {
     return scopeClosed(this.name, binding ? currentPath(binding) : []);
+  }
+
+  outcomeFor(): StopOutcome {
+    return this.outcome;
   }
 
   services(): ServiceRecord[] {

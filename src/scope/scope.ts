@@ -1,6 +1,7 @@
 import type { Failure } from '../async/activity.js';
 import { currentContainer, currentContext, runtime, within } from '../container/context.js';
 import { invalidProvider, noScope } from '../container/messages.js';
+import type { StopOutcome } from '../container/recipe.js';
 import { isIntercepted, newBinding, recipeFor } from '../container/registry.js';
 import { inject, lookUp, missing } from '../container/resolve.js';
 import { slotOf } from '../container/slot.js';
@@ -8,6 +9,7 @@ import type { Key, ProviderFor } from '../container/token.js';
 import { callUser } from '../features/thenable.js';
 import { isClaimedByOtherCopy } from '../interop/copies.js';
 import { stopFailed } from '../shutdown/messages.js';
+import { failedWith, SUCCEEDED } from '../shutdown/selection.js';
 import { ASYNC_DISPOSE } from '../shutdown/stop-hook.js';
 import { notDeclaredForScopes, notScoped } from './messages.js';
 import { currentScope, Store } from './scope-store.js';
@@ -30,6 +32,9 @@ export interface ScopeOptions {
 export interface Scope {
   /** Runs `fn` in this scope, and gives its result. */
   run<R>(fn: () => R): R;
+  /** Closes it, and tells each `onStop` how the work ended: `close({ failed: true, error })` rolls a transaction back. */
+  // eslint-disable-next-line @typescript-eslint/unified-signatures -- `close` must fit as a callback that is given anything
+  close(outcome: StopOutcome): Promise<void>;
   /** Stops what the scope built, dependents first. It is safe to call twice. */
   close(): Promise<void>;
   [Symbol.asyncDispose](): Promise<void>;
@@ -54,13 +59,13 @@ export function runInScope<R>(fn: () => R, options?: ScopeOptions): Promise<Awai
 }
 
 function closeAfter(scope: Store, value: unknown): unknown {
-  const closing = scope.close();
+  const closing = scope.close(SUCCEEDED);
   if (Array.isArray(closing) && !closing.length) return value;
   return assertClean(closing).then(() => value);
 }
 
 async function closeAfterError(scope: Store | undefined, error: unknown): Promise<never> {
-  const failures = await scope?.close();
+  const failures = await scope?.close(failedWith(error));
   throw failures?.length ? stopFailed(failures, [error]) : error;
 }
 
@@ -72,7 +77,8 @@ async function assertClean(closing: Failure[] | Promise<Failure[]>): Promise<voi
 /** Opens a scope inside the current one, for work that does not fit in one function. The caller must close it. */
 export function createScope(options?: ScopeOptions): Scope {
   const scope = new Store(options?.name, options?.detached);
-  const close = (): Promise<void> => assertClean(scope.close());
+  const close = (outcome?: StopOutcome | null): Promise<void> =>
+    assertClean(scope.close(outcome?.failed ? failedWith(outcome.error) : SUCCEEDED));
   return { run: (fn) => scope.run((work) => work(), fn), close, [ASYNC_DISPOSE]: close };
 }
 

@@ -1,5 +1,6 @@
 // What it takes to stop one object: its provider's onStop, its own disposer, or nothing.
 import type { Binding, Container, ServiceRecord } from '../container/model.js';
+import type { StopOutcome } from '../container/recipe.js';
 import { canMove, State } from '../container/service-state.js';
 import { perContainer } from '../features/extensions.js';
 
@@ -37,8 +38,17 @@ export function hasStopHook(record: ServiceRecord): boolean {
 }
 
 /** Calls the record's `onStop`, or else its object's disposer. */
-export function callStopHook({ binding: { recipe }, raw }: ServiceRecord): unknown {
-  return recipe.onStop === undefined ? disposerOf(raw)?.call(raw) : recipe.onStop.call(recipe.provider, raw);
+export function callStopHook({ binding: { recipe }, raw }: ServiceRecord, outcome: StopOutcome): unknown {
+  return recipe.onStop === undefined ? dispose(raw) : recipe.onStop.call(recipe.provider, raw, outcome);
+}
+
+/** The disposer of a Node server rejects if the server does not listen, as when a module's `shutdown` has closed it. */
+function dispose(object: unknown): unknown {
+  const result = disposerOf(object)?.call(object);
+  if (result === undefined || !('listening' in Object(object))) return result;
+  return Promise.resolve(result).catch((error: unknown) => {
+    if ((Object(error) as { code?: unknown }).code !== 'ERR_SERVER_NOT_RUNNING') throw error;
+  });
 }
 
 /** False for a factory that only passed on what it had injected. */

@@ -1,0 +1,38 @@
+import { activityOf } from '../async/activity.js';
+import { currentContainer, currentContext, within } from '../container/context.js';
+import type { Container } from '../container/model.js';
+import type { Signal } from '../container/recipe.js';
+import { perContainer } from '../features/extensions.js';
+import { interruptedBy } from './messages.js';
+
+const holderOf = /* @__PURE__ */ perContainer((): { controller?: AbortController | undefined } => ({}));
+
+/**
+ * Gives a signal that aborts as soon as `stop()` is called, for work that would otherwise never end: an event stream,
+ * a WebSocket, a worker's loop. A start after the stop has a new one.
+ */
+export function stopSignal(): Signal {
+  const container = currentContainer();
+  const { stopping, phase } = activityOf(container);
+  if (stopping !== undefined || phase === 'stopped') return AbortSignal.abort(interruptedBy('stop()'));
+  return (holderOf(container).controller ??= controllerForMany()).signal;
+}
+
+/** Its listeners are no part of the caller of `stop()`, whose scope may be that of a request. */
+export function abortStopSignal(container: Container, reason: Error): void {
+  const holder = holderOf(container);
+  const { controller } = holder;
+  holder.controller = undefined;
+  within({ ref: currentContext().ref, scope: undefined, task: undefined }, () => controller?.abort(reason));
+}
+
+/** Node takes more than ten listeners for a leak, and here each open connection may have one. */
+function controllerForMany(): AbortController {
+  const controller = new AbortController();
+  try {
+    globalThis.process.getBuiltinModule('node:events').setMaxListeners(Infinity, controller.signal);
+  } catch {
+    // It is not Node's AbortSignal, and has no such limit.
+  }
+  return controller;
+}

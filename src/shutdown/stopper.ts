@@ -1,0 +1,116 @@
+import { activityOf, type Failure } from '../async/activity.js';
+import { DEFAULT_TIMEOUT } from '../async/deadline.js';
+import { Task } from '../async/task.js';
+import type { ServiceRecord } from '../container/model.js';
+import type { StopOutcome } from '../container/recipe.js';
+import { move, State } from '../container/service-state.js';
+import { isObserved, report } from '../features/observe.js';
+import { interrupt } from './interrupt.js';
+import { dependenciesFirst } from './order.js';
+import { failedWith, type Selection } from './selection.js';
+import { deciderAmong, holdersOf, indexByObject } from './shared-objects.js';
+import { callStopHook, hasStopHook, isStoppable, objectOf } from './stop-hook.js';
+
+/** The last steps: waits for work under way, then stops one object at a time, and goes on after a failure. */
+export class Stopper {
+  readonly failures: Failure[] = [];
+  private readonly selection: Selection;
+  /** Dependencies first, and how many of them are still to be stopped. It is made anew when something has changed. */
+  private order: ServiceRecord[] | undefined = undefined;
+  private left = 0;
+  private byObject: Map<unknown, ServiceRecord[]> | undefined = undefined;
+  /** Records with no hook of their own, whose object another record wants stopped. */
+  private lastHolders: Set<ServiceRecord> | undefined = undefined;
+  private waitedFor: Set<ServiceRecord> | undefined = undefined;
+
+  constructor(selection: Selection) {
+    this.selection = selection;
+  }
+
+  /** Goes on until it has to wait, and gives what to wait for, which never rejects. It gives nothing when it is done. */
+  proceed(): Promise<unknown> | undefined {
+    const { selection, failures } = this;
+    if (this.order === undefined || selection.hasChanged?.()) {
+      const records = selection.services();
+      this.order = undefined;
+      if (selection.activity.tasks.size > 0 && records.some(({ task }) => task)) {
+        const tasks = records.flatMap(({ task }) => (task instanceof Task ? task : []));
+        return interrupt(selection, tasks, selection.reportsOverruns ? failures : []);
+      }
+      this.order = dependenciesFirst(records);
+      this.left = records.length;
+      this.byObject = indexByObject(records);
+    }
+    const { order } = this;
+    while (this.left > 0) {
+      const record = order[--this.left] as ServiceRecord;
+      let waiting;
+      if (record.state === State.Stopping) waiting = this.waitForOtherShutdown(record);
+      else if (hasStopHook(record) || this.lastHolders?.has(record)) waiting = this.stop(record, order);
+      if (waiting !== undefined) return waiting;
+    }
+    // Until now a later hook could still inject what had nothing to stop, such as a setting.
+    order.forEach(stopWithoutHook);
+    selection.finish(failures);
+    return undefined;
+  }
+
+  private stop(record: ServiceRecord, order: ServiceRecord[]): Promise<unknown> | undefined {
+    const { selection } = this;
+    if (!isStoppable(record)) return undefined;
+    const sharers = holdersOf(record, this.byObject?.get(objectOf(record)) ?? order);
+    if (sharers !== undefined && sharers[0] !== record) {
+      (this.lastHolders ??= new Set()).add(sharers[0] as ServiceRecord);
+      return undefined;
+    }
+    const decider = sharers === undefined ? record : deciderAmong(sharers);
+    if (decider === undefined) return undefined;
+    if (decider.binding.recipe.onStop === undefined && selection.livesOn(record.raw, record)) return undefined;
+
+    const holders = sharers ?? [record];
+    const since = isObserved(record.binding.container) ? performance.now() : undefined;
+    holders.forEach(beginStop);
+    const outcome = this.outcomeFor(record);
+    const running = selection.runHook(record, () => callStopHook(decider, outcome), this.failures);
+    if (running === undefined) endStop(holders, since);
+    return running?.then(() => {
+      endStop(holders, since);
+    });
+  }
+
+  /** A hook that failed may have been the last step of the work, such as a flush into a transaction. */
+  private outcomeFor(record: ServiceRecord): StopOutcome {
+    const outcome = this.selection.outcomeFor(record);
+    return outcome.failed || this.failures.length === 0 ? outcome : failedWith(this.failures[0]?.error);
+  }
+
+  /** Another shutdown may have come to a service first, as when a scope closes during a rollback. */
+  private waitForOtherShutdown(record: ServiceRecord): Promise<unknown> | undefined {
+    const { activity } = this.selection;
+    if (activity.spared.has(record.scope) || this.waitedFor?.has(record)) return undefined;
+    (this.waitedFor ??= new Set()).add(record);
+    const patience = this.selection.patience?.() ?? DEFAULT_TIMEOUT;
+    return activity.waitFor([record], ({ state }) => state === State.Stopped, patience);
+  }
+}
+
+function beginStop(record: ServiceRecord): void {
+  if (record.state !== State.Ready) activityOf(record.binding.container).outOfService.add(record);
+  if (record.state === State.Empty) Object.assign(record, { raw: objectOf(record), value: objectOf(record) });
+  move(record, State.Stopping);
+}
+
+function endStop(holders: ServiceRecord[], since: number | undefined): void {
+  const { binding } = holders[0] as ServiceRecord;
+  for (const holder of holders) {
+    move(holder, State.Stopped);
+    activityOf(binding.container).notify(holder);
+  }
+  if (since !== undefined) report(binding.container, 'service:stopped', since, binding);
+}
+
+function stopWithoutHook(record: ServiceRecord): void {
+  if (!isStoppable(record)) return;
+  move(record, State.Stopping);
+  move(record, State.Stopped);
+}

@@ -1,8 +1,10 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { reset, start, stop } from 'portwire';
 import { stopOnSignals } from 'portwire/node';
-import { exec, folder, output } from '../support';
+import { exec, folder, output, ROOT, until } from '../support';
 
 describe('stopOnSignals', () => {
   const program = (provider, afterStart = '') =>
@@ -47,6 +49,42 @@ describe('stopOnSignals', () => {
       stdout: 'closed\n',
       stderr: expect.stringContaining('App: Still not finished after 2000 ms'),
     });
+  });
+
+  test.each([
+    ['at once', ''],
+    ['while a hook blocks', 'for (const end = Date.now() + 400; Date.now() < end; );'],
+  ])('takes the same signal for an echo if it comes again %s', async (_, block) => {
+    const outcome = await program(`onStop() { signal('SIGINT'); ${block} return sleep(50); }`, `signal('SIGINT')`);
+    expect(outcome).toEqual({ code: 130, stdout: 'closed\n', stderr: '' });
+  });
+
+  test('exits at once if the same signal comes again later', async () => {
+    const hook = `async onStop() { await sleep(600); signal('SIGINT'); await sleep(9000); }`;
+    expect(await program(hook, `signal('SIGINT')`)).toEqual({ code: 130, stdout: '', stderr: '' });
+  });
+
+  test('one Ctrl+C under npm start, which passes the signal on, runs every hook to its end', async () => {
+    const cwd = folder({
+      'package.json': { scripts: { start: 'node app.cjs' } },
+      'app.cjs': `
+        const load = require('node:module').createRequire(${JSON.stringify(join(ROOT, 'package.json'))});
+        const { createInjectionToken, register, start } = load('portwire');
+        const onStop = () => new Promise((resolve) => setTimeout(resolve, 400)).then(() => console.log('drained'));
+        register(createInjectionToken('Db'), { useValue: setTimeout(() => {}, 20_000), onStop });
+        load('portwire/node').stopOnSignals();
+        start().then(() => console.log('ready'));`,
+    });
+    // Two signals that arrive together count as one anyway, hence several tries.
+    for (let i = 0; i < 4; i++) {
+      const child = spawn('npm', ['start', '--script-shell=/bin/bash'], { cwd, detached: true });
+      let printed = '';
+      child.stdout.on('data', (chunk) => (printed += chunk));
+      await until(() => printed.includes('ready'));
+      process.kill(-child.pid, 'SIGINT');
+      await once(child, 'close');
+      expect(printed).toContain('drained');
+    }
   });
 
   test('leaves no listener behind', async () => {

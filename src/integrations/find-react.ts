@@ -14,4 +14,16 @@ function loadReact(): typeof React {
   return react;
 }
 
-export const { createContext, createElement, useContext, useEffect, useMemo, useState, version } = loadReact();
+export const {
+  Activity,
+  createContext,
+  createElement,
+  useContext,
+  useEffect,
+  useInsertionEffect,
+  useLayoutEffect,
+  useMemo,
+  useState,
+  useSyncExternalStore,
+  version,
+} = loadReact();

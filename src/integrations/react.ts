@@ -1,25 +1,11 @@
-import {
-  bindScope,
-  createInjectionToken,
-  createScope,
-  hasScope,
-  inject,
-  type Key,
-  observe,
-  PortwireError,
-  type Scope,
-} from 'portwire';
-import {
-  createContext,
-  createElement,
-  type ReactElement,
-  type ReactNode,
-  useContext,
-  useEffect,
-  useMemo,
-  useState,
-  version,
-} from 'react';
+import { inject, type Key, PortwireError } from 'portwire';
+import type { ReactElement, ReactNode } from 'react';
+import * as React from 'react';
+import { LazyScope } from './react-scope.js';
+
+const { createContext, createElement, useContext, useEffect, useMemo, useState, version } = React;
+/** From React 19.2 on. A bundler would refuse to import by name what an older one lacks. */
+const recent = { ...React };
 
 export interface ScopeProviderProps {
   /** The scope's name, for providers with `scope: name`. */
@@ -29,77 +15,14 @@ export interface ScopeProviderProps {
   readonly children?: ReactNode;
 }
 
-/** The providers' scopes that close with the scope around a render: on a server, nothing ever unmounts. */
-const Rendered = createInjectionToken<Set<LazyScope>>('portwire/react', {
-  useFactory: () => new Set(),
-  lifetime: 'scoped',
-  onStop: (scopes) => closeAll(scopes),
-});
-
-/** React may throw a render away without a word, so the scope opens only when something is injected. */
-class LazyScope {
-  /** How often it has closed. */
-  closings = 0;
-  mounted = false;
-  private readonly props: ScopeProviderProps;
-  private readonly inParent: <R>(fn: () => R) => R;
-  private readonly inner = new Set<LazyScope>();
-  private readonly parent: LazyScope | undefined;
-  private open: { scope: Scope; siblings: Set<LazyScope> | undefined; stopObserving: () => void } | undefined;
-  private closed = Promise.resolve();
-
-  constructor(parent: LazyScope | undefined, { name, register }: ScopeProviderProps) {
-    this.props = { name, register };
-    this.parent = parent;
-    this.inParent = parent ? (fn) => parent.run(fn) : bindScope(<R>(fn: () => R) => fn());
-  }
-
-  run<R>(fn: () => R): R {
-    return (this.open?.scope ?? this.inParent(() => this.create())).run(fn);
-  }
-
-  close(): Promise<void> {
-    if (!this.open) return this.closed;
-    const { scope, siblings, stopObserving } = this.open;
-    this.open = undefined;
-    this.closings++;
-    stopObserving();
-    this.closed = closeAll(this.inner)
-      .then(() => scope.close())
-      .catch(console.error)
-      .finally(() => {
-        if (!this.open) siblings?.delete(this);
-      });
-    return this.closed;
-  }
-
-  private create(): Scope {
-    const siblings = (this.parent?.inner ?? (hasScope() ? inject(Rendered) : undefined))?.add(this);
-    const scope = createScope({ name: this.props.name });
-    // stop() waits for open scopes, and this one would stay open for as long as its element is there.
-    const stopObserving = observe(({ type }) => {
-      if (type === 'app:stopping') void this.close();
-    });
-    this.open = { scope, siblings, stopObserving };
-    try {
-      if (this.props.register) scope.run(this.props.register);
-    } catch (error) {
-      void this.close();
-      throw error;
-    }
-    return scope;
-  }
-}
-
-async function closeAll(scopes: Set<LazyScope>): Promise<void> {
-  for (const scope of [...scopes].reverse()) await scope.close();
-}
-
 /** Only React holds a handle, so its collection shows that a render was thrown away. */
 interface Handle {
   readonly scope: LazyScope;
 }
-const Current = createContext<Handle | undefined>(undefined);
+interface Provided {
+  readonly handle: Handle;
+}
+const Current = createContext<Provided | undefined>(undefined);
 const discarded =
   typeof FinalizationRegistry === 'undefined'
     ? undefined
@@ -112,7 +35,7 @@ function createHandle(parent: Handle | undefined, props: ScopeProviderProps): Ha
 }
 
 /** The first hook of `ScopeProvider` and `useInject`, which fails unless this React is the one that is rendering. */
-function useHandle(): Handle | undefined {
+function useProvided(): Provided | undefined {
   try {
     return useContext(Current);
   } catch (cause) {
@@ -128,28 +51,97 @@ function useHandle(): Handle | undefined {
 
 /** Gives its children a scope, inside that of the provider around it, and closes the scope when it unmounts. */
 export function ScopeProvider(props: ScopeProviderProps): ReactElement {
-  const parent = useHandle();
-  const [handle] = useState(() => createHandle(parent, props));
+  const parent = useProvided();
+  const [handle] = useState(() => createHandle(parent?.handle, props));
+  const { closings, children } = useScopeLife(handle.scope, props.children);
+  // A new value makes the children inject again. This scope has also closed if the one around it has.
+  const value = useMemo(() => ({ handle }), [handle, closings, parent]);
+  return createElement(Current.Provider, { value }, children);
+}
+
+const useScopeLife = (recent as Partial<typeof React>).Activity ? useLifeWithActivity : useLifeUntilUnmount;
+
+interface Life {
+  readonly closings: number;
+  readonly children: ReactNode;
+}
+
+function useLifeUntilUnmount(scope: LazyScope, children: ReactNode): Life {
   const [closings, setClosings] = useState(0);
-  const value = useMemo(() => (closings ? { ...handle } : handle), [handle, closings]);
+  useEffectsRun(useFlags(), () => void scope.close());
   useEffect(() => {
-    const { scope } = handle;
-    scope.mounted = true;
-    // A hidden Activity has had its scope closed, so its children must inject again.
     setClosings(scope.closings);
+  }, [scope]);
+  return { closings, children };
+}
+
+/**
+ * When a hidden Activity comes back, React runs its effects again with what they last rendered. So the scope closes only
+ * once an Activity of the provider's own hides the children. That shows them again together with their new services.
+ */
+function useLifeWithActivity(scope: LazyScope, children: ReactNode): Life {
+  const { Activity, useInsertionEffect, useLayoutEffect, useSyncExternalStore } = recent;
+  const flags = useFlags();
+  const [closings, setClosings] = useState(0);
+  const [isHidden, setHidden] = useState(false);
+  // An Activity leaves marks in a server's HTML, so there is none on a server, nor in what is hydrated.
+  const [canHide] = useState(
+    useSyncExternalStore(
+      subscribeToNothing,
+      () => true,
+      () => false,
+    ),
+  );
+
+  useEffectsRun(flags, () => {
+    if (!flags.isInTree) void scope.close();
+    else if (canHide) setHidden(true);
+  });
+  // Unlike the others, these effects go on while an Activity is hidden.
+  useInsertionEffect(() => {
+    flags.isInTree = true;
     return () => {
-      scope.mounted = false;
-      // StrictMode mounts again at once, and the children's own clean-ups are still to come.
+      flags.isInTree = false;
       queueMicrotask(() => {
-        if (!scope.mounted) void scope.close();
+        if (!flags.isInTree && !flags.areEffectsOn) void scope.close();
       });
     };
-  }, [handle]);
-  return createElement(Current.Provider, { value }, props.children);
+  }, [flags, scope]);
+  useInsertionEffect(() => {
+    if (isHidden) void scope.close();
+  }, [isHidden, scope]);
+  useLayoutEffect(() => {
+    setHidden(false);
+    setClosings(scope.closings);
+  }, [isHidden, scope]);
+  const mode = isHidden ? 'hidden' : 'visible';
+  return { closings, children: canHide ? createElement(Activity, { mode, children }) : children };
+}
+
+function subscribeToNothing(): () => void {
+  return () => undefined;
+}
+
+function useFlags(): { isInTree: boolean; areEffectsOn: boolean } {
+  return useState(() => ({ isInTree: false, areEffectsOn: false }))[0];
+}
+
+/** Calls `onEnd` when the element's effects have been cleaned up, those of its children included. */
+function useEffectsRun(flags: { areEffectsOn: boolean }, onEnd: () => void): void {
+  useEffect(() => {
+    flags.areEffectsOn = true;
+    return () => {
+      flags.areEffectsOn = false;
+      // StrictMode mounts again at once, and the children's own clean-ups are still to come.
+      queueMicrotask(() => {
+        if (!flags.areEffectsOn) onEnd();
+      });
+    };
+  }, [flags]);
 }
 
 /** Injects a key in the scope of the nearest `ScopeProvider`, or in none. The result is the same at every render. */
 export function useInject<T>(key: Key<T>): T {
-  const handle = useHandle();
-  return useMemo(() => (handle ? handle.scope.run(() => inject(key)) : inject(key)), [handle, key]);
+  const provided = useProvided();
+  return useMemo(() => (provided ? provided.handle.scope.run(() => inject(key)) : inject(key)), [provided, key]);
 }

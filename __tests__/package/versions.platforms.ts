@@ -11,6 +11,7 @@ test.each([
   ['pino', '8', 'host/logging'],
   ['pino', '9', 'host/logging'],
   ['fastify', '4', 'request-scope -t Fastify'],
+  ['fastify', '4', 'integrations/fastify -t ^Fastify'],
   ['tsyringe', '4.8', 'container/tsyringe'],
   ['tsyringe', '4.1', 'container/tsyringe -t ^(?!a.@singleton.*stays)'],
 ])(

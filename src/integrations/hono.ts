@@ -1,6 +1,9 @@
-import type { HonoRequest, MiddlewareHandler } from 'hono';
-import { bindScope, createInjectionToken, type Token } from 'portwire';
-import { RequestLife, type RequestScopeOptions } from './request-life.js';
+import type { Context, HonoRequest, MiddlewareHandler } from 'hono';
+import { createInjectionToken, hasScope, injectOptional, registerInScope, type Token } from 'portwire';
+import { followBody, noteWholeBodies } from './hono-body.js';
+import { beginExchange, exchangeOf, type NodeExchange } from './node-exchange.js';
+import type { NodeRequest, NodeResponse } from './node-types.js';
+import { beginLife, REFUSAL, type RequestLife, type RequestScopeOptions } from './request-life.js';
 
 export type { RequestScopeOptions };
 
@@ -10,57 +13,84 @@ export const CurrentRequest: Token<HonoRequest> = createInjectionToken<HonoReque
   suppliedBy: 'requestScope() from portwire/hono',
 });
 
+/** How a sub-application finds the request that it is a part of. */
+const Serving = createInjectionToken<{ context: Context; life: RequestLife }>('portwire/hono', { fromScope: true });
+
 /** Middleware that gives each request a scope named `request`. Use it before anything that injects. */
 export function requestScope(options: RequestScopeOptions = {}): MiddlewareHandler {
   return async (context, next) => {
-    const life = new RequestLife(options);
-    const handled = life.hold();
-    const { signal } = context.req.raw;
-    signal.addEventListener('abort', life.abort.bind(life));
-    if (signal.aborted) life.abort();
-    try {
-      await life.enter(CurrentRequest, context.req, () => {
-        const follow = bindScope(followBody);
-        return next().then(() => {
-          if (!context.finalized || !context.res.body) return;
-          const { body, status, statusText, headers } = context.res;
-          const followed = follow(body, life);
-          // Nobody will read or cancel the body of an answer to HEAD.
-          if (context.req.method === 'HEAD') life.abort();
-          // Hono would merge the headers of the response that is replaced.
-          context.res = undefined;
-          context.res = new Response(followed, { status, statusText, headers });
-        });
-      });
-    } finally {
-      handled();
+    const outer = hasScope('request') ? injectOptional(Serving) : undefined;
+    if (outer && isPartOf(context, outer.context)) {
+      await next();
+      if (context.error) outer.life.fail(context.error);
+      return undefined;
     }
+
+    // @hono/node-server gives Node's own objects. A handler may pass them on to a request that it makes itself.
+    const env = (context.env ?? {}) as { incoming?: NodeRequest; outgoing?: NodeResponse };
+    const incoming = outer?.context.env === env ? undefined : env.incoming;
+    const exchange = incoming && (exchangeOf(incoming) ?? beginExchange(incoming, env.outgoing, options));
+    const life = incoming ? exchange?.life : beginLife(options);
+    if (!life) return context.body(REFUSAL.body, REFUSAL.status, { 'content-type': REFUSAL.type });
+    const release = life.hold();
+    try {
+      await life.enter(CurrentRequest, context.req, () => serve(context, next, life, exchange));
+    } catch (error) {
+      life.fail(error);
+      throw error;
+    } finally {
+      exchange?.answered();
+      release();
+    }
+    return undefined;
   };
 }
 
-/** Holds the scope until the body has ended. It reads a little ahead, so a body that is complete ends unread. */
-function followBody(body: ReadableStream<Uint8Array>, life: RequestLife): ReadableStream<Uint8Array> {
-  const ended = life.hold();
-  const reader = body.getReader();
-  let cancelled = false;
-  const source = {
-    pull: bindScope(async (controller: ReadableStreamDefaultController<Uint8Array>) => {
-      const { done, value } = await reader.read().catch((error: unknown) => {
-        ended();
-        throw error;
-      });
-      if (cancelled) return;
-      if (done) {
-        controller.close();
-        ended();
-      } else controller.enqueue(value);
-    }),
-    // Whoever writes the stream may go on for a while, and nothing tells when it is done.
-    cancel: bindScope((reason: unknown) => {
-      cancelled = true;
-      life.abort();
-      return reader.cancel(reason);
-    }),
+async function serve(
+  context: Context,
+  next: () => Promise<void>,
+  life: RequestLife,
+  exchange: NodeExchange | undefined,
+): Promise<void> {
+  if (!injectOptional(Serving)) registerInScope(Serving, { useValue: { context, life } });
+  if (!exchange) {
+    const { signal } = context.req.raw;
+    signal.addEventListener('abort', life.abort.bind(life));
+    if (signal.aborted) life.abort();
+  }
+  holdForWaitUntil(context, life);
+  const wholeBodies = noteWholeBodies(context);
+  await next();
+  // Without AsyncLocalStorage the scope was lost at the await.
+  await life.run(() => {
+    if (context.error) life.fail(context.error);
+    return context.finalized && !wholeBodies.includes(context.res) ? followBody(context, life) : undefined;
+  });
+}
+
+/** `app.route()` keeps the context, and `fetch(c.req.raw)` the request. `app.mount()` cuts the front off its path. */
+function isPartOf({ req, env }: Context, outer: Context): boolean {
+  if (req.raw === outer.req.raw) return true;
+  // eslint-disable-next-line @typescript-eslint/no-deprecated -- its successor would have to be imported from hono
+  const route = outer.req.matchedRoutes[outer.req.routeIndex];
+  const isMounted = route?.method === 'ALL' && route.path.endsWith('*') && env === outer.env;
+  return isMounted && req.method === outer.req.method && (req.path === '/' || outer.req.path.endsWith(req.path));
+}
+
+/** The platform's own object may serve other requests too, so it is left as it is. */
+function holdForWaitUntil(context: Context, life: RequestLife): void {
+  const get = (platform: Context['executionCtx'], key: PropertyKey): unknown => {
+    const value: unknown = Reflect.get(platform, key);
+    if (typeof value !== 'function') return value;
+    if (key !== 'waitUntil') return value.bind(platform);
+    return (work: unknown) => {
+      platform.waitUntil(Promise.resolve(work).finally(life.hold()));
+    };
   };
-  return new ReadableStream<Uint8Array>(source, { highWaterMark: 2 });
+  for (const name of ['executionCtx', 'event']) {
+    // Hono's getter throws where the platform has no such object.
+    const original = (): Context['executionCtx'] =>
+      Reflect.get(Object.getPrototypeOf(context) as object, name, context) as Context['executionCtx'];
+    Object.defineProperty(context, name, { configurable: true, get: () => new Proxy(original(), { get }) });
+  }
 }

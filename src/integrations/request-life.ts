@@ -1,27 +1,50 @@
-// When a request's scope closes: the part that Express, Fastify and Hono have in common.
-import { bindScope, createScope, type Key, registerInScope, type Scope } from 'portwire';
+// When a request's scope closes, and with which outcome: the part that Express, Fastify and Hono have in common.
+import { bindScope, createScope, type Key, PortwireError, registerInScope, type StopOutcome } from 'portwire';
 
 export interface RequestScopeOptions {
-  /** Milliseconds for which the scope outlasts a client abort while its handler is not known to be done. 5,000 unless stated. */
+  /** Milliseconds for which the scope waits for code that is not known to end, as after a client abort. 5,000 unless stated. */
   readonly grace?: number | undefined;
   /** Hears of disposers that failed, since the response has gone by then. `console.error` unless stated. */
   readonly onError?: ((error: unknown) => void) | undefined;
 }
 
-/** @internal What is used of Node's request and response, over HTTP/1 and HTTP/2. */
-interface Emitter {
-  emit(...args: never[]): boolean;
-  once(event: 'close' | 'finish', listener: () => void): unknown;
-  removeListener(event: 'close', listener: () => void): unknown;
+/** @internal The answer to a request that comes too late in a stop. */
+export const REFUSAL = {
+  status: 503,
+  type: 'application/json',
+  body: '{"statusCode":503,"code":"STOPPED","error":"Service Unavailable","message":"The application is stopping, or has stopped."}',
+} as const;
+
+/** @internal Gives nothing once `stop()` refuses scopes. */
+export function beginLife(options: RequestScopeOptions): RequestLife | undefined {
+  try {
+    return new RequestLife(options);
+  } catch (error) {
+    if (error instanceof PortwireError && error.code === 'STOPPED') return undefined;
+    throw error;
+  }
 }
 
-/** @internal The scope closes when the last hold on it is released, or when the grace time after an abort is up. */
+/** @internal Only a native promise can be watched without a side effect. It may be of another realm, as under Jest. */
+export function isPromise(value: unknown): value is Promise<unknown> {
+  return value instanceof Promise || (!!value && Object.prototype.toString.call(value) === '[object Promise]');
+}
+
+/**
+ * @internal The scope closes when the last hold on it is released. It closes after the grace time at the latest once the
+ * client has left, or once only loose holds remain.
+ */
 export class RequestLife {
-  readonly scope: Scope = createScope({ name: 'request', detached: true });
+  private readonly scope = createScope({ name: 'request', detached: true });
+  /** Runs code in the scope. After the scope has closed, that code is told so when it injects. */
+  readonly run = this.scope.run(bindCall);
   private readonly options: RequestScopeOptions;
+  private readonly supplied: Key[] = [];
   private holds = 0;
-  private closed = false;
-  private timer: ReturnType<typeof setTimeout> | undefined;
+  private looseHolds = 0;
+  private outcome: StopOutcome = { failed: false };
+  private timer: ReturnType<typeof setTimeout> | undefined = undefined;
+  private status: 'open' | 'closed' = 'open';
 
   constructor(options: RequestScopeOptions) {
     this.options = options;
@@ -29,81 +52,74 @@ export class RequestLife {
 
   /** Runs the rest of the request in the scope, with the framework's request supplied. */
   enter<T, R>(key: Key<T>, request: T, next: () => R): R {
-    return this.scope.run(() => {
-      registerInScope(key, { useValue: request });
+    return this.run(() => {
+      if (!this.supplied.includes(key) && this.status === 'open') {
+        this.supplied.push(key);
+        registerInScope(key, { useValue: request });
+      }
       return next();
     });
   }
 
+  /** Keeps the scope open until the returned function is called. */
   hold(): () => void {
-    let held = true;
+    let isHeld = true;
     this.holds++;
     return () => {
-      if (held && --this.holds === 0) this.close();
-      held = false;
+      if (isHeld && --this.holds === 0) this.closeSoon();
+      isHeld = false;
     };
   }
 
-  /** Holds the scope until a handler's promise settles. Any other result passes through. */
-  during(result: unknown, onResolved: (value: unknown) => void): unknown {
-    if (Object.prototype.toString.call(result) !== '[object Promise]') return result;
-    return (result as Promise<unknown>)
-      .then((value) => {
-        onResolved(value);
-        return value;
-      })
-      .finally(this.hold());
+  /** For code that may never say that it is done, such as middleware that answers and does not call `next`. */
+  holdLoosely(): () => void {
+    let isHeld = true;
+    this.looseHolds++;
+    return () => {
+      if (isHeld && --this.looseHolds === 0 && this.holds === 0) this.closeSoon();
+      isHeld = false;
+    };
   }
 
+  /** Holds the scope over a step that a framework takes with `setImmediate`. */
+  linger(): void {
+    const release = this.hold();
+    setImmediate(() => setImmediate(release));
+  }
+
+  fail(error: unknown): void {
+    if (!this.outcome.failed) this.outcome = { failed: true, error };
+  }
+
+  /** The client has left. */
   abort(): void {
-    if (this.closed) return;
-    this.timer ??= setTimeout(
-      () => {
-        this.close();
-      },
-      Math.min(this.options.grace ?? 5000, 2 ** 31 - 1),
-    );
+    this.fail(Object.assign(new Error('The client left before the response was complete.'), { name: 'AbortError' }));
+    this.closeAfterGrace();
   }
 
-  /** Holds the scope until a Node response is both over and answered. The returned function says it is answered. */
-  follow(
-    request: Emitter & { socket: Emitter },
-    response: Emitter & { end(...args: never[]): unknown; socket: unknown; destroyed?: boolean },
-  ): () => void {
-    // Body parsers and streams go on from these events, which Node emits outside any scope.
-    for (const emitter of [request, response])
-      emitter.emit = this.scope.run(() => bindScope(emitter.emit.bind(emitter)));
-    const answered = this.hold();
-    const end = response.end.bind(response);
-    response.end = (...args) => {
-      // Not at once: the handler's promise must get its hold first.
-      queueMicrotask(answered);
-      return end(...args);
-    };
+  /** Not at once: the framework may be about to run the request's next step, which then takes a hold. */
+  private closeSoon(): void {
+    void Promise.resolve().then(() => {
+      if (this.holds > 0) return;
+      if (this.looseHolds > 0) this.closeAfterGrace();
+      else this.close();
+    });
+  }
 
-    const over = this.hold();
-    const { socket } = request;
-    let finished = false;
-    const onClose = (): void => {
-      socket.removeListener('close', onClose);
-      if (!finished) this.abort();
-      over();
-    };
-    response.once('finish', () => (finished = true));
-    response.once('close', onClose);
-    // A response that is queued behind another hears nothing when the connection breaks.
-    if (response.destroyed) onClose();
-    else if (!response.socket) socket.once('close', onClose);
-    return answered;
+  private closeAfterGrace(): void {
+    if (this.status === 'closed') return;
+    const delay = Math.min(this.options.grace ?? 5000, 2 ** 31 - 1);
+    this.timer ??= setTimeout(this.close.bind(this), delay);
   }
 
   private close(): void {
-    if (this.closed) return;
-    this.closed = true;
+    if (this.status === 'closed') return;
+    this.status = 'closed';
     clearTimeout(this.timer);
-    // Later listeners of the event that led here still find the scope open.
-    Promise.resolve()
-      .then(() => this.scope.close())
-      .catch(this.options.onError ?? console.error);
+    this.scope.close(this.outcome).catch(this.options.onError ?? console.error);
   }
+}
+
+function bindCall(): <R>(fn: () => R) => R {
+  return bindScope(<R>(fn: () => R) => fn());
 }

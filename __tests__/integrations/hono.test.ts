@@ -1,0 +1,179 @@
+// Each place where Hono runs a request's code.
+import { once } from 'node:events';
+import http from 'node:http';
+import { createAdaptorServer, getRequestListener, upgradeWebSocket } from '@hono/node-server';
+import express from 'express';
+import { Hono } from 'hono';
+import { inject } from 'portwire';
+import * as forExpress from 'portwire/express';
+import { CurrentRequest, requestScope } from 'portwire/hono';
+import WebSocket, { WebSocketServer } from 'ws';
+import { fail, gate, script, sleep } from '../support';
+import { CLIENT_LEFT, get, leave, useRequests } from './support';
+
+const state = useRequests();
+const { isOpen, ended, listen } = state;
+const boom = new Error('boom');
+let app, seen, outer;
+
+const serve = (options = {}) =>
+  listen(createAdaptorServer({ fetch: app.fetch, overrideGlobalObjects: false, ...options }));
+beforeEach(() => {
+  seen = gate();
+  app = new Hono()
+    .use(requestScope({ grace: 300 }))
+    .use((_, next) => ((outer = inject(state.Tx)), next()))
+    .onError((_, c) => c.text('Failed', 500));
+});
+
+test.each([
+  ['executionCtx', {}],
+  ['event', { respondWith: () => undefined }],
+])('the scope lasts through waitUntil of c.%s, and the platform still gets the work', async (name, fields) => {
+  class Platform {
+    readonly #work = [];
+    readonly props = 'props';
+    waitUntil(work) {
+      this.#work.push(work);
+    }
+    all() {
+      return Promise.all(this.#work);
+    }
+  }
+  const platform = Object.assign(new Platform(), fields);
+  app.get('/', (c) => {
+    c[name].waitUntil(sleep(20).then(() => c[name].waitUntil(sleep(20).then(() => seen.open(isOpen())))));
+    return c.text(`${c[name].props} ${typeof c[name].all().then}`);
+  });
+  expect(await (await app.request('/', {}, {}, platform)).text()).toBe('props function');
+  expect([await seen, await ended(), (await platform.all()).length]).toEqual([true, ['ok'], 2]);
+});
+
+test('where there is no executionCtx, reading it throws as before', async () => {
+  app.get('/', (c) => c.json(c.executionCtx));
+  await app.request('/');
+  expect(await ended()).toEqual(['This context has no ExecutionContext']);
+});
+
+describe.each([
+  ['a server', async (path) => (await get((await serve()) + path)).body],
+  ['app.request()', async (path) => (await app.request(path)).text()],
+])('through %s', (_, ask) => {
+  test.each([
+    ['route()', (sub) => app.route('/sub', sub), '/sub/x'],
+    ['mount()', (sub) => app.mount('/sub', sub.fetch), '/sub/x'],
+    ['fetch()', (sub) => app.get('/x', (c) => sub.fetch(c.req.raw)), '/x'],
+  ])('the requestScope() of a sub-application under %s joins the first', async (_, add, path) => {
+    add(new Hono().use(requestScope()).get('/x', (c) => c.json(inject(state.Tx) === outer)));
+    expect([await ask(path), await ended()]).toEqual(['true', ['ok']]);
+  });
+
+  test('a request that a handler makes itself has a scope of its own', async () => {
+    app.get('/x', (c) => c.text(inject(CurrentRequest).path));
+    app.get('/batch/x', async (c) => c.text(await (await app.request('/x', {}, c.env)).text()));
+    expect([await ask('/batch/x'), await ended(2)]).toEqual(['/x', ['ok', 'ok']]);
+  });
+
+  test.each([
+    ['throws', fail(boom), 'boom'],
+    ['throws what is no Error', fail({ message: 'odd' }), 'odd'],
+    ['answers with 500', (c) => c.text('', 500), 'ok'],
+    [
+      'gives a stream that breaks',
+      (c) => c.body(new ReadableStream({ pull: () => sleep(9).then(fail(boom)) })),
+      'boom',
+    ],
+  ])('the outcome of a handler that %s', async (_, handler, outcome) => {
+    jest.spyOn(console, 'error').mockImplementation();
+    app.get('/', handler);
+    await ask('/').catch(() => undefined);
+    expect(await ended()).toEqual([outcome]);
+  });
+
+  test('the scope lasts through an error handler', async () => {
+    app.get('/', fail(boom)).onError((_, c) => sleep(20).then(() => c.json(isOpen())));
+    expect(await ask('/')).toBe('true');
+  });
+});
+
+test('the scope has failed if the client left', async () => {
+  app.get('/', async (c) => (seen.open(), await once(c.req.raw.signal, 'abort'), c.text('late')));
+  await leave(await serve(), seen);
+  await app.request('/', { signal: AbortSignal.timeout(20) });
+  expect(await ended(2)).toEqual([CLIENT_LEFT, CLIENT_LEFT]);
+});
+
+test('the scope closes for a response that nobody reads, and for an endless one to HEAD', async () => {
+  app.get('/', () => new Response('text')).get('/endless', (c) => c.body(new ReadableStream()));
+  await app.request('/');
+  await app.request('/endless', { method: 'HEAD' });
+  expect(await ended(2)).toEqual(['ok', 'ok']);
+});
+
+test("inside Express it joins Express's scope", async () => {
+  let first;
+  app.get('/', (c) => c.json([inject(state.Tx) === first, inject(forExpress.CurrentRequest).path]));
+  const listener = getRequestListener(app.fetch, { overrideGlobalObjects: false });
+  const host = express().use(forExpress.requestScope(), (request, response) => {
+    first = inject(state.Tx);
+    return listener(request, response);
+  });
+  expect([(await get(await listen(http.createServer(host)))).body, await ended()]).toEqual(['[true,"/"]', ['ok']]);
+});
+
+test('a WebSocket on Node has its scope until it closes', async () => {
+  const events = { onMessage: (_, socket) => socket.send(String(isOpen())), onClose: () => seen.open(isOpen()) };
+  app.get(
+    '/',
+    upgradeWebSocket(() => events),
+  );
+  const url = await serve({ websocket: { server: new WebSocketServer({ noServer: true }) } });
+  const client = new WebSocket(url.replace('http', 'ws'));
+  await once(client, 'open');
+  await sleep(20);
+  client.send('ping');
+  const [answer] = await once(client, 'message');
+  client.close();
+  expect([String(answer), await seen, await ended()]).toEqual(['true', true, ['ok']]);
+});
+
+// In a process of its own, since the adapter replaces the global Response.
+test.each([true, false])('no response changes, with overrideGlobalObjects: %p', async (overrideGlobalObjects) => {
+  const printed = await script(`
+    import { once } from 'node:events';
+    import http from 'node:http';
+    import { serve } from '@hono/node-server';
+    import { Hono } from 'hono';
+    import { cors } from 'hono/cors';
+    import { stream, streamSSE, streamText } from 'hono/streaming';
+    import { requestScope } from 'portwire/hono';
+    const bytes = (text) => new TextEncoder().encode(text);
+    const slowly = async (out) => { await out.write('a'); await out.sleep(20); await out.write('b'); };
+    const handlers = [
+      (c) => c.json({ a: 1 }), (c) => c.text('é'), (c) => c.html(Promise.resolve('<p>')), (c) => c.body(bytes('abc')),
+      (c) => c.body(null, 204), (c) => c.redirect('/there'), (c) => c.text(''), (c) => c.notFound(),
+      (c) => (c.header('set-cookie', 'a=1', { append: true }), c.header('set-cookie', 'b=2', { append: true }), c.text('x')),
+      () => new Response('text', { status: 201 }), () => new Response(''), () => Response.json([1]),
+      () => new Response(new Blob(['blob'])), () => new Response(new URLSearchParams('a=1')),
+      () => new Response(ReadableStream.from([bytes('one')])),
+      () => new Response(ReadableStream.from([bytes('a'), bytes('b')]), { headers: { 'content-length': '2' } }),
+      (c) => stream(c, slowly), (c) => streamText(c, (out) => out.write('a')), (c) => streamSSE(c, slowly),
+    ];
+    const late = async (c, next) => { await next(); c.header('x-late', '1'); };
+    for (const first of [(_, next) => next(), requestScope({ grace: 1 })]) {
+      const app = new Hono().use(first).use('/cors/*', cors()).use('/late/*', late).get('/:kind/:i', (c) => handlers[c.req.param('i')](c));
+      const server = serve({ fetch: app.fetch, port: 0, hostname: '127.0.0.1', overrideGlobalObjects: ${overrideGlobalObjects} });
+      await once(server, 'listening');
+      const answers = {};
+      for (const method of ['GET', 'HEAD']) for (const kind of ['plain', 'cors', 'late']) for (const i in handlers) {
+        const path = '/' + kind + '/' + i;
+        const [response] = await once(http.request({ host: '127.0.0.1', port: server.address().port, path, method }).end(), 'response');
+        answers[method + path] = [response.statusCode, { ...response.headers, date: 0 }, (await response.toArray()).join('')];
+      }
+      console.log(JSON.stringify(answers));
+      server.close();
+    }`);
+  const [without, withScope] = printed.split('\n').map((line) => JSON.parse(line));
+  expect(without['GET/plain/0'][1]['content-length']).toBe('7');
+  expect(withScope).toEqual(without);
+});

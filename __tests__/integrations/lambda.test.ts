@@ -1,7 +1,11 @@
 import { symlinkSync } from 'node:fs';
 import { join } from 'node:path';
+import { Readable, Writable } from 'node:stream';
 import { buildSync } from 'esbuild';
-import { folder, output, ROOT } from '../support';
+import { defineCompositionRoot, inject, register, reset } from 'portwire';
+import { createHandler, LambdaContext } from 'portwire/lambda';
+import { injectLogger, loggingModule } from 'portwire/logging';
+import { fail, folder, never, output, rejection, ROOT, script, sleep, token } from '../support';
 
 /** Bundles a handler as for deployment, and runs `test` beside it. */
 async function deployed(options, test, env = {}) {
@@ -63,4 +67,109 @@ test('examples/lambda serves the recipe use cases', async () => {
     { field: 'title' },
     [{ title: 'Toast' }],
   ]);
+});
+
+describe('in each form', () => {
+  const boom = new Error('boom');
+  const Tx = token('Tx');
+  let log, context, flush;
+  const wrap = (handler): any => {
+    const sink = { write: (line) => log.push(JSON.parse(line).msg), flush: () => flush() };
+    const onStop = async (_, { failed }) => (await sleep(), injectLogger('tx').info(failed ? 'rollback' : 'commit'));
+    const tx = { name: 'tx', register: () => register(Tx, { useFactory: () => 'tx', scope: 'request', onStop }) };
+    const root = defineCompositionRoot({ modules: [loggingModule({ sinks: { sink } }), tx] });
+    return createHandler(root, undefined, handler);
+  };
+  const later = (fn) => setTimeout(() => fn(inject(Tx)), 5);
+  beforeEach(() => {
+    reset();
+    log = [];
+    flush = () => sleep().then(() => log.push('flush'));
+    const tooEarly = () => log.push('answered too early');
+    context = { succeed: tooEarly, fail: tooEarly, done: tooEarly, getRemainingTimeInMillis: () => 200 };
+  });
+
+  test.each([
+    ['a result', () => inject(Tx)],
+    ['a promise', () => sleep().then(() => inject(Tx))],
+    ['the callback', (_event, _context, callback) => later((tx) => callback(null, tx))],
+    ['a promise, though it takes the callback', async (_event, _context, _callback) => inject(Tx)],
+    ['the callback of an async function', async (_event, _context, callback) => callback(undefined, inject(Tx))],
+    ['context.succeed', (_event, { succeed }) => void succeed(inject(Tx))],
+    ['context.done, later', (_event, context, _callback) => later((tx) => context.done(null, tx))],
+  ])('a handler answers through %s, after its scope has closed and the logs are flushed', async (_, handler) => {
+    const before = { ...context };
+    const wrapped = wrap(handler);
+    expect([await wrapped({}, context, context.done), log]).toEqual(['tx', ['commit', 'flush']]);
+    expect([wrapped.length, context]).toEqual([2, before]);
+  });
+
+  test.each([
+    ['a throw', () => (inject(Tx), fail(boom)()), boom],
+    ['the callback', (_event, _context, callback) => later(() => callback(boom)), boom],
+    ['context.fail', async (_event, context) => (inject(Tx), context.fail()), 'handled'],
+  ])('a handler fails through %s', async (_, handler, error) => {
+    expect([await rejection(wrap(handler)({}, context)), log]).toEqual([error, ['rollback', 'flush']]);
+  });
+
+  test('a handler with two parameters gets two arguments', async () => {
+    expect(await wrap((_event, _context, third = 'default') => third)({}, context, context.done)).toBe('default');
+  });
+
+  test('a streaming handler keeps its marks, and its scope until the stream has ended', async () => {
+    const marks = {
+      [Symbol.for('aws.lambda.runtime.handler.streaming')]: 'response',
+      [Symbol.for('aws.lambda.runtime.handler.streaming.highWaterMark')]: 9,
+    };
+    async function* chunks() {
+      for (let i = 0; i < 2; i++) yield await sleep(5).then(() => `${inject(Tx)} ${inject(LambdaContext) === context}`);
+    }
+    const wrapped = wrap(Object.assign(async (_event, stream) => void Readable.from(chunks()).pipe(stream), marks));
+    await wrapped({}, new Writable({ write: (chunk, _, done) => (log.push(String(chunk)), done()) }), context);
+    expect([{ ...wrapped }, log]).toEqual([marks, ['tx true', 'tx true', 'commit', 'flush']]);
+  });
+
+  test.each([
+    ['fails', fail(boom), 'boom'],
+    ['hangs', never, 'not flushed after 100 ms'],
+  ])('a sink that %s is reported, and the answer still goes out', async (_, broken, message) => {
+    const printed = jest.spyOn(console, 'error').mockImplementation();
+    flush = broken;
+    expect(await wrap(() => 'ok')({}, context)).toBe('ok');
+    expect(printed.mock.calls[0][0].message).toContain(message);
+  });
+});
+
+test('middy works inside createHandler, around it, and with a streamed response', async () => {
+  const printed = await script(`
+    import { PassThrough } from 'node:stream';
+    import middy from '@middy/core';
+    import { defineCompositionRoot, hasScope } from 'portwire';
+    import { createHandler } from 'portwire/lambda';
+    const STREAMING = Symbol.for('aws.lambda.runtime.handler.streaming');
+    globalThis.awslambda = { streamifyResponse: (handler) => Object.assign(handler, { [STREAMING]: 'response' }) };
+    const wrap = (handler) => createHandler(defineCompositionRoot({}), undefined, handler);
+    const base = async (event, context, { signal }) => [event.before, hasScope('request'), signal.aborted].join();
+    const noting = { before: ({ event }) => void (event.before = hasScope('request')) };
+    const context = { getRemainingTimeInMillis: () => 3000 };
+    console.log(await wrap(middy(base).use(noting))({}, context, () => {}));
+    console.log(await middy(wrap(base)).use(noting)({}, context, () => {}));
+    const streaming = wrap(middy(base, { streamifyResponse: true }).use(noting));
+    const stream = new PassThrough();
+    await streaming({}, stream, context);
+    console.log(streaming[STREAMING], String(stream.read()));`);
+  expect(printed.split('\n')).toEqual(['true,true,false', 'false,true,false', 'response true,true,false']);
+});
+
+test('the logs are flushed in a bundle too, which holds portwire/logging as CommonJS', async () => {
+  const contents = `
+    import { defineCompositionRoot } from 'portwire';
+    import { createHandler } from 'portwire/lambda';
+    import { injectLogger, loggingModule } from 'portwire/logging';
+    export const log = [];
+    const sink = { write: () => log.push('write'), flush: async () => log.push('flush') };
+    const root = defineCompositionRoot({ modules: [loggingModule({ sinks: { sink } })] });
+    export const handler = createHandler(root, undefined, () => injectLogger('job').info('done'));`;
+  const test = `await handler({}, {}); console.log(JSON.stringify(log));`;
+  expect(await deployed({ stdin: { contents, resolveDir: ROOT } }, test)).toEqual([['write', 'flush']]);
 });

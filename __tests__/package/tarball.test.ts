@@ -76,7 +76,10 @@ test('what must compile does, and what must not does not', async () => {
     'node',
   ];
   expect(
-    await exec(bin('tsc'), [...withPeers, '__tests__/fixtures/peer-types.ts', '__tests__/fixtures/drop-in.ts']),
+    await exec(bin('tsc'), [
+      ...withPeers,
+      ...['peer-types', 'request-types', 'drop-in'].map((name) => `__tests__/fixtures/${name}.ts`),
+    ]),
   ).toMatchObject({ code: 0, stdout: '' });
 });
 

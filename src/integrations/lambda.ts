@@ -1,4 +1,6 @@
-import { type CompositionRoot, createInjectionToken, registerInScope, runInScope, type Token } from 'portwire';
+import { type CompositionRoot, createInjectionToken, inject, registerInScope, runInScope, type Token } from 'portwire';
+import { LogFlushes } from '../log-flushes.js';
+import { answerOf, type AnyHandler, isResponseStream, streamed } from './lambda-forms.js';
 
 /** The part of Lambda's context object that adapters commonly need. */
 export interface InvocationContext {
@@ -20,25 +22,79 @@ export const LambdaContext: Token<InvocationContext> = createInjectionToken<Invo
 });
 
 /**
+ * Makes a Lambda handler of one that may answer through a callback, as the types of `@types/aws-lambda` allow. `H` keeps
+ * this signature from handlers with fewer parameters.
+ */
+export function createHandler<P extends string, E, R, C extends InvocationContext, H>(
+  root: CompositionRoot<P>,
+  profile: [P] extends [never] ? undefined : NoInfer<P>,
+  handler: H &
+    ((
+      event: E,
+      context: C,
+      callback: (error?: Error | string | null, result?: NoInfer<Awaited<R>>) => void,
+      // eslint-disable-next-line @typescript-eslint/no-invalid-void-type -- as in @types/aws-lambda
+    ) => R | void) &
+    (H extends (event: never, context: never) => unknown ? never : unknown),
+): (event: E, context: C) => Promise<Awaited<R>>;
+/**
  * Makes a Lambda handler. It starts the root at the first invocation, and again at the next if that failed. Each
- * invocation has a scope named `request`, which closes before the answer goes out.
+ * invocation has a scope named `request`, which closes before the answer goes out. Then the logs are flushed.
  */
 export function createHandler<P extends string, E, R, C extends InvocationContext = InvocationContext>(
   root: CompositionRoot<P>,
   profile: [P] extends [never] ? undefined : NoInfer<P>,
   handler: (event: E, context: C) => R,
-): (event: E, context: C) => Promise<Awaited<R>> {
+): (event: E, context: C) => Promise<Awaited<R>>;
+/** For a handler that streams its response, and for one that middy calls with a signal. */
+export function createHandler<P extends string, E, S, T, R>(
+  root: CompositionRoot<P>,
+  profile: [P] extends [never] ? undefined : NoInfer<P>,
+  handler: (event: E, second: S, third: T) => R,
+): (event: E, second: S, third: T) => Promise<Awaited<R>>;
+export function createHandler(
+  root: CompositionRoot<string>,
+  profile: string | undefined,
+  given: (...args: never[]) => unknown,
+): unknown {
+  const handler = given as AnyHandler;
   let started: Promise<unknown> | undefined;
-  return async (event, context): Promise<Awaited<R>> => {
-    await (started ??= (root as CompositionRoot<string>).start(profile as string).catch((error: unknown) => {
+  // It declares two parameters, since the runtime for Node 24 refuses a handler with three.
+  const wrapper = async (event: unknown, second: unknown, ...[third]: unknown[]): Promise<unknown> => {
+    await (started ??= root.start(profile as string).catch((error: unknown) => {
       started = undefined;
       throw error;
     }));
-    const invoke = (): R => {
+    const stream = isResponseStream(second) ? second : undefined;
+    const context = (stream ? third : second) as InvocationContext;
+    const invoke = (): unknown => {
       registerInScope(LambdaEvent, { useValue: event });
       registerInScope(LambdaContext, { useValue: context });
-      return handler(event, context);
+      return stream ? streamed(handler(event, stream, context), stream) : answerOf(handler, event, context, third);
     };
-    return runInScope(invoke, { name: 'request', detached: true });
+    const flushes = inject(LogFlushes);
+    try {
+      return await runInScope(invoke, { name: 'request', detached: true });
+    } finally {
+      if (flushes.size) await flushLogs([...flushes], context);
+    }
   };
+  // `awslambda.streamifyResponse` marks a handler with symbols.
+  for (const mark of Object.getOwnPropertySymbols(handler)) {
+    if (mark.description?.startsWith('aws.lambda.')) Reflect.set(wrapper, mark, Reflect.get(handler, mark));
+  }
+  return wrapper;
+}
+
+/** Lambda freezes the process after the answer. But the work is done, so a sink must neither fail it nor use up its time. */
+async function flushLogs(flushes: (() => Promise<void>)[], context?: Partial<InvocationContext> | null): Promise<void> {
+  const limit = Math.min((context?.getRemainingTimeInMillis?.() ?? Infinity) / 2, 10_000);
+  let timer;
+  const deadline = new Promise((_, reject) => {
+    timer = setTimeout(() => {
+      reject(new Error(`portwire: the logs were not flushed after ${Math.round(limit)} ms.`));
+    }, limit);
+  });
+  await Promise.race([Promise.all(flushes.map((flush) => flush())), deadline]).catch(console.error);
+  clearTimeout(timer);
 }

@@ -1,6 +1,7 @@
 import type * as Pino from 'pino';
 import { createInjectionToken, defineModule, hasScope, inject, type Module, PortwireError, register } from 'portwire';
 import { Config } from 'portwire/config';
+import { LogFlushes } from '../../log-flushes.js';
 import { fromApplication, peerFailed, peerTooOld } from '../../peer.js';
 import { LEVELS, type LogLevel, readThresholds } from './levels.js';
 import { flushAll, type LogSink } from './sinks.js';
@@ -60,6 +61,9 @@ function createLogging({
   const outputs = Object.values(sinks);
   const unsubscribe = config.onChange(() => (thresholds = read()));
 
+  const flush = (): Promise<void> => flushAll(outputs);
+  inject(LogFlushes).add(flush);
+
   // The flush is the stop of a service of its own, so that Logging can be injected until the last hook has run.
   let isFlushDue = false;
   const flushAtStop = (): void => {
@@ -67,7 +71,7 @@ function createLogging({
     const onStop = (): Promise<void> => {
       isFlushDue = false;
       unsubscribe();
-      return flushAll(outputs);
+      return flush();
     };
     try {
       inject(createInjectionToken('LogFlush', { useValue: undefined, onStop }));

@@ -1,7 +1,7 @@
 /** Takes lines of JSON: a `pino.destination()`, a `pino.transport()`, a Node stream, or an object of your own. */
 export interface LogSink {
   write(line: string): unknown;
-  /** Called on `stop()`. It calls back, or takes no parameter and may return a promise. */
+  /** Called on `stop()`, and before each answer of a Lambda handler. It calls back, or takes no parameter and may return a promise. */
   flush?(done: (error?: unknown) => void): unknown;
 }
 

@@ -1,0 +1,77 @@
+// The ways in which a Lambda handler can give its answer, each turned into a promise.
+import { isPromise } from './request-life.js';
+
+/** @internal */
+export type AnyHandler = (event: unknown, second: unknown, third?: unknown) => unknown;
+
+/** @internal */
+export interface ResponseStream {
+  readonly writableEnded?: boolean;
+  readonly destroyed?: boolean;
+  write: unknown;
+  once?(event: string, listener: (error?: unknown) => void): unknown;
+}
+
+/** @internal */
+export function isResponseStream(value: unknown): value is ResponseStream {
+  return typeof (value as Partial<ResponseStream> | undefined)?.write === 'function';
+}
+
+/** @internal A handler may return as soon as it has piped something into the stream. */
+export async function streamed(result: unknown, stream: ResponseStream): Promise<unknown> {
+  const value = await result;
+  if (!stream.once || stream.writableEnded || stream.destroyed) return value;
+  await new Promise((resolve, reject) => {
+    stream.once?.('finish', resolve);
+    stream.once?.('close', resolve);
+    stream.once?.('error', reject);
+  });
+  return value;
+}
+
+/**
+ * @internal The first answer counts: through the callback, the context or the result. `given` is the third argument of
+ * the invocation, which is no callback where middy is the caller.
+ */
+export async function answerOf(
+  handler: AnyHandler,
+  event: unknown,
+  context: unknown,
+  given: unknown,
+): Promise<unknown> {
+  let succeed!: (value: unknown) => void;
+  let fail!: (error: unknown) => void;
+  const answer = new Promise((resolve, reject) => ([succeed, fail] = [resolve, reject]));
+  answer.catch(() => undefined);
+  const callback = (error?: unknown, value?: unknown): void => {
+    if (error === undefined || error === null) succeed(value);
+    else fail(error);
+  };
+  // The runtime's own methods would answer before the scope has closed.
+  const restore = replaceMethods(Object(context) as Record<string, unknown>, {
+    succeed,
+    done: callback,
+    fail(error?: unknown) {
+      fail(error ?? 'handled');
+    },
+  });
+  const takesThird = handler.length > 2;
+  const takesCallback = takesThird && (given === undefined || typeof given === 'function');
+  try {
+    const result = takesThird ? handler(event, context, takesCallback ? callback : given) : handler(event, context);
+    // What a callback handler returns is by chance, such as a timer, unless it is a promise.
+    if (!takesCallback || isPromise(result)) succeed(await result);
+    return await answer;
+  } finally {
+    restore();
+  }
+}
+
+function replaceMethods(object: Record<string, unknown>, methods: Record<string, unknown>): () => void {
+  const names = Object.keys(methods).filter((name) => typeof object[name] === 'function');
+  const originals = names.map((name) => [name, object[name]] as const);
+  for (const name of names) Reflect.set(object, name, methods[name]);
+  return () => {
+    for (const [name, original] of originals) Reflect.set(object, name, original);
+  };
+}

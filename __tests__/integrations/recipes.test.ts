@@ -68,6 +68,14 @@ describe.each(Object.keys(databases))('on %s', (name) => {
   });
 });
 
+test('a second process on the same PGlite folder is refused, and the first goes on', async () => {
+  const env = { DATA_DIR: folder() };
+  const url = await launch(env).url();
+  const { code, text } = await launch(env).ended;
+  expect([code, text]).toEqual([1, expect.stringContaining(`Another process is using ${env.DATA_DIR}.`)]);
+  expect(await (await fetch(url)).json()).toEqual([]);
+});
+
 test('two bad settings are both named, without their values', async () => {
   const { code, text } = await launch({ PORT: 'eighty', DATABASE_URL: 'mysql://admin:hunter2@localhost' }).ended;
   expect(code).toBe(1);

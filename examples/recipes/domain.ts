@@ -23,9 +23,10 @@ export class InvalidInput extends Error {
   }
 }
 
-export function parseDraft(input: unknown): Draft {
+/** `place` is the draft's index, if it is one of a list. */
+export function parseDraft(input: unknown, ...place: number[]): Draft {
   const { data, error } = draft.safeParse(input);
   if (data) return data;
   const [{ path, message }] = error.issues;
-  throw new InvalidInput(path.join('.') || 'body', message);
+  throw new InvalidInput([...place, ...path].join('.') || 'body', message);
 }

@@ -1,18 +1,21 @@
-import { defineModule, register } from 'portwire';
+import { decorate, defineModule, register } from 'portwire';
 import { listen } from 'portwire/events';
 import { injectLogger } from 'portwire/logging';
-import { closeDatabase, Database, openDatabase } from './adapters/database';
-import { MemoryRecipeStore } from './adapters/memory-store';
+import { Database } from './adapters/database';
+import { MemoryRecipeStore, memoryTransactions } from './adapters/memory-store';
+import { closeDatabase, openDatabase } from './adapters/open-database';
 import { SqlRecipeStore } from './adapters/sql-store';
-import { RecipeAdded, RecipeStore } from './ports';
+import { joiningTransactions, sqlTransactions } from './adapters/sql-transactions';
+import { RecipeAdded, RecipeStore, Transactions } from './ports';
 import { DatabaseSettings } from './settings';
-import { AddRecipe, BrowseRecipes } from './use-cases';
+import { AddRecipe, BrowseRecipes, ImportRecipes } from './use-cases';
 
 export const recipes = defineModule({
   name: 'recipes',
-  requires: [RecipeStore],
+  requires: [RecipeStore, Transactions],
   register() {
     register(AddRecipe, { useClass: AddRecipe });
+    register(ImportRecipes, { useClass: ImportRecipes });
     register(BrowseRecipes, { useClass: BrowseRecipes });
     listen(RecipeAdded, ({ id }) => {
       injectLogger('recipes').info({ id }, 'recipe added');
@@ -25,7 +28,9 @@ export const sql = defineModule({
   requires: [DatabaseSettings],
   register() {
     register(Database, { useAsyncFactory: openDatabase, onStop: closeDatabase });
+    decorate(Database, joiningTransactions);
     register(RecipeStore, { useClass: SqlRecipeStore, onStart: (store: SqlRecipeStore) => store.migrate() });
+    register(Transactions, { useValue: sqlTransactions });
   },
 });
 
@@ -33,5 +38,6 @@ export const inMemory = defineModule({
   name: 'in-memory',
   register() {
     register(RecipeStore, { useClass: MemoryRecipeStore });
+    register(Transactions, { useValue: memoryTransactions });
   },
 });

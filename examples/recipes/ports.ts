@@ -11,6 +11,12 @@ export interface RecipeStore {
 }
 export const RecipeStore = createInjectionToken<RecipeStore>('RecipeStore');
 
+export interface Transactions {
+  /** Stores all that `work` writes, or nothing if it fails. It resolves after the commit. */
+  run<R>(work: () => Promise<R>): Promise<R>;
+}
+export const Transactions = createInjectionToken<Transactions>('Transactions');
+
 /** A port with a default needs no registration. */
 export const NewId = createInjectionToken<() => string>('NewId', { useValue: () => randomUUID() });
 

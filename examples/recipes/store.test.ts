@@ -1,14 +1,14 @@
 import { defineModule } from 'portwire';
 import { configModule, fromObject } from 'portwire/config';
-import { MemoryRecipeStore } from './adapters/memory-store';
-import { sql } from './modules';
-import { storeContract } from './store.contract';
+import { inMemory, sql } from './modules';
+import { storeContract, transactionContract } from './store.contract';
 
 const settings = fromObject({ dataDir: 'memory://', log: { level: 'silent' } });
 
-const cases = storeContract.cases({
-  memory: { useClass: MemoryRecipeStore },
+const adapters = {
+  memory: inMemory,
   sql: defineModule({ name: 'embedded', imports: [configModule({ sources: [settings] }), sql] }),
-});
+};
 
-for (const { name, run } of cases) test(name, run, 60_000);
+for (const { name, run } of [...storeContract.cases(adapters), ...transactionContract.cases(adapters)])
+  test(name, run, 60_000);

@@ -1,7 +1,7 @@
 import { inject } from 'portwire';
 import { EventBus } from 'portwire/events';
-import { parseDraft, type Recipe } from './domain';
-import { NewId, RecipeAdded, RecipeStore } from './ports';
+import { InvalidInput, parseDraft, type Recipe } from './domain';
+import { NewId, RecipeAdded, RecipeStore, Transactions } from './ports';
 
 export class AddRecipe {
   private readonly store = inject(RecipeStore);
@@ -13,6 +13,28 @@ export class AddRecipe {
     await this.store.add(recipe);
     await this.events.publish(RecipeAdded, recipe);
     return recipe;
+  }
+}
+
+/** Adds all of the recipes, or none. */
+export class ImportRecipes {
+  private readonly transactions = inject(Transactions);
+  private readonly store = inject(RecipeStore);
+  private readonly newId = inject(NewId);
+  private readonly events = inject(EventBus);
+
+  async run(inputs: unknown): Promise<Recipe[]> {
+    if (!Array.isArray(inputs)) throw new InvalidInput('body', 'Must be a list');
+    const recipes: Recipe[] = [];
+    await this.transactions.run(async () => {
+      for (const [index, input] of inputs.entries()) {
+        const recipe = { id: this.newId(), ...parseDraft(input, index) };
+        await this.store.add(recipe);
+        recipes.push(recipe);
+      }
+    });
+    for (const recipe of recipes) await this.events.publish(RecipeAdded, recipe);
+    return recipes;
   }
 }
 

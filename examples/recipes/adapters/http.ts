@@ -4,10 +4,11 @@ import { requestScope } from 'portwire/fastify';
 import { injectLogger } from 'portwire/logging';
 import { InvalidInput } from '../domain';
 import { HttpSettings } from '../settings';
-import { AddRecipe, BrowseRecipes } from '../use-cases';
+import { AddRecipe, BrowseRecipes, ImportRecipes } from '../use-cases';
 
 export class HttpServer {
   private readonly addRecipe = inject(AddRecipe);
+  private readonly importRecipes = inject(ImportRecipes);
   private readonly recipes = inject(BrowseRecipes);
   private readonly settings = inject(HttpSettings);
   private readonly log = injectLogger('http');
@@ -20,6 +21,10 @@ export class HttpServer {
       reply.code(201);
       return this.addRecipe.run(request.body);
     });
+    app.post('/recipes/batch', async (request, reply) => {
+      reply.code(201);
+      return this.importRecipes.run(request.body);
+    });
     app.get('/recipes', () => this.recipes.all());
     app.get<{ Params: { id: string } }>('/recipes/:id', async (request, reply) => {
       return (await this.recipes.one(request.params.id)) ?? reply.code(404).send({ error: 'No such recipe.' });
@@ -30,10 +35,6 @@ export class HttpServer {
       if (statusCode < 500) return reply.code(statusCode).send({ error: message, field: 'body' });
       this.log.error(error);
       return reply.code(500).send({ error: 'Internal error.' });
-    });
-    // During a stop, a connection that is kept alive would keep the server open.
-    app.addHook('onSend', async (_request, reply) => {
-      if (!app.server.listening) reply.header('connection', 'close');
     });
     await app.listen({ host: '127.0.0.1', port: this.settings.port });
   }

@@ -12,7 +12,8 @@ import { fail, gate, never, sleep } from '../support';
 import { CLIENT_LEFT, get, leave, useRequests } from './support';
 
 // app.inject() loads a package for cookies that is an ES module, which Jest cannot require on Node 20.
-jest.doMock(createRequire(require.resolve('light-my-request')).resolve('cookie'), () => ({}));
+const injector = createRequire(require.resolve('fastify')).resolve('light-my-request');
+jest.doMock(createRequire(injector).resolve('cookie'), () => ({}));
 
 const state = useRequests();
 const { isOpen, ended, listen } = state;

@@ -65,6 +65,37 @@ describe.each(['express', 'fastify', 'hono'])('%s', (framework) => {
     await server.expectCleanExit();
   });
 
+  test('a large response reaches a slow client whole', async () => {
+    const server = await launch();
+    const [response] = await once(
+      http.get(`${server.url}/big`, { agent: new http.Agent({ keepAlive: true }) }),
+      'response',
+    );
+    server.terminate();
+    await until(() => server.lines('stopping').length);
+    expect(Buffer.concat(await response.toArray()).length).toBe(20_000_000);
+    await server.expectCleanExit();
+  });
+
+  test('neither a route with no scope nor a client that sends nothing holds the stop up', async () => {
+    const server = await launch();
+    await get(`${server.url}/work?id=a&ms=0`);
+    const silent = once(connect(server.port, '127.0.0.1').resume(), 'close');
+    const answer = get(`${server.url}/unscoped`, { agent: new http.Agent({ keepAlive: true }) });
+    await until(() => server.lines('began').length === 2);
+    server.terminate();
+    expect(await answer).toMatchObject({ body: 'ok', headers: { connection: 'close' } });
+    await Promise.all([silent, server.expectCleanExit()]);
+  });
+
+  test('a client that leaves as soon as it has the whole Content-Length has failed nothing', async () => {
+    const server = await launch();
+    expect((await get(`${server.url}/sized`)).body).toBe('whole');
+    server.terminate();
+    await server.expectCleanExit();
+    expect(server.lines('committed')).toEqual(['sized']);
+  });
+
   test('pipelined requests that began are all answered, and one that comes behind them is refused', async () => {
     const server = await launch();
     const socket = connect(server.port, '127.0.0.1');

@@ -77,14 +77,24 @@ describe.each([
   test.each([
     ['throws', fail(boom), 'boom'],
     ['passes an error on', (_request, _response, next) => setTimeout(next, 1, boom), 'boom'],
+    ['renders a view that fails', (_request, response) => response.render('any'), 'No view'],
+    ['has no format to give', (_request, response) => response.format({}), 'Not Acceptable'],
     ['skips its route', (_request, _response, next) => next('route'), 'ok'],
     ['skips its router', (_request, _response, next) => next('router'), 'ok'],
     ['answers with 500', (_request, response) => response.sendStatus(500), 'ok'],
     ...(name === 'Express 5' ? [['rejects', async () => fail(boom)(), 'boom']] : []),
   ])('the outcome of a handler that %s', async (_, handler, outcome) => {
+    app.render = (_name, _options, done) => done(new Error('No view'));
     app.get('/', handler);
     await get(await serve());
     expect(await ended()).toEqual([outcome]);
+  });
+
+  test("the scope has failed if Express's own error reaches an error handler", async () => {
+    app.param('id', fail(boom)).get('/:id', never);
+    app.use((_error, _request, response, _next) => response.end());
+    await get(`${await serve()}/1`);
+    expect(await ended()).toEqual(['boom']);
   });
 
   test('the scope has failed if the client left', async () => {

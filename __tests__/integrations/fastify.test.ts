@@ -55,6 +55,10 @@ describe('Fastify', () => {
       ],
       ['a hook that answers', () => app.addHook('preHandler', (_request, reply) => answerThenLook(reply)).get('/', ok)],
       ['a handler', () => app.get('/', (_request, reply) => answerThenLook(reply))],
+      [
+        'callNotFound()',
+        () => app.setNotFoundHandler((_, reply) => answerThenLook(reply)).get('/', (_, reply) => reply.callNotFound()),
+      ],
       ['the not-found handler', () => app.setNotFoundHandler((_request, reply) => answerThenLook(reply))],
     ])('%s', async (_, add) => {
       add();

@@ -110,6 +110,25 @@ test('the scope closes for a response that nobody reads, and for an endless one 
   expect(await ended(2)).toEqual(['ok', 'ok']);
 });
 
+test.each([
+  ['throws', fail(boom)],
+  ['cancels the body', (c) => c.res.body.cancel().then(() => c.body(null, 304))],
+])('the scope closes, and has not failed, if middleware around it %s', async (_, after: any) => {
+  const around = (c, next) => next().then(async () => void (c.res = await after(c)));
+  app = new Hono().use(around, requestScope({ grace: 50 })).onError((_, c) => c.text('Failed', 500));
+  app.get('/', (c) => (isOpen(), c.body(new ReadableStream())));
+  await get(await serve());
+  expect(await ended()).toEqual(['ok']);
+});
+
+test('a stream that is being read holds the scope for longer than the grace time', async () => {
+  app.get('/', (c) =>
+    c.body(new ReadableStream({ pull: (out) => sleep(400).then(() => (seen.open(isOpen()), out.close())) })),
+  );
+  await (await app.request('/')).text();
+  expect([await seen, await ended()]).toEqual([true, ['ok']]);
+});
+
 test("inside Express it joins Express's scope", async () => {
   let first;
   app.get('/', (c) => c.json([inject(state.Tx) === first, inject(forExpress.CurrentRequest).path]));

@@ -1,8 +1,11 @@
 import { symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { Readable, Writable } from 'node:stream';
+import serverlessExpress from '@codegenie/serverless-express';
 import { buildSync } from 'esbuild';
+import express from 'express';
 import { defineCompositionRoot, inject, register, reset } from 'portwire';
+import { requestScope } from 'portwire/express';
 import { createHandler, LambdaContext } from 'portwire/lambda';
 import { injectLogger, loggingModule } from 'portwire/logging';
 import { fail, folder, never, output, rejection, ROOT, script, sleep, token } from '../support';
@@ -95,6 +98,8 @@ describe('in each form', () => {
     ['the callback', (_event, _context, callback) => later((tx) => callback(null, tx))],
     ['a promise, though it takes the callback', async (_event, _context, _callback) => inject(Tx)],
     ['the callback of an async function', async (_event, _context, callback) => callback(undefined, inject(Tx))],
+    ['a result, though it takes the callback', (_event, _context, _callback) => inject(Tx)],
+    ['a thenable', (_event, _context, _callback) => ({ then: (resolve) => later(resolve) })],
     ['context.succeed', (_event, { succeed }) => void succeed(inject(Tx))],
     ['context.done, later', (_event, context, _callback) => later((tx) => context.done(null, tx))],
   ])('a handler answers through %s, after its scope has closed and the logs are flushed', async (_, handler) => {
@@ -110,6 +115,13 @@ describe('in each form', () => {
     ['context.fail', async (_event, context) => (inject(Tx), context.fail()), 'handled'],
   ])('a handler fails through %s', async (_, handler, error) => {
     expect([await rejection(wrap(handler)({}, context)), log]).toEqual([error, ['rollback', 'flush']]);
+  });
+
+  test("the scope of an adapter's request closes before the answer too", async () => {
+    const app = express().use(requestScope(), (_request, response) => response.send(inject(Tx)));
+    const adapter: any = serverlessExpress({ app });
+    const event = { version: '2.0', rawPath: '/', headers: {}, requestContext: { http: { method: 'GET' } } };
+    expect([(await wrap(adapter)(event, context)).body, log]).toEqual(['tx', ['commit', 'flush']]);
   });
 
   test('a handler with two parameters gets two arguments', async () => {

@@ -2,7 +2,17 @@
 import { JSDOM } from 'jsdom';
 import { inject, registerInScope, reset } from 'portwire';
 import { ScopeProvider, useInject } from 'portwire/react';
-import { act, Activity, createElement as h, Fragment, StrictMode, useEffect, useLayoutEffect, useState } from 'react';
+import {
+  act,
+  Activity,
+  createElement as h,
+  Fragment,
+  StrictMode,
+  useEffect,
+  useLayoutEffect,
+  useRef,
+  useState,
+} from 'react';
 import { createRoot, hydrateRoot } from 'react-dom/client';
 import { renderToString } from 'react-dom/server';
 import { service, sleep, token } from '../support';
@@ -63,11 +73,11 @@ describe.each([
         )(panes()),
     ],
     ['new', () => panes],
-  ])('with %s elements at each render, it closes while hidden, and keeps its state', async (_, elements) => {
+  ])('with %s elements at each render, it keeps its services and state while hidden', async (_, elements) => {
     const [root, children] = [createRoot(element), elements()];
     for (const mode of ['visible', 'hidden', 'hidden', 'visible', 'visible', 'hidden', 'visible']) {
       await settle(() => root.render(page(mode, children())));
-      expect(owners()).toEqual(mode === 'visible' ? ['inner', 'outer'] : []);
+      expect(owners()).toEqual(['inner', 'outer']);
     }
     expect([mounts.size, element.querySelector('[style*=none]')]).toEqual([2, null]);
     await settle(() => root.unmount());
@@ -86,6 +96,18 @@ describe.each([
       await act(() => sleep(1));
       expect(owners()).toEqual(['inner', 'outer']);
     }
+  });
+
+  test("an effect around the provider finds its children's refs when it is shown again", async () => {
+    const found = new Set();
+    function Form() {
+      const ref = useRef(null);
+      useLayoutEffect(() => void found.add(ref.current?.tagName), []);
+      return h(ScopeProvider, null, h('input', { ref }));
+    }
+    const [root, form] = [createRoot(element), h(Form)];
+    for (const mode of ['visible', 'hidden', 'visible']) await settle(() => root.render(page(mode, form)));
+    expect([...found]).toEqual(['INPUT']);
   });
 
   test('a scope that opens while hidden closes if it is never shown', async () => {

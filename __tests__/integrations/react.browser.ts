@@ -59,15 +59,14 @@ describe.each([
     expect(await logUpTo('open inner')).toEqual(['open outer', 'open inner']);
   });
 
-  test('gives a hidden Activity new services when it comes back', async () => {
+  test('keeps the services of a hidden Activity, and closes them if it unmounts there', async () => {
     await click('hidden');
-    expect(await logUpTo('close outer')).toEqual(['close inner', 'close outer']);
+    await page.getByText('outer open').waitFor({ state: 'hidden' });
     await click('shown');
-    expect((await logUpTo('open inner')).filter((entry) => /^(open|close) /.test(entry))).toEqual([
-      'open outer',
-      'open inner',
-    ]);
     await bothOpen();
+    await click('hidden');
+    await click('gone');
+    expect(await logUpTo('close outer')).toEqual(['close inner', 'close outer']);
   });
 
   test('starts a second stage after sign-in, and stops with providers still mounted', async () => {

@@ -15,10 +15,14 @@ interface Stack {
   readonly stack: Layer[];
 }
 
+const WATCHED_NEXT = Symbol('portwire');
+
 interface Request {
+  [WATCHED_NEXT]?: Handle;
   readonly app?: object;
   readonly res?: { readonly writableEnded: boolean } | undefined;
   route?: Stack | undefined;
+  next?: Handle | undefined;
 }
 
 /** The methods of Express 5 and 4, each with the place of the request among its arguments. */
@@ -56,12 +60,29 @@ function watchClassOf(owner: Partial<Stack> | undefined): void {
       const request = args[position] as Request;
       const exchange = exchangeOf(request);
       if (!exchange) return method.apply(this, args);
+      if (position > 0) noteError(exchange, args[0]);
       watchClassOf(this.handle);
+      watchNext(request, exchange);
       // The layer itself stays as it is, for tools that list the routes.
       const standIn: unknown = Object.create(this, { handle: { value: watched(this, request, exchange) } });
       return method.apply(standIn, args);
     };
   }
+}
+
+/** `res.render`, `res.sendFile` and `res.format` give their errors to `req.next`, which each router sets. */
+function watchNext(request: Request, exchange: NodeExchange): void {
+  const { next } = request;
+  if (!next || next === request[WATCHED_NEXT]) return;
+  request.next = (...given) => {
+    noteError(exchange, given[0]);
+    return next(...given);
+  };
+  request[WATCHED_NEXT] = request.next;
+}
+
+function noteError({ life }: NodeExchange, error: unknown): void {
+  if (error && error !== 'route' && error !== 'router') life.fail(error);
 }
 
 /** Express knows an error handler by its four parameters. */
@@ -85,9 +106,8 @@ function call(layer: Layer, args: unknown[], next: unknown, request: Request, ex
     throw error;
   };
   const passOn = (...given: unknown[]): unknown => {
-    const [error] = given;
     hasPassedOn = true;
-    if (error && error !== 'route' && error !== 'router') life.fail(error);
+    noteError(exchange, given[0]);
     if (request.res?.writableEnded) life.linger();
     return (next as Handle)(...given);
   };

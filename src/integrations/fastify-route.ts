@@ -21,19 +21,34 @@ let routeKey: PropertyKey | undefined;
 /** @internal */
 export function watchRouteOf(request: FastifyRequest): void {
   // Each copy of Fastify has a symbol of its own, and 4.0 has a plain property.
-  if (routeKey === undefined || !(routeKey in request))
-    routeKey = Object.getOwnPropertySymbols(request).find((key) => key.description === 'fastify.context') ?? 'context';
-  const route = Reflect.get(request, routeKey) as Route | undefined;
+  if (routeKey === undefined || !(routeKey in request)) routeKey = symbolOf(request, 'fastify.context') ?? 'context';
+  watchRoute(Reflect.get(request, routeKey) as Route | undefined);
+}
+
+function symbolOf(object: object, description: string): symbol | undefined {
+  return Object.getOwnPropertySymbols(object).find((key) => key.description === description);
+}
+
+function watchRoute(route: Route | null | undefined): void {
   if (!route || watched.has(route)) return;
   watched.add(route);
+  // `reply.callNotFound()` goes on with another route.
+  const notFoundKey = symbolOf(route, 'fastify.404ContextKey');
+  if (notFoundKey) watchRoute(Reflect.get(route, notFoundKey) as Route | null);
   route.handler = watchHandler(route.handler);
-  // In place, since Fastify is going through one of these lists.
-  for (const name of HOOKS_BEFORE) route[name]?.forEach((hook, i, hooks) => (hooks[i] = watchHookBefore(hook)));
-  for (const name of HOOKS_AFTER) route[name]?.forEach((hook, i, hooks) => (hooks[i] = watchHookAfter(hook)));
+  for (const name of HOOKS_BEFORE) watchHooks(route[name], watchHookBefore);
+  for (const name of HOOKS_AFTER) watchHooks(route[name], watchHookAfter);
   for (let link = route.errorHandler; link.func; link = Object.getPrototypeOf(link) as typeof link) {
     if (!watched.has(link)) link.func = watchErrorHandler(link.func);
     watched.add(link);
   }
+}
+
+/** In place, since Fastify is going through one of these lists. Routes may share one. */
+function watchHooks(hooks: Step[] | null | undefined, watch: (hook: Step) => Step): void {
+  if (!hooks || watched.has(hooks)) return;
+  watched.add(hooks);
+  hooks.splice(0, hooks.length, ...hooks.map(watch));
 }
 
 /** @internal @fastify/websocket hides such a handler in one of its own, unless this comes first. */

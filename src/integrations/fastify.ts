@@ -1,6 +1,7 @@
 import type { FastifyPluginCallback, FastifyRequest } from 'fastify';
 import { createInjectionToken, type Token } from 'portwire';
 import { watchRouteOf, watchWebSocketHandler } from './fastify-route.js';
+import { watchServer } from './keep-alive.js';
 import { beginExchange, exchangeOf } from './node-exchange.js';
 import { REFUSAL, type RequestScopeOptions } from './request-life.js';
 
@@ -35,6 +36,10 @@ export function requestScope(options: RequestScopeOptions = {}): FastifyPluginCa
         stream.once?.('close', exchange.answered.bind(exchange));
       }
       next();
+    });
+    app.addHook('onReady', (done) => {
+      watchServer(app.server);
+      done();
     });
     app.addHook('onRoute', watchWebSocketHandler);
     registered();

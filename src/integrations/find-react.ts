@@ -21,9 +21,7 @@ export const {
   useContext,
   useEffect,
   useInsertionEffect,
-  useLayoutEffect,
   useMemo,
   useState,
-  useSyncExternalStore,
   version,
 } = loadReact();

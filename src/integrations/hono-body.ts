@@ -25,7 +25,7 @@ function isWhole(body: unknown): boolean {
 }
 
 /** @internal Replaces the response by one that holds the scope until its body has ended, if it has to. */
-export async function followBody(context: Context, life: RequestLife): Promise<void> {
+export async function followBody(context: Context, life: RequestLife, isOnNode: boolean): Promise<void> {
   const response = context.res;
   const source = sourceOnNode(response);
   if ((source && isWhole(source.body)) || !response.body) return;
@@ -34,8 +34,7 @@ export async function followBody(context: Context, life: RequestLife): Promise<v
   const reads: Read[] = [];
   const isFramed = !!source || headers.has('content-length') || headers.has('transfer-encoding');
   const whole = isFramed ? undefined : await readIfWhole(reader, reads);
-  // Nobody will read or cancel the body of an answer to HEAD.
-  const body = whole ?? follow(reader, reads, life, context.req.method === 'HEAD' ? life.holdLoosely() : life.hold());
+  const body = whole ?? follow(reader, reads, life, isOnNode);
   // Hono would merge the headers of the response that is replaced.
   context.res = undefined;
   context.res = new Response(body, { status, statusText, headers: source ? source.headers : headers });
@@ -67,7 +66,9 @@ async function readIfWhole(reader: Reader, reads: Read[]): Promise<Uint8Array | 
 }
 
 /** It reads a little ahead, so that a short body ends even if nobody reads it. */
-function follow(reader: Reader, reads: Read[], life: RequestLife, release: () => void): ReadableStream<Uint8Array> {
+function follow(reader: Reader, reads: Read[], life: RequestLife, isOnNode: boolean): ReadableStream<Uint8Array> {
+  // Nobody reads or cancels the body of an answer to HEAD, nor one that other middleware has replaced.
+  const release = isOnNode ? life.holdLoosely() : life.holdIf(() => stream.locked);
   let isCancelled = false;
   const pull = async (controller: ReadableStreamDefaultController<Uint8Array>): Promise<void> => {
     const { done, value } = await (reads.shift() ?? reader.read()).catch((error: unknown) => {
@@ -81,14 +82,16 @@ function follow(reader: Reader, reads: Read[], life: RequestLife, release: () =>
       release();
     } else controller.enqueue(value);
   };
-  // Whoever writes the stream may go on for a while, and nothing tells when it is done.
   const cancel = (reason: unknown): Promise<void> => {
     isCancelled = true;
-    life.abort();
-    return reader.cancel(reason);
+    // Node itself tells whether the client has left.
+    if (!isOnNode) life.abort();
+    // If so, whoever writes the stream may go on for a while, and nothing tells when it is done.
+    return life.isAborted ? reader.cancel(reason) : reader.cancel(reason).finally(release);
   };
-  return new ReadableStream<Uint8Array>(
+  const stream: ReadableStream<Uint8Array> = new ReadableStream(
     { pull: (controller) => life.run(() => pull(controller)), cancel: (reason) => life.run(() => cancel(reason)) },
     { highWaterMark: 2 },
   );
+  return stream;
 }

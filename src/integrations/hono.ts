@@ -64,7 +64,7 @@ async function serve(
   // Without AsyncLocalStorage the scope was lost at the await.
   await life.run(() => {
     if (context.error) life.fail(context.error);
-    return context.finalized && !wholeBodies.includes(context.res) ? followBody(context, life) : undefined;
+    return context.finalized && !wholeBodies.includes(context.res) ? followBody(context, life, !!exchange) : undefined;
   });
 }
 

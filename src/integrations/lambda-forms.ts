@@ -1,5 +1,4 @@
 // The ways in which a Lambda handler can give its answer, each turned into a promise.
-import { isPromise } from './request-life.js';
 
 /** @internal */
 export type AnyHandler = (event: unknown, second: unknown, third?: unknown) => unknown;
@@ -59,12 +58,18 @@ export async function answerOf(
   const takesCallback = takesThird && (given === undefined || typeof given === 'function');
   try {
     const result = takesThird ? handler(event, context, takesCallback ? callback : given) : handler(event, context);
-    // What a callback handler returns is by chance, such as a timer, unless it is a promise.
-    if (!takesCallback || isPromise(result)) succeed(await result);
+    if (!takesCallback || isAnswer(result)) succeed(await result);
     return await answer;
   } finally {
     restore();
   }
+}
+
+/** A callback handler may return something by chance, such as a timer or a request. A promise or plain data is meant. */
+function isAnswer(result: unknown): boolean {
+  if (typeof result !== 'object' || result === null) return result !== undefined;
+  const isPlain = Array.isArray(result) || !Object.getPrototypeOf(Object.getPrototypeOf(result) ?? result);
+  return isPlain || 'then' in result;
 }
 
 function replaceMethods(object: Record<string, unknown>, methods: Record<string, unknown>): () => void {

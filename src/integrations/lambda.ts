@@ -1,5 +1,6 @@
 import { type CompositionRoot, createInjectionToken, inject, registerInScope, runInScope, type Token } from 'portwire';
 import { LogFlushes } from '../log-flushes.js';
+import { Closings } from './request-life.js';
 import { answerOf, type AnyHandler, isResponseStream, streamed } from './lambda-forms.js';
 
 /** The part of Lambda's context object that adapters commonly need. */
@@ -46,6 +47,12 @@ export function createHandler<P extends string, E, R, C extends InvocationContex
   profile: [P] extends [never] ? undefined : NoInfer<P>,
   handler: (event: E, context: C) => R,
 ): (event: E, context: C) => Promise<Awaited<R>>;
+/** For a handler that answers through its callback alone. */
+export function createHandler<P extends string, E, R, C extends InvocationContext = InvocationContext>(
+  root: CompositionRoot<P>,
+  profile: [P] extends [never] ? undefined : NoInfer<P>,
+  handler: (event: E, context: C, callback: (error?: Error | string | null, result?: R) => void) => void,
+): (event: E, context: C) => Promise<R>;
 /** For a handler that streams its response, and for one that middy calls with a signal. */
 export function createHandler<P extends string, E, S, T, R>(
   root: CompositionRoot<P>,
@@ -67,15 +74,18 @@ export function createHandler(
     }));
     const stream = isResponseStream(second) ? second : undefined;
     const context = (stream ? third : second) as InvocationContext;
+    const closings: Promise<void>[] = [];
     const invoke = (): unknown => {
       registerInScope(LambdaEvent, { useValue: event });
       registerInScope(LambdaContext, { useValue: context });
+      registerInScope(Closings, { useValue: closings });
       return stream ? streamed(handler(event, stream, context), stream) : answerOf(handler, event, context, third);
     };
     const flushes = inject(LogFlushes);
     try {
       return await runInScope(invoke, { name: 'request', detached: true });
     } finally {
+      await Promise.all(closings);
       if (flushes.size) await flushLogs([...flushes], context);
     }
   };

@@ -1,6 +1,6 @@
 // Follows one request and its response on a Node server, and holds the request's scope until they are over.
-import { closeConnectionAtStop } from './keep-alive.js';
-import type { Emitter, NodeRequest, NodeResponse } from './node-types.js';
+import { admitsRequest } from './keep-alive.js';
+import type { Emitter, NodeRequest, NodeResponse, Socket } from './node-types.js';
 import { beginLife, REFUSAL, type RequestLife, type RequestScopeOptions } from './request-life.js';
 
 /** A property, since a WeakMap of short-lived keys costs the garbage collector more than all else here. */
@@ -18,17 +18,13 @@ export function beginExchange(
   options: RequestScopeOptions,
 ): NodeExchange | undefined {
   const isUpgrade = request.upgrade ?? !!request.headers?.upgrade;
-  const onOver = response && !isUpgrade ? closeConnectionAtStop(request, response) : ignore;
-  const life = onOver && beginLife(options);
-  if (!life) {
-    onOver?.();
-    return undefined;
-  }
+  const life = !response || isUpgrade || admitsRequest(request, response) ? beginLife(options) : undefined;
+  if (!life) return undefined;
   const exchange = new NodeExchange(life);
   Object.assign(request, { [EXCHANGE]: exchange });
   const socket = response?.socket ?? request.socket;
   if (isUpgrade && socket) exchange.followSocket(socket);
-  if (response) exchange.follow(request, response, isUpgrade, onOver);
+  if (response) exchange.follow(request, response, isUpgrade);
   return exchange;
 }
 
@@ -67,18 +63,19 @@ export class NodeExchange {
     });
   }
 
-  follow(request: NodeRequest, response: NodeResponse, isUpgrade: boolean, onOver: () => void): void {
+  follow(request: NodeRequest, response: NodeResponse, isUpgrade: boolean): void {
     const { life } = this;
     const { socket } = request;
     const release = life.hold();
+    const sentBefore = socket?.bytesWritten ?? 0;
     let isFinished = false;
     let isOver = false;
     const end = (): void => {
       if (isOver) return;
       isOver = true;
       if (isQueued) socket?.removeListener('close', end);
+      isFinished ||= !isQueued && hasSentAll(response, socket, sentBefore);
       if (!isFinished && !isUpgrade) this.awaitAnswerAfterAbort(response);
-      onOver();
       release();
     };
     // A response that is queued behind another hears nothing when the connection breaks.
@@ -117,6 +114,12 @@ export class NodeExchange {
       return end(...args);
     };
   }
+}
+
+/** A client that has the whole `Content-Length` may leave before the response has been ended. */
+function hasSentAll({ _header: head }: NodeResponse, socket: Socket | undefined, sentBefore: number): boolean {
+  const length = head && /^content-length: (\d+)/im.exec(head)?.[1];
+  return !!length && !socket?.errored && Number(socket?.bytesWritten) - sentBefore >= head.length + Number(length);
 }
 
 function ignore(): void {

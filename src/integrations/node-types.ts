@@ -11,7 +11,12 @@ export interface Emitter {
 /** @internal */
 export interface Socket extends Emitter {
   readonly destroyed?: boolean;
-  readonly server?: unknown;
+  readonly errored?: unknown;
+  readonly bytesRead?: number;
+  readonly bytesWritten?: number;
+  readonly server?: NodeServer;
+  /** The response that it is sending. */
+  readonly _httpMessage?: NodeResponse | null;
   destroySoon?(): void;
 }
 
@@ -30,7 +35,16 @@ export interface NodeResponse extends Emitter {
   readonly destroyed?: boolean;
   readonly headersSent?: boolean;
   readonly writableEnded?: boolean;
+  /** The status line and headers, as they were sent. */
+  readonly _header?: string | null;
+  finished?: boolean;
   statusCode: number;
   setHeader(name: string, value: string): unknown;
   end(...args: never[]): unknown;
+}
+
+/** @internal */
+export interface NodeServer {
+  prependListener?(event: string, listener: (...args: never) => void): unknown;
+  closeIdleConnections?: () => void;
 }

@@ -17,6 +17,8 @@ const Rendered = createInjectionToken<Set<LazyScope>>('portwire/react', {
 export class LazyScope {
   /** How often it has closed. */
   closings = 0;
+  /** How many of its provider's effects are running. */
+  holds = 0;
   private readonly props: Options;
   private readonly inParent: <R>(fn: () => R) => R;
   private readonly inner = new Set<LazyScope>();

@@ -4,8 +4,9 @@ import * as React from 'react';
 import { LazyScope } from './react-scope.js';
 
 const { createContext, createElement, useContext, useEffect, useMemo, useState, version } = React;
-/** From React 19.2 on. A bundler would refuse to import by name what an older one lacks. */
-const recent = { ...React };
+/** A bundler would refuse to import by name what a React before 19.2 lacks. */
+const { Activity, useInsertionEffect = useEffect } = { ...React } as Partial<typeof React>;
+const useLastingEffect = Activity ? useInsertionEffect : useEffect;
 
 export interface ScopeProviderProps {
   /** The scope's name, for providers with `scope: name`. */
@@ -19,10 +20,7 @@ export interface ScopeProviderProps {
 interface Handle {
   readonly scope: LazyScope;
 }
-interface Provided {
-  readonly handle: Handle;
-}
-const Current = createContext<Provided | undefined>(undefined);
+const Current = createContext<Handle | undefined>(undefined);
 const discarded =
   typeof FinalizationRegistry === 'undefined'
     ? undefined
@@ -35,7 +33,7 @@ function createHandle(parent: Handle | undefined, props: ScopeProviderProps): Ha
 }
 
 /** The first hook of `ScopeProvider` and `useInject`, which fails unless this React is the one that is rendering. */
-function useProvided(): Provided | undefined {
+function useHandle(): Handle | undefined {
   try {
     return useContext(Current);
   } catch (cause) {
@@ -51,97 +49,39 @@ function useProvided(): Provided | undefined {
 
 /** Gives its children a scope, inside that of the provider around it, and closes the scope when it unmounts. */
 export function ScopeProvider(props: ScopeProviderProps): ReactElement {
-  const parent = useProvided();
-  const [handle] = useState(() => createHandle(parent?.handle, props));
-  const { closings, children } = useScopeLife(handle.scope, props.children);
-  // A new value makes the children inject again. This scope has also closed if the one around it has.
-  const value = useMemo(() => ({ handle }), [handle, closings, parent]);
-  return createElement(Current.Provider, { value }, children);
-}
-
-const useScopeLife = (recent as Partial<typeof React>).Activity ? useLifeWithActivity : useLifeUntilUnmount;
-
-interface Life {
-  readonly closings: number;
-  readonly children: ReactNode;
-}
-
-function useLifeUntilUnmount(scope: LazyScope, children: ReactNode): Life {
+  const parent = useHandle();
+  const [handle] = useState(() => createHandle(parent, props));
   const [closings, setClosings] = useState(0);
-  useEffectsRun(useFlags(), () => void scope.close());
   useEffect(() => {
-    setClosings(scope.closings);
-  }, [scope]);
-  return { closings, children };
+    // After a stop and a new start, a new value makes the children inject again.
+    setClosings(handle.scope.closings);
+  }, [handle]);
+  const value = useMemo(() => (closings ? { ...handle } : handle), [handle, closings]);
+  useCloseAtUnmount(handle.scope);
+  return createElement(Current.Provider, { value }, props.children);
 }
 
 /**
- * When a hidden Activity comes back, React runs its effects again with what they last rendered. So the scope closes only
- * once an Activity of the provider's own hides the children. That shows them again together with their new services.
+ * An Activity cleans effects up when it hides, and later runs them again with what they last rendered. So the scope has
+ * to outlast that. Insertion effects do, but end before the children's clean-ups, so it closes when both kinds have ended.
  */
-function useLifeWithActivity(scope: LazyScope, children: ReactNode): Life {
-  const { Activity, useInsertionEffect, useLayoutEffect, useSyncExternalStore } = recent;
-  const flags = useFlags();
-  const [closings, setClosings] = useState(0);
-  const [isHidden, setHidden] = useState(false);
-  // An Activity leaves marks in a server's HTML, so there is none on a server, nor in what is hydrated.
-  const [canHide] = useState(
-    useSyncExternalStore(
-      subscribeToNothing,
-      () => true,
-      () => false,
-    ),
-  );
-
-  useEffectsRun(flags, () => {
-    if (!flags.isInTree) void scope.close();
-    else if (canHide) setHidden(true);
-  });
-  // Unlike the others, these effects go on while an Activity is hidden.
-  useInsertionEffect(() => {
-    flags.isInTree = true;
+function useCloseAtUnmount(scope: LazyScope): void {
+  const hold = (): (() => void) => {
+    scope.holds++;
     return () => {
-      flags.isInTree = false;
+      scope.holds--;
+      // StrictMode mounts again at once, and the children's own clean-ups may still be to come.
       queueMicrotask(() => {
-        if (!flags.isInTree && !flags.areEffectsOn) void scope.close();
+        if (scope.holds === 0) void scope.close();
       });
     };
-  }, [flags, scope]);
-  useInsertionEffect(() => {
-    if (isHidden) void scope.close();
-  }, [isHidden, scope]);
-  useLayoutEffect(() => {
-    setHidden(false);
-    setClosings(scope.closings);
-  }, [isHidden, scope]);
-  const mode = isHidden ? 'hidden' : 'visible';
-  return { closings, children: canHide ? createElement(Activity, { mode, children }) : children };
-}
-
-function subscribeToNothing(): () => void {
-  return () => undefined;
-}
-
-function useFlags(): { isInTree: boolean; areEffectsOn: boolean } {
-  return useState(() => ({ isInTree: false, areEffectsOn: false }))[0];
-}
-
-/** Calls `onEnd` when the element's effects have been cleaned up, those of its children included. */
-function useEffectsRun(flags: { areEffectsOn: boolean }, onEnd: () => void): void {
-  useEffect(() => {
-    flags.areEffectsOn = true;
-    return () => {
-      flags.areEffectsOn = false;
-      // StrictMode mounts again at once, and the children's own clean-ups are still to come.
-      queueMicrotask(() => {
-        if (!flags.areEffectsOn) onEnd();
-      });
-    };
-  }, [flags]);
+  };
+  useEffect(hold, [scope]);
+  useLastingEffect(hold, [scope]);
 }
 
 /** Injects a key in the scope of the nearest `ScopeProvider`, or in none. The result is the same at every render. */
 export function useInject<T>(key: Key<T>): T {
-  const provided = useProvided();
-  return useMemo(() => (provided ? provided.handle.scope.run(() => inject(key)) : inject(key)), [provided, key]);
+  const handle = useHandle();
+  return useMemo(() => (handle ? handle.scope.run(() => inject(key)) : inject(key)), [handle, key]);
 }

@@ -1,5 +1,15 @@
 // When a request's scope closes, and with which outcome: the part that Express, Fastify and Hono have in common.
-import { bindScope, createScope, type Key, PortwireError, registerInScope, type StopOutcome } from 'portwire';
+import {
+  bindScope,
+  createInjectionToken,
+  createScope,
+  hasScope,
+  injectOptional,
+  type Key,
+  PortwireError,
+  registerInScope,
+  type StopOutcome,
+} from 'portwire';
 
 export interface RequestScopeOptions {
   /** Milliseconds for which the scope waits for code that is not known to end, as after a client abort. 5,000 unless stated. */
@@ -14,6 +24,9 @@ export const REFUSAL = {
   type: 'application/json',
   body: '{"statusCode":503,"code":"STOPPED","error":"Service Unavailable","message":"The application is stopping, or has stopped."}',
 } as const;
+
+/** @internal A Lambda invocation supplies this, and waits for the scopes of the requests that an adapter makes in it. */
+export const Closings = createInjectionToken<Promise<void>[]>('portwire/closings', { fromScope: true });
 
 /** @internal Gives nothing once `stop()` refuses scopes. */
 export function beginLife(options: RequestScopeOptions): RequestLife | undefined {
@@ -44,16 +57,26 @@ export class RequestLife {
   private looseHolds = 0;
   private outcome: StopOutcome = { failed: false };
   private timer: ReturnType<typeof setTimeout> | undefined = undefined;
-  private status: 'open' | 'closed' = 'open';
+  private status: 'open' | 'aborted' | 'closed' = 'open';
+  private onClosed: (() => void) | undefined = undefined;
 
   constructor(options: RequestScopeOptions) {
     this.options = options;
+    if (hasScope('request')) injectOptional(Closings)?.push(new Promise((resolve) => (this.onClosed = resolve)));
+  }
+
+  get isAborted(): boolean {
+    return this.status === 'aborted';
+  }
+
+  private get grace(): number {
+    return Math.min(this.options.grace ?? 5000, 2 ** 31 - 1);
   }
 
   /** Runs the rest of the request in the scope, with the framework's request supplied. */
   enter<T, R>(key: Key<T>, request: T, next: () => R): R {
     return this.run(() => {
-      if (!this.supplied.includes(key) && this.status === 'open') {
+      if (!this.supplied.includes(key) && this.status !== 'closed') {
         this.supplied.push(key);
         registerInScope(key, { useValue: request });
       }
@@ -81,6 +104,18 @@ export class RequestLife {
     };
   }
 
+  /** A hold that ends by itself, unless `isNeeded` says otherwise when the grace time is up. */
+  holdIf(isNeeded: () => boolean): () => void {
+    const release = this.hold();
+    const timer = setTimeout(() => {
+      if (!isNeeded()) release();
+    }, this.grace);
+    return () => {
+      clearTimeout(timer);
+      release();
+    };
+  }
+
   /** Holds the scope over a step that a framework takes with `setImmediate`. */
   linger(): void {
     const release = this.hold();
@@ -93,6 +128,8 @@ export class RequestLife {
 
   /** The client has left. */
   abort(): void {
+    if (this.status !== 'open') return;
+    this.status = 'aborted';
     this.fail(Object.assign(new Error('The client left before the response was complete.'), { name: 'AbortError' }));
     this.closeAfterGrace();
   }
@@ -107,16 +144,15 @@ export class RequestLife {
   }
 
   private closeAfterGrace(): void {
-    if (this.status === 'closed') return;
-    const delay = Math.min(this.options.grace ?? 5000, 2 ** 31 - 1);
-    this.timer ??= setTimeout(this.close.bind(this), delay);
+    if (this.status !== 'closed') this.timer ??= setTimeout(this.close.bind(this), this.grace);
   }
 
   private close(): void {
     if (this.status === 'closed') return;
     this.status = 'closed';
     clearTimeout(this.timer);
-    this.scope.close(this.outcome).catch(this.options.onError ?? console.error);
+    const closing = this.scope.close(this.outcome).catch(this.options.onError ?? console.error);
+    if (this.onClosed) void closing.finally(this.onClosed);
   }
 }
 

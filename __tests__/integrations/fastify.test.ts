@@ -2,10 +2,11 @@
 import { once } from 'node:events';
 import http2 from 'node:http2';
 import { createRequire } from 'node:module';
+import { connect } from 'node:net';
 import { Readable } from 'node:stream';
 import websocket from '@fastify/websocket';
 import Fastify from 'fastify';
-import { inject } from 'portwire';
+import { inject, start, stop } from 'portwire';
 import { requestScope } from 'portwire/fastify';
 import WebSocket from 'ws';
 import { fail, gate, never, sleep } from '../support';
@@ -140,14 +141,34 @@ describe('Fastify', () => {
     expect(await ended(2)).toEqual(['ok', CLIENT_LEFT]);
     session.close();
   });
+
+  test('over HTTP/2, a stop lets the request under way finish, and then ends each session', async () => {
+    app = begin(60_000, { http2: true }).get('/', async () => (seen.open(), await sleep(50), 'ok'));
+    const url = await serve();
+    await start({ modules: [{ name: 'http', shutdown: () => new Promise((done) => app.server.close(done)) }] });
+    const [busy, idle] = [http2.connect(url), http2.connect(url)];
+    const answer = busy.request({ ':path': '/' }).toArray();
+    await Promise.all([seen, once(idle, 'remoteSettings')]);
+    await stop({ timeout: 3000 });
+    expect([String(await answer), await ended()]).toEqual(['ok', ['ok']]);
+  });
+
+  test('a client that never begins its TLS handshake does not hold a stop up', async () => {
+    app = begin(60_000, { https: {} });
+    await serve();
+    await start({ modules: [{ name: 'http', shutdown: () => new Promise((done) => app.server.close(done)) }] });
+    connect(app.server.address().port, '127.0.0.1').resume();
+    await once(app.server, 'connection');
+    await expect(stop({ timeout: 3000 })).resolves.toBeUndefined();
+  });
 });
 
 describe.each([
   ['a server', async () => new WebSocket((await serve()).replace('http', 'ws'))],
   ['injectWS()', async () => (await app.ready()).injectWS('/')],
-])('a WebSocket through %s', (_, connect) => {
+])('a WebSocket through %s', (_, makeClient) => {
   const open = async () => {
-    const client = await connect();
+    const client = await makeClient();
     if (client.readyState !== WebSocket.OPEN) await once(client, 'open');
     return client;
   };

@@ -112,6 +112,7 @@ describe('in each form', () => {
   test.each([
     ['a throw', () => (inject(Tx), fail(boom)()), boom],
     ['the callback', (_event, _context, callback) => later(() => callback(boom)), boom],
+    ['the callback, after a stray result', (_event, _context, callback) => [later(() => callback(boom))], boom],
     ['context.fail', async (_event, context) => (inject(Tx), context.fail()), 'handled'],
   ])('a handler fails through %s', async (_, handler, error) => {
     expect([await rejection(wrap(handler)({}, context)), log]).toEqual([error, ['rollback', 'flush']]);
@@ -142,6 +143,22 @@ describe('in each form', () => {
   });
 
   test.each([
+    ['with an error', (stream) => stream.destroy(boom), 'boom'],
+    ['without one', (stream) => stream.destroy(), 'closed before it had finished'],
+    ['later', (stream) => setTimeout(() => stream.destroy(), 5), 'closed before it had finished'],
+  ])('a streaming handler whose stream is destroyed %s has failed', async (_, destroy, message) => {
+    const wrapped = wrap(async (_event, stream) => void (inject(Tx), destroy(stream), await sleep()));
+    const error = await rejection(
+      wrapped(
+        {},
+        new Writable().on('error', () => undefined),
+        context,
+      ),
+    );
+    expect([error.message, log]).toEqual([expect.stringContaining(message), ['rollback', 'flush']]);
+  });
+
+  test.each([
     ['fails', fail(boom), 'boom'],
     ['hangs', never, 'not flushed after 100 ms'],
   ])('a sink that %s is reported, and the answer still goes out', async (_, broken, message) => {
@@ -150,6 +167,14 @@ describe('in each form', () => {
     expect(await wrap(() => 'ok')({}, context)).toBe('ok');
     expect(printed.mock.calls[0][0].message).toContain(message);
   });
+});
+
+test('a handler that never calls its callback answers once the process has nothing left to do', async () => {
+  const printed = await script(`
+    import { defineCompositionRoot } from 'portwire';
+    import { createHandler } from 'portwire/lambda';
+    console.log(await createHandler(defineCompositionRoot({}), undefined, (event, context, callback) => 7)({}, {}));`);
+  expect(printed).toBe('7');
 });
 
 test('middy works inside createHandler, around it, and with a streamed response', async () => {

@@ -6,7 +6,9 @@ export type AnyHandler = (event: unknown, second: unknown, third?: unknown) => u
 /** @internal */
 export interface ResponseStream {
   readonly writableEnded?: boolean;
+  readonly writableFinished?: boolean;
   readonly destroyed?: boolean;
+  readonly errored?: unknown;
   write: unknown;
   once?(event: string, listener: (error?: unknown) => void): unknown;
 }
@@ -19,10 +21,14 @@ export function isResponseStream(value: unknown): value is ResponseStream {
 /** @internal A handler may return as soon as it has piped something into the stream. */
 export async function streamed(result: unknown, stream: ResponseStream): Promise<unknown> {
   const value = await result;
-  if (!stream.once || stream.writableEnded || stream.destroyed) return value;
-  await new Promise((resolve, reject) => {
+  if (!stream.once || (stream.writableFinished ?? stream.writableEnded)) return value;
+  await new Promise((resolve, reject: (error: unknown) => void) => {
+    const broken = (): void => {
+      reject(stream.errored ?? new Error('The response stream closed before it had finished.'));
+    };
+    if (stream.destroyed) broken();
     stream.once?.('finish', resolve);
-    stream.once?.('close', resolve);
+    stream.once?.('close', broken);
     stream.once?.('error', reject);
   });
   return value;
@@ -54,22 +60,28 @@ export async function answerOf(
       fail(error ?? 'handled');
     },
   });
+  let result: unknown;
+  // Once the process has nothing left to do, the callback will not be called.
+  const giveUp = (): void => {
+    succeed(result);
+  };
   const takesThird = handler.length > 2;
   const takesCallback = takesThird && (given === undefined || typeof given === 'function');
   try {
-    const result = takesThird ? handler(event, context, takesCallback ? callback : given) : handler(event, context);
+    result = takesThird ? handler(event, context, takesCallback ? callback : given) : handler(event, context);
     if (!takesCallback || isAnswer(result)) succeed(await result);
+    else process.once('beforeExit', giveUp);
     return await answer;
   } finally {
     restore();
+    if (takesCallback) process.off('beforeExit', giveUp);
   }
 }
 
-/** A callback handler may return something by chance, such as a timer or a request. A promise or plain data is meant. */
+/** A callback handler may return something by chance: a timer, a request, what `map`, `push` or `write` gives. */
 function isAnswer(result: unknown): boolean {
-  if (typeof result !== 'object' || result === null) return result !== undefined;
-  const isPlain = Array.isArray(result) || !Object.getPrototypeOf(Object.getPrototypeOf(result) ?? result);
-  return isPlain || 'then' in result;
+  if (typeof result !== 'object' || result === null) return typeof result === 'string';
+  return 'then' in result || !Object.getPrototypeOf(Object.getPrototypeOf(result) ?? result);
 }
 
 function replaceMethods(object: Record<string, unknown>, methods: Record<string, unknown>): () => void {

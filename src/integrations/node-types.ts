@@ -27,6 +27,7 @@ export interface NodeRequest extends Partial<Emitter> {
   readonly httpVersionMajor?: number;
   readonly upgrade?: boolean | null;
   readonly aborted?: boolean;
+  readonly stream?: { readonly session?: Session | undefined };
 }
 
 /** @internal */
@@ -47,4 +48,9 @@ export interface NodeResponse extends Emitter {
 export interface NodeServer {
   prependListener?(event: string, listener: (...args: never) => void): unknown;
   closeIdleConnections?: () => void;
+}
+
+/** @internal */
+export interface Session extends Emitter {
+  close(): void;
 }

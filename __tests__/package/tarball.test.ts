@@ -148,6 +148,25 @@ describe('an application with only its import changed, and 300 concurrent isolat
     expect(await output(bin('vitest'), ['run', '--globals', 'b.spec'], { cwd, env })).toContain('304 passed (304)');
   });
 
+  test('under Vitest, one line isolates every test together with its hooks, and inherits what beforeAll set up', async () => {
+    write(cwd, {
+      'each/setup.mjs': `import { isolate } from 'portwire/testing'; aroundEach((run) => isolate(run, { inherit: true }));`,
+      'each/vitest.config.mjs': `export default { test: { globals: true, setupFiles: ['./setup.mjs'] } };`,
+      'each/d.spec.mjs': `
+        import { createInjectionToken, inject, register } from 'portwire';
+        import { override } from 'portwire/testing';
+        const [Mailer, Sent] = ['Mailer', 'Sent'].map((name) => createInjectionToken(name));
+        beforeAll(() => (register(Mailer, { useValue: 'real' }), register(Sent, { useFactory: () => [] })));
+        beforeEach(({ task }) => override(Mailer, { useValue: task.name }));
+        afterEach(({ task }) => expect(inject(Sent)).toEqual([task.name]));
+        test.concurrent.each(['a', 'b', 'c'])('%s', async () => {
+          await new Promise((resolve) => setTimeout(resolve, 10));
+          inject(Sent).push(inject(Mailer));
+        });`,
+    });
+    expect(await output(bin('vitest'), ['run'], { cwd: join(cwd, 'each'), env })).toContain('3 passed (3)');
+  });
+
   test('under node:test', async () => {
     write(cwd, {
       'compiled/c.js': `const { describe, test, beforeEach } = require('node:test');

@@ -30,9 +30,12 @@ export function shown(value: unknown): string {
   return typeof value === 'string' ? `"${value}"` : Object(value) === value ? `this ${typeof value}` : String(value);
 }
 
-export function missingProvider(path: readonly string[], hasTwin: boolean): PortwireError {
+export function missingProvider(
+  path: readonly string[],
+  hasTwin: boolean,
+  remedy = 'Register it in your composition root, or give the token a default provider.',
+): PortwireError {
   const twin = hasTwin ? ' A different token of the same name has a provider.' : '';
-  const remedy = 'Register it in your composition root, or give the token a default provider.';
   return fault('MISSING_PROVIDER', `No provider for ${last(path)}.`, path, remedy + twin);
 }
 

@@ -46,6 +46,10 @@ export interface Container {
 export interface Extensions {
   /** Sees each new binding, with the function that the user called, and gives true to keep it from taking effect. */
   intercept: ((binding: Binding, call: unknown) => boolean) | undefined;
+  /** Gives a recipe for a key that has no other. */
+  standIn: ((slot: Slot) => Recipe) | undefined;
+  /** Gives the remedy for a missing provider, if it knows a better one than the usual. */
+  hintFor: ((slot: Slot) => string | undefined) | undefined;
   /** Runs before a key is resolved, unless it is cached. It may refuse by throwing. */
   beforeUse: ((binding: Binding, context: Context) => void) | undefined;
   /** Whether the task may have a service that is built but not ready. It may throw a reason of its own. */

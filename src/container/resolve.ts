@@ -98,19 +98,21 @@ export function bindingOf(slot: Slot, container: Container): Binding {
 export function lookUp(slot: Slot, container: Container): Binding | undefined {
   let binding = bindingIn(container, slot);
   if (!binding) {
-    const recipe = hostRecipe(container, slot, inject) ?? slot.fallback;
+    const recipe = hostRecipe(container, slot, inject) ?? slot.fallback ?? container.extensions?.standIn?.(slot);
     if (recipe) setBinding(container, slot, (binding = createBinding(container, slot, recipe, true)));
   }
   return binding;
 }
 
 /** The error for a key that has no provider, with the likely cause. */
-export function missing({ key, name, tsyringeKey }: Slot, container: Container, path: string[]): PortwireError {
+export function missing(slot: Slot, container: Container, path: string[]): PortwireError {
+  const { key, name, tsyringeKey } = slot;
   if (isClaimedByOtherCopy(key)) return inOtherCopy(path, 'portwire');
   if (tsyringeKey && isInOtherTsyringe(tsyringeKey, host)) return inOtherCopy(path, 'tsyringe');
   return missingProvider(
     path,
-    container.bindings.some(({ slot }) => slot.name === name),
+    container.bindings.some((other) => other.slot.name === name),
+    container.extensions?.hintFor?.(slot),
   );
 }
 

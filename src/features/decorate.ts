@@ -1,6 +1,6 @@
 import { currentContainer } from '../container/context.js';
 import { notAFunction } from '../container/messages.js';
-import { type Binding, type ServiceRecord, type Slot } from '../container/model.js';
+import { type Binding, type Container, type ServiceRecord, type Slot } from '../container/model.js';
 import { finishBuild, keep, lookUp } from '../container/resolve.js';
 import { findSlot, slotOf } from '../container/slot.js';
 import type { Key } from '../container/token.js';
@@ -31,6 +31,10 @@ const decoratorsIn = /* @__PURE__ */ perContainer((container) => {
 
 export function decoratorsOf({ container, slot }: Binding): Decorator[] {
   return (container.extensions?.wrap && decoratorsIn(container).get(slot)) ?? [];
+}
+
+export function copyDecorators(from: Container, to: Container): void {
+  if (from.extensions?.wrap) for (const [slot, list] of decoratorsIn(from)) decoratorsIn(to).set(slot, [...list]);
 }
 
 function wrap(binding: Binding, raw: unknown, record: ServiceRecord | undefined): unknown {

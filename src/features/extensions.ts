@@ -17,6 +17,8 @@ import { State } from '../container/service-state.js';
 /** The extension points of one container, shared out among the features. */
 class Features implements Extensions {
   intercept: Extensions['intercept'] = undefined;
+  standIn: Extensions['standIn'] = undefined;
+  hintFor: Extensions['hintFor'] = undefined;
   admit: Extensions['admit'] = undefined;
   wrap: Extensions['wrap'] = undefined;
   watch: Extensions['watch'] = undefined;

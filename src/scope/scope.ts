@@ -1,6 +1,7 @@
 import type { Failure } from '../async/activity.js';
 import { currentContainer, currentContext, runtime, within } from '../container/context.js';
 import { invalidProvider, noScope } from '../container/messages.js';
+import type { Binding, Container, Slot } from '../container/model.js';
 import type { StopOutcome } from '../container/recipe.js';
 import { isIntercepted, newBinding, recipeFor } from '../container/registry.js';
 import { inject, lookUp, missing } from '../container/resolve.js';
@@ -108,7 +109,7 @@ export function registerInScope<T, A extends unknown[] = []>(
   const local = newBinding(slot, recipe, registerInScope, context);
   local.lifetime = 'scoped';
   const { container } = local;
-  const binding = lookUp(slot, container);
+  const binding = providedIn(container, slot);
   if (binding === undefined)
     throw isClaimedByOtherCopy(key) ? missing(slot, container, [name]) : notDeclaredForScopes(name);
   if (isIntercepted(local, registerInScope)) {
@@ -126,9 +127,15 @@ export function registerInScope<T, A extends unknown[] = []>(
  * scope does not supply. Deeper faults still throw, and so does a scoped key outside any scope.
  */
 export function injectOptional<T>(key: Key<T>): T | undefined {
-  const binding = lookUp(slotOf(key), currentContainer());
+  const binding = providedIn(currentContainer(), slotOf(key));
   const isUnsupplied = binding?.recipe.kind === 'fromScope' && currentScope()?.lacks(binding);
   return !binding || isUnsupplied ? undefined : inject(key);
+}
+
+/** The key's binding, unless that only stands in for a missing one. */
+function providedIn(container: Container, slot: Slot): Binding | undefined {
+  const binding = lookUp(slot, container);
+  return binding?.implicit && !slot.fallback && binding.recipe.kind !== 'tsyringe' ? undefined : binding;
 }
 
 /** Whether the running code is in an open scope, or in one of this name. */

@@ -1,18 +1,26 @@
 import { canFollowAwaits, followAwaitsForGood } from '../async/storage.js';
-import { runtime, within } from '../container/context.js';
+import { currentContainer, runtime, within } from '../container/context.js';
 import { createContainer } from '../container/model.js';
 import { callUser } from '../features/thenable.js';
 import { stopContainer } from '../lifecycle/stop.js';
 import { cannotIsolate } from './messages.js';
+import { inheritWiring, tellOfPassedOver } from './surroundings.js';
+
+export interface IsolateOptions {
+  /** Begins with the registrations, overrides, decorators and modules of the container around it, and builds them anew. */
+  readonly inherit?: boolean | undefined;
+}
 
 /**
  * Gives all that `fn` does, across awaits, a fresh container of its own, and stops that container at the end.
  * Concurrent tests use the same global `register`, `inject` and `reset`, and never see one another.
  */
-export async function isolate<R>(fn: () => R): Promise<Awaited<R>> {
+export async function isolate<R>(fn: () => R, options?: IsolateOptions): Promise<Awaited<R>> {
   if (!canFollowAwaits()) throw cannotIsolate();
   followAwaitsForGood();
   const ref = { container: createContainer(), fallbackTask: undefined };
+  if (options?.inherit) inheritWiring(currentContainer(), ref.container);
+  else tellOfPassedOver(currentContainer(), ref.container);
   const context = { ref, scope: undefined, task: undefined };
   const errors: unknown[] = [];
   let result: unknown;

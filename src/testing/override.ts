@@ -1,5 +1,5 @@
 import { bindingIn, setBinding } from '../container/bindings.js';
-import type { Binding } from '../container/model.js';
+import type { Binding, Container, Slot } from '../container/model.js';
 import { assertReplaceable, install, newBinding, recipeFor, register } from '../container/registry.js';
 import { slotOf } from '../container/slot.js';
 import type { Key, ProviderFor } from '../container/token.js';
@@ -18,6 +18,17 @@ export function override<T, A extends unknown[] = []>(key: Key<T>, provider: Pro
   const present = bindingIn(binding.container, slot);
   overrides.set(binding, (present && overrides.get(present)) ?? { beaten: present?.implicit ? undefined : present });
   install(binding);
+}
+
+export function isOverridden(container: Container, slot: Slot): boolean {
+  const binding = container.extensions?.intercept && bindingIn(container, slot);
+  return !!binding && overridesOf(container).has(binding);
+}
+
+/** Makes the copy of a binding an override too, if the original is one. */
+export function copyOverride(original: Binding, copy: Binding): void {
+  if (!isOverridden(original.container, original.slot)) return;
+  overridesOf(copy.container).set(copy, { beaten: overridesOf(original.container).get(original)?.beaten });
 }
 
 /** Each override, with the registration that it has beaten. A second registration is still an error. */

@@ -16,9 +16,11 @@ const LIBRARY: Readonly<Partial<Record<string, string>>> = {
     export const bindScope = (fn) => fn;`,
 
   'portwire/testing': `
-    import { reset } from 'portwire';
+    import { register, reset } from 'portwire';
     export declare const override;
-    export const isolate = (fn) => { reset(); return fn(); };`,
+    declare const opaque;
+    export const isolate = (fn) => { reset(); return fn(); };
+    export const stubMissing = (make) => register(opaque, { useFactory: make });`,
 
   'portwire/express': requestScope,
   'portwire/fastify': requestScope,

@@ -1,0 +1,163 @@
+// An isolate and the container around it.
+import {
+  contribute,
+  createMultiToken,
+  decorate,
+  defineCompositionRoot,
+  describeContainer,
+  inject,
+  register,
+  registerInScope,
+  reset,
+  runInScope,
+  start,
+  stop,
+} from 'portwire';
+import { defineEvent, EventBus, listen } from 'portwire/events';
+import { isolate, override, stubMissing } from 'portwire/testing';
+import { service, sleep, thrown, token } from '../support';
+
+const inheriting = (fn) => isolate(fn, { inherit: true });
+let warn;
+beforeEach(() => {
+  reset();
+  warn = jest.spyOn(console, 'warn').mockImplementation();
+});
+
+describe('a plain isolate', () => {
+  test.each([
+    ['a default', token('Mailer', { useValue: 'real' }), () => undefined],
+    ['a registration', token('Mailer'), (key) => register(key, { useValue: 'real' })],
+  ])('warns once when %s serves in place of an override outside', async (_, Mailer, wire) => {
+    override(Mailer, { useValue: 'fake' });
+    expect(await isolate(() => (wire(Mailer), [inject(Mailer), inject(Mailer)]))).toEqual(['real', 'real']);
+    expect(warn.mock.calls).toEqual([
+      [
+        'portwire: Mailer has an override outside this isolate, which does not apply in it.\nSet it up inside the isolate, or use isolate(fn, { inherit: true }).',
+      ],
+    ]);
+  });
+
+  test('does not warn of a key that it overrides itself, does not use, or that is only registered outside', async () => {
+    const [Own, Unused, Plain] = ['Own', 'Unused', 'Plain'].map((name) => token(name, { useValue: 'real' }));
+    for (const key of [Own, Unused]) override(key, { useValue: 'outer' });
+    register(Plain, { useValue: 'outer' });
+    expect(await isolate(() => (override(Own, { useValue: 'inner' }), [Own, Plain].map(inject)))).toEqual([
+      'inner',
+      'real',
+    ]);
+    expect(warn).not.toHaveBeenCalled();
+  });
+
+  test('says when a missing key is registered outside, however far, and only then', async () => {
+    const Db = service('Db', { useValue: 1 });
+    const messageFor = (key) => thrown(() => inject(key)).message;
+    for (const run of [isolate, (fn) => isolate(() => isolate(fn))])
+      expect(await run(() => messageFor(Db))).toMatch(
+        /^No provider for Db.\nIt is registered outside this isolate. Set it up/,
+      );
+    expect(await isolate(() => messageFor(token('Other')))).toContain('Register it in your composition root');
+    await expect(isolate(() => start({ modules: [{ name: 'app', requires: [Db] }] }))).rejects.toThrow(
+      'registered outside',
+    );
+  });
+});
+
+describe('an isolate that inherits', () => {
+  test('builds and stops instances of its own, and leaves those outside alone', async () => {
+    const stopped = [];
+    const Db = service('Db', { useFactory: () => ({}), onStop: (db) => stopped.push(db) });
+    const outer = inject(Db);
+    const inner = await Promise.all([1, 2].map(() => inheriting(() => sleep().then(() => inject(Db)))));
+    expect(new Set([outer, ...inner]).size).toBe(3);
+    expect([stopped.length, stopped.includes(outer), inject(Db) === outer]).toEqual([2, false, true]);
+  });
+
+  test('has the overrides, which still beat what is registered or supplied in it', async () => {
+    const [Early, Late, User] = [
+      service('Early', { useValue: 'real' }),
+      token('Late'),
+      token('User', { fromScope: true }),
+    ];
+    for (const key of [Early, Late, User]) override(key, { useValue: 'fake' });
+    for (let i = 0; i < 2; i++) {
+      await inheriting(async () => {
+        expect(thrown(() => register(Early, { useValue: 'again' })).code).toBe('ALREADY_REGISTERED');
+        register(Late, { useValue: 'real' });
+        const user = await runInScope(() => (registerInScope(User, { useValue: 'real' }), inject(User)));
+        expect([inject(Early), inject(Late), user]).toEqual(['fake', 'fake', 'fake']);
+      });
+    }
+    expect(warn).not.toHaveBeenCalled();
+  });
+
+  test('may override, decorate and contribute, even where the key is in use outside, and none of that gets out', async () => {
+    const [Name, List] = [service('Name', { useValue: 'a' }), createMultiToken('List')];
+    decorate(Name, (name) => `${name}!`);
+    contribute(List, { useValue: 1 });
+    const read = () => [inject(Name), inject(List)];
+    expect(read()).toEqual(['a!', [1]]);
+    const changed = await inheriting(() => {
+      override(Name, { useValue: 'b' });
+      decorate(Name, (name) => `${name}?`);
+      contribute(List, { useFactory: () => 2, lifetime: 'transient' });
+      return read();
+    });
+    expect([changed, await inheriting(read), read()]).toEqual([
+      ['b!?', [1, 2]],
+      ['a!', [1]],
+      ['a!', [1]],
+    ]);
+  });
+
+  test('may register a key whose default is in use outside, and not one that is registered there', async () => {
+    const [Clock, Db] = [token('Clock', { useValue: 1 }), token('Db')];
+    await start({ modules: [{ name: 'sql', register: () => register(Db, { useValue: inject(Clock) }) }] });
+    await inheriting(() => {
+      register(Clock, { useValue: 2 });
+      expect([inject(Clock), thrown(() => register(Db, { useValue: 2 })).message]).toEqual([
+        2,
+        expect.stringContaining('in module sql'),
+      ]);
+    });
+  });
+
+  test("shares a value, whose hooks are the outer container's", async () => {
+    const [value, onStart, onStop] = [{}, jest.fn(), jest.fn()];
+    const Pool = service('Pool', { useValue: value, onStart, onStop });
+    expect(await inheriting(() => start().then(() => inject(Pool)))).toBe(value);
+    expect([onStart.mock.calls, onStop.mock.calls]).toEqual([[], []]);
+    await stop();
+    expect(onStop).toHaveBeenCalledTimes(1);
+  });
+
+  test("starts a root that was registered outside, with its modules' hooks and what it requires", async () => {
+    const log = [];
+    const Db = token('Db');
+    const hooks = Object.fromEntries(['ready', 'shutdown'].map((hook) => [hook, () => log.push(hook)]));
+    const sql = { name: 'sql', register: () => register(Db, { useFactory: () => log.push('built') }), ...hooks };
+    const root = defineCompositionRoot({ modules: [sql], requires: [Db] });
+    root.register();
+    await inheriting(() => root.start(undefined, { modules: [{ name: 'extra', ready: () => log.push('extra') }] }));
+    await inheriting(() => start());
+    expect(log).toEqual(['built', 'ready', 'extra', 'shutdown', 'built', 'ready', 'shutdown']);
+  });
+
+  test('has the listeners and the stubs, and keeps its own listeners to itself', async () => {
+    const [Added, heard] = [defineEvent('Added'), []];
+    listen(Added, () => heard.push('outer'));
+    stubMissing(({ name }) => name);
+    await inheriting(() => (listen(Added, () => heard.push(inject(token('stub')))), inject(EventBus).publish(Added)));
+    await inject(EventBus).publish(Added);
+    expect(heard).toEqual(['outer', 'stub', 'outer']);
+  });
+
+  test('inherits from the isolate around it, and forgets all at reset()', async () => {
+    service('Global', { useValue: 1 });
+    const names = () => describeContainer().services.map(({ name }) => name);
+    const seen = await isolate(
+      () => (service('Middle', { useValue: 1 }), inheriting(() => [names(), (reset(), names())])),
+    );
+    expect(seen).toEqual([['Middle'], []]);
+  });
+});

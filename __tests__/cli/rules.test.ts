@@ -25,6 +25,11 @@ const cases = {
     export const handler = async () => { try { [B, C].map(inject); } catch { return 500; } };
     setTimeout(function tick() { inject(A); setTimeout(tick); }); //! error MISSING_PROVIDER A`,
 
+  'a key that stubMissing may serve is no error': `
+    import { stubMissing } from 'portwire/testing';
+    stubMissing(() => 1); //! note UNKNOWN_KEY
+    inject(A); //! note MISSING_PROVIDER A`,
+
   'code that nothing reaches needs nothing': `
     class Unused { a = inject(A); }
     function unused() { register(B, value); return inject(A); }

@@ -45,6 +45,9 @@ test('each key is made once, decorated, and never disposed of', async () => {
   expect(await runInScope(() => inject(Port))).toBe(inject(Port));
   expect([inject(Port).length, make.mock.calls]).toEqual([1, [[Port]]]);
   await stop();
+  await start();
+  inject(Port);
+  expect(make).toHaveBeenCalledTimes(1);
   expect(dispose).not.toHaveBeenCalled();
 });
 
@@ -67,6 +70,15 @@ test('injectOptional, isRegistered and registerInScope find nothing, before and 
   stubMissing(() => 'stub');
   const nothing = [undefined, false, 'MISSING_PROVIDER'];
   expect([await ask(), inject(Port), await ask()]).toEqual([nothing, 'stub', nothing]);
+});
+
+test('injectOptional leaves no stub behind, and takes none away', () => {
+  const Port = token('Port');
+  stubMissing(() => 'first');
+  injectOptional(Port);
+  stubMissing(() => 'second');
+  expect([inject(Port), injectOptional(Port)]).toEqual(['second', undefined]);
+  expect(thrown(() => register(Port, { useValue: 'real' })).code).toBe('ALREADY_REGISTERED');
 });
 
 test('it satisfies requires and deps, and gives way to a registration until it is injected', async () => {

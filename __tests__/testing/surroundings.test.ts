@@ -6,15 +6,15 @@ import {
   defineCompositionRoot,
   describeContainer,
   inject,
+  injectOptional,
   register,
   registerInScope,
   reset,
   runInScope,
   start,
-  stop,
 } from 'portwire';
 import { defineEvent, EventBus, listen } from 'portwire/events';
-import { isolate, override, stubMissing } from 'portwire/testing';
+import { isolate, override, portContract, stubMissing } from 'portwire/testing';
 import { service, sleep, thrown, token } from '../support';
 
 const inheriting = (fn) => isolate(fn, { inherit: true });
@@ -46,6 +46,29 @@ describe('a plain isolate', () => {
       'inner',
       'real',
     ]);
+    expect(warn).not.toHaveBeenCalled();
+  });
+
+  test.each([
+    ['after reset()', (fn) => isolate(() => (reset(), reset(), fn()))],
+    ['after reset() in one that inherits', (fn) => inheriting(() => (reset(), fn()))],
+    ['inside another', (fn) => isolate(() => isolate(fn))],
+    ['around one that inherits', (fn) => isolate(() => inheriting(fn))],
+  ])('warns and hints %s, and for injectOptional too', async (_, run) => {
+    const [Mailer, Optional] = [token('Mailer', { useValue: 'real' }), token('Optional')];
+    for (const key of [Mailer, Optional]) override(key, { useValue: 'fake' });
+    const error = await run(() => (inject(Mailer), injectOptional(Optional), thrown(() => inject(Optional))));
+    expect(error.message).toContain('registered outside');
+    expect(warn.mock.calls.map(([text]) => text.split(' ')[1])).toEqual(['Mailer', 'Optional']);
+  });
+
+  test("does not warn of a contract's own port", async () => {
+    const Port = token('Port');
+    override(Port, { useValue: 'fake' });
+    const [{ run }] = portContract(Port, { check: (port) => expect(port).toBe('real') }).cases({
+      real: { useValue: 'real' },
+    });
+    await run();
     expect(warn).not.toHaveBeenCalled();
   });
 
@@ -122,13 +145,15 @@ describe('an isolate that inherits', () => {
     });
   });
 
-  test("shares a value, whose hooks are the outer container's", async () => {
-    const [value, onStart, onStop] = [{}, jest.fn(), jest.fn()];
-    const Pool = service('Pool', { useValue: value, onStart, onStop });
-    expect(await inheriting(() => start().then(() => inject(Pool)))).toBe(value);
-    expect([onStart.mock.calls, onStop.mock.calls]).toEqual([[], []]);
-    await stop();
-    expect(onStop).toHaveBeenCalledTimes(1);
+  test("shares a value, whose hooks are the outer container's unless it has yet to start", async () => {
+    const log = [];
+    const note = (hook) => (name) => log.push(`${hook} ${name}`);
+    const value = (name, onStart?) => service(name, { useValue: name, onStart, onStop: note('stop') });
+    const keys = [value('started', note('start'))];
+    await start();
+    keys.push(value('plain'), value('unstarted', note('start')));
+    expect(await inheriting(() => start().then(() => keys.map(inject)))).toEqual(['started', 'plain', 'unstarted']);
+    expect(log).toEqual(['start started', 'start unstarted', 'stop unstarted']);
   });
 
   test("starts a root that was registered outside, with its modules' hooks and what it requires", async () => {

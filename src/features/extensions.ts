@@ -24,6 +24,8 @@ class Features implements Extensions {
   watch: Extensions['watch'] = undefined;
   beforeUse: Extensions['beforeUse'] = undefined;
   onReset: Extensions['onReset'] = undefined;
+  /** Hears of a key for which `injectOptional` finds no provider. */
+  onAbsent: ((slot: Slot) => void) | undefined = undefined;
   readonly listeners: Record<'beforeUse' | 'onReset', ((...args: never) => void)[]> = { beforeUse: [], onReset: [] };
   readonly states: unknown[] = [];
 

@@ -1,4 +1,5 @@
 import type { Failure } from '../async/activity.js';
+import { bindingIn, setBinding } from '../container/bindings.js';
 import { currentContainer, currentContext, runtime, within } from '../container/context.js';
 import { invalidProvider, noScope } from '../container/messages.js';
 import type { Binding, Container, Slot } from '../container/model.js';
@@ -7,6 +8,7 @@ import { isIntercepted, newBinding, recipeFor } from '../container/registry.js';
 import { inject, lookUp, missing } from '../container/resolve.js';
 import { slotOf } from '../container/slot.js';
 import type { Key, ProviderFor } from '../container/token.js';
+import { extensionsOf } from '../features/extensions.js';
 import { callUser } from '../features/thenable.js';
 import { isClaimedByOtherCopy } from '../interop/copies.js';
 import { stopFailed } from '../shutdown/messages.js';
@@ -127,15 +129,20 @@ export function registerInScope<T, A extends unknown[] = []>(
  * scope does not supply. Deeper faults still throw, and so does a scoped key outside any scope.
  */
 export function injectOptional<T>(key: Key<T>): T | undefined {
-  const binding = providedIn(currentContainer(), slotOf(key));
+  const container = currentContainer();
+  const binding = providedIn(container, slotOf(key));
+  if (!binding) extensionsOf(container).onAbsent?.(slotOf(key));
   const isUnsupplied = binding?.recipe.kind === 'fromScope' && currentScope()?.lacks(binding);
   return !binding || isUnsupplied ? undefined : inject(key);
 }
 
-/** The key's binding, unless that only stands in for a missing one. */
+/** The key's binding, unless that only stands in for a missing one. To ask leaves no stand-in behind. */
 function providedIn(container: Container, slot: Slot): Binding | undefined {
-  const binding = lookUp(slot, container);
-  return binding?.implicit && !slot.fallback && binding.recipe.kind !== 'tsyringe' ? undefined : binding;
+  const present = bindingIn(container, slot);
+  const binding = present ?? lookUp(slot, container);
+  if (!binding?.implicit || slot.fallback || binding.recipe.kind === 'tsyringe') return binding;
+  if (!present) setBinding(container, slot, undefined);
+  return undefined;
 }
 
 /** Whether the running code is in an open scope, or in one of this name. */

@@ -3,8 +3,9 @@ import { currentContainer, runtime, within } from '../container/context.js';
 import { createContainer } from '../container/model.js';
 import { callUser } from '../features/thenable.js';
 import { stopContainer } from '../lifecycle/stop.js';
+import { inheritWiring } from './inherit.js';
 import { cannotIsolate } from './messages.js';
-import { inheritWiring, tellOfPassedOver } from './surroundings.js';
+import { tellOfPassedOver } from './passed-over.js';
 
 export interface IsolateOptions {
   /** Begins with the registrations, overrides, decorators and modules of the container around it, and builds them anew. */
@@ -20,7 +21,7 @@ export async function isolate<R>(fn: () => R, options?: IsolateOptions): Promise
   followAwaitsForGood();
   const ref = { container: createContainer(), fallbackTask: undefined };
   if (options?.inherit) inheritWiring(currentContainer(), ref.container);
-  else tellOfPassedOver(currentContainer(), ref.container);
+  tellOfPassedOver(ref, currentContainer(), !!options?.inherit);
   const context = { ref, scope: undefined, task: undefined };
   const errors: unknown[] = [];
   let result: unknown;

@@ -1,5 +1,6 @@
 import type { Module } from '../composition/module.js';
 import { start } from '../composition/start.js';
+import { currentContainer } from '../container/context.js';
 import { allFieldsOf, isKind } from '../container/recipe.js';
 import { register } from '../container/registry.js';
 import { slotOf } from '../container/slot.js';
@@ -7,6 +8,7 @@ import type { Key, Provider } from '../container/token.js';
 import { injectAsync } from '../lifecycle/inject-async.js';
 import { runInScope } from '../scope/scope.js';
 import { isolate } from './isolate.js';
+import { passedOverBy } from './passed-over.js';
 
 /** One check on one adapter, for any test runner: `test(name, run)`. */
 export interface ContractCase {
@@ -28,8 +30,10 @@ export function portContract<T>(
   key: Key<T>,
   checks: Readonly<Record<string, (port: NoInfer<T>) => unknown>>,
 ): PortContract<T> {
-  slotOf(key);
+  const slot = slotOf(key);
   const runCase = async (adapter: Provider<T> | Module, check: (port: T) => unknown): Promise<void> => {
+    // Each case is meant to have its own adapter, whatever is overridden outside.
+    passedOverBy(currentContainer()).settled.add(slot);
     const isModule = 'name' in Object(adapter) && !allFieldsOf(adapter).some(isKind);
     if (!isModule) register(key, adapter as Provider<T>);
     await start({ modules: isModule ? [adapter as Module] : [] });

@@ -4,6 +4,7 @@ import { Readable, Writable } from 'node:stream';
 import serverlessExpress from '@codegenie/serverless-express';
 import { buildSync } from 'esbuild';
 import express from 'express';
+import { mock } from 'jest-mock-extended';
 import { defineCompositionRoot, inject, register, reset } from 'portwire';
 import { requestScope } from 'portwire/express';
 import { createHandler, LambdaContext } from 'portwire/lambda';
@@ -123,6 +124,10 @@ describe('in each form', () => {
     const adapter: any = serverlessExpress({ app });
     const event = { version: '2.0', rawPath: '/', headers: {}, requestContext: { http: { method: 'GET' } } };
     expect([(await wrap(adapter)(event, context)).body, log]).toEqual(['tx', ['commit', 'flush']]);
+  });
+
+  test('a context that is a mock is not taken for a stream', async () => {
+    expect(await wrap(() => inject(LambdaContext).awsRequestId)({}, mock({ awsRequestId: 'id' } as any))).toBe('id');
   });
 
   test('a handler with two parameters gets two arguments', async () => {

@@ -8,7 +8,7 @@ export interface ResponseStream {
   readonly writableEnded?: boolean;
   readonly writableFinished?: boolean;
   readonly destroyed?: boolean;
-  readonly errored?: unknown;
+  readonly errored?: Error | null;
   write: unknown;
   once?(event: string, listener: (error?: unknown) => void): unknown;
 }
@@ -22,7 +22,7 @@ export function isResponseStream(value: unknown): value is ResponseStream {
 export async function streamed(result: unknown, stream: ResponseStream): Promise<unknown> {
   const value = await result;
   if (!stream.once || (stream.writableFinished ?? stream.writableEnded)) return value;
-  await new Promise((resolve, reject: (error: unknown) => void) => {
+  await new Promise((resolve, reject) => {
     const broken = (): void => {
       reject(stream.errored ?? new Error('The response stream closed before it had finished.'));
     };

@@ -72,7 +72,8 @@ export function createHandler(
       started = undefined;
       throw error;
     }));
-    const stream = isResponseStream(second) ? second : undefined;
+    // A mock of the context may answer every property, but it comes with no further object.
+    const stream = typeof third === 'object' && isResponseStream(second) ? second : undefined;
     const context = (stream ? third : second) as InvocationContext;
     const closings: Promise<void>[] = [];
     const invoke = (): unknown => {

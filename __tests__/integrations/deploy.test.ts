@@ -58,7 +58,7 @@ describe.each(['express', 'fastify', 'hono'])('%s', (framework) => {
 
   test('a request under way is told that its connection will close', async () => {
     const server = await launch();
-    const answer = get(`${server.url}/work?id=a&ms=300`, { agent: new http.Agent({ keepAlive: true }) });
+    const answer = get(`${server.url}/work?id=a&ms=1000`, { agent: new http.Agent({ keepAlive: true }) });
     await until(() => server.lines('began').length);
     server.terminate();
     expect(await answer).toMatchObject({ status: 200, body: 'a', headers: { connection: 'close' } });
@@ -96,18 +96,23 @@ describe.each(['express', 'fastify', 'hono'])('%s', (framework) => {
     expect(server.lines('committed')).toEqual(['sized']);
   });
 
-  test('pipelined requests that began are all answered, and one that comes behind them is refused', async () => {
+  test.each([
+    ['has its answer ready', 0, /200 OK[^]*first[^]*200 OK[^]*second.*503/],
+    ['is still at work', 1500, /200 OK[^]*first[^]*200 OK[^]*connection: close[^]*second$/],
+  ])('pipelined requests are all answered if the last %s, and none begins behind them', async (_, ms, expected) => {
     const server = await launch();
     const socket = connect(server.port, '127.0.0.1');
     const request = (id, ms) => `GET /work?id=${id}&ms=${ms} HTTP/1.1\r\nhost: localhost\r\n\r\n`;
-    socket.write(request('first', 600) + request('second', 0));
+    socket.write(request('first', 1500) + request('second', ms));
     await until(() => server.lines('began').length === 2);
+    // It began later and takes longer than a quick second one, which has therefore answered by its end.
+    await get(`${server.url}/work?id=probe&ms=20`);
     server.terminate();
     await until(() => server.lines('stopping').length);
     socket.write(request('third', 0));
-    expect((await socket.toArray()).join('')).toMatch(/200 OK[^]*first[^]*200 OK[^]*second.*503/);
+    expect((await socket.toArray()).join('')).toMatch(expected);
     await server.expectCleanExit();
-    expect(server.lines('began')).toEqual(['first', 'second']);
+    expect(server.lines('began')).toEqual(['first', 'second', 'probe']);
   });
 
   test('event streams hear of the stop and end, and their connections close', async () => {
@@ -132,7 +137,7 @@ describe.each(['express', 'fastify', 'hono'])('%s', (framework) => {
 
   test('a server that is closed only after the scopes answers a late request with 503', async () => {
     const server = await launch('onStop');
-    const slow = get(`${server.url}/work?id=a&ms=600`);
+    const slow = get(`${server.url}/work?id=a&ms=1500`);
     await until(() => server.lines('began').length);
     server.terminate();
     await until(() => server.lines('stopping').length);

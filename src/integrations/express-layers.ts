@@ -8,7 +8,6 @@ type Handle = (...args: unknown[]) => unknown;
 interface Layer {
   readonly handle: Handle & Partial<Stack>;
   readonly method?: string;
-  readonly route?: Stack;
 }
 
 interface Stack {

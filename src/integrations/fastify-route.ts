@@ -162,8 +162,13 @@ function watchHookAfter(hook: Step): Step {
       release();
       throw error;
     }
-    if (isPromise(result) || hook.length <= args.length) release();
-    if (isPromise(result)) result.then((release = life.hold()), release);
+    const takesCallback = hook.length > args.length;
+    if (isPromise(result)) {
+      // A promise does say when it ends, so its hold has no time limit.
+      release();
+      release = life.hold();
+      result.then(release, release);
+    } else if (!takesCallback) release();
     return result;
   };
 }

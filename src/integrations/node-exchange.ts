@@ -3,7 +3,7 @@ import { admitsRequest } from './keep-alive.js';
 import type { Emitter, NodeRequest, NodeResponse, Socket } from './node-types.js';
 import { beginLife, REFUSAL, type RequestLife, type RequestScopeOptions } from './request-life.js';
 
-/** A property, since a WeakMap of short-lived keys costs the garbage collector more than all else here. */
+/** A property, which spares each request an entry in a WeakMap. */
 const EXCHANGE = Symbol('portwire');
 
 /** @internal What every `requestScope()` that sees this request shares, in whichever framework. */
@@ -52,7 +52,7 @@ export class NodeExchange {
   }
 
   /** A WebSocket's messages are a part of its request, and its end is no abort. */
-  followSocket(socket: Emitter & { destroyed?: boolean }): void {
+  followSocket(socket: Socket): void {
     if (socket.destroyed) return;
     const release = this.life.hold();
     this.watch(socket, (event) => {

@@ -130,8 +130,9 @@ export function registerInScope<T, A extends unknown[] = []>(
  */
 export function injectOptional<T>(key: Key<T>): T | undefined {
   const container = currentContainer();
-  const binding = providedIn(container, slotOf(key));
-  if (!binding) extensionsOf(container).onAbsent?.(slotOf(key));
+  const slot = slotOf(key);
+  const binding = providedIn(container, slot);
+  if (!binding) extensionsOf(container).onAbsent?.(slot);
   const isUnsupplied = binding?.recipe.kind === 'fromScope' && currentScope()?.lacks(binding);
   return !binding || isUnsupplied ? undefined : inject(key);
 }

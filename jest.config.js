@@ -14,7 +14,7 @@ const suite = process.env.SUITE;
 module.exports = {
   roots: ['<rootDir>/__tests__', '<rootDir>/examples', '<rootDir>/src'],
   testRegex: suite ? `\\.${suite}\\.ts$` : '\\.test\\.ts$',
-  modulePathIgnorePatterns: ['/fixtures/.*package\\.json'],
+  modulePathIgnorePatterns: ['/fixtures/.*package\\.json', '<rootDir>/examples/next'],
   testPathIgnorePatterns: ['/fixtures/'],
   moduleNameMapper: { ...Object.fromEntries(sources), '^(\\.{1,2}/.*)\\.js$': ['$1.js', '$1.ts'] },
   transform: {

@@ -6,6 +6,7 @@ import { createRequire } from 'node:module';
 import { resolve } from 'node:path';
 import { build } from 'rolldown';
 import { minifySync } from 'rolldown/utils';
+import { writeSharedEntries } from './shared-entries.mjs';
 import { shortenProperties } from './shorten.mjs';
 
 const require = createRequire(import.meta.url);
@@ -15,11 +16,12 @@ const entries = Object.entries(manifest.exports)
   .filter(([, target]) => target.require)
   .map(([, { require: commonjs, module }]) => {
     const name = commonjs.default.slice('./dist/'.length, -'.js'.length);
-    return { name, source: `src/${name}.ts`, shakeable: !!module };
+    return { name, source: `src/${name}.ts`, shakeable: !!module?.default, shared: module?.['react-server'] };
   });
 const inputOf = (list) => Object.fromEntries(list.map(({ name, source }) => [name, source]));
 const isPackage = (id) => /^[^./]/.test(id) && !id.startsWith('src/');
-const common = { external: isPackage, tsconfig: 'tsconfig.json' };
+// 'use client' stands in an entry point, where a directive is kept.
+const common = { external: isPackage, tsconfig: 'tsconfig.json', checks: { moduleLevelDirective: false } };
 
 /** Options that have every other file import `file` in the place of the package `name`. */
 const substituting = (name, file, ...plugins) => ({
@@ -37,8 +39,8 @@ const conditionalPolyfill = {
   intro: ({ imports }) => (imports.includes('tsyringe') ? `${IF_NO_POLYFILL} require('reflect-metadata/lite');` : ''),
 };
 
-/** These files have a second form for browsers. The user's bundler chooses, by "imports" in package.json. */
-const BY_PLATFORM = ['polyfill', 'under-node'];
+/** These files have a second form for browsers or for Cloudflare Workers. The user's bundler chooses, by "imports" in package.json. */
+const BY_PLATFORM = ['async-hooks', 'polyfill', 'under-node'];
 const byPlatform = {
   name: 'by-platform',
   resolveId(id) {
@@ -94,7 +96,10 @@ await build({
   input: {
     ...inputOf(entries.filter(({ shakeable }) => shakeable)),
     ...Object.fromEntries(
-      [...BY_PLATFORM, 'browser/under-node'].map((name) => [`interop/${name}`, `src/interop/${name}.ts`]),
+      [...BY_PLATFORM, 'browser/under-node', 'workerd/async-hooks', 'once-per-process'].map((name) => [
+        `interop/${name}`,
+        `src/interop/${name}.ts`,
+      ]),
     ),
   },
   plugins: [byPlatform],
@@ -108,6 +113,7 @@ await build({
 });
 
 shortenProperties('dist/esm');
+writeSharedEntries(entries, output, manifest.version);
 
 // With the polyfill's code in it, licence and all, a browser bundle needs no wrapper for a CommonJS file. That is not for
 // servers: their bundles may leave tsyringe outside, and its import would then come before this code.

@@ -36,7 +36,7 @@ const layerRules = LAYERS.map((layer, index) => {
 });
 
 export default defineConfig(
-  { ignores: ['dist', 'coverage', 'reports', '.stryker-tmp', '.data'] },
+  { ignores: ['dist', 'coverage', 'reports', '.stryker-tmp', '.data', 'examples/next/{.next,next-env.d.ts}'] },
   js.configs.recommended,
   tseslint.configs.strict,
   {

@@ -16,6 +16,7 @@ export { decorate } from './features/decorate.js';
 export { injectLazy } from './features/lazy.js';
 export { contribute, createMultiToken, type MultiToken } from './features/multi.js';
 export { type ContainerEvent, observe } from './features/observe.js';
+export { share } from './features/share.js';
 export {
   bindScope,
   createScope,

@@ -290,6 +290,57 @@ const cases = {
     const root = defineCompositionRoot({ modules: [configModule({ sources: [] })] });
     export const handler = createHandler(root, undefined, () => [A, B, Legacy, Controller, Audit, Config, EventBus, LambdaEvent, createConfigToken('Port')].map(inject));`,
 
+  'tokens that are shared under one name are one key, and no others are': `
+    import { share } from 'portwire';
+    declare const names: string[];
+    register(share(createInjectionToken('Store')), value);
+    inject(share(createInjectionToken('Store')));
+    inject(createInjectionToken('Store')); //! error MISSING_PROVIDER Store
+    inject(share(createInjectionToken('Other'))); //! error MISSING_PROVIDER Other
+    const named = (name) => { const token = share(createInjectionToken(name)); register(token, value); return token; };
+    [named(names[0]), named(names[1])].map(inject);`,
+
+  'a root that replaces an earlier one is checked like any other': `
+    await defineCompositionRoot({ modules: [{ name: 'a', register: () => register(A, value) }] }).start(undefined, { replace: import.meta.url });
+    inject(A);
+    inject(B); //! error MISSING_PROVIDER B`,
+
+  'under Next.js, a route needs providers, and shares the keys that it has in common with the root': {
+    'main.ts': `
+      import { Config } from 'portwire/config';
+      import { EventBus } from 'portwire/events';
+      import { Child } from './child';
+      import { Clock, Local, Private, Shared, SharedCase, Tenant, UseCase, withApp } from './root';
+      export default withApp(Child);
+      export const POST = withApp(async () => {
+        [Shared, Local, Config, EventBus].map(inject);
+        await inject(SharedCase).run();
+        inject(A); //! error MISSING_PROVIDER A
+        inject(Private); //! error UNSHARED_KEY Private
+        inject(UseCase); //! error UNSHARED_KEY UseCase
+        injectOptional(Clock); //! error UNSHARED_KEY Clock
+        registerInScope(Tenant, value); //! error UNSHARED_KEY Tenant
+      });`,
+    'child.tsx': `import { inject } from 'portwire'; import { Private } from './root';
+      const Inner = () => <p>{inject(Private)}</p>; //! error UNSHARED_KEY Private
+      export const Child = () => <Inner />;`,
+    'root.ts': `import { createInjectionToken, defineCompositionRoot, inject, register, share } from 'portwire';
+      import { configModule } from 'portwire/config';
+      import { requestScope } from 'portwire/next';
+      export const Shared = share(createInjectionToken('Shared'));
+      export const [Private, Local, Clock] = ['Private', 'Local', 'Clock'].map((name) => createInjectionToken(name, { useValue: 1 }));
+      export const Tenant = createInjectionToken('Tenant', { fromScope: true });
+      export class UseCase { clock = inject(Clock); }
+      export class SharedCase { static { share(this, 'SharedCase'); } run() { return [inject(Private), inject(Tenant)]; } }
+      const app = { name: 'app', requires: [Private], ready: () => inject(Private), register() {
+        register(Shared, { useValue: 1 });
+        register(Private, { useValue: 1 });
+        register(UseCase, { useClass: UseCase });
+        register(SharedCase, { useClass: SharedCase });
+      } };
+      export const withApp = requestScope(defineCompositionRoot({ modules: [app, configModule({ sources: [] })] }));`,
+  },
+
   'recursion, wide call trees and long chains end': `
     const down = (n, options) => (n > 0 ? down(n - 1, { options }) : inject(A)); //! error MISSING_PROVIDER A
     down(3, {});

@@ -35,7 +35,7 @@ export function testUses(project: () => string) {
 
   test('each entry point has the same exports by import and by require', async () => {
     const names = Object.keys(manifest.exports)
-      .filter((name) => !/react|json/.test(name))
+      .filter((name) => !/next|react|json/.test(name))
       .map((name) => `portwire${name.slice(1)}`);
     const code = `(async () => { for (const name of ${JSON.stringify(names)}) {
       require('assert').deepStrictEqual({ ...await import(name) }, Object.fromEntries(Object.entries(require(name))));

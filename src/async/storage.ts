@@ -1,8 +1,10 @@
 // Makes the context follow `await`, through AsyncLocalStorage. Each storage that is switched on slows every promise in
 // the process, and Jest loads portwire anew for each test file. So all copies of portwire share one.
 import type { AsyncLocalStorage } from 'node:async_hooks';
+import { ambient, AMBIENT_SCOPE } from '../ambient-scope.js';
 import { runtime } from '../container/context.js';
 import type { Context } from '../container/model.js';
+import { STORAGE_HINT, storageClass } from '../interop/async-hooks.js';
 
 /** What the shared storage holds: a list with one context for each copy. Other versions read this shape too. */
 interface Link {
@@ -17,12 +19,6 @@ const holds: { count: number; isForGood: boolean; switchOff?: (() => void) | und
   isForGood: false,
 };
 
-/** Found without an import, so that a browser bundle needs no shim. */
-function storageClass(): typeof AsyncLocalStorage | undefined {
-  const host = globalThis as { process?: Partial<NodeJS.Process>; AsyncLocalStorage?: typeof AsyncLocalStorage };
-  return (host.process?.getBuiltinModule?.('node:async_hooks') ?? host).AsyncLocalStorage;
-}
-
 export function canFollowAwaits(): boolean {
   return !!storageClass();
 }
@@ -36,9 +32,10 @@ function without(user: object, link: Link | undefined): Link | undefined {
 function switchOn(): (() => void) | undefined {
   const Storage = storageClass();
   if (!Storage) {
-    runtime.lostScopeHint = ' This runtime has no AsyncLocalStorage, so a scope ends at the first await.';
+    runtime.lostScopeHint = ` This runtime has no AsyncLocalStorage, so a scope ends at the first await.${STORAGE_HINT}`;
     return undefined;
   }
+  runtime.lostScopeHint = '';
   // The class is the one thing that Jest's test files have in common: each has globals of its own.
   const shared = (Reflect.get(Storage, SHARED) ?? { storage: new Storage(), users: 0 }) as {
     storage: AsyncLocalStorage<Link>;
@@ -47,9 +44,10 @@ function switchOn(): (() => void) | undefined {
   Reflect.defineProperty(Storage, SHARED, { value: shared });
   const { storage } = shared;
   shared.users++;
+  const getStore = (): Link | undefined => storage.getStore();
   const user = {
     get(): Context | undefined {
-      let link = storage.getStore();
+      let link = storage.getStore() ?? ambient[AMBIENT_SCOPE]?.(getStore);
       while (link !== undefined && link.user !== user) link = link.next;
       return link?.context;
     },
@@ -73,9 +71,12 @@ function switchOn(): (() => void) | undefined {
 
 /** Keeps the storage on until the returned function is called. */
 export function followAwaits(): () => void {
-  if (holds.count++ === 0) holds.switchOff = switchOn();
+  holds.count++;
+  holds.switchOff ??= switchOn();
   return () => {
-    if (--holds.count === 0) holds.switchOff?.();
+    if (--holds.count > 0) return;
+    holds.switchOff?.();
+    holds.switchOff = undefined;
   };
 }
 
@@ -83,5 +84,6 @@ export function followAwaits(): () => void {
 export function followAwaitsForGood(): void {
   if (holds.isForGood) return;
   followAwaits();
-  holds.isForGood = true;
+  // On Cloudflare Workers the class may turn up a moment later.
+  holds.isForGood = holds.switchOff !== undefined;
 }

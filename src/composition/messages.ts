@@ -39,3 +39,13 @@ export function unsound(errors: readonly PortwireError[]): PortwireError {
   const message = `The composition has ${errors.length === 1 ? 'a fault' : `${errors.length} faults`}:${bullets(errors.map(textOf))}`;
   return new PortwireError('INVALID_COMPOSITION', message, { path: errors[0]?.path ?? [], errors });
 }
+
+export function secondReplaceable(first: string, second: string): PortwireError {
+  const remedy = 'To replace one resets the whole container. Start one root with the modules of both.';
+  return invalid(`Both ${first} and ${second} start an application with the option replace.`, remedy);
+}
+
+export function forgottenByReplacement(names: readonly string[]): string {
+  const remedy = 'Register that in a module of the root, so that the new application has it too.';
+  return `portwire: the reload has forgotten ${names.join(', ')}, registered before root.start().\n${remedy}`;
+}

@@ -1,7 +1,7 @@
 import { activityOf } from '../async/activity.js';
 import { Task } from '../async/task.js';
 import { currentContainer } from '../container/context.js';
-import { createContainer } from '../container/model.js';
+import { type Container, createContainer } from '../container/model.js';
 import type { Key } from '../container/token.js';
 import { allOrNothing } from '../lifecycle/changes.js';
 import { stopContainer, type StopOptions } from '../lifecycle/stop.js';
@@ -9,7 +9,8 @@ import { ASYNC_DISPOSE } from '../shutdown/stop-hook.js';
 import { loadAll, loadNow, type Plan } from './load.js';
 import { invalidDefinition, unknownProfile } from './messages.js';
 import { assertFields, assertKeys, type ModuleSource } from './module.js';
-import { startContainer, type StartOptions } from './start.js';
+import { startInPlaceOf } from './replace.js';
+import { assertStartOptions, startContainer, type StartOptions } from './start.js';
 import { verify } from './verify.js';
 
 /** A started application. */
@@ -17,6 +18,11 @@ export interface App {
   /** Like `stop()`, but always for this application, even after `reset()`. */
   stop(options?: StopOptions): Promise<void>;
   [Symbol.asyncDispose](): Promise<void>;
+}
+
+interface RootStartOptions extends StartOptions {
+  /** For hot reload: `import.meta.url`, or any name. What was started with the same one before is stopped and reset first. */
+  readonly replace?: string | undefined;
 }
 
 /** The name of a profile. A root without profiles takes none. */
@@ -29,7 +35,7 @@ export interface CompositionRoot<P extends string = never> {
   /** Checks `requires`, `deps` and aliases in a throwaway container. It does not see `inject` calls. */
   verify(...profile: ProfileArgument<P>): Promise<void>;
   /** Like `start()`, with the root's modules, then the profile's. */
-  start(...args: [...ProfileArgument<P>, options?: StartOptions]): Promise<App>;
+  start(...args: [...ProfileArgument<P>, options?: RootStartOptions]): Promise<App>;
 }
 
 /** Defines an application: the modules that it always has, those of each profile, and the keys that it requires. */
@@ -59,9 +65,13 @@ export function defineCompositionRoot<P extends string = never>(definition: {
       });
     },
     verify: async (profile?: unknown) => verifyPlan(planFor(profile)),
-    async start(profile?: unknown, options?: StartOptions) {
-      const container = currentContainer();
-      await startContainer(container, planFor(profile), options);
+    async start(profile?: unknown, options: RootStartOptions = {}) {
+      const plan = planFor(profile);
+      assertStartOptions(options, { replace: ['string'] });
+      const start = (target: Container): Promise<void> => startContainer(target, plan, options);
+      let container = currentContainer();
+      if (options.replace === undefined) await start(container);
+      else container = await startInPlaceOf(options.replace, start);
       return {
         stop: (how?: StopOptions) => stopContainer(container, how),
         [ASYNC_DISPOSE]: () => stopContainer(container),

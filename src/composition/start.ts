@@ -16,13 +16,17 @@ export interface StartOptions extends StageOptions {
  * Loads the modules, verifies what is declared, builds async, eager and required singletons, and runs the hooks in
  * the order of the real dependencies. A later call starts only what is new. A call that fails is rolled back.
  */
-export function start(options?: StartOptions): Promise<void> {
-  return startContainer(currentContainer(), { modules: [], requires: [] }, options);
+export async function start(options: StartOptions = {}): Promise<void> {
+  assertStartOptions(options);
+  await startContainer(currentContainer(), { modules: [], requires: [] }, options);
 }
 
-export async function startContainer(container: Container, plan: Plan, options: StartOptions = {}): Promise<void> {
-  assertFields('options of start', options, { modules: ['array'], timeout: ['number'], signal: ['object'] });
+export function assertStartOptions(options: StartOptions, more?: Record<string, string[]>): void {
+  assertFields('options of start', options, { modules: ['array'], timeout: ['number'], signal: ['object'], ...more });
   assertTimeout(options.timeout ?? Infinity);
+}
+
+export async function startContainer(container: Container, plan: Plan, options: StartOptions): Promise<void> {
   await new StartAttempt(container).run(async (task, onReady) => {
     await loadAll({ ...plan, modules: [...plan.modules, ...(options.modules ?? [])] }, task);
     task.throwIfCancelled();

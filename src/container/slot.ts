@@ -82,6 +82,11 @@ export function slotOfClass(type: unknown): Slot {
   return slot;
 }
 
+/** Makes a class the same key as the one whose slot this is. */
+export function giveSlot(type: object, slot: Slot): void {
+  classSlots.set(type, slot);
+}
+
 export function slotOf(key: unknown): Slot {
   const slot = findSlot(key);
   if (slot === undefined) throw invalidKey(key, currentPath());

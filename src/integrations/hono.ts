@@ -58,6 +58,7 @@ async function serve(
     signal.addEventListener('abort', life.abort.bind(life));
     if (signal.aborted) life.abort();
   }
+  if (!exchange) keepPlatformAlive(context, life);
   holdForWaitUntil(context, life);
   const wholeBodies = noteWholeBodies(context);
   await next();
@@ -77,6 +78,18 @@ function isPartOf({ req, env }: Context, outer: Context): boolean {
   return isMounted && req.method === outer.req.method && (req.path === '/' || outer.req.path.endsWith(req.path));
 }
 
+/** Cloudflare Workers cuts off whatever still runs after the response, unless `waitUntil` has been told of it. */
+function keepPlatformAlive(context: Context, life: RequestLife): void {
+  let platform: Partial<Context['executionCtx']>;
+  try {
+    platform = context.executionCtx;
+  } catch {
+    // Hono's getter throws where the platform has no such object.
+    return;
+  }
+  platform.waitUntil?.(life.closed());
+}
+
 /** The platform's own object may serve other requests too, so it is left as it is. */
 function holdForWaitUntil(context: Context, life: RequestLife): void {
   const get = (platform: Context['executionCtx'], key: PropertyKey): unknown => {
@@ -88,7 +101,7 @@ function holdForWaitUntil(context: Context, life: RequestLife): void {
     };
   };
   for (const name of ['executionCtx', 'event']) {
-    // Hono's getter throws where the platform has no such object.
+    // Not read before the user does, since it may throw.
     const original = (): Context['executionCtx'] =>
       Reflect.get(Object.getPrototypeOf(context) as object, name, context) as Context['executionCtx'];
     Object.defineProperty(context, name, { configurable: true, get: () => new Proxy(original(), { get }) });

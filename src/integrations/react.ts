@@ -1,3 +1,4 @@
+'use client';
 import { inject, type Key, PortwireError } from 'portwire';
 import type { ReactElement, ReactNode } from 'react';
 import * as React from 'react';

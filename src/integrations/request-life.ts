@@ -58,11 +58,18 @@ export class RequestLife {
   private outcome: StopOutcome = { failed: false };
   private timer: ReturnType<typeof setTimeout> | undefined = undefined;
   private status: 'open' | 'aborted' | 'closed' = 'open';
-  private onClosed: (() => void) | undefined = undefined;
+  private closing: Promise<void> | undefined = undefined;
+  /** Present if someone began to wait before the scope closed. Most requests need no such promise. */
+  private awaited: Promise<void> | undefined = undefined;
+  private onClosing: ((closing: Promise<void>) => void) | undefined = undefined;
 
   constructor(options: RequestScopeOptions) {
     this.options = options;
-    if (hasScope('request')) injectOptional(Closings)?.push(new Promise((resolve) => (this.onClosed = resolve)));
+    if (hasScope('request')) injectOptional(Closings)?.push(this.closed());
+  }
+
+  get isOpen(): boolean {
+    return this.status !== 'closed';
   }
 
   get isAborted(): boolean {
@@ -82,6 +89,11 @@ export class RequestLife {
       }
       return next();
     });
+  }
+
+  /** Resolves once the scope has closed, and its disposers have ended. */
+  closed(): Promise<void> {
+    return this.closing ?? (this.awaited ??= new Promise((resolve) => (this.onClosing = resolve)));
   }
 
   /** Keeps the scope open until the returned function is called. */
@@ -151,8 +163,8 @@ export class RequestLife {
     if (this.status === 'closed') return;
     this.status = 'closed';
     clearTimeout(this.timer);
-    const closing = this.scope.close(this.outcome).catch(this.options.onError ?? console.error);
-    if (this.onClosed) void closing.finally(this.onClosed);
+    this.closing = this.scope.close(this.outcome).catch(this.options.onError ?? console.error);
+    this.onClosing?.(this.closing);
   }
 }
 

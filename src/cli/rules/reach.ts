@@ -25,6 +25,7 @@ export class Reach {
   readonly wiring: Wiring;
   readonly registrations = new Map<ModelKey, Registration[]>();
   readonly decorations = new Map<ModelKey, (() => Unit)[]>();
+  readonly routes: (() => Unit)[] = [];
   readonly handedOver = new Set<ModelKey>();
   readonly doubts = new Set<Doubt>();
   readonly faults = new Set<Extract<Effect, { type: 'fault' }>>();
@@ -160,6 +161,7 @@ export class Reach {
     if (effect.type === 'start') this.starts = true;
     else if (effect.type === 'fault') this.faults.add(effect);
     else if (effect.type === 'handover') this.handedOver.add(effect.key);
+    else if (effect.type === 'route') this.routes.push(effect.unit);
     else if (effect.type === 'decoration') append(this.decorations, effect.key, effect.unit);
     else if (effect.type === 'registration') this.addRegistration(effect);
     else {

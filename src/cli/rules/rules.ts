@@ -10,6 +10,7 @@ import { asAtRunTime, type Finding } from './finding.js';
 import { injectionsOf } from './injections.js';
 import { injectedTooEarly } from './order.js';
 import { pathOf, type Reach } from './reach.js';
+import { unshared } from './unshared.js';
 
 export type TestOnly = (file: string) => boolean;
 
@@ -20,6 +21,7 @@ export function findFaults(reach: Reach, isTestOnly: TestOnly): Finding[] {
     ...doubled(reach),
     ...knotted(reach),
     ...testOnly(reach, isTestOnly),
+    ...unshared(reach),
     ...unknowable(reach),
   ];
 }

@@ -2,14 +2,13 @@
 // written in terms of those, and says only what the real code does to the wiring.
 
 const requestScope = `
-  import { createInjectionToken } from 'portwire';
-  declare const opaque;
-  export const CurrentRequest = createInjectionToken('CurrentRequest', { useFactory: opaque, lifetime: 'scoped' });`;
+  declare const createOwnToken, opaque;
+  export const CurrentRequest = createOwnToken('CurrentRequest', { useFactory: opaque, lifetime: 'scoped' });`;
 
 const LIBRARY: Readonly<Partial<Record<string, string>>> = {
   portwire: `
     export declare const createInjectionToken, createMultiToken, register, contribute, registerInScope, decorate, reset,
-      inject, injectOptional, injectLazy, injectAsync, isRegistered, defineModule, defineCompositionRoot, start;
+      inject, injectOptional, injectLazy, injectAsync, isRegistered, defineModule, defineCompositionRoot, start, share;
     export const Token = createInjectionToken;
     export const runInScope = (fn) => fn();
     export const createScope = () => ({ run: runInScope });
@@ -27,11 +26,14 @@ const LIBRARY: Readonly<Partial<Record<string, string>>> = {
   'portwire/hono': requestScope,
 
   'portwire/lambda': `
-    import { createInjectionToken } from 'portwire';
-    declare const opaque;
-    export const LambdaEvent = createInjectionToken('LambdaEvent', { useFactory: opaque, lifetime: 'scoped' });
-    export const LambdaContext = createInjectionToken('LambdaContext', { useFactory: opaque, lifetime: 'scoped' });
+    declare const createOwnToken, opaque;
+    export const LambdaEvent = createOwnToken('LambdaEvent', { useFactory: opaque, lifetime: 'scoped' });
+    export const LambdaContext = createOwnToken('LambdaContext', { useFactory: opaque, lifetime: 'scoped' });
     export const createHandler = (root, profile, handler) => { root.start(profile); return handler; };`,
+
+  'portwire/next': `
+    declare const route;
+    export const requestScope = (root, profile) => { root.start(profile); return route; };`,
 
   'portwire/react': `export { inject as useInject } from 'portwire';`,
 
@@ -39,8 +41,8 @@ const LIBRARY: Readonly<Partial<Record<string, string>>> = {
 
   'portwire/config': `
     import { createInjectionToken, defineModule, register } from 'portwire';
-    declare const opaque;
-    export const Config = createInjectionToken('Config', { useFactory: opaque });
+    declare const createOwnToken, opaque;
+    export const Config = createOwnToken('Config', { useFactory: opaque });
     export const createConfigToken = (name) => createInjectionToken(name, { useFactory: opaque, deps: [Config] });
     export const configModule = () => defineModule({ name: 'portwire/config', requires: [Config], register() { register(Config, { useFactory: opaque }); } });`,
 
@@ -52,10 +54,9 @@ const LIBRARY: Readonly<Partial<Record<string, string>>> = {
     export const injectLogger = () => { injectLazy(Config); return opaque(); };`,
 
   'portwire/events': `
-    import { createInjectionToken } from 'portwire';
-    declare const opaque;
+    declare const createOwnToken, opaque;
     export declare const listen;
-    export const EventBus = createInjectionToken('EventBus', { useFactory: opaque });`,
+    export const EventBus = createOwnToken('EventBus', { useFactory: opaque });`,
 
   'portwire/tsyringe': `import { container } from 'tsyringe'; export const getTsyringeContainer = () => container;`,
 

@@ -41,6 +41,7 @@ export class State {
   readonly escaped = new Map<string, () => Unit>();
   readonly ids = new Map<unknown, number>();
   readonly providers = new Map<Key, Provider[]>();
+  readonly sharedTokens = new Map<string, Value>();
   readonly results = new Map<Provider, Value>();
   readonly modules = new Set<Struct>();
   /** Loaded modules whose hooks no start has run yet. */

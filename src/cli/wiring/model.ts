@@ -7,6 +7,8 @@ export interface ModelKey {
   readonly kind: 'token' | 'class' | 'external';
   readonly name: string;
   readonly multi?: boolean;
+  /** It is the same key in every bundle. */
+  readonly isShared?: boolean;
   readonly defaults?: readonly Provider[];
 }
 
@@ -100,6 +102,8 @@ export type Effect =
         | { readonly type: 'decoration'; readonly key: ModelKey; readonly unit: () => Unit }
         /** Code that is not read got the key, and may register or inject it. */
         | { readonly type: 'handover'; readonly key: ModelKey }
+        /** Code that Next.js runs from a bundle that may not be the root's. */
+        | { readonly type: 'route'; readonly unit: () => Unit }
         | { readonly type: 'start' }
         | { readonly type: 'fault'; readonly problem: string; readonly remedy: string }
       ));

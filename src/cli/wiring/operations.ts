@@ -22,7 +22,9 @@ function createToken(multi: boolean): Operation {
   return ([name, provider = UNDEFINED], frame) => {
     const { site } = frame;
     const variable = ts.findAncestor(site, ts.isVariableDeclaration)?.name.getText() ?? '(computed name)';
-    const token: Token = { kind: 'token', name: textOf(name) ?? variable, node: site, multi, defaults: [] };
+    const text = textOf(name);
+    const hasComputedName = text === undefined;
+    const token: Token = { kind: 'token', name: text ?? variable, hasComputedName, node: site, multi, defaults: [] };
     frame.run.state.creations++;
     // What is in doubt about a default matters only if it serves.
     const unit = createUnit();
@@ -92,6 +94,8 @@ function registration(how: Registration['how']): Operation {
 export const OPERATIONS: Record<string, Operation> = {
   createInjectionToken: createToken(false),
   createMultiToken: createToken(true),
+  // All bundles get portwire's own tokens from its one copy.
+  createOwnToken: (...args) => Object.assign(createToken(false)(...args), { isShared: true }),
   register: registration('register'),
   contribute: registration('contribute'),
   override: registration('override'),
@@ -124,6 +128,24 @@ export const OPERATIONS: Record<string, Operation> = {
     });
     if (!isKnown) doubt(frame, 'UNKNOWN_KEY', 'The key that is decorated here is computed.');
     return UNDEFINED;
+  },
+
+  share([key = UNKNOWN], { run: { state } }) {
+    if (key.kind !== 'token' && key.kind !== 'class') return key;
+    key.isShared = true;
+    if (key.kind === 'class' || key.hasComputedName) return key;
+    if (!state.sharedTokens.has(key.name)) state.sharedTokens.set(key.name, key);
+    return state.sharedTokens.get(key.name) ?? key;
+  },
+
+  /** Wraps a page, a route handler or an action of Next.js. */
+  route([handler = UNKNOWN], frame) {
+    const unit = recordLater({ ...frame, eager: false, branch: { why: 'in a request' } }, (inner) => {
+      inner.run.escape(handler, inner);
+      return UNDEFINED;
+    });
+    emit(frame, { type: 'route', unit });
+    return handler;
   },
 
   reset(_, { run: { state } }) {

@@ -32,6 +32,7 @@ export interface Class {
   readonly node: ts.ClassLikeDeclaration;
   readonly environment: Environment;
   readonly base: Value | undefined;
+  isShared?: boolean;
   /** Its static fields. */
   readonly properties: Map<string, Value>;
 }
@@ -58,7 +59,9 @@ export interface Token {
   readonly kind: 'token';
   readonly name: string;
   readonly node: ts.Node;
+  readonly hasComputedName: boolean;
   readonly multi: boolean;
+  isShared?: boolean;
   defaults: Provider[];
 }
 

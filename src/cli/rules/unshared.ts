@@ -1,0 +1,32 @@
+// Under Next.js a route has its own copy of each file, and so of each key that is not shared.
+import type { Finding } from './finding.js';
+import { injectionsOf } from './injections.js';
+import type { Reach } from './reach.js';
+
+/** A key that only routes use, and that has no registration, is served by its default in each of them. That is no fault. */
+export function unshared(reach: Reach): Finding[] {
+  if (!reach.routes.length) return [];
+  const ofServices = new Set([...reach.demands].flatMap(([{ key }, trail]) => (trail.before ? [key] : [])));
+  const inRoutes = injectionsOf(
+    reach.routes.map((unit) => unit()),
+    true,
+  );
+  return inRoutes.flatMap(({ key, site }): Finding[] => {
+    const isOfRoot = ofServices.has(key) || reach.registrationsOf(key, 'register', 'contribute').length > 0;
+    if (key.isShared || key.kind === 'external' || !isOfRoot) return [];
+    return [
+      {
+        severity: 'error',
+        code: 'UNSHARED_KEY',
+        message: `${key.name} is not shared, so it is another key here than in the bundle that started the application.`,
+        remedy:
+          key.kind === 'class'
+            ? `After the class, call share(${key.name}, '${key.name}').`
+            : 'Wrap the call that makes the token in share().',
+        site,
+        path: [key.name],
+        keys: [key],
+      },
+    ];
+  });
+}

@@ -1,0 +1,85 @@
+// Keys that stay the same when their file is evaluated more than once, as Next.js does for each of its bundles.
+import { bindingIn, setBinding } from '../container/bindings.js';
+import { currentContainer } from '../container/context.js';
+import { fault, invalidKey } from '../container/messages.js';
+import type { Slot } from '../container/model.js';
+import { injectorOf } from '../container/registry.js';
+import { findSlot, giveSlot } from '../container/slot.js';
+import { listenTo } from './extensions.js';
+
+type Class = abstract new (...args: never[]) => unknown;
+
+const tokens = /* @__PURE__ */ new Map<string, Slot>();
+const classes = /* @__PURE__ */ new Map<string, Slot>();
+const events = /* @__PURE__ */ new Map<string, object>();
+
+/**
+ * Makes a class one key with every other class that is shared under `name`, and has `instanceof` accept the instances
+ * of them all. The name is needed because a minifier changes the class's own.
+ */
+export function share<C extends Class>(type: C, name: string): C;
+/**
+ * Gives the one token, or event, that is shared under this one's name, as `Symbol.for` gives the one symbol. Use the
+ * result in place of the argument.
+ */
+export function share<K extends { readonly name: string }>(key: K & (K extends Class ? never : unknown)): K;
+export function share(key: { readonly name: string }, name?: string): object {
+  const slot = findSlot(key);
+  if (slot && typeof key === 'function') return shareClass(key, slot, name);
+  if (slot) return shareToken(slot);
+  if (typeof key !== 'object' || !('name' in Object(key)) || 'defaultProvider' in key) throw invalidKey(key, []);
+  return firstOf(events, key.name, key);
+}
+
+function firstOf<T>(shared: Map<string, T>, name: string, candidate: T): T {
+  if (!shared.has(name)) shared.set(name, candidate);
+  return shared.get(name) as T;
+}
+
+/**
+ * An edit may have changed the default, so the later one wins. But an application that is wired keeps the one from its own
+ * bundle until `reset()`, since a default injects the keys of the bundle that it comes from.
+ */
+function shareToken(slot: Slot): object {
+  const first = firstOf(tokens, slot.name, slot);
+  if (first === slot) return first.key;
+  const takeDefault = (): void => {
+    first.fallback = slot.fallback;
+    first.assertRegistrable = slot.assertRegistrable;
+    Reflect.set(first.key, 'defaultProvider', Reflect.get(slot.key, 'defaultProvider'));
+  };
+  const container = currentContainer();
+  const present = bindingIn(container, first);
+  if (container.bindings.some(({ implicit }) => !implicit) || (present && injectorOf(present))) {
+    listenTo(container, 'onReset', takeDefault);
+  } else {
+    takeDefault();
+    // A start that failed has left the old default behind.
+    setBinding(container, first, undefined);
+  }
+  return first.key;
+}
+
+function shareClass(type: object, slot: Slot, name: string | undefined): object {
+  if (typeof name !== 'string' || name === '') {
+    const remedy = `Give it one, since a minifier changes its own: share(${slot.name}, '${slot.name}').`;
+    throw fault('INVALID_KEY', `The class ${slot.name} is shared without a name.`, [slot.name], remedy);
+  }
+  const first = firstOf(classes, name, slot);
+  // Errors then show the name that the user wrote. An edit may have added a decorator.
+  Object.assign(first, { name });
+  first.decoratedAs = undefined;
+  giveSlot(type, first);
+
+  const mark = Symbol.for(`portwire.class:${name}`);
+  Object.defineProperty((type as Class).prototype, mark, { value: true });
+  if (!Object.hasOwn(type, Symbol.hasInstance)) {
+    Object.defineProperty(type, Symbol.hasInstance, {
+      // A subclass inherits this method, and must not accept the instances of its base.
+      value(this: Class, value: unknown): boolean {
+        return (this === type && mark in Object(value)) || Function.prototype[Symbol.hasInstance].call(this, value);
+      },
+    });
+  }
+  return type;
+}

@@ -1,0 +1,20 @@
+// What portwire/next uses of Next.js, which is too large to be installed for the compiler alone. The platform suite runs the real one.
+declare module 'next/server' {
+  export function after(task: () => unknown): void;
+  export function connection(): Promise<void>;
+}
+
+declare module 'next/dist/server/app-render/work-async-storage.external.js' {
+  /** One for each request, and for each page that is rendered ahead of time. */
+  export interface WorkStore {
+    /** What `after()` calls. */
+    readonly afterContext: { after(task: unknown, ...rest: unknown[]): void };
+    /** Runs `fn` outside the request. */
+    runInCleanSnapshot<R>(fn: () => R): R;
+  }
+  export const workAsyncStorage: { getStore(): WorkStore | undefined };
+}
+
+declare module 'next/dist/server/app-render/work-unit-async-storage.external.js' {
+  export const workUnitAsyncStorage: { getStore(): { readonly type: string; readonly phase: string } | undefined };
+}

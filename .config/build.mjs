@@ -40,7 +40,7 @@ const conditionalPolyfill = {
 };
 
 /** These files have a second form for browsers or for Cloudflare Workers. The user's bundler chooses, by "imports" in package.json. */
-const BY_PLATFORM = ['async-hooks', 'polyfill', 'under-node'];
+const BY_PLATFORM = ['imported-storage', 'polyfill', 'under-node'];
 const byPlatform = {
   name: 'by-platform',
   resolveId(id) {
@@ -96,7 +96,7 @@ await build({
   input: {
     ...inputOf(entries.filter(({ shakeable }) => shakeable)),
     ...Object.fromEntries(
-      [...BY_PLATFORM, 'browser/under-node', 'workerd/async-hooks', 'once-per-process'].map((name) => [
+      [...BY_PLATFORM, 'browser/under-node', 'workerd/imported-storage', 'once-per-process'].map((name) => [
         `interop/${name}`,
         `src/interop/${name}.ts`,
       ]),

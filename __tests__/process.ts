@@ -13,7 +13,7 @@ export async function freePort() {
   return port;
 }
 
-/** A program that keeps running. `log()` lists what it has printed as `LOG text;`. */
+/** A program that keeps running. `log()` lists what it has printed as `LOG text;`, but not where an error quotes the source. */
 export function launch(command, args, { cwd, env = {} }) {
   const child = spawn(command, args, {
     cwd,
@@ -26,7 +26,7 @@ export function launch(command, args, { cwd, env = {} }) {
     child,
     exited,
     printed: '',
-    log: () => [...program.printed.matchAll(/LOG (.*?);/g)].map(([, text]) => text),
+    log: () => [...program.printed.matchAll(/(?<!['`])LOG (.*?);/g)].map(([, text]) => text),
     waitFor: (condition) =>
       until(condition).catch((error) => Promise.reject(new Error(`${error.message}\n${program.printed}`))),
     /** Also ends the processes that it has started. */

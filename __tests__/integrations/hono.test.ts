@@ -29,25 +29,28 @@ beforeEach(() => {
 test.each([
   ['executionCtx', {}],
   ['event', { respondWith: () => undefined }],
-])('the scope lasts through waitUntil of c.%s, and the platform still gets the work', async (name, fields) => {
-  class Platform {
-    readonly #work = [];
-    readonly props = 'props';
-    waitUntil(work) {
-      this.#work.push(work);
+])(
+  'the scope lasts through waitUntil of c.%s, and the platform gets the work and the closing',
+  async (name, fields) => {
+    class Platform {
+      readonly #work = [];
+      readonly props = 'props';
+      waitUntil(work) {
+        this.#work.push(work);
+      }
+      all() {
+        return Promise.all(this.#work);
+      }
     }
-    all() {
-      return Promise.all(this.#work);
-    }
-  }
-  const platform = Object.assign(new Platform(), fields);
-  app.get('/', (c) => {
-    c[name].waitUntil(sleep(20).then(() => c[name].waitUntil(sleep(20).then(() => seen.open(isOpen())))));
-    return c.text(`${c[name].props} ${typeof c[name].all().then}`);
-  });
-  expect(await (await app.request('/', {}, {}, platform)).text()).toBe('props function');
-  expect([await seen, await ended(), (await platform.all()).length]).toEqual([true, ['ok'], 2]);
-});
+    const platform = Object.assign(new Platform(), fields);
+    app.get('/', (c) => {
+      c[name].waitUntil(sleep(20).then(() => c[name].waitUntil(sleep(20).then(() => seen.open(isOpen())))));
+      return c.text(`${c[name].props} ${typeof c[name].all().then}`);
+    });
+    expect(await (await app.request('/', {}, {}, platform)).text()).toBe('props function');
+    expect([await seen, await ended(), (await platform.all()).length]).toEqual([true, ['ok'], 3]);
+  },
+);
 
 test('where there is no executionCtx, reading it throws as before', async () => {
   app.get('/', (c) => c.json(c.executionCtx));

@@ -4,7 +4,7 @@ import type { AsyncLocalStorage } from 'node:async_hooks';
 import { ambient, AMBIENT_SCOPE } from '../ambient-scope.js';
 import { runtime } from '../container/context.js';
 import type { Context } from '../container/model.js';
-import { STORAGE_HINT, storageClass } from '../interop/async-hooks.js';
+import { importedStorage, STORAGE_HINT } from '../interop/imported-storage.js';
 
 /** What the shared storage holds: a list with one context for each copy. Other versions read this shape too. */
 interface Link {
@@ -19,6 +19,14 @@ const holds: { count: number; isForGood: boolean; switchOff?: (() => void) | und
   isForGood: false,
 };
 
+let Imported: typeof AsyncLocalStorage | undefined;
+
+/** Found without an import, so that a browser bundle needs no shim. */
+function storageClass(): typeof AsyncLocalStorage | undefined {
+  const host = globalThis as { process?: Partial<NodeJS.Process>; AsyncLocalStorage?: typeof AsyncLocalStorage };
+  return Imported ?? (host.process?.getBuiltinModule?.('node:async_hooks') ?? host).AsyncLocalStorage;
+}
+
 export function canFollowAwaits(): boolean {
   return !!storageClass();
 }
@@ -31,11 +39,7 @@ function without(user: object, link: Link | undefined): Link | undefined {
 /** Gives the function that switches it off again. */
 function switchOn(): (() => void) | undefined {
   const Storage = storageClass();
-  if (!Storage) {
-    runtime.lostScopeHint = ` This runtime has no AsyncLocalStorage, so a scope ends at the first await.${STORAGE_HINT}`;
-    return undefined;
-  }
-  runtime.lostScopeHint = '';
+  if (!Storage) return undefined;
   // The class is the one thing that Jest's test files have in common: each has globals of its own.
   const shared = (Reflect.get(Storage, SHARED) ?? { storage: new Storage(), users: 0 }) as {
     storage: AsyncLocalStorage<Link>;
@@ -80,10 +84,15 @@ export function followAwaits(): () => void {
   };
 }
 
-/** For scopes and isolates: a callback that outlives one must still find that it has ended. */
-export function followAwaitsForGood(): void {
-  if (holds.isForGood) return;
-  followAwaits();
-  // On Cloudflare Workers the class may turn up a moment later.
-  holds.isForGood = holds.switchOff !== undefined;
+/** For scopes and isolates: a callback that outlives one must still find that it has ended. Tells whether it is on. */
+export function followAwaitsForGood(): boolean {
+  if (holds.isForGood) return true;
+  // On Cloudflare Workers the class turns up a moment after the load, so a later call looks again.
+  Imported = importedStorage();
+  holds.isForGood = canFollowAwaits();
+  if (holds.isForGood) followAwaits();
+  runtime.lostScopeHint = holds.isForGood
+    ? ''
+    : ` This runtime has no AsyncLocalStorage, so a scope ends at the first await.${STORAGE_HINT}`;
+  return holds.isForGood;
 }

@@ -30,14 +30,30 @@ export async function followBody(context: Context, life: RequestLife, isOnNode: 
   const source = sourceOnNode(response);
   if ((source && isWhole(source.body)) || !response.body) return;
   const { status, statusText, headers } = response;
+  const length = lengthOnWorkers(response.body);
   const reader = response.body.getReader() as Reader;
   const reads: Read[] = [];
   const isFramed = !!source || headers.has('content-length') || headers.has('transfer-encoding');
   const whole = isFramed ? undefined : await readIfWhole(reader, reads);
-  const body = whole ?? follow(reader, reads, life, isOnNode);
+  const body = whole ?? follow(reader, reads, life, { isOnNode, length });
   // Hono would merge the headers of the response that is replaced.
   context.res = undefined;
-  context.res = new Response(body, { status, statusText, headers: source ? source.headers : headers });
+  // On Cloudflare Workers a response hides whether its body is compressed already, so the response itself is passed.
+  context.res = new Response(body, source ? { status, statusText, headers: source.headers } : response);
+}
+
+/** Cloudflare Workers takes Content-Length from the stream, as of an R2 object, and shows it only to `util.inspect`. */
+function lengthOnWorkers(body: ReadableStream): bigint | undefined {
+  const keys = Object.getOwnPropertySymbols(Object.getPrototypeOf(body));
+  const key = keys.find(({ description }) => description === 'length');
+  return key && (Reflect.get(body, key) as bigint | undefined);
+}
+
+function withLength(body: ReadableStream<Uint8Array>, length: bigint | undefined): ReadableStream<Uint8Array> {
+  const { FixedLengthStream } = globalThis as {
+    FixedLengthStream?: new (length: bigint) => TransformStream<Uint8Array, Uint8Array>;
+  };
+  return FixedLengthStream && length !== undefined ? body.pipeThrough(new FixedLengthStream(length)) : body;
 }
 
 /** The Response class of @hono/node-server keeps body and headers as they were given, until somebody reads `body`. */
@@ -66,7 +82,12 @@ async function readIfWhole(reader: Reader, reads: Read[]): Promise<Uint8Array | 
 }
 
 /** It reads a little ahead, so that a short body ends even if nobody reads it. */
-function follow(reader: Reader, reads: Read[], life: RequestLife, isOnNode: boolean): ReadableStream<Uint8Array> {
+function follow(
+  reader: Reader,
+  reads: Read[],
+  life: RequestLife,
+  { isOnNode, length }: { isOnNode: boolean; length: bigint | undefined },
+): ReadableStream<Uint8Array> {
   // Nobody reads or cancels the body of an answer to HEAD, nor one that other middleware has replaced.
   const release = isOnNode ? life.holdLoosely() : life.holdIf(() => stream.locked);
   let isCancelled = false;
@@ -89,9 +110,10 @@ function follow(reader: Reader, reads: Read[], life: RequestLife, isOnNode: bool
     // If so, whoever writes the stream may go on for a while, and nothing tells when it is done.
     return life.isAborted ? reader.cancel(reason) : reader.cancel(reason).finally(release);
   };
-  const stream: ReadableStream<Uint8Array> = new ReadableStream(
+  const source = new ReadableStream<Uint8Array>(
     { pull: (controller) => life.run(() => pull(controller)), cancel: (reason) => life.run(() => cancel(reason)) },
     { highWaterMark: 2 },
   );
+  const stream = withLength(source, length);
   return stream;
 }

@@ -15,15 +15,26 @@ export function stopSignal(): Signal {
   const container = currentContainer();
   const { stopping, phase } = activityOf(container);
   if (stopping !== undefined || phase === 'stopped') return AbortSignal.abort(interruptedBy('stop()'));
-  return (holderOf(container).controller ??= controllerForMany()).signal;
+  const holder = holderOf(container);
+  holder.controller = ifUsable(holder.controller) ?? controllerForMany();
+  return holder.controller.signal;
 }
 
 /** Its listeners are no part of the caller of `stop()`, whose scope may be that of a request. */
 export function abortStopSignal(container: Container, reason: Error): void {
   const holder = holderOf(container);
-  const { controller } = holder;
+  const controller = ifUsable(holder.controller);
   holder.controller = undefined;
   within({ ref: currentContext().ref, scope: undefined, task: undefined }, () => controller?.abort(reason));
+}
+
+/** On Cloudflare Workers a signal may belong to the request that made it, and then throws in any other. */
+function ifUsable(controller: AbortController | undefined): AbortController | undefined {
+  try {
+    return controller?.signal.aborted === false ? controller : undefined;
+  } catch {
+    return undefined;
+  }
 }
 
 /** Node takes more than ten listeners for a leak, and here each open connection may have one. */

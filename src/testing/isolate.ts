@@ -1,4 +1,4 @@
-import { canFollowAwaits, followAwaitsForGood } from '../async/storage.js';
+import { followAwaitsForGood } from '../async/storage.js';
 import { currentContainer, runtime, within } from '../container/context.js';
 import { createContainer } from '../container/model.js';
 import { callUser } from '../features/thenable.js';
@@ -17,8 +17,7 @@ export interface IsolateOptions {
  * Concurrent tests use the same global `register`, `inject` and `reset`, and never see one another.
  */
 export async function isolate<R>(fn: () => R, options?: IsolateOptions): Promise<Awaited<R>> {
-  if (!canFollowAwaits()) throw cannotIsolate();
-  followAwaitsForGood();
+  if (!followAwaitsForGood()) throw cannotIsolate();
   const ref = { container: createContainer(), fallbackTask: undefined };
   if (options?.inherit) inheritWiring(currentContainer(), ref.container);
   tellOfPassedOver(ref, currentContainer(), !!options?.inherit);

@@ -1,11 +1,11 @@
-import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { cpSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import express from 'express';
 import { useBrowser } from '../browser';
 import { pack, projectWith } from '../package/support';
-import { bin, output, ROOT, until, write } from '../support';
+import { edit, launch } from '../process';
+import { bin, output, ROOT, write } from '../support';
 
 const open = useBrowser();
 let cwd;
@@ -78,34 +78,35 @@ describe.each([
   });
 });
 
-test("under Vite's dev server, a root that stops and resets first can be evaluated again", async () => {
-  const rootWith = (text) => `
-    import { defineCompositionRoot, inject, register, reset, stop } from 'portwire';
-    import { Api, log } from './ports';
-    const api = { name: 'api', register: () => register(Api, { useValue: '${text}', onStop: (old) => log.push('stop ' + old) }) };
-    if (import.meta.hot) { await stop(); reset(); }
-    await defineCompositionRoot({ modules: [api] }).start();
-    log.push(inject(Api));
-    import.meta.hot.accept();`;
+test.each([
+  ['has the option replace', 'replace', 'await root.start(undefined, { replace: import.meta.url });'],
+  ['stops and resets first', 'by-hand', 'if (import.meta.hot) { await stop(); reset(); } await root.start();'],
+])("under Vite's dev server, a root that %s can be evaluated again", async (_, name, start) => {
   write(cwd, {
-    'hot.ts': rootWith('old'),
-    'hot.html': '<link rel="icon" href="data:,"><script type="module" src="./hot.ts"></script>',
+    [`${name}-adapter.ts`]: "export const adapter = 'old';",
+    [`${name}.ts`]: `
+      import { defineCompositionRoot, inject, register, reset, stop } from 'portwire';
+      import { adapter } from './${name}-adapter';
+      import { Api, log } from './ports';
+      const api = { name: 'api', register: () => register(Api, { useValue: adapter, onStop: (old) => log.push('stop ' + old) }) };
+      const root = defineCompositionRoot({ modules: [api] });
+      ${start}
+      log.push(inject(Api));
+      import.meta.hot.accept();`,
+    [`${name}.html`]: `<link rel="icon" href="data:,"><script type="module" src="./${name}.ts"></script>`,
   });
-  const vite = spawn(bin('vite'), ['--host', '127.0.0.1'], {
-    cwd,
-    env: { ...process.env, NODE_ENV: 'development', NO_COLOR: '1', FORCE_COLOR: undefined },
-  });
+  const vite = launch(bin('vite'), ['--host', '127.0.0.1'], { cwd, env: { NODE_ENV: 'development' } });
   try {
-    let printed = '';
-    vite.stdout.on('data', (chunk) => (printed += chunk));
-    await until(() => /http:\S+/.test(printed));
-    const { page } = await open(`${/http:\S+/.exec(printed)[0]}hot.html`);
+    await vite.waitFor(() => /http:\S+/.test(vite.printed));
+    const { page } = await open(`${/http:\S+/.exec(vite.printed)[0]}${name}.html`);
     await page.waitForFunction('window.log?.includes("old")');
-    write(cwd, { 'hot.ts': rootWith('new') });
-    await page.waitForFunction('window.log?.includes("new")');
-    expect(await page.evaluate('log')).toEqual(['old', 'stop old', 'new']);
+    edit(cwd, `${name}.ts`, 'useValue: adapter', "useValue: adapter + '!'");
+    await page.waitForFunction('window.log?.includes("old!")');
+    edit(cwd, `${name}-adapter.ts`, 'old', 'new');
+    await page.waitForFunction('window.log?.includes("new!")');
+    expect(await page.evaluate('log')).toEqual(['old', 'stop old', 'old!', 'stop old!', 'new!']);
     await page.close();
   } finally {
-    vite.kill();
+    await vite.kill();
   }
 });

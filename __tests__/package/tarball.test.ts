@@ -177,6 +177,37 @@ describe('an application with only its import changed, and 300 concurrent isolat
     );
   });
 
+  test('under Jest and node:test, concurrent tests inherit what was set up before them all', async () => {
+    const suite = (before, declare) => `
+      const assert = require('node:assert/strict');
+      const { createInjectionToken, inject, register } = require('portwire');
+      const { isolate, override } = require('portwire/testing');
+      const [Mailer, Sent] = ['Mailer', 'Sent'].map((name) => createInjectionToken(name));
+      ${before}(() => {
+        register(Mailer, { useValue: 'real' });
+        register(Sent, { useFactory: () => [] });
+        override(Mailer, { useValue: 'fake' });
+      });
+      const run = (name) => () => isolate(async () => {
+        inject(Sent).push(name, inject(Mailer));
+        await new Promise((resolve) => setTimeout(resolve, 10));
+        assert.equal(inject(Sent).join(), name + ',fake');
+      }, { inherit: true });
+      const names = ['a', 'b', 'c'];
+      ${declare}`;
+    write(cwd, {
+      'compiled/inherit.test.js': suite('beforeAll', 'for (const name of names) test.concurrent(name, run(name));'),
+      'compiled/inherit.js': suite(
+        `const { before, describe, test } = require('node:test'); before`,
+        `describe('all', { concurrency: true }, () => names.forEach((name) => test(name, run(name))));`,
+      ),
+    });
+    const jest = await exec(bin('jest'), ['--config', '{"transform":{}}', 'inherit.test.js'], { cwd, env });
+    const node = await output(process.execPath, ['--test', '--test-reporter=tap', 'compiled/inherit.js'], { cwd, env });
+    expect(jest.stderr).toContain('3 passed, 3 total');
+    expect(node).toContain('# pass 3\n# fail 0');
+  });
+
   test('and it runs as a minified bundle', async () => {
     buildSync({
       absWorkingDir: cwd,

@@ -10,12 +10,14 @@ const blocksOf = (page, language) => [
   ...read(page).matchAll(new RegExp(`^\`\`\`(${language})\\n([^]*?)^\`\`\``, 'gm')),
 ];
 
-const blocks = pages.flatMap((page) =>
+const allBlocks = pages.flatMap((page) =>
   blocksOf(page, 'tsx?').map(([, ending, code], index) => {
     const name = /^\/\/ (\S+\.ts)\n/.exec(code)?.[1];
-    return { file: `${page}/${name ?? `${index + 1}.${ending}`}`, code, isProgram: !name };
+    return { file: `${page}/${name ?? `${index + 1}.${ending}`}`, code, name, isProgram: !name };
   }),
 );
+const quotations = allBlocks.filter(({ name }) => name?.startsWith('examples/'));
+const blocks = allBlocks.filter((block) => !quotations.includes(block));
 
 // The package by name, as it was built, and above it the other packages that the manual uses.
 const cwd = join(folder(), 'manual');
@@ -37,6 +39,8 @@ beforeAll(() => {
   write(cwd, {
     'package.json': { type: 'module' },
     'tsconfig.json': { compilerOptions },
+    // The platform suite runs the worker.
+    'env.d.ts': `declare module 'cloudflare:workers' { export const env: { NOTES: { get(key: string): Promise<string | null> } } }`,
     ...Object.fromEntries(blocks.map(({ file, code }) => [file, code])),
   });
 });
@@ -72,6 +76,10 @@ test.each(blocks.filter(({ isProgram }) => isProgram))(
     else expect(printed).toBe(expected.join('\n'));
   },
 );
+
+test.each(quotations)('$file is a quotation from that file', ({ name, code }) => {
+  expect(read(name)).toContain(code.replace(/.*\n/, ''));
+});
 
 test.each(pages)('the links of %s lead somewhere', (page) => {
   const broken = [...read(page).matchAll(/\]\((?!https:)([^)#\s]*)#?([^)\s]*)\)/g)].filter(([, file, anchor]) => {

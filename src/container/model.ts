@@ -110,6 +110,8 @@ export interface ScopeStore {
   /** In the order in which their construction ended. */
   readonly records: ServiceRecord[];
   find(binding: Binding): ServiceRecord;
+  /** Whether a service that outlasts this scope is the same object. */
+  livesOn(object: unknown): boolean;
   /** Builds a service that belongs to another scope or to none, from code that runs in this one. */
   constructOutside(record: ServiceRecord, context: Context): unknown;
   /** Hears of a registration for the whole container that is made in it. It may refuse by throwing. */

@@ -5,7 +5,6 @@ import { Task, tasksOf } from '../async/task.js';
 import { bindingIn, invalidate } from '../container/bindings.js';
 import { type Binding, type Container, createRecord, type ServiceRecord } from '../container/model.js';
 import { State } from '../container/service-state.js';
-import type { Store } from '../scope/scope-store.js';
 import { printLate } from '../shutdown/messages.js';
 import { withDependents } from '../shutdown/order.js';
 import { failedWith, type Selection } from '../shutdown/selection.js';
@@ -57,7 +56,7 @@ export function selectServices(
     },
     // A hook may build something more, and other callers' work may come to depend on what is chosen.
     hasChanged: () => mark() !== lastMark || underWay().length > 0,
-    livesOn: (object, { scope }) => (scope ? (scope as Store).livesOn(object) : survivors.has(object)),
+    livesOn: (object, { scope }) => (scope ? scope.livesOn(object) : survivors.has(object)),
     runHook: (record, hook, failures) =>
       runStopHook(hookTask(main, record.binding.slot.name, record), hook, timeout(), failures),
     finish() {
@@ -111,7 +110,7 @@ export async function stopLate(record: ServiceRecord, task: Task): Promise<void>
     services: () => [record],
     livesOn: (object) =>
       containers.some((container) => isSingleton(container, object)) ||
-      !!(record.scope as Store | undefined)?.livesOn(object),
+      !!record.scope?.livesOn(object),
     runHook: (_, hook, failures: Failure[]) =>
       isInService ? undefined : runStopHook(hookTask(task, task.label, record), hook, DEFAULT_TIMEOUT, failures),
     finish: printLate,

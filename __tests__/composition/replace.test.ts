@@ -81,6 +81,16 @@ test('what a test has wired after its own stop and reset is left alone', async (
   expect([inject(Fake), log]).toEqual(['fake', ['open 1', 'close 1', 'open 2']]);
 });
 
+test('a copy of portwire that was replaced by another stays stopped, and serves no default', async () => {
+  await evaluate(1);
+  let copy;
+  jest.isolateModules(() => (copy = jest.requireActual('portwire')));
+  await copy.defineCompositionRoot({}).start(undefined, { replace: 'file:///root.ts' });
+  expect((await rejection(runInScope(() => inject(token('Mail', { useValue: 'real' }))))).code).toBe('STOPPED');
+  await evaluate(2);
+  expect(log).toEqual(['open 1', 'close 1', 'open 2']);
+});
+
 test('an isolate replaces only its own application', async () => {
   await evaluate('outer');
   await isolate(() => evaluate(1).then(() => evaluate(2)));
@@ -95,6 +105,11 @@ test('a second file cannot replace a part of the container', async () => {
     message: expect.stringContaining('Both file:///root.ts and file:///other.ts'),
   });
   expect(inject(Pool)).toBe(1);
+});
+
+test('options in the place of the profile are told where to go', async () => {
+  const { message } = await rejection((defineCompositionRoot({}) as any).start({ replace: 'root' }));
+  expect(message).toContain('root.start(undefined, options)');
 });
 
 test('wrong options are refused before anything is stopped', async () => {

@@ -54,3 +54,12 @@ test('instanceof accepts the instances of each copy and of its subclasses, and n
 test.each([[undefined], [null], ['Store'], [{}], [class Nameless {}]])('share(%p) is refused', (key) => {
   expect(thrown(() => share(key as any)).code).toBe('INVALID_KEY');
 });
+
+test('a second name for a token, an object that is no event, and a class that is in use are refused', () => {
+  const [Frozen, Registered] = [Object.freeze(class {}), class {}];
+  share(class {}, 'Taken');
+  register(Registered, { useValue: 'kept' });
+  const calls = [[token('Repo'), 'users'], [{ name: 'Saved', size: 1 }], [Frozen, 'Frozen'], [Registered, 'Taken']];
+  expect(calls.map((args) => thrown(() => (share as any)(...args)).code)).toEqual(calls.map(() => 'INVALID_KEY'));
+  expect(inject(Registered)).toBe('kept');
+});

@@ -13,6 +13,10 @@ beforeAll(async () => {
   // The last version that runs on Node 20.
   cwd = await projectWith(await pack(), 'wrangler@4.86', 'hono');
   cpSync(join(ROOT, '__tests__/fixtures/worker'), cwd, { recursive: true });
+  for (const [, name, code] of readFileSync(join(ROOT, 'docs/workers.md'), 'utf8').matchAll(
+    /```ts\n\/\/ (\S+)([^]*?)```/g,
+  ))
+    write(cwd, { [name]: code });
 }, 300_000);
 
 /** Gives the server, with its `origin` and the `warnings` of the bundler. */
@@ -84,7 +88,8 @@ describe.each([
     expect(await Promise.all([path, path, path].map(ask))).toEqual([expected, expected, expected]);
   });
 
-  test('a start that needs I/O runs in middleware, once for requests that come together', async () => {
+  test("the manual's middleware starts once, even if the first request does not wait for it", async () => {
+    await fetch(`${server.origin}/hasty`);
     const answers = await Promise.all([1, 2, 3].map(async () => (await fetch(`${server.origin}/stage`)).text()));
     expect(answers).toEqual(['1', '1', '1']);
   });
@@ -152,7 +157,6 @@ test.each([[[]], [['nodejs_compat']]])(
 );
 
 test("the manual's worker reads its binding", async () => {
-  write(cwd, { 'worker.ts': /```ts\n([^]*?)```/.exec(readFileSync(join(ROOT, 'docs/workers.md'), 'utf8'))[1] });
   const server = await deploy('worker.ts', ['nodejs_als']);
   try {
     expect(await (await fetch(`${server.origin}/1`)).text()).toBe('No such note');

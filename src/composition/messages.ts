@@ -32,6 +32,8 @@ export function asyncHook(module: string, hook: string): PortwireError {
 
 export function unknownProfile(profile: unknown, known: readonly string[]): PortwireError {
   const remedy = known.length ? `Choose one of: ${known.join(', ')}.` : 'This root has no profiles, so name none.';
+  if (typeof profile === 'object' && profile && !known.length)
+    return invalid('The options stand in the place of the profile.', 'Write root.start(undefined, options).');
   return invalid(profile === undefined ? 'No profile was named.' : `There is no profile ${shown(profile)}.`, remedy);
 }
 

@@ -6,12 +6,13 @@ import { perContainer } from '../features/extensions.js';
 import { stopContainer } from '../lifecycle/stop.js';
 import { forgottenByReplacement, secondReplaceable } from './messages.js';
 
-/** For each file, the function that ends its application. That is told where the next will run. Other versions call it too. */
-type Endings = Map<string, (successor: unknown) => Promise<void>>;
+/** For each file, the function that stops its application. Other versions call it too. */
+type Endings = Map<string, () => Promise<void>>;
 
 const SHARED = /* @__PURE__ */ Symbol.for('portwire.applications');
 const inIsolates = /* @__PURE__ */ new WeakMap<ContainerRef, Endings>();
-const ownerOf = /* @__PURE__ */ perContainer((): { file?: string | undefined } => ({}));
+/** `outsiders` are the keys that were registered before the file's start. No module will register them again. */
+const ownerOf = /* @__PURE__ */ perContainer((): { file?: string | undefined; outsiders?: string[] } => ({}));
 
 /** All copies of portwire share the global list, since `bun --hot` evaluates portwire again as well. */
 function endingsFor(ref: ContainerRef): Endings {
@@ -32,8 +33,8 @@ export async function startInPlaceOf(url: string, start: (container: Container) 
   const endings = endingsFor(ref);
   const earlier = endings.get(file);
   const begin = (): Application => within({ ref, scope: undefined, task: undefined }, () => launch(file, start));
-  const begun = earlier ? earlier(ref).then(begin) : Promise.resolve(begin());
-  endings.set(file, async (successor) => end(await begun, ref, successor === ref));
+  const begun = earlier ? earlier().then(begin) : Promise.resolve(begin());
+  endings.set(file, async () => end((await begun).container));
   const { container, started } = await begun;
   await started;
   return container;
@@ -42,27 +43,28 @@ export async function startInPlaceOf(url: string, start: (container: Container) 
 interface Application {
   readonly container: Container;
   readonly started: Promise<void>;
-  /** The keys that were registered before it began. No module will register them again. */
-  readonly outsiders: string[];
 }
 
+/** Only a container that is used again is reset. That of an earlier copy stays stopped, and refuses the requests that still reach it. */
 function launch(file: string, start: (container: Container) => Promise<void>): Application {
+  const { file: owner, outsiders = [] } = ownerOf(currentContainer());
+  if (owner === file) {
+    if (outsiders.length) console.warn(forgottenByReplacement(outsiders));
+    reset();
+  }
   const container = currentContainer();
-  const outsiders = container.bindings.filter(({ implicit }) => !implicit).map(({ slot }) => slot.name);
-  ownerOf(container).file = file;
+  const registered = container.bindings.filter(({ implicit }) => !implicit);
+  Object.assign(ownerOf(container), { file, outsiders: registered.map(({ slot }) => slot.name) });
   const started = start(container).catch((error: unknown) => {
     ownerOf(container).file = undefined;
     throw error;
   });
-  return { container, started, outsiders };
+  return { container, started };
 }
 
-async function end({ container, outsiders }: Application, ref: ContainerRef, isReused: boolean): Promise<void> {
+async function end(container: Container): Promise<void> {
   // A start that failed has left the container as it found it.
   if (ownerOf(container).file === undefined) return;
   // The edit may be the very thing that mends a failing hook, so the new application starts all the same.
   await stopContainer(container).catch(console.error);
-  if (ref.container !== container) return;
-  if (isReused && outsiders.length) console.warn(forgottenByReplacement(outsiders));
-  within({ ref, scope: undefined, task: undefined }, reset);
 }

@@ -26,9 +26,16 @@ export function share<K extends { readonly name: string }>(key: K & (K extends C
 export function share(key: { readonly name: string }, name?: string): object {
   const slot = findSlot(key);
   if (slot && typeof key === 'function') return shareClass(key, slot, name);
-  if (slot) return shareToken(slot);
-  if (typeof key !== 'object' || !('name' in Object(key)) || 'defaultProvider' in key) throw invalidKey(key, []);
-  return firstOf(events, key.name, key);
+  // An event is nothing but its name.
+  const isEvent = Object.isFrozen(key) && Object.keys(Object(key) as object).join() === 'name';
+  if (!slot && !isEvent) throw invalidKey(key, []);
+  if (name !== undefined)
+    throw refused(key.name, 'is shared under its own name, and takes no other', `Write share(${key.name}).`);
+  return slot ? shareToken(slot) : firstOf(events, key.name, key);
+}
+
+function refused(name: string, problem: string, remedy: string): Error {
+  return fault('INVALID_KEY', `${name} ${problem}.`, [name], remedy);
 }
 
 function firstOf<T>(shared: Map<string, T>, name: string, candidate: T): T {
@@ -63,8 +70,10 @@ function shareToken(slot: Slot): object {
 function shareClass(type: object, slot: Slot, name: string | undefined): object {
   if (typeof name !== 'string' || name === '') {
     const remedy = `Give it one, since a minifier changes its own: share(${slot.name}, '${slot.name}').`;
-    throw fault('INVALID_KEY', `The class ${slot.name} is shared without a name.`, [slot.name], remedy);
+    throw refused(slot.name, 'is a class, and is shared without a name', remedy);
   }
+  if (!Object.isExtensible(type) || ((classes.get(name) ?? slot) !== slot && bindingIn(currentContainer(), slot)))
+    throw refused(slot.name, 'is frozen or registered already', 'Share a class right after its declaration.');
   const first = firstOf(classes, name, slot);
   // Errors then show the name that the user wrote. An edit may have added a decorator.
   Object.assign(first, { name });

@@ -310,10 +310,10 @@ const cases = {
       import { Config } from 'portwire/config';
       import { EventBus } from 'portwire/events';
       import { Child } from './child';
-      import { Clock, Local, Private, Shared, SharedCase, Tenant, UseCase, withApp } from './root';
+      import { Clock, Local, Private, Reports, Shared, SharedCase, Tenant, UseCase, withApp } from './root';
       export default withApp(Child);
       export const POST = withApp(async () => {
-        [Shared, Local, Config, EventBus].map(inject);
+        [Shared, Local, Config, EventBus, Reports].map(inject);
         await inject(SharedCase).run();
         inject(A); //! error MISSING_PROVIDER A
         inject(Private); //! error UNSHARED_KEY Private
@@ -330,6 +330,7 @@ const cases = {
       export const Shared = share(createInjectionToken('Shared'));
       export const [Private, Local, Clock] = ['Private', 'Local', 'Clock'].map((name) => createInjectionToken(name, { useValue: 1 }));
       export const Tenant = createInjectionToken('Tenant', { fromScope: true });
+      export const Reports = share(createInjectionToken('Reports', { useFactory: () => inject(Private) })); //! error UNSHARED_KEY Private
       export class UseCase { clock = inject(Clock); }
       export class SharedCase { static { share(this, 'SharedCase'); } run() { return [inject(Private), inject(Tenant)]; } }
       const app = { name: 'app', requires: [Private], ready: () => inject(Private), register() {

@@ -12,7 +12,7 @@ import { folder, output, ROOT, sleep } from '../support';
 
 jest.setTimeout(300_000);
 const open = useBrowser();
-const { TEST_DATABASE_URL, NEXT_TARGETS = '16 --turbopack, 15' } = process.env;
+const { TEST_DATABASE_URL, NEXT_TARGETS = '16 --turbopack, 15.1' } = process.env;
 const SCHEMA = `next_${process.pid}`;
 const ENV = {
   NEXT_TELEMETRY_DISABLED: '1',
@@ -188,6 +188,18 @@ describe.each(NEXT_TARGETS.split(', '))('Next.js %s', (target) => {
       test('a page that is forced to be static was rendered by the build', async () => {
         const [, id] = /data-work="(.*?)"/.exec(readFileSync(join(cwd, '.next/server/app/static.html'), 'utf8'));
         expect(await text('/static')).toContain(id);
+      });
+
+      test('a page with revalidate is rendered at its first request, and kept', async () => {
+        const [, id] = /data-work="(.*?)"/.exec(await text('/regenerated/1'));
+        expect([await text('/regenerated/1'), await historyOf(id)]).toEqual([expect.stringContaining(id), ['closed']]);
+      });
+
+      test('an inline action has a scope, with the wrapper inside it', async () => {
+        const { page } = await open(`${origin}/inline`);
+        await page.getByRole('button', { name: 'Act' }).click();
+        expect(await historyOf(await idOf('the inline action'))).toEqual(['closed']);
+        await page.close();
       });
 
       test('SIGTERM lets a request finish, then closes its scope and the pool', async () => {

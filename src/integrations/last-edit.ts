@@ -2,7 +2,7 @@
 // Node's modules are found without an import, as Next.js compiles instrumentation.ts for its Edge runtime too.
 
 const SOURCE = /\.([cm]?[jt]sx?|json|sql|graphql|ya?ml)$|^\.env/;
-const NO_SOURCE_INSIDE = /^\.|^node_modules$/;
+const NO_SOURCE_INSIDE = /^(node_modules|\.(cache|git|next|nx|open-next|pnpm-store|turbo|venv|vercel|wrangler|yarn))$/;
 const LOCK_FILES = ['package-lock.json', 'pnpm-lock.yaml', 'yarn.lock', 'bun.lock', 'bun.lockb'];
 
 /** @internal The time of the latest change to a source file of the workspace around the working directory. */

@@ -5,16 +5,18 @@ declare module 'next/server' {
 }
 
 declare module 'next/dist/server/app-render/work-async-storage.external.js' {
+  import type { AsyncLocalStorage } from 'node:async_hooks';
   /** One for each request, and for each page that is rendered ahead of time. */
   export interface WorkStore {
     /** What `after()` calls. */
     readonly afterContext: { after(task: unknown, ...rest: unknown[]): void };
-    /** Runs `fn` outside the request. */
-    runInCleanSnapshot<R>(fn: () => R): R;
+    /** Runs `fn` outside the request. Next.js has it from 15.4 on. */
+    runInCleanSnapshot?<R>(fn: () => R): R;
   }
-  export const workAsyncStorage: { getStore(): WorkStore | undefined };
+  export const workAsyncStorage: AsyncLocalStorage<WorkStore | undefined>;
 }
 
 declare module 'next/dist/server/app-render/work-unit-async-storage.external.js' {
-  export const workUnitAsyncStorage: { getStore(): { readonly type: string; readonly phase: string } | undefined };
+  import type { AsyncLocalStorage } from 'node:async_hooks';
+  export const workUnitAsyncStorage: AsyncLocalStorage<{ readonly type: string; readonly phase: string } | undefined>;
 }

@@ -22,13 +22,17 @@ export function currentLife(): RequestLife | undefined {
 
 /** @internal Keeps `next build` from rendering the page, and so from starting the application. */
 export async function waitForRequest(): Promise<void> {
-  if (currentRequest() && workUnitAsyncStorage.getStore()?.phase !== 'after') await connection();
+  const { type, phase } = workUnitAsyncStorage.getStore() ?? {};
+  // A page that is regenerated on the server has been declared static, and would fail here.
+  const isRegenerated = type === 'prerender-legacy' && process.env.NEXT_PHASE !== 'phase-production-build';
+  if (currentRequest() && phase !== 'after' && !isRegenerated) await connection();
 }
 
 /** @internal What a start opens outlives the request that set it off, and must not count as that request's doing. */
 export function outsideRequest<R>(fn: () => R): R {
   const request = workAsyncStorage.getStore();
-  return request ? request.runInCleanSnapshot(fn) : fn();
+  if (request?.runInCleanSnapshot) return request.runInCleanSnapshot(fn);
+  return workAsyncStorage.run(undefined, () => workUnitAsyncStorage.run(undefined, fn));
 }
 
 /** @internal Opens the current request's scope. Gives nothing where there is no request, or its scope has been opened before. */

@@ -109,8 +109,7 @@ export async function stopLate(record: ServiceRecord, task: Task): Promise<void>
     outcomeFor: () => failedWith(task.reason),
     services: () => [record],
     livesOn: (object) =>
-      containers.some((container) => isSingleton(container, object)) ||
-      !!record.scope?.livesOn(object),
+      containers.some((container) => isSingleton(container, object)) || !!record.scope?.livesOn(object),
     runHook: (_, hook, failures: Failure[]) =>
       isInService ? undefined : runStopHook(hookTask(task, task.label, record), hook, DEFAULT_TIMEOUT, failures),
     finish: printLate,

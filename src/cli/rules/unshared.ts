@@ -6,10 +6,26 @@ import type { Reach } from './reach.js';
 /** A key that only routes use, and that has no registration, is served by its default in each of them. That is no fault. */
 export function unshared(reach: Reach): Finding[] {
   if (!reach.routes.length) return [];
-  const ofServices = new Set([...reach.demands].flatMap(([{ key }, trail]) => (trail.before ? [key] : [])));
   const inRoutes = injectionsOf(
     reach.routes.map((unit) => unit()),
     true,
+  );
+  // A default is code of the bundle that made its token, and a shared token may have come from any.
+  const defaults = [...reach.built.keys()].filter((provider) => provider.key.defaults?.includes(provider));
+  const outside = new Set(
+    defaults.filter(({ key }) => key.isShared === true || inRoutes.some((one) => one.key === key)),
+  );
+  for (const provider of outside) {
+    const needs = injectionsOf([provider.unit()], true);
+    inRoutes.push(...needs);
+    for (const other of defaults) if (needs.some(({ key }) => key === other.key)) outside.add(other);
+  }
+  const ofRoot = [...reach.built.keys()].filter((provider) => !outside.has(provider));
+  const ofServices = new Set(
+    injectionsOf(
+      ofRoot.flatMap((provider) => reach.constructionOf(provider)),
+      true,
+    ).map(({ key }) => key),
   );
   return inRoutes.flatMap(({ key, site }): Finding[] => {
     const isOfRoot = ofServices.has(key) || reach.registrationsOf(key, 'register', 'contribute').length > 0;

@@ -43,9 +43,9 @@ export function launch(command, args, { cwd, env = {} }) {
   return program;
 }
 
-/** Saves a file with one text replaced, as an editor would. */
+/** Saves a file with one text replaced, in one write: a watcher must not see it empty. */
 export function edit(cwd, file, from, to) {
   const text = readFileSync(join(cwd, file), 'utf8');
   expect(text).toContain(from);
-  writeFileSync(join(cwd, file), text.replace(from, to));
+  writeFileSync(join(cwd, file), text.replace(from, to).padEnd(text.length), { flag: 'r+' });
 }

@@ -232,15 +232,22 @@ const cases = {
   'a profile that is not there': `
     defineCompositionRoot({ profiles: { production: [] }, requires: [User] }).start('prod'); //! error INVALID_COMPOSITION`,
 
-  'a registration under a condition or in a loop is a note, and no error follows from it': `
-    const Port = createInjectionToken('Port', { useFactory: () => inject(C) }); //! note MISSING_PROVIDER Port > C
-    if (flag) register(Port, value); //! note UNCERTAIN_REGISTRATION Port
-    else register(Port, value); //! note UNCERTAIN_REGISTRATION Port
-    for (const [key, provider] of [[A, value]]) register(key, provider); //! note UNCERTAIN_REGISTRATION A
+  'what every branch, a known loop or a once-guard registers is there': `
+    const Port = createInjectionToken('Port', { useFactory: () => inject(C) });
+    if (flag) register(Port, value);
+    else register(Port, value);
+    for (const [key, provider] of [[A, value]]) register(key, provider);
     let done = false;
-    function once() { if (done) return; done = true; register(B, value); } //! note UNCERTAIN_REGISTRATION B
+    function once() { if (done) return; done = true; register(B, value); }
     once(); once();
     [Port, A, B].map(inject);`,
+
+  'a registration in a callback or in a loop that is not known is a note, and no error follows from it': `
+    const Port = createInjectionToken('Port', { useFactory: () => inject(C) }); //! note MISSING_PROVIDER Port > C
+    setTimeout(() => register(Port, value));
+    setTimeout(() => register(A, value)); //! note UNCERTAIN_REGISTRATION A
+    for (const _ of process.argv) { register(B, value); break; } //! note UNCERTAIN_REGISTRATION B
+    export const handler = () => [Port, A, B].map(inject);`,
 
   'a condition that the source decides is none': `
     function wire(kind) {

@@ -1,12 +1,13 @@
 // From the entries on the command line to what each reaches, and its faults.
-import type { ts } from 'ts-morph';
 import { CannotCheck } from './cannot-check.js';
 import type { Finding } from './rules/finding.js';
 import { Reach } from './rules/reach.js';
 import { findFaults } from './rules/rules.js';
 import { findEntries, relative, testOnlyRule } from './source/files.js';
 import { Project } from './source/project.js';
+import { Relevance } from './source/relevance.js';
 import { type Resolver, Resolvers } from './source/resolution.js';
+import type { Wiring } from './wiring/model.js';
 import { readWiring } from './wiring/read-wiring.js';
 
 export interface Request {
@@ -35,24 +36,28 @@ export function* analyse({
   const resolvers = new Resolvers(tsconfig);
   const groups = new Map<Resolver, string[]>();
   for (const entry of entries) groups.set(resolvers.for(entry), [...(groups.get(resolvers.for(entry)) ?? []), entry]);
-  const parsed = new Map<string, ts.SourceFile | undefined>();
   const isTestOnly = testOnlyRule();
   let done = 0;
   let hasWiring = false;
   let hasProfile = forced === undefined || forced === 'test';
 
   for (const [resolver, files] of groups) {
-    let project: Project | undefined;
+    let source: ReturnType<typeof read> | undefined;
     for (const file of files) {
       const entry = relative(file);
       onProgress?.(done++, entries.length, entry);
-      project ??= new Project(files, resolver, resolvers, parsed);
-      for (const reach of readWiring(project, project.file(file), forced, (wiring) => new Reach(wiring))) {
-        const { profile } = reach.wiring;
-        const isTest = (profile ?? forced) === 'test';
-        hasWiring ||= reach.demands.size + reach.registrations.size + reach.doubts.size > 0;
-        hasProfile ||= profile === forced;
-        yield { entry, profile, reach, findings: findFaults(reach, (other) => !isTest && isTestOnly(other, file)) };
+      source ??= read(files, resolver, resolvers);
+      const judge = (wiring: Wiring): Analysis => {
+        const reach = new Reach(wiring);
+        const isTest = (wiring.profile ?? forced) === 'test';
+        const findings = findFaults(reach, (other) => !isTest && isTestOnly(other, file));
+        return { entry, profile: wiring.profile, reach, findings };
+      };
+      for (const analysis of readWiring(source, source.project.file(file), forced, judge)) {
+        const { reach, profile, findings } = analysis;
+        hasWiring ||= reach.demands.size + reach.registrations.size + findings.length > 0;
+        hasProfile ||= profile === forced || reach.wiring.isCutOff;
+        yield analysis;
       }
     }
   }
@@ -61,4 +66,15 @@ export function* analyse({
       `Found no wiring: nothing that ${entries.length > 1 ? 'these entries reach' : 'this entry reaches'} calls portwire's inject or register.\nName the file that starts the program.`,
     );
   if (!hasProfile) throw new CannotCheck(`No composition root here has the profile "${String(forced)}".`);
+}
+
+function read(entries: string[], resolver: Resolver, resolvers: Resolvers): { project: Project; relevance: Relevance } {
+  try {
+    const project = new Project(entries, resolver, resolvers);
+    return { project, relevance: new Relevance(project) };
+  } catch (error) {
+    throw error instanceof RangeError
+      ? new CannotCheck('Some code or a chain of imports is nested too deeply for the compiler.')
+      : error;
+  }
 }

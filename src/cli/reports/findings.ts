@@ -24,6 +24,14 @@ export interface Report {
 }
 
 const COLOURS = { error: 'red', warning: 'yellow', note: 'cyan' } as const;
+const DOUBTS: Partial<Record<string, string>> = {
+  UNKNOWN_MODULE: 'code that was not read',
+  UNKNOWN_KEY: 'a computed key',
+  UNKNOWN_PROVIDER: 'a computed provider',
+  UNCERTAIN_REGISTRATION: 'how often a registration runs',
+  MISSING_PROVIDER: 'a provider that may be missing',
+  LIMIT_REACHED: 'code that was too large to follow',
+};
 
 /** A name from the source must not break a line, steer the terminal, or pass for a command to a CI runner. */
 export function printable(text: string): string {
@@ -46,7 +54,18 @@ function summary({ sound, checked, findings }: Report): string {
     counted(findings.filter(({ severity }) => severity === name).length, name),
   );
   const entries = counted(new Set(checked.map(({ entry }) => entry)).size, 'entry', 'entries');
-  return `${sound ? 'No faults found' : 'Faults found'} in ${entries}: ${counts.join(', ')}.`;
+  const doubts = findings.filter(({ severity }) => severity === 'note');
+  if (!sound || !doubts.length)
+    return `${sound ? 'No faults found' : 'Faults found'} in ${entries}: ${counts.join(', ')}.`;
+  const places = new Map<string, string[]>();
+  for (const { code, file, line } of doubts) {
+    const topic = DOUBTS[code] ?? 'a possible fault';
+    places.set(topic, [...(places.get(topic) ?? []), printable(`${file}:${line}`)]);
+  }
+  const topics = [...places].map(
+    ([topic, [first, ...more]]) => `${topic} (${String(first)}${more.length ? ` and ${more.length} more` : ''})`,
+  );
+  return `No errors in ${entries}, but not all could be checked: ${counts.join(', ')}. In doubt: ${topics.join(', ')}.`;
 }
 
 function text(report: Report, colour: boolean): string {
@@ -57,7 +76,13 @@ function text(report: Report, colour: boolean): string {
     const head = `${paint('bold', printable(`${file}:${line}:${column}`))} ${paint(COLOURS[severity], severity)} ${code}`;
     return [head, ...details(finding)].join('\n  ');
   });
-  return [...blocks, paint(report.sound ? 'green' : 'red', summary(report))].join('\n\n');
+  return [
+    ...blocks,
+    paint(
+      !report.sound ? 'red' : report.findings.some(({ severity }) => severity === 'note') ? 'yellow' : 'green',
+      summary(report),
+    ),
+  ].join('\n\n');
 }
 
 function github(report: Report): string {

@@ -1,6 +1,7 @@
 import type { ts } from 'ts-morph';
 import type { PortwireError } from '../../container/errors.js';
-import type { ModelKey } from '../wiring/model.js';
+import { subjectsOf } from '../conditions.js';
+import type { ModelKey, Registration } from '../wiring/model.js';
 
 export type Severity = 'error' | 'warning' | 'note';
 
@@ -17,7 +18,7 @@ export interface Finding {
 
 /** Words a finding as the runtime words the same fault. What is not certain to happen is a note. */
 export function asAtRunTime(
-  { code, message, path }: PortwireError,
+  { code, message, path }: Pick<PortwireError, 'code' | 'message' | 'path'>,
   site: ts.Node,
   keys: readonly ModelKey[],
   doubt?: string,
@@ -36,5 +37,19 @@ export function asAtRunTime(
     site,
     path,
     keys,
+  };
+}
+
+/** A note on a registration that may not happen. */
+export function uncertain({ key, site, condition }: Registration, given?: string): Finding {
+  const why = given ?? [...subjectsOf(condition)].find((subject) => subject.why)?.why ?? 'under a condition';
+  return {
+    severity: 'note',
+    code: 'UNCERTAIN_REGISTRATION',
+    message: `${key.name} is registered ${why}, and is taken to be there.`,
+    remedy: 'Register it on every way through the code, or choose with a profile.',
+    site,
+    path: [key.name],
+    keys: [],
   };
 }

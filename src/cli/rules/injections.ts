@@ -1,4 +1,6 @@
 import type { ts } from 'ts-morph';
+import { and, type Condition } from '../conditions.js';
+import { step } from '../meter.js';
 import type { ModelKey, Unit } from '../wiring/model.js';
 
 export interface Injection {
@@ -7,34 +9,50 @@ export interface Injection {
   readonly optional: boolean;
   /** It happens before the units have finished. */
   readonly during: boolean;
-  /** And does so on every way through them. */
-  readonly always: boolean;
+  /** The condition of the most certain way to it. */
+  readonly when: Condition;
+  /** It comes after an `await`. */
+  readonly suspended: boolean;
 }
 
 /** The injections in some units and in what they call. With `alsoLater`, those of the code that they leave behind too. */
 export function injectionsOf(units: readonly Unit[], alsoLater = false, waited = true): Injection[] {
   const found: Injection[] = [];
   const ranks = new Map<Unit, number>();
-  const pending = units.map((unit) => ({ unit, waited, during: true, always: true }));
+  const pending: (Omit<Injection, 'key' | 'site'> & { unit: Unit; waited: boolean })[] = units.map((unit) => ({
+    unit,
+    waited,
+    during: true,
+    when: true,
+    optional: false,
+    suspended: false,
+  }));
   for (const { unit, ...way } of pending) {
     // A unit is looked at again only when it is reached in a more certain way.
-    const rank = way.during ? 1 + Number(way.always) * 2 + Number(way.waited) : 0;
+    const rank = way.during ? 1 + Number(!way.optional) * 4 + Number(way.when === true) * 2 + Number(way.waited) : 0;
     if ((ranks.get(unit) ?? -1) >= rank) continue;
     ranks.set(unit, rank);
+    step(unit.effects.length);
     for (const effect of unit.effects) {
       const during =
         way.during &&
         (way.waited || !effect.suspended) &&
         effect.type !== 'later' &&
         !(effect.type === 'demand' && effect.lazy);
-      const always = during && way.always && !effect.conditional;
       if (!during && !alsoLater) continue;
+      const next = {
+        during,
+        when: during && and(way.when, effect.when),
+        optional: way.optional || effect.isTolerated,
+        suspended: way.suspended || effect.suspended,
+      };
       if (effect.type === 'demand')
-        found.push({ key: effect.key, site: effect.site, during, always, optional: effect.optional });
-      else if (effect.type === 'call')
-        pending.push({ unit: effect.unit, waited: way.waited && effect.awaited, during, always });
-      else if (effect.type === 'later' && !(effect.present && effect.unit().wires))
-        pending.push({ unit: effect.unit(), waited: false, during, always });
+        found.push({ ...next, key: effect.key, site: effect.site, optional: next.optional || effect.optional });
+      // What a service's method injects is listed with that service.
+      else if (effect.type === 'call' && !(effect.service && alsoLater))
+        pending.push({ ...next, unit: effect.unit, waited: way.waited && effect.awaited });
+      else if (effect.type === 'later' && !(effect.how === 'present' && effect.unit().wires))
+        pending.push({ ...next, unit: effect.unit(), waited: false });
     }
   }
   return found;

@@ -1,14 +1,25 @@
-// Finds an `inject` that runs before the `register` of its key, by going through start-up code in its order.
+// Finds an `inject` that runs while its key is not registered, by going through start-up code in its order.
 import { defaultInjected, missingProvider } from '../../container/messages.js';
+import { and, type Condition, isPossible, not, subjectsOf } from '../conditions.js';
 import { locationOf, placeOf } from '../source/location.js';
-import type { ModelKey, Registration, Unit } from '../wiring/model.js';
+import type { Effect, ModelKey, Registration, Unit } from '../wiring/model.js';
 import { asAtRunTime, type Finding } from './finding.js';
 import { type Injection, injectionsOf } from './injections.js';
-import { pathOf, type Reach, type Trail } from './reach.js';
+import { append, type Reach } from './reach.js';
+import { pathOf, type Trail } from './traverse.js';
 
 /** Code whose steps follow one another. What comes after an `await` that nobody waits for is a thread of its own. */
 interface Thread {
+  pauses: number;
+  /** Those of the pauses that may wait for a timer or I/O. */
+  slowPauses: number;
   readonly parent?: Thread;
+  /** The parent's counts when this one began. Until the parent pauses again, this one cannot run. */
+  readonly begunAt?: Pick<Thread, 'pauses' | 'slowPauses'>;
+  /** Some code may wait for its end. */
+  isAwaited?: boolean;
+  /** An export that is no handler. Its caller may register first. */
+  readonly isOptional?: boolean;
 }
 
 interface Early extends Injection {
@@ -18,99 +29,195 @@ interface Early extends Injection {
 
 export function injectedTooEarly(reach: Reach): Finding[] {
   const findings: Finding[] = [];
-  const registered = new Set<ModelKey>();
+  const registered = new Map<ModelKey, { registration: Registration; thread?: Thread; isSlow?: boolean }[]>();
   const injected = new Set<ModelKey>();
   const early = new Map<ModelKey, Early>();
-  const walked = new Set<Unit>();
+  /** The `reset` that has taken a key's registration away. */
+  const forgotten = new Map<ModelKey, Effect>();
+  const [walked, scanned] = [new Set<Unit>(), new Set<Unit>()];
+
+  function report(injection: Early, registration: Registration | undefined, remedy: string, race?: string): void {
+    const { key, when } = injection;
+    if (reach.mayBeRegisteredUnseen(key)) return;
+    const path = pathOf(injection.trail, key);
+    const hasDefault = !!key.defaults?.length;
+    // With a default, the fault needs both to run. Without one it needs only the injection.
+    const condition = hasDefault && registration ? and(when, registration.condition) : when;
+    const isSure =
+      isPossible(condition) &&
+      [...subjectsOf(condition)].every(
+        ({ origin, caller, expected }) => origin ?? (caller && caller !== 'callback') ?? expected !== undefined,
+      );
+    const isTied = registration && !hasDefault && !isPossible(and(registration.condition, not(when)));
+    const doubt = race ?? (isSure || isTied ? undefined : 'That depends on a condition.');
+    if (!hasDefault)
+      findings.push({ ...asAtRunTime(missingProvider(path, false), injection.site, [key], doubt), remedy });
+    else if (registration?.how === 'register') {
+      const fault = defaultInjected(key.name, `the code at ${placeOf(locationOf(injection.site))}`);
+      findings.push({ ...asAtRunTime(fault, registration.site, [key], doubt), path });
+    }
+  }
 
   function inject(first: Injection[], thread: Thread): void {
     const pending: [Injection, Trail | undefined][] = first.map((injection) => [injection, undefined]);
     for (const [injection, trail] of pending) {
-      const { key, optional, always } = injection;
-      const isServed = registered.has(key) || !!key.multi;
-      if (injected.has(key) || (!isServed && optional && !key.defaults?.length)) continue;
-      if (always) injected.add(key);
-      if (!isServed && (always || !early.has(key))) early.set(key, { ...injection, thread, trail });
+      const { key, optional, when, suspended } = injection;
+      if (injected.has(key) || !isPossible(when)) continue;
+      const before = (registered.get(key) ?? [])
+        .slice(0, 50)
+        .filter(({ registration }) => isPossible(and(registration.condition, when)));
+      const possible = before.filter((one) => suspended || !isWaiting(one.thread, thread, !!one.isSlow));
+      const isServed = !!key.multi || possible.some((one) => suspended || !one.isSlow || !isLoose(one.thread, thread));
+      if (!isServed && optional && !key.defaults?.length) continue;
+      if (when === true) injected.add(key);
+      const [late] = before;
+      if (!isServed && late) {
+        const remedy = `It is registered after an await, at ${placeOf(locationOf(late.registration.site))}, and nothing waits for that. Await the call.`;
+        report(
+          { ...injection, thread, trail },
+          late.registration,
+          remedy,
+          possible.length ? 'That depends on timing.' : undefined,
+        );
+      } else if (!isServed && (when === true || !early.has(key))) early.set(key, { ...injection, thread, trail });
 
-      const providers = reach
-        .providersOf(key)
-        .filter((provider) => reach.built.has(provider) && reach.isSure(provider));
-      if (!always || (!isServed && reach.registrations.has(key))) continue;
-      const next = { key, doubtful: false, ...(trail && { before: trail }) };
-      for (const provider of providers)
-        for (const need of injectionsOf(reach.constructionOf(provider))) pending.push([need, next]);
+      if (!isServed && reach.registrations.has(key)) continue;
+      const next = { key, before: trail, caveats: 0 };
+      for (const provider of reach.providersOf(key)) {
+        const isOnTrail = pending.length > 5000 || pathOf(trail).length > 200 || followed.get(provider) === when;
+        if (
+          isOnTrail ||
+          !reach.built.has(provider) ||
+          !reach.isSure(provider) ||
+          (when !== true && followed.has(provider))
+        )
+          continue;
+        followed.set(provider, when);
+        for (const need of injectionsOf(reach.constructionOf(provider)))
+          pending.push([
+            {
+              ...need,
+              when: and(when, need.when),
+              optional: need.optional || (optional && !isServed),
+              suspended: suspended || need.suspended,
+            },
+            next,
+          ]);
+      }
     }
   }
+  const followed = new Map<unknown, Condition>();
 
   function register(registration: Registration, thread: Thread): void {
-    const { key, how } = registration;
+    const { key, how, condition, site } = registration;
+    if (how === 'supply' || registration.again) return;
+    append(registered, key, { registration, thread, isSlow: thread.slowPauses > 0 });
     const injection = early.get(key);
-    if (how === 'supply' || registered.has(key)) return;
-    registered.add(key);
-    const hasDefault = !!key.defaults?.length;
-    if (!injection || !follows(thread, injection.thread) || registration.epoch || (hasDefault && how !== 'register'))
-      return;
-    if (key.kind === 'external' || reach.mayBeRegisteredUnseen(key)) return;
-
-    const path = pathOf(injection.trail, key);
-    const [injectedAt, registeredAt] = [injection, registration].map(({ site }) => placeOf(locationOf(site)));
-    const doubt =
-      injection.always && !(hasDefault && registration.branch?.why) ? undefined : 'That depends on a condition.';
-    const fault = hasDefault
-      ? defaultInjected(key.name, `the code at ${String(injectedAt)}`)
-      : missingProvider(path, false);
-    const finding = asAtRunTime(fault, hasDefault ? registration.site : injection.site, [key], doubt);
-    findings.push(
-      hasDefault
-        ? { ...finding, path }
-        : {
-            ...finding,
-            remedy: `It is registered later, at ${String(registeredAt)}. Register it before this code runs.`,
-          },
-    );
+    if (!injection || !isPossible(and(injection.when, condition))) return;
+    early.delete(key);
+    if (follows(thread, injection.thread))
+      report(
+        injection,
+        registration,
+        `It is registered later, at ${placeOf(locationOf(site))}. Register it before this code runs.`,
+      );
   }
 
   /** Whatever a callback registers may be there from the moment that the callback is. */
   function registerEventually(start: Unit): void {
-    const units = new Set([start]);
+    const units = new Set(scanned.has(start) ? [] : [start]);
     for (const unit of units) {
       for (const effect of unit.effects) {
-        if (effect.type === 'registration') registered.add(effect.key);
-        const next = effect.type === 'call' ? effect.unit : effect.type === 'later' && !effect.present && effect.unit();
+        if (effect.type === 'registration') append(registered, effect.key, { registration: effect });
+        const next =
+          effect.type === 'call' ? effect.unit : effect.type === 'later' && effect.how !== 'present' && effect.unit();
         if (next && !scanned.has(next)) units.add(next);
       }
       scanned.add(unit);
     }
   }
-  const scanned = new Set<Unit>();
 
-  function walk(unit: Unit, caller: Thread, waited: boolean, always: boolean): void {
+  /** A `reset` under a condition leaves it open what is registered. */
+  function reset(effect: Effect, isCertain: boolean): void {
+    reportForgotten();
+    for (const key of isCertain ? registered.keys() : []) forgotten.set(key, effect);
+    if (isCertain) registered.clear();
+    for (const known of [injected, early, followed]) known.clear();
+  }
+
+  function reportForgotten(): void {
+    for (const [key, injection] of early) {
+      const effect = forgotten.get(key);
+      if (effect && !registered.has(key) && !injection.thread.isOptional)
+        report(
+          injection,
+          undefined,
+          `The reset() at ${placeOf(locationOf(effect.site))} has removed its registration. Register it again.`,
+        );
+    }
+  }
+
+  /** What follows an `await` in the unit runs on `fork`. That is the caller's own thread if it waits. */
+  function walk(unit: Unit, caller: Thread, fork: Thread, outer: Condition, isTolerated: boolean): void {
     if (walked.has(unit)) return;
     walked.add(unit);
-    const fork = { parent: caller };
+    // The outermost promise stands for the thread.
+    if (unit.isAsync || unit.isSlow) fork.isAwaited ??= unit.isAwaited;
     for (const effect of unit.effects) {
-      const thread = effect.suspended && !waited ? fork : caller;
-      const isCertain = always && !effect.conditional;
-      if (effect.type === 'registration') register(effect, thread);
-      else if (effect.type === 'later' && !effect.present) registerEventually(effect.unit());
+      const thread = effect.suspended ? fork : caller;
+      const [when, optional] = [and(outer, effect.when), isTolerated || effect.isTolerated];
+      if (effect.type === 'pause') {
+        thread.pauses++;
+        thread.slowPauses += Number(!effect.isBrief);
+      } else if (effect.type === 'registration') register(effect, thread);
+      else if (effect.type === 'reset') reset(effect, when === true && !thread.parent);
+      else if (effect.type === 'later' && effect.how !== 'present') registerEventually(effect.unit());
       else if (effect.type === 'demand' && !effect.lazy)
-        inject([{ ...effect, during: true, always: isCertain }], thread);
+        inject([{ ...effect, during: true, when, optional: optional || effect.optional, suspended: false }], thread);
       else if (effect.type === 'call') {
-        const isWaited = effect.awaited && (waited || effect.suspended);
-        if (effect.unit.wires) walk(effect.unit, thread, isWaited, isCertain);
+        const next = effect.awaited ? fork : { pauses: 0, slowPauses: 0, parent: thread, begunAt: { ...thread } };
+        if (effect.unit.wires) walk(effect.unit, thread, next, when, optional);
         else
           inject(
-            injectionsOf([effect.unit], false, isWaited).map((one) => ({ ...one, always: isCertain && one.always })),
+            injectionsOf([effect.unit], false, next === thread).map((one) => ({
+              ...one,
+              when: and(when, one.when),
+              optional: optional || one.optional,
+            })),
             thread,
           );
       }
     }
   }
 
-  for (const root of reach.wiring.roots) walk(root, {}, true, true);
+  // Each export runs after the top level, and in no order with the others.
+  const main = { pauses: 0, slowPauses: 0 };
+  for (const root of reach.wiring.roots) {
+    const thread = root.runs
+      ? { ...main, parent: main, isOptional: root.runs.caller === 'export', isAwaited: true }
+      : main;
+    walk(root, thread, thread, true, false);
+    main.pauses++;
+    main.slowPauses++;
+  }
+  reportForgotten();
   return findings;
 }
 
 function follows(thread: Thread | undefined, earlier: Thread): boolean {
   return !!thread && (thread === earlier || follows(thread.parent, earlier));
+}
+
+/** Whether a thread is still waiting for its turn, because the one that began it has not paused since, or not for long enough. */
+function isWaiting(thread: Thread | undefined, running: Thread, isSlow: boolean): boolean {
+  if (!thread) return false;
+  const count = isSlow ? 'slowPauses' : 'pauses';
+  return thread.parent === running
+    ? thread.begunAt?.[count] === running[count]
+    : isWaiting(thread.parent, running, isSlow);
+}
+
+/** Whether a thread runs beside another one, and nothing waits for its end. */
+function isLoose(thread: Thread | undefined, running: Thread): boolean {
+  return !!thread && !follows(running, thread) && (!thread.isAwaited || isLoose(thread.parent, running));
 }

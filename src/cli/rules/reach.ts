@@ -1,55 +1,70 @@
 // What an entry reaches: the code that can run, and the providers whose keys that code injects.
+import {
+  ANY_WORLD,
+  anyOf,
+  type Condition,
+  and,
+  isPossible,
+  not,
+  NOTHING_PRESUMED,
+  type Presumption,
+  TRUTHY,
+  type World,
+} from '../conditions.js';
 import type { Demand, Doubt, Effect, ModelKey, Provider, Registration, Unit, Wiring } from '../wiring/model.js';
+import { type Reached, type Territory, type Trail, traverse } from './traverse.js';
 
-/** How something was reached: a list of keys that runs back to the entry. */
-export interface Trail {
-  readonly key?: ModelKey;
-  readonly before?: Trail;
-  /** The way leads through a default that a registration may have replaced. */
-  readonly doubtful: boolean;
+/** The platform calls what the entry exports. */
+const AS_DEPLOYED: Presumption = ({ caller, expected }) => (caller && caller !== 'callback' ? TRUTHY : expected);
+
+export function isCertain(condition: Condition): boolean {
+  return !isPossible(not(condition), ANY_WORLD, AS_DEPLOYED);
 }
 
-export function pathOf(trail: Trail | undefined, last?: ModelKey): string[] {
-  const names = last ? [last.name] : [];
-  for (let step = trail; step?.key; step = step.before) names.push(step.key.name);
-  return names.reverse();
-}
-
-function append<K, V>(map: Map<K, V[]>, key: K, value: V): void {
+export function append<K, V>(map: Map<K, V[]>, key: K, value: V): void {
   const values = map.get(key);
   if (values) values.push(value);
   else map.set(key, [value]);
 }
 
 export class Reach {
-  readonly wiring: Wiring;
   readonly registrations = new Map<ModelKey, Registration[]>();
-  readonly decorations = new Map<ModelKey, (() => Unit)[]>();
+  /** Those of a second run of the same code. They matter only as doubles. */
+  readonly repeats = new Map<ModelKey, Registration[]>();
   readonly routes: (() => Unit)[] = [];
   readonly handedOver = new Set<ModelKey>();
-  readonly doubts = new Set<Doubt>();
+  readonly questioned = new Set<ModelKey>();
   readonly faults = new Set<Extract<Effect, { type: 'fault' }>>();
+  doubts: Doubt[] = [];
   hidesRegistrations = false;
   hidesInjections = false;
-  starts = false;
 
   /** These three are made anew by each pass. */
   demands = new Map<Demand, Trail>();
   built = new Map<Provider, Trail>();
-  /** `start` verifies their `deps` and aliases, and builds none of them. */
   verified = new Map<Provider, Trail>();
 
+  private readonly decorations = new Map<ModelKey, (() => Unit)[]>();
   private readonly seen = new Set<Effect>();
+  private readonly allDoubts: Doubt[] = [];
+  private readonly served = new Map<ModelKey, ReturnType<Territory['serving']>>();
+  /** Grows with each finding that bears on what is reached. */
+  private changes = 0;
+  private hasLostKey = false;
+  private starts = false;
 
-  constructor(wiring: Wiring) {
-    this.wiring = wiring;
+  constructor(readonly wiring: Wiring) {
     // A provider's own code may register, and so change what others reach. The first pass follows no provider.
-    this.pass(false);
-    let known: number;
-    do {
-      known = this.seen.size;
-      this.pass(true);
-    } while (this.seen.size > known);
+    this.pass({ serving: () => [], started: () => [] });
+    for (let known = -1, passes = 0; this.changes > known && passes < 20; passes++) {
+      known = this.changes;
+      this.pass({});
+    }
+  }
+
+  /** What is reached in one world. */
+  within(world: World, presume: Presumption): Reached {
+    return traverse(this.territory, world, presume);
   }
 
   registrationsOf(key: ModelKey, ...hows: Registration['how'][]): Registration[] {
@@ -58,27 +73,18 @@ export class Reach {
 
   /** The providers that may serve a key, in the order in which they beat one another. */
   providersOf(key: ModelKey): Provider[] {
-    const providers: Provider[] = this.registrationsOf(key, 'supply').flatMap((supply) => supply.providers);
-    for (const level of [
-      this.registrationsOf(key, 'override'),
-      this.registrationsOf(key, 'register', 'contribute'),
-      this.registrationsOf(key, 'host'),
-    ]) {
-      providers.push(...level.flatMap((registration) => registration.providers));
-      if (level.some(({ branch }) => !branch?.why)) return providers;
-    }
-    return [...providers, ...(key.defaults ?? [])];
+    return this.serving(key).map(({ provider }) => provider);
   }
 
   /** Whether the provider serves whenever its key is injected without an error. */
   isSure(provider: Provider): boolean {
     const { key } = provider;
-    if (key.multi)
-      return this.registrationsOf(key, 'contribute').some(
-        ({ providers, branch }) => !branch?.why && providers.length === 1 && providers[0] === provider,
-      );
-    const rivals = this.providersOf(key).filter((other) => other !== provider && other.kind !== 'fromScope');
-    return (!rivals.length || provider.kind === 'fromScope') && !this.mayBeReplaced(provider);
+    if (key.multi) return isCertain(provider.when);
+    const all = this.serving(key);
+    const hasRival = all.some((other) => other.provider !== provider && other.provider.kind !== 'fromScope');
+    return (
+      (!hasRival || provider.kind === 'fromScope') && !all.some((one) => one.provider === provider && one.isDoubtful)
+    );
   }
 
   /** The keys that are injected, required or started. */
@@ -87,7 +93,7 @@ export class Reach {
   }
 
   mayBeRegisteredUnseen(key: ModelKey): boolean {
-    return this.hidesRegistrations || this.handedOver.has(key);
+    return this.hidesRegistrations || this.handedOver.has(key) || (key.unread?.wires ?? 'no key') !== 'no key';
   }
 
   /** The units that run when a provider is built. */
@@ -95,89 +101,78 @@ export class Reach {
     return [provider.unit(), ...(this.decorations.get(provider.key) ?? []).map((unit) => unit())];
   }
 
-  private mayBeReplaced(provider: Provider): boolean {
-    const { key } = provider;
-    return (
-      !!key.defaults?.includes(provider) &&
-      (this.mayBeRegisteredUnseen(key) || this.registrationsOf(key, 'register', 'override', 'host').length > 0)
+  private get territory(): Territory {
+    const registered = (key: ModelKey): Provider[] => {
+      const own = new Set(
+        this.registrationsOf(key, 'register', 'contribute', 'override').flatMap(({ providers }) => providers),
+      );
+      return this.providersOf(key).filter((provider) => own.has(provider));
+    };
+    return {
+      roots: this.wiring.roots,
+      serving: (key) => this.serving(key),
+      started: () => (this.starts ? [...this.registrations.keys()].flatMap(registered) : []),
+      constructionOf: (provider) => this.constructionOf(provider),
+    };
+  }
+
+  private serving(key: ModelKey): ReturnType<Territory['serving']> {
+    const known = this.served.get(key);
+    if (known) return known;
+    const found: ReturnType<Territory['serving']> = this.registrationsOf(key, 'supply').flatMap(({ providers }) =>
+      providers.map((provider) => ({ provider, when: true, isDoubtful: false })),
     );
-  }
-
-  private pass(followProviders: boolean): void {
-    this.demands = new Map();
-    this.built = new Map();
-    this.verified = new Map();
-    const units = new Set<Unit>();
-    // What is certain goes first, so that nothing is called doubtful which is also reached for sure.
-    const queues: [(() => void)[], (() => void)[]] = [[], []];
-    const schedule = (trail: Trail, visit: () => void): void => void queues[trail.doubtful ? 1 : 0].push(visit);
-
-    const visitUnit = (unit: Unit, trail: Trail): void => {
-      schedule(trail, () => {
-        if (units.has(unit)) return;
-        units.add(unit);
-        for (const effect of unit.effects) {
-          if (effect.type === 'call') visitUnit(effect.unit, trail);
-          else if (effect.type === 'demand') visitDemand(effect, trail, true);
-          else if (effect.type !== 'later') this.note(effect);
-          else if (!effect.present || !effect.unit().wires) visitUnit(effect.unit(), trail);
-        }
-      });
-    };
-    const visitDemand = (demand: Demand, trail: Trail, build: boolean): void => {
-      if (!this.demands.has(demand)) this.demands.set(demand, trail);
-      if (followProviders)
-        for (const provider of this.providersOf(demand.key)) visitProvider(provider, trail, build || provider.starts);
-    };
-    const visitProvider = (provider: Provider, before: Trail, build: boolean): void => {
-      const trail = { key: provider.key, before, doubtful: before.doubtful || this.mayBeReplaced(provider) };
-      schedule(trail, () => {
-        if (this.built.has(provider) || (!build && this.verified.has(provider))) return;
-        (build ? this.built : this.verified).set(provider, trail);
-        if (build) for (const unit of this.constructionOf(provider)) visitUnit(unit, trail);
-        else for (const demand of provider.declared) visitDemand(demand, trail, false);
-      });
-    };
-
-    const entry = { doubtful: false };
-    for (const unit of this.wiring.roots) visitUnit(unit, entry);
-    for (const visit of queues[0]) visit();
-    queues[0] = [];
-    if (this.starts && followProviders) {
-      for (const key of this.registrations.keys()) {
-        const registered = new Set(
-          this.registrationsOf(key, 'register', 'contribute', 'override').flatMap(({ providers }) => providers),
-        );
-        for (const provider of this.providersOf(key))
-          if (registered.has(provider)) visitProvider(provider, entry, provider.starts);
-      }
+    let isOpen: Condition = true;
+    for (const level of [
+      this.registrationsOf(key, 'override'),
+      this.registrationsOf(key, 'register', 'contribute'),
+      this.registrationsOf(key, 'host'),
+    ]) {
+      if (isOpen === false || !level.length) continue;
+      for (const provider of level.flatMap(({ providers }) => providers))
+        found.push({ provider, when: and(isOpen, provider.when), isDoubtful: false });
+      isOpen = and(isOpen, not(anyOf(level.map(({ condition }) => condition))));
+      if (!isPossible(isOpen, ANY_WORLD, AS_DEPLOYED)) isOpen = false;
     }
-    for (const queue of queues) for (const visit of queue) visit();
+    // A default serves on a branch that registers nothing. If that branch hangs on a callback, it may never be taken.
+    const mayHaveRun: Presumption = ({ origin, expected }) => (origin ? expected : (expected ?? TRUTHY));
+    const isDoubtful = this.mayBeRegisteredUnseen(key) || !isPossible(isOpen, ANY_WORLD, mayHaveRun);
+    for (const provider of isOpen === false ? [] : (key.defaults ?? []))
+      found.push({ provider, when: and(isOpen, provider.when), isDoubtful });
+    this.served.set(key, found);
+    return found;
   }
 
-  private note(effect: Exclude<Effect, { type: 'call' | 'demand' | 'later' }>): void {
-    if (this.seen.has(effect)) return;
+  private pass(changes: Partial<Territory>): void {
+    this.served.clear();
+    Object.assign(this, traverse({ ...this.territory, ...changes, onEffect: this.note.bind(this) }));
+    this.doubts = this.allDoubts.filter(({ needsLostKey }) => this.hasLostKey || !needsLostKey);
+    this.hidesRegistrations = this.wiring.isCutOff || this.doubts.some(({ hides }) => hides === 'registration');
+    this.hidesInjections = this.doubts.some(({ hides }) => hides === 'injection');
+  }
+
+  private note(effect: Effect): void {
+    if (effect.type === 'pause' || this.seen.has(effect)) return;
     this.seen.add(effect);
+    if (effect.type !== 'question' && !(effect.type === 'handover' && effect.isLost && this.hasLostKey)) this.changes++;
     if (effect.type === 'start') this.starts = true;
     else if (effect.type === 'fault') this.faults.add(effect);
+    else if (effect.type === 'handover' && effect.isLost) this.hasLostKey = true;
     else if (effect.type === 'handover') this.handedOver.add(effect.key);
+    else if (effect.type === 'question') this.questioned.add(effect.key);
     else if (effect.type === 'route') this.routes.push(effect.unit);
     else if (effect.type === 'decoration') append(this.decorations, effect.key, effect.unit);
+    else if (effect.type === 'doubt') this.allDoubts.push(effect);
     else if (effect.type === 'registration') this.addRegistration(effect);
-    else {
-      this.doubts.add(effect);
-      this.hidesRegistrations ||= effect.hides === 'registration';
-      this.hidesInjections ||= effect.hides === 'injection';
-    }
   }
 
-  /** A function that is both called and handed on is read twice, and the second reading adds nothing. */
+  /** A once-guard's second call is read too, for the case that the guard has been reset. That adds nothing. */
   private addRegistration(registration: Registration): void {
-    const { key } = registration;
-    const isEcho = (one: Registration, of: Registration): boolean =>
-      one.site === of.site && !!one.branch?.why && !of.branch?.why;
+    const { key, condition, site, again } = registration;
     const others = this.registrations.get(key) ?? [];
-    if (others.some((other) => isEcho(registration, other))) return;
-    this.registrations.set(key, [...others.filter((other) => !isEcho(other, registration)), registration]);
+    if (others.length > 200 && !key.multi) return;
+    const isEcho = !key.multi && others.some((other) => other.site === site);
+    if (isPossible(condition, ANY_WORLD, isEcho ? undefined : NOTHING_PRESUMED))
+      append(again && (isEcho || key.multi) ? this.repeats : this.registrations, key, registration);
   }
 }

@@ -1,21 +1,23 @@
 // The faults of one entry under one profile. An error is certain to happen if its code runs. All else is a note.
 import type { ts } from 'ts-morph';
 import { captives, cycles } from '../../features/graph.js';
-import { captive, circular, missingProvider } from '../../container/messages.js';
-import { notSupplied } from '../../scope/messages.js';
+import { captive, circular } from '../../container/messages.js';
+import { isPossible } from '../conditions.js';
 import { relative } from '../source/files.js';
-import { locationOf, placeOf } from '../source/location.js';
-import type { ModelKey, Provider, Registration } from '../wiring/model.js';
+import type { ModelKey, Provider } from '../wiring/model.js';
+import { doubled } from './doubled.js';
 import { asAtRunTime, type Finding } from './finding.js';
 import { injectionsOf } from './injections.js';
+import { missing } from './missing.js';
 import { injectedTooEarly } from './order.js';
-import { pathOf, type Reach } from './reach.js';
+import { isCertain, type Reach } from './reach.js';
+import { Caveat, pathOf } from './traverse.js';
 import { unshared } from './unshared.js';
 
 export type TestOnly = (file: string) => boolean;
 
 export function findFaults(reach: Reach, isTestOnly: TestOnly): Finding[] {
-  return [
+  const findings = [
     ...missing(reach),
     ...injectedTooEarly(reach),
     ...doubled(reach),
@@ -24,52 +26,8 @@ export function findFaults(reach: Reach, isTestOnly: TestOnly): Finding[] {
     ...unshared(reach),
     ...unknowable(reach),
   ];
-}
-
-function missing(reach: Reach): Finding[] {
-  const named = new Map([...reach.registrations.keys()].map((key) => [key.name, key]));
-  return [...reach.demands].flatMap(([{ key, site, optional }, trail]) => {
-    const providers = reach.providersOf(key);
-    if (optional || key.multi || providers.some(({ kind }) => kind !== 'fromScope')) return [];
-    // `start` verifies that such a key has its provider, not that some scope supplies it.
-    if (providers.length && !providers.some((provider) => reach.built.has(provider))) return [];
-    const path = pathOf(trail, key);
-    const doubt =
-      key.kind === 'external'
-        ? 'It comes from a package, which may give it one.'
-        : reach.mayBeRegisteredUnseen(key)
-          ? 'Code that could not be followed may register it.'
-          : trail.doubtful
-            ? 'A default needs it, which may have been replaced.'
-            : undefined;
-    const fault = providers.length ? notSupplied(path) : missingProvider(path, (named.get(key.name) ?? key) !== key);
-    return [asAtRunTime(fault, site, [key], doubt)];
-  });
-}
-
-function doubled(reach: Reach): Finding[] {
-  const clash = (a: Registration, b: Registration): boolean =>
-    a.epoch === b.epoch && (a.branch === b.branch || (!a.branch && !b.branch?.why) || (!b.branch && !a.branch?.why));
-  return [...reach.registrations.keys()].flatMap((key) => {
-    const all = reach.registrationsOf(key, 'register').sort((a, b) => a.order - b.order);
-    return all.flatMap((second, index): Finding[] => {
-      const first = all.slice(0, index).find((other) => clash(other, second));
-      if (!first) return [];
-      const where = `${placeOf(locationOf(first.site))}${first.module ? `, in module ${first.module}` : ''}`;
-      const remedy = first.site === second.site ? 'This code runs twice. Call it once.' : 'Remove one of the two.';
-      return [
-        {
-          severity: 'error',
-          code: 'ALREADY_REGISTERED',
-          message: `${key.name} is already registered, at ${where}.`,
-          remedy,
-          site: second.site,
-          path: [key.name],
-          keys: [key],
-        },
-      ];
-    });
-  });
+  // What was not read may have changed any of them.
+  return reach.wiring.isCutOff ? findings.map((finding) => ({ ...finding, severity: 'note' })) : findings;
 }
 
 /** Cycles and captives: first along the edges that are certain, then along all. */
@@ -79,15 +37,18 @@ function knotted(reach: Reach): Finding[] {
   );
   const edges = new Map<Provider, Map<Provider, { site: ts.Node; sure: boolean }>>();
   for (const [provider, trail] of trails) {
-    const needs = reach.built.has(provider)
-      ? injectionsOf(reach.constructionOf(provider))
-      : provider.declared.map((need) => ({ ...need, always: !need.conditional }));
+    const needs = reach.built.has(provider) ? injectionsOf(reach.constructionOf(provider)) : provider.declared;
     const targets = new Map<Provider, { site: ts.Node; sure: boolean }>();
-    for (const { key, site, always, optional } of needs) {
+    for (const { key, site, when, optional } of needs) {
+      if (!isPossible(when)) continue;
       for (const target of reach.providersOf(key)) {
-        const isMaybeAbsent = optional && reach.registrationsOf(key, 'register').some(({ branch }) => branch?.why);
+        const isMaybeAbsent =
+          optional && reach.registrationsOf(key, 'register').some(({ condition }) => !isCertain(condition));
         if (!targets.get(target)?.sure)
-          targets.set(target, { site, sure: always && !trail.doubtful && !isMaybeAbsent && reach.isSure(target) });
+          targets.set(target, {
+            site,
+            sure: isCertain(when) && !(trail.caveats & Caveat.DOUBTFUL) && !isMaybeAbsent && reach.isSure(target),
+          });
       }
     }
     edges.set(provider, targets);
@@ -127,12 +88,15 @@ function testOnly(reach: Reach, isTestOnly: TestOnly): Finding[] {
   if (isTestOnly(reach.wiring.entry.fileName)) return [];
   const registered = [...reach.registrations.values()].flat().filter(({ profile }) => profile !== 'test');
   const suspects = [
-    ...registered.flatMap(({ providers, branch, how }) =>
-      providers.map((provider) => ({ provider, isSure: (how === 'supply' || !branch?.why) && providers.length === 1 })),
+    ...registered.flatMap(({ providers, how }) =>
+      providers.map((provider) => ({
+        provider,
+        isSure: how === 'supply' ? providers.length === 1 : isCertain(provider.when),
+      })),
     ),
     ...[...reach.built]
       .filter(([provider]) => provider.key.defaults?.includes(provider))
-      .map(([provider, { doubtful }]) => ({ provider, isSure: !doubtful })),
+      .map(([provider, { caveats }]) => ({ provider, isSure: !(caveats & Caveat.DOUBTFUL) && reach.isSure(provider) })),
   ];
   return suspects.flatMap(({ provider, isSure }): Finding[] => {
     const { key, site, origins, implementation } = provider;
@@ -156,9 +120,12 @@ function testOnly(reach: Reach, isTestOnly: TestOnly): Finding[] {
 
 function unknowable(reach: Reach): Finding[] {
   const note = { severity: 'note', path: [], keys: [] } as const;
-  const uncertain = [...reach.registrations.values()]
-    .flat()
-    .filter(({ how, branch }) => branch?.why && how !== 'supply' && how !== 'host');
+  const { isCutOff, entry } = reach.wiring;
+  const cutOff = {
+    code: 'LIMIT_REACHED',
+    message: 'This entry takes too many steps to be read to its end.',
+    site: entry,
+  };
   return [
     ...[...reach.faults].map(({ problem, remedy, site }): Finding => ({
       ...note,
@@ -168,20 +135,12 @@ function unknowable(reach: Reach): Finding[] {
       remedy,
       site,
     })),
-    ...[...reach.doubts].map(({ code, message, site }) => ({
+    ...[...(isCutOff ? [cutOff] : []), ...reach.doubts].map(({ code, message, site }) => ({
       ...note,
       code,
       message,
       site,
       remedy: 'Name it in the source, or cover this code with a test.',
-    })),
-    ...uncertain.map(({ key, branch, site }) => ({
-      ...note,
-      code: 'UNCERTAIN_REGISTRATION',
-      message: `${key.name} is registered ${String(branch?.why)}, and is taken to be there.`,
-      remedy: 'Register it on every way through the code, or choose with a profile.',
-      site,
-      path: [key.name],
     })),
   ];
 }
@@ -196,6 +155,7 @@ export function usage(reach: Reach): { finding: Finding; isUsed: boolean }[] {
         reach.hidesInjections ||
         reach.hidesRegistrations ||
         reach.handedOver.has(key) ||
+        reach.questioned.has(key) ||
         key.kind === 'external',
       finding: {
         severity: 'warning' as const,

@@ -32,13 +32,13 @@ export function findEntries(patterns: readonly string[]): string[] {
 }
 
 /** Patterns are those of a tsconfig's `include`, with `{a,b}` and a final `**` besides. */
-function glob(directory: string, patterns: readonly string[]): string[] {
+export function glob(directory: string, patterns: readonly string[]): string[] {
   const includes = patterns.flatMap(expandBraces).map((pattern) => pattern.replace(/\*\*$/, '**/*'));
   const files = includes.length ? ts.sys.readDirectory(directory, undefined, undefined, includes) : [];
   return files.filter((file) => CODE.test(file) && !DECLARATIONS.test(file));
 }
 
-function expandBraces(pattern: string): string[] {
+export function expandBraces(pattern: string): string[] {
   const [group, choices] = /\{([^{}]*)\}/.exec(pattern) ?? [];
   return group
     ? String(choices)

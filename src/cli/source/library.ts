@@ -1,24 +1,29 @@
 // portwire as the checker sees it. A declared name is an operation that wiring/operations.ts knows. The rest is
 // written in terms of those, and says only what the real code does to the wiring.
+import { LANGUAGE } from './language.js';
 
 const requestScope = `
-  declare const createOwnToken, opaque;
+  declare const createOwnToken, opaque, openScope;
+  openScope();
   export const CurrentRequest = createOwnToken('CurrentRequest', { useFactory: opaque, lifetime: 'scoped' });`;
 
 const LIBRARY: Readonly<Partial<Record<string, string>>> = {
+  'portwire/language': LANGUAGE,
+
   portwire: `
     export declare const createInjectionToken, createMultiToken, register, contribute, registerInScope, decorate, reset,
-      inject, injectOptional, injectLazy, injectAsync, isRegistered, defineModule, defineCompositionRoot, start, share;
+      inject, injectOptional, injectLazy, injectAsync, isRegistered, defineModule, defineCompositionRoot, start, share, hasScope;
+    declare const openScope;
     export const Token = createInjectionToken;
-    export const runInScope = (fn) => fn();
-    export const createScope = () => ({ run: runInScope });
+    export const runInScope = async (fn) => (openScope(), fn());
+    export const createScope = () => ({ run: (fn) => (openScope(), fn()), close: async () => {} });
     export const bindScope = (fn) => fn;`,
 
   'portwire/testing': `
-    import { register, reset } from 'portwire';
+    import { register } from 'portwire';
     export declare const override;
-    declare const opaque;
-    export const isolate = (fn) => { reset(); return fn(); };
+    declare const forget, opaque;
+    export const isolate = async (fn) => { forget(); const result = await fn(); forget(); return result; };
     export const stubMissing = (make) => register(opaque, { useFactory: make });`,
 
   'portwire/express': requestScope,
@@ -26,18 +31,20 @@ const LIBRARY: Readonly<Partial<Record<string, string>>> = {
   'portwire/hono': requestScope,
 
   'portwire/lambda': `
-    declare const createOwnToken, opaque;
+    declare const beforeRequests, createOwnToken, opaque, openScope;
+    openScope();
     export const LambdaEvent = createOwnToken('LambdaEvent', { useFactory: opaque, lifetime: 'scoped' });
     export const LambdaContext = createOwnToken('LambdaContext', { useFactory: opaque, lifetime: 'scoped' });
-    export const createHandler = (root, profile, handler) => { root.start(profile); return handler; };`,
+    export const createHandler = (root, profile, handler) => { beforeRequests(() => root.start(profile)); return handler; };`,
 
   'portwire/next': `
-    declare const route;
-    export const requestScope = (root, profile) => { root.start(profile); return route; };`,
+    declare const beforeRequests, openScope, route;
+    openScope();
+    export const requestScope = (root, profile) => { beforeRequests(() => root.start(profile)); return route; };`,
 
-  'portwire/react': `export { inject as useInject } from 'portwire';`,
+  'portwire/react': `declare const openScope; openScope(); export { inject as useInject } from 'portwire';`,
 
-  'portwire/node': `declare const opaque; export const discoverModules = () => opaque();`,
+  'portwire/node': `declare const lose; export const discoverModules = async () => lose();`,
 
   'portwire/config': `
     import { createInjectionToken, defineModule, register } from 'portwire';
@@ -62,19 +69,25 @@ const LIBRARY: Readonly<Partial<Record<string, string>>> = {
 
   tsyringe: `
     import { injectOptional } from 'portwire';
-    declare const registerWithHost;
+    declare const markInjectable, registerWithHost;
     export const container = {
       register: registerWithHost, registerInstance: registerWithHost, registerType: registerWithHost,
       registerSingleton: (key, type = key) => registerWithHost(key, type),
       resolve: (key) => { registerWithHost(undefined, key); return injectOptional(key); },
     };
-    export const singleton = () => (type) => registerWithHost(type, type);
+    export const singleton = () => (type) => registerWithHost(markInjectable(type), type);
     export const scoped = singleton;
-    export const injectable = () => () => {};
-    export const inject = (key) => key;`,
+    export const injectable = () => markInjectable;
+    export const inject = () => () => {};`,
 };
 
 const FOLDER = '/portwire-library/';
+
+export const LANGUAGE_FILE = `${FOLDER}portwire/language.ts`;
+
+export function isLanguage(file: string): boolean {
+  return file === LANGUAGE_FILE;
+}
 
 export function libraryFile(specifier: string): string | undefined {
   return Object.hasOwn(LIBRARY, specifier) ? `${FOLDER}${specifier}.ts` : undefined;

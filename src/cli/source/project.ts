@@ -1,13 +1,20 @@
-// The parsed source of some entries, and what each name in it refers to. No type is ever computed.
+// The parsed source of some entries, and what each name in it refers to.
+import path from 'node:path';
 import { ts } from 'ts-morph';
 import { CannotCheck } from '../cannot-check.js';
-import { isLibrary, libraryFile, libraryText } from './library.js';
+import { cached } from './configs.js';
+import { canonical, glob, relative } from './files.js';
+import { isLibrary, LANGUAGE_FILE, libraryFile, libraryText } from './library.js';
 import { describeDiagnostic, locationOf, placeOf } from './location.js';
-import type { Resolver, Resolvers, Target } from './resolution.js';
+import { COMPONENT, HARMLESS, isAsset, type Resolver, type Resolvers, type Target, type Unread } from './resolution.js';
+import { isGlob, patternOf, patternsOf, surveyOf } from './survey.js';
 
-/** A declaration in the source, a module or namespace, or a name from a package or the runtime. */
+/** A declaration in the source, a module or namespace, an export of a CommonJS file, or a name from a package or the runtime. */
 export type Referent =
-  { readonly declaration: ts.Declaration } | { readonly namespace: ts.Symbol } | { readonly external: string };
+  | { readonly declaration: ts.Declaration }
+  | { readonly namespace: ts.Symbol; readonly file: ts.SourceFile }
+  | { readonly commonJs: string | undefined; readonly file: ts.SourceFile }
+  | { readonly external: string; readonly unread: Unread };
 
 const OPTIONS: ts.CompilerOptions = {
   noLib: true,
@@ -21,46 +28,41 @@ const OPTIONS: ts.CompilerOptions = {
   moduleDetection: ts.ModuleDetectionKind.Force,
 };
 
+const parsed = cached(parse);
+
 export class Project {
+  /** All but the checker's own. */
+  readonly files: readonly ts.SourceFile[];
   private readonly program: ts.Program;
   private readonly checker: ts.TypeChecker;
-  private readonly targets = new Map<ts.Node, Target>();
-  private readonly referents = new Map<ts.Node, Referent>();
-  private readonly imports = new Map<ts.SourceFile, ts.SourceFile[]>();
 
-  /** `parsed` is shared between projects, so that each file is read once in a run. */
-  constructor(entries: string[], own: Resolver, resolvers: Resolvers, parsed: Map<string, ts.SourceFile | undefined>) {
-    const resolve = (specifier: string, from: string): Target => {
-      const file = libraryFile(specifier);
-      if (file) return { file };
-      // A library of the project may have aliases of its own, or count on those of the application.
-      const nearest = resolvers.for(from);
-      const first = nearest.resolve(specifier, from);
-      if (typeof first === 'object' || nearest === own) return first;
-      const second = own.resolve(specifier, from);
-      return second === 'external' ? first : second;
-    };
+  constructor(
+    entries: string[],
+    private readonly own: Resolver,
+    private readonly resolvers: Resolvers,
+  ) {
     const host: ts.CompilerHost = {
       ...ts.createCompilerHost(OPTIONS),
-      getSourceFile(name) {
-        if (!parsed.has(name)) parsed.set(name, parse(name));
-        return parsed.get(name);
-      },
+      getSourceFile: parsed,
       resolveModuleNameLiterals: (literals, from) =>
-        literals.map((literal) => {
-          const target = resolve(literal.text, from);
-          this.targets.set(literal, target);
-          if (typeof target === 'string') return { resolvedModule: undefined };
-          return {
-            resolvedModule: {
-              resolvedFileName: target.file,
-              extension: target.file.slice(target.file.lastIndexOf('.')),
-            },
-          };
+        literals.map(({ text }) => {
+          const file = fileOf(this.resolve(text, from));
+          return { resolvedModule: file ? { resolvedFileName: file, extension: path.extname(file) } : undefined };
         }),
     };
-    this.program = ts.createProgram(entries, OPTIONS, host);
+    // The compiler follows neither a computed import nor a `require` in TypeScript.
+    const roots = [...entries, LANGUAGE_FILE];
+    for (;;) {
+      const program = (this.program = ts.createProgram(roots, OPTIONS, host));
+      const loaded = program
+        .getSourceFiles()
+        .flatMap((file) => surveyOf(file).loads.flatMap((load) => this.filesFor(load, file.fileName) ?? []));
+      const missing = loaded.filter((name) => !program.getSourceFile(name) && !roots.includes(name));
+      if (!missing.length) break;
+      roots.push(...missing);
+    }
     this.checker = this.program.getTypeChecker();
+    this.files = this.program.getSourceFiles().filter(({ fileName }) => !isLibrary(fileName));
   }
 
   file(name: string): ts.SourceFile {
@@ -69,72 +71,185 @@ export class Project {
     return file;
   }
 
-  /** The file that a specifier names: `'external'` for a package, and nothing where the compiler did not follow it. */
-  target(specifier: ts.Expression): ts.SourceFile | 'external' | undefined {
-    const target = this.targets.get(specifier);
-    if (target !== 'unresolved') return typeof target === 'object' ? this.file(target.file) : target;
+  optionsFor(node: ts.Node): ts.CompilerOptions {
+    return this.resolvers.for(node.getSourceFile().fileName).options;
+  }
+
+  /** What a specifier at `site` names. A file is given only if it has been parsed. */
+  target(specifier: string, site: ts.Node): ts.SourceFile | Unread | undefined {
+    const target = this.resolve(specifier, site.getSourceFile().fileName);
+    if (target === 'unresolved') return undefined;
+    return 'file' in target ? this.program.getSourceFile(target.file) : target;
+  }
+
+  /** Like `target`, for an import that cannot do without its file. */
+  requiredTarget(specifier: ts.StringLiteralLike): ts.SourceFile | Unread {
+    const target = this.target(specifier.text, specifier);
+    if (target) return target;
     const remedy = 'Check the name and the paths of tsconfig.json, or name another with --project.';
     throw new CannotCheck(`${placeOf(locationOf(specifier))}: cannot resolve ${specifier.getText()}.\n${remedy}`);
   }
 
-  /** The files that run before this one. As in compiled code, an import that is used only as a type does not count. */
-  importsOf(file: ts.SourceFile): ts.SourceFile[] {
-    let imports = this.imports.get(file);
-    if (!imports) {
-      const [error] = isLibrary(file.fileName) ? [] : this.program.getSyntacticDiagnostics(file);
-      if (error) throw new CannotCheck(`Syntax error in ${describeDiagnostic(error)}`);
-      const used = namesUsedAsValues(file);
-      imports = file.statements.flatMap((statement) => {
-        const specifier = runtimeSpecifier(statement, used);
-        const target = specifier && this.target(specifier);
-        return typeof target === 'object' ? [target] : [];
-      });
-      this.imports.set(file, imports);
-    }
-    return imports;
-  }
+  /** The files that a call of `import` or the like may load, if the source tells. */
+  readonly loadedBy = cached((load: ts.CallExpression): ts.SourceFile[] | undefined =>
+    this.filesFor(load, load.getSourceFile().fileName)?.map((name) => this.file(name)),
+  );
 
-  referent(name: ts.Identifier): Referent {
-    let referent = this.referents.get(name);
-    if (!referent) {
-      const { parent } = name;
-      const isShorthand = ts.isShorthandPropertyAssignment(parent) && parent.name === name;
-      const symbol = isShorthand
-        ? this.checker.getShorthandAssignmentValueSymbol(parent)
-        : this.checker.getSymbolAtLocation(name);
-      this.referents.set(name, (referent = this.follow(symbol, name.text)));
-    }
-    return referent;
-  }
+  /** The imports that run before this file. As in compiled code, one that is used only as a type does not count. */
+  readonly importsOf = cached((file: ts.SourceFile): { site: ts.Node; target: ts.SourceFile | Unread }[] => {
+    const error = isLibrary(file.fileName)
+      ? undefined
+      : this.program.getSyntacticDiagnostics(file).find(({ code }) => !isTolerated(code));
+    if (error)
+      throw new CannotCheck(
+        `Syntax error in ${describeDiagnostic(error)}\nThe parser is that of TypeScript ${ts.version}. Newer syntax needs a newer ts-morph.`,
+      );
+    return this.specifiersOf(file).map((specifier) => ({
+      site: specifier.parent,
+      target: this.requiredTarget(specifier),
+    }));
+  });
 
-  namespaceOf(file: ts.SourceFile): ts.Symbol | undefined {
-    return this.checker.getSymbolAtLocation(file);
+  /** Whether any chain of imports leads from the file to portwire, or to wiring that is not read. */
+  readonly leadsToPortwire = cached((start: ts.SourceFile): boolean => {
+    const files = new Set([start]);
+    for (const file of files) {
+      const loaded = surveyOf(file).loads.flatMap((load) => this.loadedBy(load) ?? []);
+      for (const target of [...this.specifiersOf(file).map(({ text }) => this.target(text, file)), ...loaded]) {
+        if (target && ('wires' in target ? target.why : isLibrary(target.fileName))) return true;
+        if (target && !('wires' in target)) files.add(target);
+      }
+    }
+    return false;
+  });
+
+  readonly referent = cached((name: ts.Identifier): Referent => {
+    const { parent } = name;
+    const isShorthand = ts.isShorthandPropertyAssignment(parent) && parent.name === name;
+    return this.follow(
+      isShorthand ? this.checker.getShorthandAssignmentValueSymbol(parent) : this.checker.getSymbolAtLocation(name),
+      name.text,
+    );
+  });
+
+  /** The texts and numbers that the expression's type allows. This is the only type that is ever computed. */
+  readonly valuesOf = cached((node: ts.Expression): (string | number)[] => {
+    const type = this.checker.getTypeAtLocation(node);
+    return (type.isUnion() ? type.types : []).flatMap((one) =>
+      one.isStringLiteral() || one.isNumberLiteral() ? [one.value] : [],
+    );
+  });
+
+  /** What `import * as` gives for a file, or what the name of a namespace stands for. */
+  namespaceOf(node: ts.SourceFile | ts.ModuleDeclaration): Referent {
+    const file = node.getSourceFile();
+    const namespace = this.checker.getSymbolAtLocation(ts.isSourceFile(node) ? node : node.name);
+    return !namespace || (node === file && surveyOf(file).isCommonJs)
+      ? { commonJs: undefined, file }
+      : { namespace, file };
   }
 
   exportNames(namespace: ts.Symbol): string[] {
-    return this.checker.getExportsOfModule(namespace).map(({ name }) => name);
+    const { Value, Alias } = ts.SymbolFlags;
+    return this.checker
+      .getExportsOfModule(namespace)
+      .flatMap(({ name, flags }) => (flags & (Value | Alias) && name !== 'prototype' ? [name] : []));
   }
 
-  exported(namespace: ts.Symbol, name: string): Referent {
-    return this.follow(this.checker.tryGetMemberInModuleExports(name, namespace), name);
+  exported(namespace: ts.Symbol, name: string): Referent | undefined {
+    const symbol = this.checker.tryGetMemberInModuleExports(name, namespace);
+    return symbol && this.follow(symbol, name);
+  }
+
+  private resolve(specifier: string, from: string): Target {
+    const file = libraryFile(specifier);
+    if (file) return { file };
+    // A library of the project may have aliases of its own, or count on those of the application.
+    const preferred = this.resolvers.for(from);
+    const first = preferred.resolve(specifier, from);
+    if (fileOf(first) ?? (preferred === this.own && first !== 'unresolved')) return first;
+    const other = preferred === this.own ? this.resolvers.nearest(from) : this.own;
+    return [other.resolve(specifier, from)].find(fileOf) ?? first;
+  }
+
+  private readonly specifiersOf = cached((file: ts.SourceFile): ts.StringLiteralLike[] => {
+    const { verbatimModuleSyntax, preserveValueImports } = this.optionsFor(file) as Record<string, unknown>;
+    const keepsAll = !!(verbatimModuleSyntax ?? preserveValueImports) || /\.[cm]?jsx?$/.test(file.fileName);
+    const isUsed = (name: string): boolean => keepsAll || surveyOf(file).names.has(name);
+    return file.statements
+      .flatMap((statement) => runtimeSpecifier(statement, isUsed, keepsAll) ?? [])
+      .filter(ts.isStringLiteralLike);
+  });
+
+  private filesFor(load: ts.CallExpression, from: string): string[] | undefined {
+    const whole = patternOf(load.arguments[0] as ts.Expression, 0);
+    if (!whole.includes('*') && !isGlob(load)) return [fileOf(this.resolve(whole, from)) ?? []].flat();
+    const patterns = patternsOf(load);
+    if (!patterns.length)
+      return isAsset(whole) || (/^(@[^*/]+\/)?[a-z][^*/]*\/.*\*/.test(whole) && !isOwn(this.resolve(whole, from)))
+        ? []
+        : undefined;
+    if (patterns.some((one) => COMPONENT.test(one))) return undefined;
+    // A computed part may hold a folder and an ending, and `.js` may mean `.ts`.
+    const widen = (pattern: string): string[] =>
+      isGlob(load)
+        ? [pattern]
+        : [
+            pattern
+              .replace(/\.[cm]?jsx?$/, '')
+              .replace(/\/\*(?=[^/]*$)/, '/**/*')
+              .replace(/(?<!\*)$/, '*'),
+            `${pattern}/index.*`,
+          ];
+    const matches = (some: string[]): string[] => glob(path.dirname(from), some).map(canonical);
+    const excluded = matches(patterns.filter((one) => one.startsWith('!')).map((one) => one.slice(1)));
+    return matches(patterns.filter((one) => !one.startsWith('!') && !isAsset(one)).flatMap(widen)).filter(
+      (name) => name !== from && !excluded.includes(name),
+    );
   }
 
   /** Goes through imports, re-exports and renames to the declaration. */
   private follow(start: ts.Symbol | undefined, name: string): Referent {
-    let external = name;
+    let external = { external: name, unread: HARMLESS };
     const chain = new Set(start ? [start] : []);
     for (const symbol of chain) {
       const declarations = symbol.declarations ?? [];
       const declaration = declarations.find(declaresValue);
       if (declaration) return { declaration };
-      if (symbol.flags & ts.SymbolFlags.ValueModule && declarations.length) return { namespace: symbol };
-      if (!(symbol.flags & ts.SymbolFlags.Alias)) break;
-      external = declarations.map(importedName).find(Boolean) ?? external;
+      const [first] = declarations;
+      if (symbol.flags & ts.SymbolFlags.ValueModule && first) return { namespace: symbol, file: first.getSourceFile() };
+      if (!(symbol.flags & ts.SymbolFlags.Alias) || !first) break;
+      const { from, imported } = importOf(first);
+      const target = from && this.target(from.text, from);
+      if (target && !('wires' in target) && surveyOf(target).isCommonJs) return { commonJs: imported, file: target };
+      if (target)
+        external = {
+          external: [from.text, imported ?? []].flat().join('.'),
+          unread: 'wires' in target ? target : behindBarrel(target),
+        };
       const next = this.checker.getImmediateAliasedSymbol(symbol);
       if (next) chain.add(next);
     }
-    return { external };
+    return external;
   }
+}
+
+/** Octal numbers and escapes, which sloppy scripts allow, and types in JavaScript, as Flow has them. */
+function isTolerated(code: number): boolean {
+  return [1121, 1487, 1488, 1489].includes(code) || (code >= 8000 && code < 9000);
+}
+
+/** For a name that a file does not declare. It may come from an `export *` of a package. */
+function behindBarrel({ fileName }: ts.SourceFile): Unread {
+  return isLibrary(fileName) ? HARMLESS : { wires: 'given keys' };
+}
+
+function fileOf(target: Target): string | undefined {
+  return typeof target === 'object' && 'file' in target ? target.file : undefined;
+}
+
+function isOwn(target: Target): boolean {
+  return typeof target === 'string' || 'file' in target || target.wires === 'any key';
 }
 
 function parse(name: string): ts.SourceFile | undefined {
@@ -144,7 +259,13 @@ function parse(name: string): ts.SourceFile | undefined {
     // Compilers before 5.3 always parse comments.
     ...('JSDocParsingMode' in ts && { jsDocParsingMode: ts.JSDocParsingMode.ParseNone }),
   };
-  return text === undefined ? undefined : ts.createSourceFile(name, text, options);
+  try {
+    return text === undefined ? undefined : ts.createSourceFile(name, text, options);
+  } catch (error) {
+    throw error instanceof RangeError
+      ? new CannotCheck(`The code in ${relative(name)} is nested too deeply for the compiler.`)
+      : error;
+  }
 }
 
 function declaresValue(node: ts.Declaration): boolean {
@@ -160,46 +281,39 @@ function declaresValue(node: ts.Declaration): boolean {
   );
 }
 
-/** `package.name` for what an import or re-export names. */
-function importedName(node: ts.Declaration): string | undefined {
+/** The specifier and the name that an import or a re-export has. */
+function importOf(node: ts.Declaration): { from?: ts.StringLiteral | undefined; imported?: string | undefined } {
+  if (ts.isImportEqualsDeclaration(node))
+    return {
+      from: (node.moduleReference as Partial<ts.ExternalModuleReference>).expression as ts.StringLiteral | undefined,
+    };
   const statement = ts.findAncestor(node, (at) => ts.isImportDeclaration(at) || ts.isExportDeclaration(at)) as
     ts.ExportDeclaration | undefined;
   const from = statement?.moduleSpecifier as ts.StringLiteral | undefined;
-  if (!from) return undefined;
   if (ts.isImportSpecifier(node) || ts.isExportSpecifier(node))
-    return `${from.text}.${(node.propertyName ?? node.name).text}`;
-  return ts.isImportClause(node) ? `${from.text}.default` : from.text;
+    return { from, imported: (node.propertyName ?? node.name).text };
+  return { from, imported: ts.isImportClause(node) ? 'default' : undefined };
 }
 
-function runtimeSpecifier(statement: ts.Statement, used: Set<string>): ts.Expression | undefined {
-  if (ts.isExportDeclaration(statement)) return statement.isTypeOnly ? undefined : statement.moduleSpecifier;
-  if (ts.isImportEqualsDeclaration(statement) && ts.isExternalModuleReference(statement.moduleReference)) {
-    return used.has(statement.name.text) ? statement.moduleReference.expression : undefined;
+function runtimeSpecifier(
+  statement: ts.Statement,
+  isUsed: (name: string) => boolean,
+  keepsAll: boolean,
+): ts.Expression | undefined {
+  if (ts.isExportDeclaration(statement)) {
+    const { isTypeOnly, exportClause: clause } = statement;
+    const hasOnlyTypes =
+      !keepsAll && clause && ts.isNamedExports(clause) && clause.elements.every((one) => one.isTypeOnly);
+    return isTypeOnly || hasOnlyTypes ? undefined : statement.moduleSpecifier;
   }
+  if (ts.isImportEqualsDeclaration(statement) && ts.isExternalModuleReference(statement.moduleReference))
+    return isUsed(statement.name.text) && !statement.isTypeOnly ? statement.moduleReference.expression : undefined;
   if (!ts.isImportDeclaration(statement)) return undefined;
   const { importClause: clause, moduleSpecifier } = statement;
-  if (!clause || /\.[cm]?jsx?$/.test(statement.getSourceFile().fileName)) return moduleSpecifier;
+  if (!clause || (keepsAll && !ts.isTypeOnlyImportDeclaration(clause))) return moduleSpecifier;
   const bindings = clause.namedBindings;
   const declared = [clause, ...(!bindings ? [] : ts.isNamedImports(bindings) ? bindings.elements : [bindings])];
-  return declared.some((node) => node.name && used.has(node.name.text) && !ts.isTypeOnlyImportDeclaration(node))
+  return declared.some((node) => node.name && isUsed(node.name.text) && !ts.isTypeOnlyImportDeclaration(node))
     ? moduleSpecifier
     : undefined;
-}
-
-function namesUsedAsValues(file: ts.SourceFile): Set<string> {
-  const names = new Set<string>();
-  const pending: ts.Node[] = [file];
-  for (let node = pending.pop(); node; node = pending.pop()) {
-    if (ts.isIdentifier(node)) names.add(node.text);
-    else if (ts.isPropertyAccessExpression(node)) pending.push(node.expression);
-    else if (!isErased(node)) node.forEachChild((child) => void pending.push(child));
-  }
-  return names;
-}
-
-function isErased(node: ts.Node): boolean {
-  if (ts.isHeritageClause(node)) return node.token === ts.SyntaxKind.ImplementsKeyword;
-  if (ts.isExportDeclaration(node)) return node.isTypeOnly || !!node.moduleSpecifier;
-  if (ts.isTypeNode(node)) return !ts.isExpressionWithTypeArguments(node);
-  return ts.isImportDeclaration(node) || ts.isImportEqualsDeclaration(node) || ts.isInterfaceDeclaration(node);
 }

@@ -1,122 +1,267 @@
-// Which file an import means. A tsconfig.json supplies its aliases and nothing else.
+// Which file an import means, or what is known of code that is not read.
+import { isBuiltin } from 'node:module';
 import path from 'node:path';
 import { ts } from 'ts-morph';
 import { CannotCheck } from '../cannot-check.js';
-import { canonical, CODE, DECLARATIONS, relative } from './files.js';
-import { describeDiagnostic } from './location.js';
+import { ancestorsOf, cached, configAt, dependenciesOf, manifestIn } from './configs.js';
+import { canonical, CODE, DECLARATIONS, glob, relative } from './files.js';
+import {
+  configWithWorkspacesAt,
+  declaredVersion,
+  installedAt,
+  isBuilt,
+  lockedManifest,
+  packageAround,
+  packageNameOf,
+  reachOf,
+  sourceOf,
+  workspaceAt,
+} from './packages.js';
 
-/** A file of the project, a package or asset that is not read, or a relative or aliased import that leads nowhere. */
-export type Target = { readonly file: string } | 'external' | 'unresolved';
+export interface Unread {
+  /** Which keys its code may register. A package cannot import the application's own. */
+  readonly wires: 'no key' | 'given keys' | 'any key';
+  /** Present if the user has to be told. */
+  readonly why?: string;
+  /** It is neither installed nor listed, so it may be an alias of a bundler's. */
+  readonly isStranger?: boolean;
+}
+
+/** `unresolved` is an import of a project's own file that is not there. */
+export type Target = { readonly file: string } | Unread | 'unresolved';
+
+export const HARMLESS: Unread = { wires: 'no key' };
 
 export interface Resolver {
-  /** Equal for configurations that resolve alike. */
-  readonly id: string;
+  readonly options: ts.CompilerOptions;
   resolve(specifier: string, from: string): Target;
 }
 
-/** A monorepo may have only the second at its root. */
-const CONFIG_NAMES = ['tsconfig.json', 'tsconfig.base.json'];
-const RESOLUTION_OPTIONS = ['paths', 'pathsBasePath', 'baseUrl', 'rootDirs', 'moduleSuffixes', 'customConditions'];
-/** A file that cannot be read or found, a circle of `extends`, an option of the wrong type. Syntax errors are below 2000. */
-const FATAL = [5083, 6053, 18000, 5024];
+/** A monorepo may have only the last at its root. */
+const CONFIG_NAMES = ['tsconfig.json', 'jsconfig.json', 'tsconfig.base.json'];
+const ALIASES = ['paths', 'pathsBasePath', 'baseUrl', 'rootDirs', 'moduleSuffixes', 'customConditions'];
+const SYNTAX = ['verbatimModuleSyntax', 'preserveValueImports', 'experimentalDecorators'];
+export const COMPONENT = /\.(vue|svelte|astro|mdx|marko)$/;
+/** Signs that a component does: a name that says so, an import or a call for nothing but its effect, and a script from elsewhere. */
+const MAY_REGISTER = [
+  /\b(register|contribute|start|wire)\w*\(/,
+  /\bimport\s*['"](?!.*css['"])/,
+  /(^|[;>])\s*(await )?\w+\(\)\s*([;<]|$)/m,
+  /<script[^>]*\ssrc=/,
+];
+/** Packages that import the application's files by their folder. */
+const LOADERS = /^(@fastify\/autoload|fastify-autoload|require-(all|dir|directory))$/;
+const BUNDLED = /^(\.\/)?(dist|build)\//;
+/** Conditions of `exports` and `imports`, besides `import` and the tsconfig's own, in the order in which they are tried. */
+const CONDITIONS = [
+  ['source', 'node', 'production'],
+  ['require', 'module', 'browser', 'worker', 'development'],
+];
+/** Where a workspace seems to be installed, so that the compiler applies its `exports`. */
+const VIRTUAL = '/portwire-workspace';
 
 export class Resolvers {
-  private readonly byDirectory = new Map<string, Resolver>();
-  private readonly byId = new Map<string, Resolver>();
-  private readonly extended = new Map<string, ts.ExtendedConfigCacheEntry>();
   private readonly fixed: Resolver | undefined;
+  /** Configurations that resolve alike share a resolver. */
+  private readonly withOptions = cached((json: string) => createResolver(JSON.parse(json) as ts.CompilerOptions));
+  private readonly inFolder = cached((folder: string): Resolver => {
+    const config = ancestorsOf(folder)
+      .flatMap((above) => CONFIG_NAMES.map((name) => path.join(above, name)))
+      .find(configAt);
+    return config ? this.read(canonical(config)) : this.withOptions('{}');
+  });
 
   constructor(project: string | undefined) {
     if (project === undefined) return;
     const file = ts.sys.directoryExists(project) ? path.join(project, 'tsconfig.json') : project;
     if (!ts.sys.fileExists(file)) throw new CannotCheck(`There is no tsconfig at ${file}.`);
-    this.fixed = this.resolverWith(this.read(canonical(file)));
+    this.fixed = this.read(canonical(file));
   }
 
   /** The resolver of `--project`, or else of the nearest tsconfig.json. */
   for(file: string): Resolver {
-    const directory = path.dirname(file);
-    let resolver = this.fixed ?? this.byDirectory.get(directory);
-    if (!resolver) {
-      const config = CONFIG_NAMES.map((name) => path.join(directory, name)).find((name) => ts.sys.fileExists(name));
-      if (config) resolver = this.resolverWith(this.read(canonical(config)));
-      else resolver = directory === file ? this.resolverWith({}) : this.for(directory);
-      this.byDirectory.set(directory, resolver);
-    }
-    return resolver;
+    return this.fixed ?? this.nearest(file);
   }
 
-  private read(file: string, followReferences = true): ts.CompilerOptions {
-    const source = ts.readJsonConfigFile(file, (name) => ts.sys.readFile(name));
-    const host = { ...ts.sys, readDirectory: () => [] };
-    const parsed = ts.parseJsonSourceFileConfigFileContent(
-      source,
-      host,
-      path.dirname(file),
-      undefined,
-      file,
-      undefined,
-      undefined,
-      this.extended,
-    );
-    // An option that this compiler does not know may be one of a newer TypeScript, and does no harm.
-    const fatal = ts
-      .getConfigFileParsingDiagnostics(parsed)
-      .find(({ code }) => code < 2000 || code === 5092 || FATAL.includes(code));
-    if (fatal) throw new CannotCheck(`Cannot use ${relative(file)}: ${describeDiagnostic(fatal)}`);
-
-    // A tsconfig that only refers to others may leave the aliases to them.
-    const hasAliases = ({ paths, baseUrl }: Record<string, unknown>): boolean => !!(paths ?? baseUrl);
-    if (hasAliases(parsed.options) || !followReferences) return parsed.options;
-    const references = (parsed.projectReferences ?? []).map(ts.resolveProjectReferencePath);
-    const beside = references.filter((other) => path.dirname(other) === path.dirname(file) && ts.sys.fileExists(other));
-    return beside.map((other) => this.read(other, false)).find(hasAliases) ?? parsed.options;
+  nearest(file: string): Resolver {
+    return this.inFolder(path.dirname(file));
   }
 
-  private resolverWith(all: ts.CompilerOptions): Resolver {
-    const chosen: ts.CompilerOptions = Object.fromEntries(
-      RESOLUTION_OPTIONS.map((name) => [name, all[name] as string]),
-    );
-    const id = JSON.stringify(chosen);
-    const resolver = this.byId.get(id) ?? createResolver(id, chosen);
-    this.byId.set(id, resolver);
-    return resolver;
+  /** A tsconfig may leave its options to others beside it that it refers to, or to a jsconfig. */
+  private read(file: string): Resolver {
+    const isBeside = (other: string): boolean =>
+      /^(\.[\w-]+)?$/.test(path.relative(path.dirname(file), path.dirname(other)));
+    const beside = configAt(file)?.references.filter(isBeside) ?? [];
+    const all = [file, ...beside, path.join(path.dirname(file), 'jsconfig.json')].map((one) => {
+      const { options = {}, problem } = configWithWorkspacesAt(one) ?? {};
+      if (problem) throw new CannotCheck(`Cannot use ${relative(one)}: ${problem}`);
+      return options as Record<string, unknown>;
+    });
+    const withAliases = all.find(({ paths, baseUrl }) => paths ?? baseUrl) ?? all[0];
+    const chosen = [
+      ...ALIASES.map((name) => [name, withAliases?.[name]]),
+      ...SYNTAX.map((name) => [name, all.find((options) => name in options)?.[name]]),
+    ];
+    return this.withOptions(JSON.stringify(Object.fromEntries(chosen)));
   }
 }
 
-function createResolver(id: string, aliases: ts.CompilerOptions): Resolver {
+function createResolver(own: ts.CompilerOptions): Resolver {
   // A bundler's rules accept every specifier that Node's do.
-  const options = {
-    ...aliases,
+  const base = {
+    ...own,
     allowJs: true,
     module: ts.ModuleKind.ESNext,
     moduleResolution: ts.ModuleResolutionKind.Bundler,
   };
-  const cache = ts.createModuleResolutionCache(process.cwd(), (name) => name, options);
-  const isOwn = (specifier: string): boolean =>
-    /^(\.\.?(\/|$)|[/#])/.test(specifier) ||
-    Object.keys(aliases.paths ?? {}).some((pattern) => {
-      const [prefix = '', suffix] = pattern.split('*');
-      return suffix === undefined
-        ? specifier === pattern
-        : prefix !== '' && specifier.startsWith(prefix) && specifier.endsWith(suffix);
-    });
+  // The code that runs counts before the types, which may stand for several forms of it.
+  const attempts = [true, false].flatMap((noDtsResolution) =>
+    CONDITIONS.map((more) => ({
+      ...base,
+      noDtsResolution,
+      customConditions: [...(own.customConditions ?? []), ...more],
+    })),
+  );
+  const [usual = base] = attempts;
+  const cache = ts.createModuleResolutionCache(process.cwd(), (name) => name, usual);
 
+  /** Finds a file that is not built yet, or that is no code. `real` maps the names that the compiler asks for. */
+  function search(specifier: string, from: string, real = (name: string): string => name): string | undefined {
+    const standIn = (name: string): string | undefined => {
+      const asWritten = name.replace(/\.ts$/, '');
+      return (
+        sourceOf(name) ??
+        [name, CODE.test(asWritten) ? name : asWritten, `${asWritten}.json`].find((file) => ts.sys.fileExists(file))
+      );
+    };
+    const host = {
+      fileExists: (name: string) => !!standIn(real(name)),
+      readFile: (name: string) => ts.sys.readFile(real(name)),
+    };
+    for (const options of attempts) {
+      const found = ts.resolveModuleName(specifier, from, options, host).resolvedModule?.resolvedFileName;
+      if (found) return standIn(real(found));
+    }
+    return undefined;
+  }
+
+  function inWorkspace(specifier: string, name: string, folder: string): Target {
+    const real = (file: string): string => file.replace(`${VIRTUAL}/node_modules/${name}`, () => folder);
+    const { source, module, main } = manifestIn(folder) ?? {};
+    const guesses = [`src${specifier.slice(name.length)}`, specifier === name && module];
+    const guess = (names: unknown[]): string | undefined =>
+      names
+        .map((one) => (typeof one === 'string' ? search(`./${one}`, `${folder}/index.ts`) : undefined))
+        .find(Boolean);
+    const named = search(specifier, `${VIRTUAL}/index.ts`, real);
+    // A bundle is often named after its package, and made from the index.
+    const isBundle =
+      !named ||
+      isBuilt(named, folder) ||
+      (path.parse(named).name === path.basename(name) && BUNDLED.test(String(main)));
+    const found = [guess(specifier === name ? [source] : []), isBundle ? guess(guesses) : undefined, named].find(
+      Boolean,
+    );
+    if (found && !isBuilt(found, folder)) return targetAt(found);
+    const build = found ? ' Its build is not read, since it may be stale.' : '';
+    return { wires: 'any key', why: `The source of the workspace ${specifier} was not found.${build}` };
+  }
+
+  function resolve(specifier: string, from: string): Target {
+    const folder = path.dirname(from);
+    const isRelative = /^(\.\.?(\/|$)|[/#])/.test(specifier);
+    const alias = aliasOf(specifier, own);
+    const name = packageNameOf(specifier);
+    const isOwn = (file: string | undefined): file is string => !!file && !file.includes('/node_modules/');
+    const { resolvedFileName: first, isExternalLibraryImport: isInstalled } =
+      ts.resolveModuleName(specifier, from, usual, ts.sys, cache).resolvedModule ?? {};
+    // `./users.sql` may be users.sql.ts.
+    if (isAsset(specifier) && !(isOwn(first) && CODE.test(first) && !DECLARATIONS.test(first))) return HARMLESS;
+    if (isOwn(first) && !isInstalled) return targetAt(sourceOf(first) ?? first);
+    if (isBuiltin(specifier) || /^\$(app|env|service-worker)(\/|$)/.test(specifier)) return HARMLESS;
+    if (LOADERS.test(specifier)) return { wires: 'any key', why: `The files that ${specifier} loads are not read.` };
+
+    const workspace = isRelative ? undefined : workspaceAt(name, folder);
+    const found = isRelative || alias || 'baseUrl' in own ? search(specifier, from) : undefined;
+    if (isOwn(found)) return targetAt(found);
+    if (workspace) return inWorkspace(specifier, name, workspace);
+    // An alias may stand for a package.
+    const [, parent, behind = name] = /^(.*)\/node_modules\/(.*)$/.exec(String([found, first].find(Boolean))) ?? [];
+    const installed = installedAt(packageNameOf(behind), parent ?? folder);
+    if (installed) return installedPackage(packageNameOf(behind), installed);
+    const version = declaredVersion(name, folder);
+    if (isRelative || (alias?.isOwn && alias.exists && !version))
+      return isMadeByTool(specifier, folder)
+        ? { wires: 'any key', why: `${specifier} leads to no file. A tool may make or choose it.` }
+        : 'unresolved';
+    if (version?.startsWith('workspace:')) return { wires: 'any key', why: `The workspace ${name} was not found.` };
+    if (dependenciesOf(lockedManifest(name, folder)).some(([one]) => one === 'portwire')) return usingPortwire(name);
+    if (version ?? /^\w+:/.test(specifier)) return { wires: 'given keys' };
+    const looksOwn = !!alias?.isOwn || /^([~$]|@\/|src\/)/.test(specifier);
+    return looksOwn
+      ? { wires: 'any key', why: `The alias ${specifier} leads to no file.` }
+      : { wires: 'given keys', isStranger: true };
+  }
+
+  const inFolder = cached((folder: string) => cached((specifier: string) => resolve(specifier, `${folder}/index.ts`)));
+  return { options: own, resolve: (specifier, from) => inFolder(path.dirname(from))(specifier) };
+}
+
+/** Generated code, a bundler's virtual module, or a file with a form for each platform. */
+function isMadeByTool(specifier: string, folder: string): boolean {
+  if (specifier.startsWith('#')) return !manifestIn(packageAround(folder) ?? folder)?.imports;
+  const forms = specifier.startsWith('.') ? glob(folder, [`${specifier}.{ios,android,native,web}.*`]) : [];
+  return forms.length > 0 || /generated|[./]gen\b/.test(specifier);
+}
+
+/** The pattern of `paths` that matches. `*` and `@*` match packages too. A folder that does not exist may be generated later. */
+function aliasOf(specifier: string, options: Record<string, unknown>): { isOwn: boolean; exists: boolean } | undefined {
+  const base = String(options['baseUrl'] ?? options['pathsBasePath']);
+  for (const [pattern, targets] of Object.entries((options['paths'] ?? {}) as Record<string, unknown>)) {
+    const [prefix = '', suffix] = pattern.split('*');
+    if (suffix === undefined ? specifier !== pattern : !specifier.startsWith(prefix) || !specifier.endsWith(suffix))
+      continue;
+    const folders = [targets]
+      .flat()
+      .map((target) => path.resolve(base, path.dirname(String(target).replace(/\*.*/, '_'))));
+    return { isOwn: prefix !== '' && prefix !== '@', exists: folders.some((folder) => ts.sys.directoryExists(folder)) };
+  }
+  return undefined;
+}
+
+function targetAt(found: string): Target {
+  const file = canonical(found).replace(DECLARATIONS, (_, ending: string) => `.${ending.replace('t', 'j')}`);
+  if (!ts.sys.fileExists(file)) {
+    const hasValues = /\b(const|let|var|function|class|default)\b|export[^;\n]*from|export\s*=/.test(
+      ts.sys.readFile(found) ?? '',
+    );
+    return hasValues
+      ? { wires: 'any key', why: `${relative(found)} has only types, and its code was not found.` }
+      : { wires: 'given keys' };
+  }
+  if (CODE.test(file)) return { file };
+  const text = COMPONENT.test(file) ? (ts.sys.readFile(file) ?? '') : '';
+  if (!/\bimport\b|<script[^>]*\ssrc=/.test(text)) return HARMLESS;
+  const mayRegister = MAY_REGISTER.some((pattern) => pattern.test(text));
   return {
-    id,
-    resolve(specifier, from) {
-      const found = ts.resolveModuleName(specifier, from, options, ts.sys, cache).resolvedModule?.resolvedFileName;
-      if (!found) return isOwn(specifier) && !isAsset(specifier) ? 'unresolved' : 'external';
-      if (found.includes('/node_modules/') || !CODE.test(found)) return 'external';
-      const file = found.replace(DECLARATIONS, (_, ending: string) => `.${ending.replace('t', 'j')}`);
-      return file === found || ts.sys.fileExists(file) ? { file } : 'external';
-    },
+    wires: mayRegister ? 'any key' : 'given keys',
+    why: `${relative(file)} is a component file, which is not read.`,
   };
+}
+
+function installedPackage(name: string, folder: string): Unread {
+  const reach = reachOf(folder);
+  if (reach.has('portwire')) return usingPortwire(name);
+  return reach.has('tsyringe') ? { wires: 'given keys' } : HARMLESS;
+}
+
+function usingPortwire(name: string): Unread {
+  return { wires: 'given keys', why: `The package ${name} depends on portwire, and its code is not read.` };
 }
 
 /** By a list, since `./recipe.store` is a source file whose name has a dot. */
 export function isAsset(specifier: string): boolean {
-  return /\?|\.(json|css|s[ac]ss|less|html|svg|png|jpe?g|gif|webp|avif|ico|woff2?|ttf|txt|md|ya?ml|sql|graphql|gql|wasm|node)$/i.test(
+  return /\?|\.(json5?|css|s[ac]ss|less|html|svg|png|jpe?g|gif|webp|avif|ico|woff2?|ttf|txt|md|ya?ml|toml|sql|graphql|gql|wasm|node)$/i.test(
     specifier,
   );
 }

@@ -1,102 +1,160 @@
-// The functions of the language that wiring code passes its keys, providers and modules through.
-import { branch, emit, type Frame, record } from './frame.js';
-import { append } from './members.js';
+// The few operations that the language's functions in source/language.ts are written with.
+import type { ts } from 'ts-morph';
+import { maybe } from '../conditions.js';
+import { HARMLESS } from '../source/resolution.js';
+import { callerArguments } from './calls.js';
+import { touches } from './contents.js';
+import { branch, emit, type Frame, mayChange, record, since } from './frame.js';
+import { append, isExact, itemsOf } from './lists.js';
+import { loadFile } from './loads.js';
+import { copyProperties, ownNames, withThis } from './members.js';
 import { createUnit } from './model.js';
-import { itemsOf, list, literal, operation, textOf, UNDEFINED, union, UNKNOWN, type Value } from './values.js';
+import { afterwards } from './promises.js';
+import { settle } from './providers.js';
+import {
+  derived,
+  fromTruth,
+  isOpaque,
+  list,
+  literal,
+  mapOptions,
+  operation,
+  type Option,
+  optionsOf,
+  promise,
+  resolved,
+  type Struct,
+  textOf,
+  UNDEFINED,
+  unknown,
+  type Value,
+  whenIs,
+} from './values.js';
+import { builtIn } from './variables.js';
 
 export type Operation = (args: readonly Value[], frame: Frame, awaited: boolean) => Value;
 
-/** Runs `body` as what follows an `await`. */
-export function afterwards(frame: Frame, awaited: boolean, body: (inner: Frame) => Value): Value {
-  const unit = createUnit();
-  emit(frame, { type: 'call', unit, awaited });
-  return record(unit, frame, (inner) => {
-    inner.activation.suspended = true;
-    return body(inner);
-  });
-}
-
-function unknown(values: readonly Value[], frame: Frame): Value {
-  return frame.run.call(UNKNOWN, values, frame);
-}
-
-const first: Operation = ([value = UNDEFINED]) => value;
-
-function entries(pick: (name: Value, value: Value) => Value): Operation {
-  return ([source = UNKNOWN], frame) => {
-    const { run } = frame;
-    const isWhole = source.kind === 'object' && !source.open;
-    const names =
-      source.kind === 'namespace'
-        ? run.project.exportNames(source.symbol)
-        : isWhole
-          ? [...source.properties.keys()]
-          : undefined;
-    return names
-      ? list(names.map((name) => pick(literal(name), run.member(source, name, frame))))
-      : unknown([source], frame);
-  };
-}
-
-const array: Operation = ([owner = UNKNOWN, method, ...args], frame, awaited) => {
-  if (owner.kind !== 'array') return UNKNOWN;
-  const [callback = UNKNOWN] = args;
-  const each = (): Value[] =>
-    [...owner.items].map((item) => frame.run.call(callback, [item, UNKNOWN], branch(frame, 'in a loop'), awaited));
-  switch (textOf(method)) {
-    case 'forEach':
-    case 'map':
-      return list(each(), owner.exact);
-    case 'filter':
-      each();
-      return list(
-        owner.items.map((item) => union([item, UNDEFINED])),
-        false,
-      );
-    case 'concat':
-      return list(
-        [owner, ...args].flatMap((part) => (part.kind === 'object' ? [part] : itemsOf(part))),
-        false,
-      );
-    case 'push':
-    case 'unshift':
-      append(owner, args);
-      frame.run.escape(list([...args]), frame, 'present');
-      return UNKNOWN;
-    default:
-      return unknown([owner, ...args], frame);
-  }
-};
+const TEXT_METHODS =
+  /^(to(Lower|Upper)Case|trim|startsWith|endsWith|includes|slice|split|replace|charAt|localeCompare|toString)$/;
 
 export const BUILT_INS: Record<string, Operation> = {
-  array,
-  opaque: unknown,
-  'Object.freeze': first,
-  'Promise.all': first,
-  'Promise.resolve': first,
-  'Object.keys': entries((name) => name),
-  'Object.values': entries((_, value) => value),
-  'Object.entries': entries((name, value) => list([name, value])),
+  /** Code of portwire's that calls what it is given at some later time. */
+  opaque: (args, frame) => frame.run.call(unknown({ unread: HARMLESS, origin: 'outside' }), args, frame),
+  same: ([value = UNDEFINED]) => value,
+  lose: (args, frame) => frame.run.call(unknown(), args, frame),
+  maybe: () => fromTruth(maybe()),
+  isArray: ([value = UNDEFINED]) => fromTruth(whenIs(value, (one) => (isOpaque(one) ? maybe() : one.kind === 'array'))),
+  getter: ([value = UNDEFINED]) => (value.kind === 'function' ? { ...value, isGetter: true } : value),
+  promise: ([value = UNDEFINED]) => promise(value),
+  lazily: (args, frame) => frame.run.call(builtIn('lazily', frame) ?? UNDEFINED, args, frame),
 
-  call: ([callee = UNKNOWN, , ...args], frame, awaited) => frame.run.call(callee, args, frame, awaited),
-  bind: ([callee = UNKNOWN, self = UNDEFINED, ...args]) =>
-    args.length ? operation('call', callee, self, ...args) : callee,
-  apply: ([callee = UNKNOWN, , args = list([])], frame, awaited) =>
-    args.kind === 'array' && args.exact
-      ? frame.run.call(callee, args.items, frame, awaited)
-      : unknown([callee, args], frame),
-
-  then: ([value = UNKNOWN, onValue = UNDEFINED, onError = UNDEFINED], frame, awaited) =>
-    afterwards(frame, awaited, (inner) => {
-      inner.run.escape(onError, inner);
-      return inner.run.call(onValue, [value], inner, true);
+  keys: ([source = UNDEFINED], frame) =>
+    mapOptions(settle(source, frame), (owner) => {
+      if (owner.kind === 'array')
+        return isExact(owner) ? list(owner.items.map((_, index) => literal(index))) : unknown();
+      if (!('properties' in owner) && owner.kind !== 'namespace')
+        return owner.kind === 'literal' ? list([]) : unknown({ holds: [owner] });
+      const size = owner.kind === 'namespace' ? 0 : owner.properties.size;
+      if (size > 100 && !frame.run.state.budget.affords(size)) return unknown({ holds: [owner] });
+      const others = owner.kind === 'object' && owner.open ? itemsOf(unknown(), frame) : [];
+      return { ...list([]), items: [...ownNames(owner, frame), ...others] };
     }),
-  catch([value = UNKNOWN, callback = UNDEFINED], frame) {
-    frame.run.escape(callback, frame);
+
+  items: ([source = UNDEFINED], frame) => ({ ...list([]), items: [...itemsOf(source, frame)] }),
+
+  copy([target = UNDEFINED, source = UNDEFINED], frame) {
+    copyProperties(target, source, frame);
+    return target;
+  },
+
+  append([target = UNDEFINED, item = UNDEFINED], frame) {
+    for (const { value, when } of optionsOf(target))
+      if (value.kind === 'array') append(value, item, branch(frame, when));
+    return UNDEFINED;
+  },
+
+  /** `shift` and `pop`. */
+  remove([owner = UNDEFINED, index], { path }) {
+    if (owner.kind !== 'array' || !isExact(owner) || path !== owner.born) return unknown({ holds: [owner] });
+    return owner.items.splice(Number(textOf(index)), 1)[0]?.value ?? UNDEFINED;
+  },
+
+  /** Puts the items of one list in place of another's. Under a condition it does nothing, and gives `false`. */
+  refill([owner = UNDEFINED, source = UNDEFINED], frame) {
+    if (owner.kind !== 'array' || source.kind !== 'array') return literal(false);
+    if (since(owner.born, frame.path) !== true || !mayChange(owner.born, frame)) return literal(false);
+    const items = [...source.items];
+    owner.items.length = 0;
+    for (const item of items) owner.items.push(item);
+    return literal(true);
+  },
+
+  reversed: ([source = UNDEFINED], frame) => ({ ...list([], frame.path), items: itemsOf(source, frame).toReversed() }),
+
+  /** Two items whose order is not known stay as they are. */
+  sorted([source = UNDEFINED, order = UNDEFINED], frame) {
+    const items = itemsOf(source, frame);
+    const isFollowed = items.length > 1 && items.length < 100 && touches([source], frame);
+    if (!isFollowed) frame.run.escape(order, frame, 'lost');
+    const compare = (a: Option, b: Option): number =>
+      (isFollowed && Number(textOf(frame.run.call(order, [a.value, b.value], frame)))) || 0;
+    return { ...list([], frame.path), items: items.toSorted(compare) };
+  },
+
+  /** A method of a string. */
+  text([text = UNDEFINED, name, ...args], frame) {
+    const method = String(textOf(name));
+    const values = [text, ...args].flatMap((one) => (one.kind === 'literal' ? [one.value] : []));
+    if (values.length <= args.length || !TEXT_METHODS.test(method))
+      return frame.run.call(unknown({ unread: HARMLESS }), args, frame);
+    const result = Reflect.apply(
+      Reflect.get(String.prototype, method) as () => string | string[],
+      values[0],
+      values.slice(1),
+    ) as string | string[];
+    const soft = text.kind === 'literal' && text.soft;
+    return Array.isArray(result)
+      ? list(
+          result.map((part) => literal(part, soft)),
+          frame.path,
+        )
+      : literal(result, soft);
+  },
+
+  call: ([callee = UNDEFINED, self = UNDEFINED, ...args], frame, awaited) =>
+    frame.run.call(withThis(callee, self), args, frame, awaited),
+  bind: ([callee = UNDEFINED, self = UNDEFINED, ...args]) =>
+    args.length ? operation('call', callee, self, ...args) : withThis(callee, self),
+  apply([callee = UNDEFINED, self = UNDEFINED, args = UNDEFINED], frame, awaited) {
+    const given = callerArguments({ ...list([]), items: [...itemsOf(args, frame)] }, frame);
+    return frame.run.call(withThis(callee, self), given, frame, awaited);
+  },
+
+  /** A call of a service's method, which counts as the service's doing. */
+  method([service, callee = UNDEFINED, ...args], frame, awaited) {
+    const unit = createUnit();
+    const value = record(unit, frame, (inner) => inner.run.call(callee, args, inner, true));
+    if (unit.effects.length && service?.kind === 'service')
+      emit(frame, { type: 'call', unit, awaited, service: service.key });
     return value;
   },
-  finally([value = UNKNOWN, callback = UNDEFINED], frame, awaited) {
-    afterwards(frame, awaited, (inner) => inner.run.call(callback, [], inner, true));
-    return value;
+
+  importFile([holder, name = UNDEFINED], frame) {
+    const namespace = loadFile((holder as Struct).node as ts.SourceFile, frame);
+    return textOf(name) === undefined ? namespace : frame.run.member(namespace, name, frame);
+  },
+
+  then: ([value = UNDEFINED, onValue = UNDEFINED, onError = UNDEFINED], frame, awaited) =>
+    afterwards(value, frame, awaited, (inner) => {
+      inner.run.escape(onError, inner, 'passed', 'once');
+      const given = isOpaque(value) ? derived(value, 'await') : resolved(value);
+      return onValue.kind === 'literal' ? given : inner.run.call(onValue, [given], inner, true);
+    }),
+
+  execute([executor = UNDEFINED], frame) {
+    frame.run.state.executors++;
+    frame.run.call(executor, [operation('lose'), operation('lose')], frame);
+    frame.run.state.executors--;
+    return promise(unknown());
   },
 };

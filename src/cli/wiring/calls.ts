@@ -1,167 +1,256 @@
-// Following calls. A call that neither registers nor makes a key is followed once for the same arguments, so the
-// work stays in proportion to the source.
+// Following calls. A function is read with its real arguments for as long as its allowance lasts. After that the arguments
+// are widened, all but the keys, and one summary serves each call that looks the same.
 import { ts } from 'ts-morph';
-import { bindParameters, construct, isPrivateMethod } from './classes.js';
-import {
-  type Arguments,
-  branch,
-  doubt,
-  emit,
-  type Frame,
-  idOf,
-  nested,
-  record,
-  recordLater,
-  type State,
-} from './frame.js';
-import { membersOf } from './members.js';
+import { expectationOf, not } from '../conditions.js';
+import { isPast, Stage } from '../meter.js';
+import { isLanguage } from '../source/library.js';
+import { bindParameters, construct } from './classes.js';
+import { carriesKey, touches } from './contents.js';
+import { abort, branch, doubt, emitCall, type Frame, idOf, isOverworked, nested, record } from './frame.js';
+import { isExact } from './lists.js';
 import { createUnit } from './model.js';
+import { promised } from './promises.js';
+import { settle } from './providers.js';
 import {
   type Class,
   type Closure,
-  FOREIGN,
-  isKey,
+  derived,
+  isNothing,
+  isOpaque,
+  type List,
   list,
-  type Outcome,
+  mapOptions,
+  type Opaque,
+  optionsOf,
+  textOf,
+  truthOf,
   UNDEFINED,
   union,
-  UNKNOWN,
+  unknown,
   type Value,
 } from './values.js';
 
-/** Past these, a call is followed without its arguments, or left for later. That can only lose a fault's certainty. */
-const MAX_VARIANTS_AT_A_SITE = 32;
-const MAX_DEPTH = 120;
+/** Plain code is followed for the values that it gives, and no deeper than this. */
+const MAX_PLAIN_DEPTH = 4;
+const LOGS = /(^|\.)(log|trace|debug|info|warn|error|fatal|dir|table|assert|stringify|inspect|String)$/;
+/** What a callback is given to if it serves each request, and if it runs once. */
+const SERVES = /(^|\.)(createServer|serve|setInterval|get|post|put|patch|delete|all)$/;
+const LISTENS = /(^|\.)(on|add(Event)?Listener)$/;
+const EVENTS = /^(message|request|data|connection|fetch)$/;
+const ASSERTS = /^(node:)?(assert(\/strict)?|(tiny-)?invariant)(\.(default|strict|ok))*$/;
+const CALLS_ONCE =
+  /(^|\.)(setTimeout|setImmediate|queueMicrotask|nextTick|listen|once|memoize|ready|action)(\.default)?$/;
 
-export function call(callee: Value, args: Arguments, frame: Frame, awaited = false): Value {
+export function call(callee: Value, args: readonly Value[], frame: Frame, awaited = false): Value {
   switch (callee.kind) {
     case 'function':
     case 'class':
       return follow(callee, args, frame, awaited);
     case 'operation':
-      return frame.run.operate(callee.name, [...callee.bound, ...(args ?? [UNKNOWN, UNKNOWN])], frame, awaited);
+      return frame.run.operate(callee.name, [...callee.bound, ...args], frame, awaited);
     case 'union':
-      return union(
-        callee.options
-          .filter(({ kind }) => kind !== 'literal')
-          .map((option) => call(option, args, branch(frame), awaited)),
+      return mapOptions(callee, (option, when) => call(option, args, branch(frame, when), awaited));
+    case 'service':
+      return call(
+        frame.mode === 'eager'
+          ? settle(callee, frame)
+          : { kind: 'operation', name: 'method', bound: [callee, settle(callee, frame)] },
+        args,
+        frame,
+        awaited,
       );
     case 'literal':
       // `callback?.()` with no callback. A property may have got one since.
-      if (!callee.soft) return UNDEFINED;
-      break;
-    case 'service': {
-      const instance = frame.run.member(callee, 'call', frame);
-      if (instance.kind === 'operation') return call(instance, args && [UNDEFINED, ...args], frame, awaited);
-      break;
-    }
+      if (callee.soft) for (const argument of args) frame.run.escape(argument, frame, 'kept');
+      return callee.soft ? unknown() : UNDEFINED;
     default:
+      return callOpaque(isOpaque(callee) ? callee : unknown(), args, frame);
   }
-  for (const argument of args ?? []) escape(argument, frame, 'handed');
-  const isFromPackage =
-    callee === FOREIGN ||
-    (callee.kind === 'external' && !/^(Object|Array|Map|Set|Promise|Reflect)\b/.test(callee.name));
-  return isFromPackage ? FOREIGN : UNKNOWN;
 }
 
-function follow(callee: Closure | Class, given: Arguments, frame: Frame, awaited: boolean): Value {
+/** The arguments of a call. From the first that may be absent, their positions are not known. */
+export function callerArguments(given: List, frame: Frame): Value[] {
+  if (isExact(given)) return given.items.map(({ value }) => value);
+  const sure = given.items.findIndex(({ when }) => when !== true);
+  return [
+    ...given.items.slice(0, sure).map(({ value }) => value),
+    unknown({ rest: { ...given, items: given.items.slice(sure), born: frame.path }, holds: [given] }),
+  ];
+}
+
+function callOpaque(callee: Opaque, args: readonly Value[], frame: Frame): Value {
+  const { run, site } = frame;
+  const { name, unread } = callee;
+  if (name === 'Promise') return run.operate('execute', args, frame, false);
+  // The timer of a `new Promise` is part of what its caller waits for.
+  if (run.state.executors && /^set(Timeout|Immediate)$/.test(name))
+    return run.operate('then', [unknown(), args[0] ?? UNDEFINED], frame, false);
+  // The code that really calls a method has been followed with its real callback.
+  const how =
+    callee.parameter === 'probe' ? 'kept' : !unread ? 'lost' : unread.wires === 'no key' ? 'passed' : 'handed';
+  const serves = SERVES.test(name) || (LISTENS.test(name) && EVENTS.test(String(textOf(args[0]))));
+  const calls = serves ? 'often' : CALLS_ONCE.test(name) ? 'once' : undefined;
+  for (const argument of args)
+    if (!LOGS.test(name) || argument.kind === 'function') run.escape(argument, frame, how, calls);
+  if (callee.holds) run.escape(callee, frame, 'lost');
+  if (/^(require\.context|require\(\))$/.test(name) && /^\.(?!.*\.json$)/.test(textOf(args[0]) ?? '.'))
+    doubt(frame, 'UNKNOWN_MODULE', 'This import is not followed, so what the file registers is not known.', {
+      hides: 'registration',
+    });
+  if (name.endsWith('.createRequire')) return unknown({ name: 'require()', unread });
+  // A last `process.exit(0)` is no branch that ends early.
+  const isLast = !Number(textOf(args[0]) ?? 0) && !ts.isStatement(ts.findAncestor(site, isBranching) ?? site);
+  if (name === 'process.exit' && !isLast) abort(frame, true);
+  if (ASSERTS.test(name)) abort(branch(frame, not(truthOf(args[0] ?? UNDEFINED))));
+
+  const source = args
+    .flatMap((argument) => optionsOf(argument).map(({ value }) => value))
+    .filter(isOpaque)
+    .find(({ origin }) => origin);
+  const isOfOurs = args.some(({ kind }) => kind === 'array' || kind === 'function');
+  const fields = {
+    origin: source?.origin ?? (isOfOurs ? undefined : callee.origin),
+    variable: source?.variable ?? callee.variable,
+  };
+  const texts = args.map((one) =>
+    one.kind === 'literal'
+      ? JSON.stringify(one.value)
+      : one.kind === 'object' || isOfOurs
+        ? undefined
+        : `#${idOf(one, run.state)}`,
+  );
+  return args.length && texts.includes(undefined)
+    ? unknown({ ...fields, unread, holds: callee.holds })
+    : derived(callee, `(${texts.join()})`, fields);
+}
+
+function isBranching(node: ts.Node): boolean {
+  return ts.isFunctionLike(node) || ts.isIfStatement(node) || ts.isSwitchStatement(node) || ts.isTryStatement(node);
+}
+
+function follow(callee: Closure | Class, args: readonly Value[], outer: Frame, awaited: boolean): Value {
+  const { state } = outer.run;
+  const { budget } = state;
+  const { node } = callee;
+  if (isOverworked(outer)) return unknown();
+  if (!budget.hasRoomForCall) {
+    outer.run.escape(list([callee, ...args]), outer, 'lost', 'once');
+    return unknown();
+  }
+  // What the language's own functions cost is counted in their loops.
+  if (isLanguage(node.getSourceFile().fileName)) return enter(callee, args, outer, awaited).value;
+  const isPlain = !touches([callee, ...args], outer);
+  if (isPlain && outer.plainDepth >= (outer.mode !== 'eager' && isPast(Stage.DETAIL) ? 1 : MAX_PLAIN_DEPTH))
+    return unknown({ holds: args });
+  const frame = { ...outer, plainDepth: isPlain ? outer.plainDepth + 1 : 0 };
+  if (frame.mode !== 'probe') state.called.add(callee);
+
+  // A recursion is followed for as long as the source decides its way.
+  const isRecursing = (budget.active.get(node) ?? 0) >= (expectationOf(frame.when) === true ? 64 : 2);
+  const size = node.end - node.pos;
+  const isAfforded =
+    !isRecursing && (budget.allows(node, size) || (budget.significant.has(node) && budget.affords(size)));
+  return isAfforded ? enter(callee, args, frame, awaited).value : summarized(callee, args, frame, awaited, isRecursing);
+}
+
+function summarized(
+  given: Closure | Class,
+  args: readonly Value[],
+  frame: Frame,
+  awaited: boolean,
+  isRecursing: boolean,
+): Value {
+  const { run } = frame;
+  const { state } = run;
+  const { budget } = state;
+  const callee = given.kind === 'function' ? withoutReceiver(given, frame) : given;
+  const summaries = state.summaries.get(callee) ?? new Map<string, never>();
+  state.summaries.set(callee, summaries);
+  const isProbe = frame.mode === 'probe';
+  budget.hasSummarized ||= !isProbe;
+
+  const isSmall = (one: Value): boolean =>
+    one.kind === 'literal' && !one.soft && (isNothing(one) || typeof one.value === 'boolean');
+  const takesClasses =
+    !budget.isFrugal || budget.withClassKeys.has(callee.node) || callee.node.end - callee.node.pos < 100;
+  const isKept = (one: Value): boolean =>
+    isRecursing || isProbe ? one.kind === 'token' : carriesKey(one, takesClasses);
+  const signatureOf = (kept: (Value | undefined)[]): string =>
+    String(isProbe) +
+    kept.map((one) => (one?.kind === 'literal' ? String(one.value) : one ? idOf(one, state) : '?')).join();
+  let kept = args.map((one, index) => ((isSmall(one) && index < 6) || isKept(one) ? one : undefined));
+  const needsFuel = !summaries.has(signatureOf(kept)) && summaries.size >= 3;
+  const isCutOff = needsFuel && !budget.affords(callee.node.end - callee.node.pos);
+  if (isCutOff) kept = [];
+  if (
+    !isRecursing &&
+    (isCutOff || budget.significant.has(callee.node)) &&
+    (budget.significant.has(callee.node) || args.some((one) => carriesKey(one, false)))
+  )
+    doubt(frame, 'LIMIT_REACHED', 'This is called too often for each call to be followed.', { hides: 'registration' });
+  for (const [index, argument] of args.entries())
+    if (!kept[index]) run.escape(argument, frame, isProbe ? 'kept' : 'lost');
+  if (given !== callee && given.kind === 'function' && given.self) run.escape(given.self, frame, 'kept');
+
+  const signature = signatureOf(kept);
+  const known = summaries.get(signature);
+  if (known) emitCall(frame, known.unit, awaited);
+  if (known?.unit.wires) state.wirings++;
+  const widenedArgs = isCutOff
+    ? [unknown({ rest: list([]) })]
+    : kept.map((one) => one ?? unknown({ parameter: isProbe ? 'probe' : undefined }));
+  const again = isRecursing ? 'maybe' : frame.again;
+  return (
+    known ?? enter(callee, widenedArgs, { ...frame, again }, awaited, (summary) => summaries.set(signature, summary))
+  ).value;
+}
+
+/** In a large program, one summary of a method serves all instances that hold no key, unless it uses portwire itself. */
+function withoutReceiver(callee: Closure, { run: { relevance } }: Frame): Closure {
+  const { method, self, node } = callee;
+  const isShared = method && self && isPast(Stage.DETAIL) && !carriesKey(self, false) && !relevance.usesPortwire(node);
+  return isShared ? method : (callee.original ?? callee);
+}
+
+/** `onBegin` makes the outcome known before it is complete, so that a recursive call ends. */
+function enter(
+  callee: Closure | Class,
+  args: readonly Value[],
+  frame: Frame,
+  awaited: boolean,
+  onBegin?: (outcome: { unit: ReturnType<typeof createUnit>; value: Value }) => void,
+): { value: Value } {
   const { state } = frame.run;
-  const known = state.calls.get(callee) ?? new Map<string, Outcome>();
-  state.calls.set(callee, known);
-  const signature = (args: Arguments): string =>
-    `${String(frame.eager)}(${String(args?.map((value) => signatureOf(value, state)).join())})`;
-
-  let args = given;
-  const depth = state.stack.filter((node) => node === callee.node).length;
-  const isWornOut = (state.callsAt.get(frame.site) ?? 0) >= MAX_VARIANTS_AT_A_SITE && !given?.some(isKey);
-  if (given && !known.has(signature(given)) && (isWornOut || depth >= 3)) {
-    for (const argument of given) escape(argument, frame, 'handed');
-    args = given.map(() => UNKNOWN);
-  }
-
-  const id = signature(args);
-  let outcome = known.get(id);
-  if (!outcome) {
-    if (state.stack.length >= MAX_DEPTH || depth >= 5) {
-      escape(list([callee, ...(args ?? [])]), frame, 'handed');
-      return UNKNOWN;
-    }
-    // It is known from now on, so that a recursive call ends.
-    known.set(id, (outcome = { unit: createUnit(), value: UNKNOWN }));
-    const { creations } = state;
-    state.stack.push(callee.node);
-    outcome.value = record(outcome.unit, frame, (inner) =>
-      callee.kind === 'class' ? construct(callee, args, inner) : runBody(callee, args, inner),
-    );
-    state.stack.pop();
-    if (outcome.unit.wires || state.creations > creations) known.delete(id);
-    else state.callsAt.set(frame.site, (state.callsAt.get(frame.site) ?? 0) + 1);
-  }
-  emit(frame, { type: 'call', unit: outcome.unit, awaited });
-  return outcome.value;
+  const { active, significant, withClassKeys } = state.budget;
+  const { node } = callee;
+  const { creations, classKeyUses } = state;
+  const outcome = { unit: createUnit(), value: unknown() as Value };
+  onBegin?.(outcome);
+  active.set(node, (active.get(node) ?? 0) + 1);
+  outcome.value = record(outcome.unit, frame, (inner) =>
+    callee.kind === 'class' ? construct(callee, args, inner) : runBody(callee, args, inner),
+  );
+  active.set(node, (active.get(node) ?? 1) - 1);
+  const makesClassOfName = outcome.value.kind === 'class' && args.length === 1 && args[0]?.kind === 'literal';
+  if (outcome.unit.wires || state.creations > creations || makesClassOfName) significant.add(node);
+  if (state.classKeyUses > classKeyUses) withClassKeys.add(node);
+  emitCall(frame, outcome.unit, awaited);
+  return outcome;
 }
 
-function runBody({ node, environment, self, home }: Closure, args: Arguments, outer: Frame): Value {
-  const frame = nested({ ...outer, environment, self, home });
+function runBody({ node, environment, self, home }: Closure, args: readonly Value[], outer: Frame): Value {
+  const frame = nested({ ...outer, environment, self: self ?? unknown(), home });
   const { run, activation } = frame;
   bindParameters(node, args, frame);
-  if (!node.body) return UNKNOWN;
-  if (!ts.isBlock(node.body)) return run.evaluate(node.body, frame);
+  if (!node.body) return unknown();
+  const isAsync = !!(ts.getCombinedModifierFlags(node) & ts.ModifierFlags.Async);
+  if (!ts.isBlock(node.body))
+    return isAsync ? promised(run.evaluate(node.body, frame), frame) : run.evaluate(node.body, frame);
   // A generator does nothing until it is asked for a value.
-  activation.suspended ||= !!node.asteriskToken;
-  run.execute(node.body.statements, frame);
-  return node.asteriskToken ? UNKNOWN : union(activation.returns);
-}
-
-/** Equal for values that a function cannot tell apart. */
-function signatureOf(value: Value, state: State): string {
-  if (value.kind === 'literal')
-    return `${value.soft ? '~' : ''}${typeof value.value}${JSON.stringify(String(value.value))}`;
-  return value.kind === 'service'
-    ? `service${idOf(value.key, state)}`
-    : String(idOf(value.kind === 'namespace' ? value.symbol : value, state));
-}
-
-/**
- * `present`: the value is kept where known code can get at it. `handed`: code that is not read gets it, and so may
- * register or inject the keys in it.
- */
-export function escape(value: Value, frame: Frame, how?: 'present' | 'handed'): void {
-  const { state } = frame.run;
-  if (['literal', 'unknown', 'service', 'external'].includes(value.kind)) return;
-  if (how === 'handed' && isKey(value)) emit(frame, { type: 'handover', key: value });
-  if (value.kind === 'token') return;
-  // An instance's methods are present from its construction on.
-  if (how === 'present' && value.kind === 'object' && (value.type ?? value.role)) return;
-
-  const isCode = value.kind === 'function';
-  const id = `${isCode ? '' : String(how)}${signatureOf(value, state)}`;
-  const later = { ...frame, eager: false, branch: { why: 'in a function that may run any number of times' } };
-  const unit = state.escaped.get(id) ?? recordLater(later, (inner) => release(value, inner, how));
-  state.escaped.set(id, unit);
-  emit(frame, { type: 'later', unit, present: isCode && how === 'present' });
-}
-
-/** Does all that a stranger could do with the value. */
-function release(value: Value, frame: Frame, how: 'present' | 'handed' | undefined): Value {
-  const { run } = frame;
-  let parts: readonly Value[] = [];
-  if (value.kind === 'array') parts = value.items;
-  else if (value.kind === 'union') parts = value.options;
-  else if (value.kind === 'namespace') parts = [run.member(value, undefined, frame)];
-  else if (value.kind === 'object' && value.role) run.operate(`${value.role}.escape`, [value], frame, true);
-  else if (value.kind === 'object') parts = membersOf(value, frame);
-  else if (value.kind === 'class') parts = [call(value, undefined, frame), ...membersOf(value, frame)];
-  else if (value.kind === 'function') escape(call(value, undefined, frame, true), frame);
-  else if (value.kind === 'operation') {
-    parts = value.bound;
-    if (value.name === 'register')
-      doubt(frame, 'UNKNOWN_KEY', 'register itself is passed on here, so its keys are not known.', 'registration');
-    else if (value.name === 'inject')
-      doubt(frame, 'UNKNOWN_KEY', 'inject itself is passed on here, so its keys are not known.', 'injection');
-  }
-  // What an instance keeps in its fields is its own affair.
-  const inner = value.kind === 'object' && value.type && how === 'handed' ? undefined : how;
-  for (const part of parts) if (!isPrivateMethod(part)) escape(part, frame, inner);
-  return UNDEFINED;
+  activation.suspended = !!node.asteriskToken;
+  const { returns, throws } = run.execute(node.body.statements, frame);
+  if (node.asteriskToken) return { kind: 'array', items: activation.results, born: frame.path };
+  const fallsOff = !ts.isReturnStatement(node.body.statements.at(-1) ?? node) && throws !== true && not(returns);
+  const value = union([...activation.results, { value: UNDEFINED, when: fallsOff }]);
+  return isAsync ? promised(value, frame) : value;
 }

@@ -1,111 +1,123 @@
 import { ts } from 'ts-morph';
-import { type Arguments, at, branch, type Frame, nested } from './frame.js';
-import { isStatic, membersOf, propertyName } from './members.js';
-import { type Class, list, optionsOf, type Struct, UNDEFINED, UNKNOWN, type Value } from './values.js';
+import { applyDecorators } from './decorators.js';
+import { branch, declare, type Frame, nested } from './frame.js';
+import { itemsOf } from './lists.js';
+import { closure, propertyName, withThis } from './members.js';
+import {
+  type Class,
+  derived,
+  isNothing,
+  list,
+  optionsOf,
+  type Struct,
+  struct,
+  UNDEFINED,
+  unknown,
+  type Value,
+} from './values.js';
 
-export function defineClass(node: ts.ClassLikeDeclaration, outer: Frame): Class {
-  const { run } = outer;
-  const frame = ts.isClassExpression(node) ? nested(outer) : outer;
+function isStatic(node: ts.Declaration): boolean {
+  return !!(ts.getCombinedModifierFlags(node) & ts.ModifierFlags.Static);
+}
+
+export function defineClass(node: ts.ClassLikeDeclaration, frame: Frame): Value {
+  const { run, environment, path } = frame;
   const parent = node.heritageClauses?.find(({ token }) => token === ts.SyntaxKind.ExtendsKeyword)?.types[0];
+  const base = parent && run.evaluate(parent, frame);
   const name = ts.getNameOfDeclaration(node);
   const type: Class = {
     kind: 'class',
     name: name && ts.isIdentifier(name) ? name.text : '(anonymous)',
     node,
-    environment: frame.environment,
-    base: parent && run.evaluate(parent, frame),
+    environment,
+    base,
+    born: path,
     properties: new Map(),
+    prototype: { ...struct(node, path), open: !!base && (base.kind !== 'class' || base.prototype.open) },
+    initializers: new Map(),
   };
-  run.state.creations++;
-  frame.environment.variables.set(node, type);
+  declare(node, type, frame);
 
   const inside = { ...frame, self: type, home: type };
   for (const member of node.members) {
-    if (ts.isClassStaticBlockDeclaration(member)) run.execute(member.body.statements, inside);
-    else if (ts.isPropertyDeclaration(member) && isStatic(member)) initializeField(type, member, inside);
+    if (!(ts.isMethodDeclaration(member) || ts.isAccessor(member)) || !member.body) continue;
+    const key = ts.isSetAccessor(member) ? `set ${member.name.getText()}` : propertyName(member.name, frame);
+    (isStatic(member) ? type : type.prototype).properties.set(key, closure(member, inside, undefined));
   }
-  // A decorator from a package is taken to leave the class as it is, and not to build it by itself.
-  for (const { expression } of ts.getDecorators(node) ?? []) {
-    const decorator = run.evaluate(expression, frame);
-    if (decorator.kind === 'function') run.call(decorator, [type], at(frame, expression));
-  }
-  return type;
+  const result = applyDecorators(type, frame, () => {
+    for (const member of node.members) {
+      if (ts.isClassStaticBlockDeclaration(member)) run.execute(member.body.statements, inside);
+      else if (ts.isPropertyDeclaration(member) && isStatic(member)) initializeField(type, type, member, inside);
+    }
+  });
+  declare(node, result, frame);
+  return result;
 }
 
-export function construct(type: Class, args: Arguments, frame: Frame): Value {
-  const instance: Struct = { kind: 'object', node: type.node, type, properties: new Map(), open: true };
+export function construct(type: Class, args: readonly Value[], frame: Frame): Value {
+  const instance: Struct = { ...struct(type.node, frame.path), type, open: type.prototype.open };
   initialize(type, instance, args, frame);
   // Whoever holds the instance can call any method that is not private.
-  for (const member of membersOf(instance, frame))
-    if (!isPrivateMethod(member)) frame.run.escape(member, frame, 'present');
+  if (!frame.plainDepth) frame.run.escape(instance, frame, 'present');
   return instance;
 }
 
-export function isPrivateMethod(value: Value): boolean {
-  if (value.kind !== 'function' || !ts.isMethodDeclaration(value.node)) return false;
-  return (
-    ts.isPrivateIdentifier(value.node.name) || !!(ts.getCombinedModifierFlags(value.node) & ts.ModifierFlags.Private)
-  );
-}
-
-function initialize(type: Class, instance: Struct, args: Arguments, outer: Frame): void {
+function initialize(type: Class, instance: Struct, args: readonly Value[], outer: Frame): void {
   const { run } = outer;
   const constructor = type.node.members.filter(ts.isConstructorDeclaration).find(({ body }) => body);
-  const activation = { ...outer.activation, returns: [] };
+  const activation = { ...outer.activation, results: [] };
   const frame = nested({ ...outer, activation, environment: type.environment, self: instance, home: type });
 
   activation.initialize = (baseArgs, caller) => {
-    const bases = type.base ? optionsOf(type.base) : [];
-    for (const base of bases) {
-      if (base.kind === 'class') initialize(base, instance, baseArgs, bases.length > 1 ? branch(caller) : caller);
-      else run.escape(list([instance, ...(baseArgs ?? [])]), caller);
+    for (const { value: base, when } of type.base && run.state.budget.hasRoomForCall ? optionsOf(type.base) : []) {
+      run.state.budget.depth++;
+      if (base.kind === 'class') initialize(base, instance, baseArgs, branch(caller, when));
+      else run.escape(list([instance, ...baseArgs]), caller, 'passed');
+      run.state.budget.depth--;
     }
     for (const parameter of constructor?.parameters ?? []) {
-      if (ts.isParameterPropertyDeclaration(parameter, parameter.parent)) {
-        instance.properties.set(parameter.name.text, frame.environment.variables.get(parameter) ?? UNKNOWN);
-      }
+      if (ts.isParameterPropertyDeclaration(parameter, parameter.parent))
+        instance.properties.set(parameter.name.text, frame.environment.variables.get(parameter)?.value ?? UNDEFINED);
     }
+    for (const { value } of itemsOf(type.initializers.get(type.node) ?? UNDEFINED, frame))
+      run.call(withThis(value, instance), [], frame);
     for (const member of type.node.members)
-      if (ts.isPropertyDeclaration(member) && !isStatic(member)) initializeField(instance, member, frame);
+      if (ts.isPropertyDeclaration(member) && !isStatic(member)) initializeField(type, instance, member, frame);
   };
 
-  if (constructor)
-    bindParameters(constructor, args?.length === 0 ? (decoratedArguments(constructor, frame) ?? args) : args, frame);
+  if (constructor) bindParameters(constructor, args, frame);
   if (!constructor || !type.base) activation.initialize(args, frame);
   if (constructor?.body) run.execute(constructor.body.statements, frame);
 }
 
-function initializeField(owner: Struct | Class, { name, initializer }: ts.PropertyDeclaration, frame: Frame): void {
-  if (initializer)
-    owner.properties.set(propertyName(name, frame) ?? `\0${name.pos}`, frame.run.evaluate(initializer, frame));
+function initializeField(type: Class, owner: Struct | Class, field: ts.PropertyDeclaration, frame: Frame): void {
+  const { run } = frame;
+  let value = field.initializer ? run.evaluate(field.initializer, frame) : UNDEFINED;
+  for (const item of type.initializers.get(field)?.items ?? [])
+    value = run.call(withThis(item.value, owner), [value], frame);
+  if (field.initializer || !isNothing(value)) owner.properties.set(propertyName(field.name, frame), value);
 }
 
-/** What tsyringe passes to a decorated class. Its own registrations may serve, so no key is missed for certain. */
-function decoratedArguments({ parent, parameters }: ts.ConstructorDeclaration, frame: Frame): Arguments {
-  if (!ts.getDecorators(parent)?.length) return undefined;
-  return parameters.map((parameter) => {
-    const [decorator] = ts.getDecorators(parameter) ?? [];
-    const source =
-      decorator?.expression ??
-      (parameter.type && ts.isTypeReferenceNode(parameter.type) ? parameter.type.typeName : undefined);
-    const key = source ? frame.run.evaluate(source, frame) : UNKNOWN;
-    if (key.kind !== 'token' && key.kind !== 'class') return parameter.initializer ? UNDEFINED : UNKNOWN;
-    return frame.run.operate(
-      key.kind === 'token' && decorator ? 'inject' : 'injectOptional',
-      [key],
-      at(frame, parameter),
-      false,
-    );
-  });
-}
-
-export function bindParameters({ parameters }: ts.FunctionLikeDeclaration, args: Arguments, frame: Frame): void {
+/** An argument with a `rest` stands for all from there on. */
+export function bindParameters(
+  { parameters, body }: ts.FunctionLikeDeclaration,
+  args: readonly Value[],
+  frame: Frame,
+): void {
+  const last = args.at(-1);
+  const tail = last?.kind === 'unknown' && last.rest ? last : undefined;
+  const sure = args.length - Number(!!tail);
+  // `arguments` is kept under the body.
+  if (body) declare(body, tail ? unknown({ holds: args }) : list(args, frame.path), frame);
   const declared = parameters.filter(({ name }) => !ts.isIdentifier(name) || name.text !== 'this');
   declared.forEach((parameter, index) => {
-    frame.run.bind(
-      parameter,
-      args && (parameter.dotDotDotToken ? list(args.slice(index)) : (args[index] ?? UNDEFINED)),
-      frame,
-    );
+    const stranger = tail && derived(tail, `argument ${index - sure}`, { parameter: tail.parameter });
+    if (!parameter.dotDotDotToken)
+      frame.run.bind(parameter, (index < sure ? args[index] : stranger) ?? UNDEFINED, frame);
+    else {
+      const rest = list(args.slice(index, sure), frame.path);
+      const items = tail?.rest?.items.length && index <= sure ? tail.rest.items : itemsOf(stranger ?? UNDEFINED, frame);
+      frame.run.bind(parameter, { ...rest, items: [...rest.items, ...items] }, frame);
+    }
   });
 }

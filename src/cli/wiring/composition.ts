@@ -1,150 +1,189 @@
 // What modules, composition roots and start do to the model.
-import { afterwards, type Operation } from './built-ins.js';
-import { at, branch, doubt, emit, type Frame } from './frame.js';
-import { demand } from './providers.js';
+import { type Condition, isPossible } from '../conditions.js';
+import type { Operation } from './built-ins.js';
+import { at, branch, doubt, emit, emitCall, type Frame, record, runOnce } from './frame.js';
+import { itemsOf } from './lists.js';
+import { createUnit } from './model.js';
+import { pause } from './promises.js';
+import { demand, settle } from './providers.js';
 import {
-  FOREIGN,
+  ALWAYS,
+  equals,
   isNothing,
-  itemsOf,
-  optionsOf,
+  isOpaque,
+  literal,
+  mapOptions,
+  promise,
+  resolved,
   type Struct,
   textOf,
   truthOf,
   UNDEFINED,
-  union,
-  UNKNOWN,
+  unknown,
   type Value,
 } from './values.js';
 
+const HIDES = { hides: 'registration' } as const;
+
 function define(role: 'module' | 'root'): Operation {
-  return ([definition = UNKNOWN], frame) => {
+  return ([definition = unknown()], frame) => {
     frame.run.state.creations++;
-    return union(optionsOf(definition).map((option) => (option.kind === 'object' ? { ...option, role } : option)));
+    return mapOptions(definition, (option) => (option.kind === 'object' ? Object.assign(option, { role }) : option));
   };
 }
 
-function field({ properties, open }: Struct, name: string): Value {
-  return properties.get(name) ?? (open && (name === 'imports' || name === 'modules') ? UNKNOWN : UNDEFINED);
+/** What may be among the unknown fields matters only if it is a list of modules or `register`. */
+function field(owner: Struct, name: string, frame: Frame): Value {
+  if (owner.role === 'root')
+    return owner.properties.get(name) ?? (owner.open && name === 'modules' ? unknown() : UNDEFINED);
+  const value = frame.run.member(owner, name, frame);
+  const isAbsent =
+    isNothing(value) ||
+    (value.kind === 'unknown' && !owner.properties.has(name) && name !== 'imports' && name !== 'register');
+  return isAbsent ? UNDEFINED : value;
 }
 
 function loadAll(modules: Value, frame: Frame): void {
-  for (const item of itemsOf(modules)) load(item, frame);
+  for (const { value, when } of itemsOf(modules, frame)) load(value, branch(frame, when));
 }
 
-function load(value: Value, frame: Frame): void {
-  const { run } = frame;
-  if (value.kind === 'union') for (const option of value.options) load(option, branch(frame));
-  else if (value.kind === 'function') load(run.call(value, [], frame, true), frame);
-  else if (value.kind === 'namespace') load(run.member(value, 'default', frame), frame);
-  else if (value.kind === 'object') loadModule(value, frame);
-  else if (value.kind === 'external' || value === FOREIGN)
-    doubt(frame, 'UNKNOWN_MODULE', 'A module here comes from a package, whose code is not read.');
-  else if (value.kind !== 'literal')
-    doubt(frame, 'UNKNOWN_MODULE', 'A module here is computed, so what it registers is not known.', 'registration');
+function load(given: Value, outer: Frame, depth = 0): void {
+  const { run } = outer;
+  mapOptions(resolved(given), (value, when) => {
+    const frame = branch(outer, when);
+    if (depth > 3 || !run.state.budget.hasRoomForCall)
+      doubt(frame, 'LIMIT_REACHED', 'Modules are nested too deeply here.', HIDES);
+    else if (value.kind === 'function' || value.kind === 'operation') {
+      pause(frame);
+      load(run.call(value, [], frame, true), frame, depth + 1);
+    } else if (value.kind === 'namespace' || (value.kind === 'object' && value.properties.has('default')))
+      load(run.member(value, 'default', frame), frame, depth + 1);
+    else if (value.kind === 'object') loadModule(value, frame);
+    else if (isOpaque(value) && value.unread?.wires === 'given keys')
+      doubt(frame, 'UNKNOWN_MODULE', 'A module here comes from a package, whose code is not read.');
+    else if (value.kind !== 'literal') {
+      run.escape(value, frame, 'lost', 'once');
+      doubt(
+        frame,
+        'UNKNOWN_MODULE',
+        'A module here is computed, so what it registers is not known.',
+        isOpaque(value) && value.unread ? {} : HIDES,
+      );
+    }
+    return value;
+  });
 }
 
 function loadModule(module: Struct, outer: Frame): void {
   const { run } = outer;
   const { state } = run;
   state.wirings++;
-  if (state.modules.has(module)) return;
-  const enabled = field(module, 'enabled');
-  const holds = enabled === UNDEFINED || truthOf(enabled.kind === 'function' ? run.call(enabled, [], outer) : enabled);
-  if (holds === false) return;
-  state.modules.add(module);
-
-  const frame = {
-    ...at(holds ? outer : branch(outer, 'in a module that may not be enabled'), module.node),
-    module: textOf(field(module, 'name')),
-  };
-  loadAll(field(module, 'imports'), frame);
-  const register = run.member(module, 'register', frame);
-  if (register === UNKNOWN) doubt(frame, 'UNKNOWN_MODULE', 'What this module registers is computed.', 'registration');
-  else if (!isNothing(register)) run.call(register, [], frame);
-  demandRequired(module, frame);
-  state.unstarted.push(module);
+  const enabled = field(module, 'enabled', outer);
+  const isEnabled =
+    enabled === UNDEFINED ||
+    truthOf(settle(enabled.kind === 'function' ? run.call(enabled, [], outer) : enabled, outer));
+  if (isEnabled === false) return;
+  const placed = { ...at(branch(outer, isEnabled), module.node), module: textOf(field(module, 'name', outer)) };
+  state.budget.depth += 2;
+  runOnce(state.modules, module, placed, (frame) => {
+    loadAll(field(module, 'imports', frame), frame);
+    // Its imports start before it.
+    const own = state.modules.get(module);
+    if (own && state.modules.delete(module)) state.modules.set(module, own);
+    const register = field(module, 'register', frame);
+    if (register.kind === 'unknown' && !register.unread)
+      doubt(frame, 'UNKNOWN_MODULE', 'What this module registers is computed.', HIDES);
+    else run.call(register, [], frame);
+    demandRequired(module, frame);
+    state.wirings++;
+  });
+  state.budget.depth -= 2;
 }
 
 function demandRequired(owner: Struct, frame: Frame): void {
-  for (const key of itemsOf(field(owner, 'requires'))) demand(key, at(frame, owner.node), { lazy: true });
+  for (const { value, when } of itemsOf(field(owner, 'requires', frame), frame))
+    demand(value, at(branch(frame, when), owner.node), { lazy: true });
 }
 
-function start(options: Value, frame: Frame): Value {
-  const { run } = frame;
-  // Options that are not known are far more often a time-out than a list of modules, but may be either.
-  if (!isNothing(options)) loadAll(run.member(options, 'modules', frame), frame);
-  run.state.wirings++;
-  emit(frame, { type: 'start' });
-  const modules = run.state.unstarted.splice(0);
-  for (const hook of ['configure', 'ready']) {
-    for (const module of modules)
-      run.call(field(module, hook), [], { ...frame, module: textOf(field(module, 'name')) }, true);
-  }
-  for (const module of modules) run.escape(field(module, 'shutdown'), frame);
-  return UNKNOWN;
+/** Modules that are not lazy register at once. The rest of a start comes after an `await`. */
+function start(outer: Frame, awaited: boolean, options: Value, loadFirst = (frame: Frame): Frame => frame): Value {
+  const { run } = outer;
+  const { state } = run;
+  const unit = createUnit();
+  record(unit, outer, (inner) => {
+    const frame = loadFirst(inner);
+    // Options that are not known are far more often a time-out than a list of modules, but may be either.
+    if (!isNothing(options)) loadAll(run.member(options, 'modules', frame), frame);
+    state.wirings++;
+    pause(frame);
+    emit(frame, { type: 'start' });
+    const loaded = [...state.modules].filter(
+      (entry): entry is [Struct, (typeof entry)[1]] => (entry[0] as Value).kind === 'object',
+    );
+    for (const name of ['configure', 'ready', 'shutdown']) {
+      for (const [module, { asked }] of loaded) {
+        const hook = field(module, name, frame);
+        const where = { ...branch(frame, asked), module: textOf(field(module, 'name', frame)) };
+        if (name === 'shutdown') run.escape(hook, where, 'passed', 'once');
+        else if (hook !== UNDEFINED) runOnce(state.modules, hook, where, (hooked) => run.call(hook, [], hooked, true));
+      }
+    }
+  });
+  emitCall(outer, unit, awaited);
+  return promise(unknown(), unit);
 }
 
 /** Chooses this run's profile among those that the argument allows, and notes the others for runs of their own. */
 function chooseProfile(names: string[], argument: Value, frame: Frame): string | undefined {
   const { state } = frame.run;
-  const given = optionsOf(argument).map(textOf);
-  const wrong = given.length === 1 && given[0] !== undefined && !names.includes(given[0]);
-  if (wrong)
+  const given = textOf(argument);
+  if (given !== undefined && !names.includes(given))
     emit(frame, {
       type: 'fault',
-      problem: `There is no profile "${String(given[0])}".`,
+      problem: `There is no profile "${given}".`,
       remedy: `Choose one of: ${names.join(', ')}.`,
     });
-  const named = names.filter((name) => given.includes(name));
-  const possible = given.includes(undefined) || !named.length ? names : named;
+  const isNamed = (name: string): Condition => equals(argument, literal(name));
+  const named = names.filter((name) => isPossible(isNamed(name)));
+  const possible = named.length ? named : names;
   for (const name of possible) state.profiles.add(name);
-  const { chosen } = state;
-  const profile = chosen !== undefined && (state.isForced ? names : possible).includes(chosen) ? chosen : possible[0];
+  const chosen = state.chosen ?? state.profile;
+  const profile =
+    chosen !== undefined && (state.isForced ? names : possible).includes(chosen) ? chosen : String(possible[0]);
   if (state.profile === undefined || profile === chosen) state.profile = profile;
+  state.starts.push({ profile, when: frame.path.all, isNamed: !named.includes(profile) || isNamed(profile) });
   return profile;
 }
 
 function loadRoot(root: Struct, argument: Value, outer: Frame): Frame {
-  outer.run.state.hasUsedRoot = true;
-  const profiles = field(root, 'profiles');
+  outer.run.state.hasUsedRoot ||= outer.mode !== 'probe';
+  const profiles = field(root, 'profiles', outer);
   const isKnown = profiles.kind === 'object' && !profiles.open;
-  const profile =
-    isKnown && profiles.properties.size ? chooseProfile([...profiles.properties.keys()], argument, outer) : undefined;
+  const names = isKnown ? [...profiles.properties.keys()].filter((name) => typeof name === 'string') : [];
+  const profile = names.length ? chooseProfile(names, settle(argument, outer), outer) : undefined;
   const frame = { ...outer, profile };
   const inRoot = at(frame, root.node);
-  loadAll(field(root, 'modules'), inRoot);
+  loadAll(field(root, 'modules', frame), inRoot);
   if (profile !== undefined) loadAll(outer.run.member(profiles, profile, frame), inRoot);
-  else if (!isKnown && !isNothing(profiles)) load(UNKNOWN, inRoot);
+  else if (!isKnown && !isNothing(profiles)) load(unknown({ holds: [profiles] }), inRoot);
   demandRequired(root, frame);
   return frame;
 }
 
-function onRoot(action: (root: Struct, args: readonly Value[], frame: Frame, awaited: boolean) => unknown): Operation {
-  return ([root, ...args], frame, awaited) => {
-    if (root?.kind === 'object') action(root, args, frame, awaited);
-    return UNKNOWN;
-  };
-}
-
-const startRoot = onRoot((root, [profile = UNDEFINED, options = UNDEFINED], frame, awaited) =>
-  afterwards(frame, awaited, (inner) => start(options, loadRoot(root, profile, inner))),
-);
+const startRoot: Operation = ([root, profile = UNDEFINED, options = UNDEFINED], frame, awaited) =>
+  start(frame, awaited, options, (inner) => loadRoot(root as Struct, profile, inner));
 
 export const COMPOSITION: Record<string, Operation> = {
   defineModule: define('module'),
   defineCompositionRoot: define('root'),
-  start: ([options = UNDEFINED], frame, awaited) => afterwards(frame, awaited, (inner) => start(options, inner)),
-  'root.register': onRoot((root, [profile = UNDEFINED], frame) => loadRoot(root, profile, frame)),
+  start: ([options = UNDEFINED], frame, awaited) => start(frame, awaited, options),
+  'root.register': ([root, profile = UNDEFINED], frame) => (loadRoot(root as Struct, profile, frame), UNDEFINED),
   'root.start': startRoot,
   // A root that the entry only exports, or hands on, is checked as if it were started.
-  'root.escape': ([root = UNKNOWN], frame) =>
-    frame.run.state.hasUsedRoot ? UNDEFINED : startRoot([root, UNKNOWN], { ...frame, branch: undefined }, true),
-  'root.verify'([root = UNKNOWN], frame) {
-    frame.run.escape(root, frame);
-    return UNKNOWN;
-  },
-  'module.escape'([module = UNKNOWN], frame) {
-    load(module, frame);
-    return UNDEFINED;
-  },
+  'root.escape': ([root = UNDEFINED], frame) =>
+    frame.run.state.hasUsedRoot
+      ? UNDEFINED
+      : startRoot([root, unknown()], { ...frame, path: ALWAYS, mode: 'eager' }, true),
+  'root.verify': ([root = UNDEFINED], frame) => (frame.run.escape(root, frame, 'passed'), promise(UNDEFINED)),
+  'module.escape': ([module = UNDEFINED], frame) => (load(module, frame), UNDEFINED),
 };

@@ -1,268 +1,231 @@
 import { ts } from 'ts-morph';
-import { isAsset } from '../source/resolution.js';
+import { type Condition, not, TRUTHY } from '../conditions.js';
+import { step } from '../meter.js';
+import { HARMLESS } from '../source/resolution.js';
+import { headOf, isAssignment, isLoad, isWrapper } from '../source/survey.js';
+import { callerArguments } from './calls.js';
 import { defineClass } from './classes.js';
-import { at, branch, doubt, type Frame, nested } from './frame.js';
-import { assignMember, closure, inherited, propertyName } from './members.js';
-import { assignVariable } from './variables.js';
+import { at, branch, declare, doubt, type Frame, nested } from './frame.js';
+import { isSwallowed } from './guards.js';
+import { itemsOf, spread } from './lists.js';
+import { load } from './loads.js';
+import { assignMember, closure, copyProperties, inherited, propertyName, withThis } from './members.js';
+import { binary, combine, unary } from './operators.js';
+import { pause } from './promises.js';
+import { settle } from './providers.js';
 import {
-  FOREIGN,
-  isNothing,
-  itemsOf,
-  list,
-  type List,
+  choose,
+  isOpaque,
   literal,
   optionsOf,
-  soften,
+  resolved,
+  struct,
   type Struct,
-  textOf,
   truthOf,
   UNDEFINED,
-  union,
-  UNKNOWN,
+  unknown,
   type Value,
 } from './values.js';
+import { commonJsModule, external, holderOf, noteUnread } from './variables.js';
 
 const { SyntaxKind: Kind } = ts;
 const CONSTANTS = new Map([
   [Kind.TrueKeyword, literal(true)],
   [Kind.FalseKeyword, literal(false)],
   [Kind.NullKeyword, literal(null)],
+  [Kind.OmittedExpression, UNDEFINED],
 ]);
 
-export function evaluate(node: ts.Node, frame: Frame): Value {
-  const { run } = frame;
-  if (ts.isIdentifier(node)) return node.text === 'undefined' ? UNDEFINED : run.read(run.project.referent(node), frame);
-  if (ts.isCallExpression(node) || ts.isNewExpression(node)) return call(node, frame);
-  if (ts.isPropertyAccessExpression(node) || ts.isElementAccessExpression(node)) return access(node, frame);
+/** A chain such as `a + b + c` or `a.b().c()` may be thousands long, and is gone through in a loop. */
+export function evaluate(root: ts.Node, frame: Frame): Value {
+  const { budget } = frame.run.state;
+  if (budget.isTooDeep) return giveUp(root, frame);
+  const chain: ts.Node[] = [];
+  let first = root;
+  for (let head = leftOf(first); head; head = leftOf(first)) [first] = [head, chain.push(first)];
+  step(5 * (chain.length + 1));
+  budget.depth++;
+  let value = begin(first, frame);
+  for (let node = chain.pop(); node; node = chain.pop()) value = proceed(node, value, frame);
+  budget.depth--;
+  return value;
+}
+
+export function giveUp(node: ts.Node, frame: Frame): Value {
+  if (frame.run.relevance.touches(node))
+    doubt(at(frame, node), 'LIMIT_REACHED', 'This code is nested too deeply to be read.', { hides: 'registration' });
+  return unknown();
+}
+
+export function test(node: ts.Node, frame: Frame): Condition {
+  const value = settle(evaluate(node, frame), frame);
+  for (const option of optionsOf(value))
+    if (isOpaque(option.value)) option.value.label ??= node.getText().replace(/\s+/g, ' ').slice(0, 80);
+  return truthOf(value);
+}
+
+function leftOf(node: ts.Node): ts.Node | undefined {
+  return ts.isBinaryExpression(node) && !isAssignment(node) ? node.left : headOf(node);
+}
+
+/** Evaluates the rest of an expression whose left part has the value `left`. */
+function proceed(node: ts.Node, left: Value, frame: Frame): Value {
+  if (ts.isCallExpression(node)) return call(node, left, frame);
+  if (ts.isBinaryExpression(node)) return binary(node, left, frame);
+  if (ts.isPropertyAccessExpression(node) || ts.isElementAccessExpression(node)) {
+    const name = ts.isPropertyAccessExpression(node) ? node.name.text : evaluate(node.argumentExpression, frame);
+    return node.expression.kind === Kind.SuperKeyword ? inherited(name, frame) : frame.run.member(left, name, frame);
+  }
+  if (ts.isAssertionExpression(node)) noteType(left, node.type);
+  return left;
+}
+
+/** A type other than `string` says that a setting has one of a few values. */
+export function noteType(value: Value, type: ts.TypeNode | undefined): void {
+  if (!type || /^(string|any|unknown)\b/.test(type.getText())) return;
+  for (const option of optionsOf(value)) if (isOpaque(option.value)) option.value.isTyped = true;
+}
+
+function begin(node: ts.Node, frame: Frame): Value {
+  if (ts.isIdentifier(node)) return identifier(node, frame);
   if (ts.isStringLiteralLike(node)) return literal(node.text);
   if (ts.isNumericLiteral(node)) return literal(Number(node.text));
-  if (ts.isArrowFunction(node)) return closure(node, frame, frame.self);
-  if (ts.isObjectLiteralExpression(node)) return struct(node, frame);
-  if (ts.isArrayLiteralExpression(node)) return spread(node.elements, frame);
-  if (ts.isBinaryExpression(node)) return binary(node, frame);
-  if (ts.isClassExpression(node)) return defineClass(node, frame);
   if (node.kind === Kind.ThisKeyword) return frame.self;
-  if (isWrapper(node)) return evaluate(node.expression, frame);
+  if (ts.isArrowFunction(node)) return closure(node, frame, frame.self);
+  if (ts.isObjectLiteralExpression(node)) return objectLiteral(node, frame);
+  if (ts.isArrayLiteralExpression(node)) return spread(node.elements, frame);
+  if (ts.isNewExpression(node)) return call(node, evaluate(node.expression, frame), frame);
+  if (ts.isBinaryExpression(node))
+    return binary(node, node.operatorToken.kind === Kind.EqualsToken ? UNDEFINED : evaluate(node.left, frame), frame);
+  if (isLoad(node)) return load(node, at(frame, node), isAwaited(node));
+  if (ts.isClassExpression(node)) return defineClass(node, nested(frame));
+  if (ts.isMetaProperty(node)) return node.name.text === 'meta' ? external('import.meta', HARMLESS, frame) : unknown();
   if (ts.isFunctionExpression(node)) {
     const inner = nested(frame);
-    const value = closure(node, inner, UNKNOWN);
-    inner.environment.variables.set(node, value);
+    const value = closure(node, inner, undefined);
+    declare(node, value, inner);
     return value;
   }
   if (ts.isAwaitExpression(node)) {
-    // A promise is taken for its value.
     const value = evaluate(node.expression, frame);
-    frame.activation.suspended = true;
-    return value;
+    pause(frame, value);
+    return resolved(value);
+  }
+  if (ts.isYieldExpression(node)) {
+    const value = node.expression ? evaluate(node.expression, frame) : UNDEFINED;
+    for (const item of node.asteriskToken ? itemsOf(value, frame) : [{ value, when: true }])
+      frame.activation.results.push({ value: item.value, when: branch(frame, item.when).when });
+    return unknown();
   }
   if (ts.isConditionalExpression(node)) {
-    const holds = truthOf(evaluate(node.condition, frame));
-    if (holds !== undefined) return evaluate(holds ? node.whenTrue : node.whenFalse, frame);
-    return union([evaluate(node.whenTrue, branch(frame)), evaluate(node.whenFalse, branch(frame))]);
+    const holds = test(node.condition, frame);
+    const side = (part: ts.Node, when: Condition): Value =>
+      when === false ? UNDEFINED : evaluate(part, branch(frame, when));
+    return choose(holds, side(node.whenTrue, holds), side(node.whenFalse, not(holds)));
   }
   if (ts.isTemplateExpression(node)) {
-    return concatenate([
-      literal(node.head.text),
-      ...node.templateSpans.flatMap((span) => [evaluate(span.expression, frame), literal(span.literal.text)]),
-    ]);
+    const parts = node.templateSpans.flatMap((span) => [evaluate(span.expression, frame), literal(span.literal.text)]);
+    return parts.reduce((text, part) => combine('+', text, part), literal(node.head.text));
   }
-  if (ts.isPrefixUnaryExpression(node) || ts.isPostfixUnaryExpression(node)) {
-    const holds = truthOf(evaluate(node.operand, frame));
-    if (node.operator === Kind.PlusPlusToken || node.operator === Kind.MinusMinusToken)
-      assign(node.operand, UNKNOWN, frame);
-    return node.operator === Kind.ExclamationToken && holds !== undefined ? literal(!holds) : UNKNOWN;
-  }
-  if (ts.isVoidExpression(node) || ts.isTypeOfExpression(node)) {
-    evaluate(node.expression, frame);
-    return UNKNOWN;
-  }
-  return CONSTANTS.get(node.kind) ?? other(node, frame);
+  return CONSTANTS.get(node.kind) ?? unary(node, frame) ?? other(node, frame);
 }
 
-function isWrapper(node: ts.Node): node is ts.Node & { expression: ts.Expression } {
-  return (
-    ts.isParenthesizedExpression(node) ||
-    ts.isAssertionExpression(node) ||
-    ts.isSatisfiesExpression(node) ||
-    ts.isNonNullExpression(node) ||
-    ts.isExpressionWithTypeArguments(node)
-  );
+function identifier(node: ts.Identifier, frame: Frame): Value {
+  const { run } = frame;
+  if (node.text === 'undefined') return UNDEFINED;
+  if (node.text === 'arguments') return argumentsAt(node, frame);
+  const referent = run.project.referent(node);
+  // In `exports.a = b`, the compiler takes `exports` for `b`.
+  const isDeclared = (): boolean =>
+    'declaration' in referent && ts.getNameOfDeclaration(referent.declaration)?.getText() === node.text;
+  if ((node.text !== 'module' && node.text !== 'exports') || isDeclared()) return run.read(referent, frame);
+  const module = commonJsModule(node.getSourceFile(), frame);
+  return node.text === 'module' ? module : run.member(module, 'exports', frame);
 }
 
-/** JSX, `yield`, tagged templates and the like pass their parts on to code that is not followed. */
+function argumentsAt(node: ts.Node, { environment }: Frame): Value {
+  const owner = ts.findAncestor(node, (one) => ts.isFunctionLike(one) && !ts.isArrowFunction(one));
+  const body = (owner as ts.FunctionLikeDeclaration | undefined)?.body;
+  return (body && holderOf(body, environment)?.variables.get(body)?.value) ?? unknown();
+}
+
+/** JSX, tagged templates and the like pass their parts on to code that is not followed. */
 function other(node: ts.Node, frame: Frame): Value {
-  if (ts.isTypeNode(node) || ts.isJsxClosingElement(node) || ts.isMetaProperty(node)) return UNKNOWN;
+  if (ts.isTypeNode(node) || ts.isJsxClosingElement(node) || node.kind === Kind.JsxNamespacedName) return unknown();
+  if (ts.isQualifiedName(node)) return frame.run.member(evaluate(node.left, frame), node.right.text, frame);
   const isTag = ts.isJsxOpeningLikeElement(node) && !/^[a-z][^.]*$/.test(node.tagName.getText());
   node.forEachChild((child) => {
     const isLabel =
       (ts.isJsxAttribute(node) && child === node.name) ||
       (ts.isJsxOpeningLikeElement(node) && child === node.tagName && !isTag);
-    if (!isLabel) frame.run.escape(evaluate(child, frame), frame);
+    if (!isLabel) frame.run.escape(evaluate(child, frame), frame, 'lost');
   });
-  return UNKNOWN;
+  return unknown();
 }
 
-function access(node: ts.PropertyAccessExpression | ts.ElementAccessExpression, frame: Frame): Value {
-  const isSuper = node.expression.kind === Kind.SuperKeyword;
-  const owner = isSuper ? UNKNOWN : evaluate(node.expression, frame);
-  const names = ts.isPropertyAccessExpression(node)
-    ? [node.name.text]
-    : keysOf(evaluate(node.argumentExpression, frame));
-  return union(names.map((name) => (isSuper ? inherited(name, frame) : frame.run.member(owner, name, frame))));
-}
-
-/** A key that may have changed, as a loop's counter has, is any key. */
-function keysOf(value: Value): (string | undefined)[] {
-  return optionsOf(value).map((option) => (option.kind === 'literal' && option.soft ? undefined : textOf(option)));
-}
-
-function call(node: ts.CallExpression | ts.NewExpression, outer: Frame): Value {
+function call(node: ts.CallExpression | ts.NewExpression, callee: Value, outer: Frame): Value {
   const frame = at(outer, node);
-  const { expression } = node;
-  const [first] = node.arguments ?? [];
-  const isRequire = ts.isIdentifier(expression) && expression.text === 'require';
-  if (first && (expression.kind === Kind.ImportKeyword || isRequire)) return load(first, frame);
-
-  const callee = expression.kind === Kind.SuperKeyword ? undefined : evaluate(expression, frame);
-  const { items, exact } = spread(node.arguments ?? [], frame);
-  if (!exact) frame.run.escape(list(items), frame, 'handed');
-  const args = exact ? items : Array<Value>(8).fill(UNKNOWN);
-  if (callee) return frame.run.call(callee, args, frame, isAwaited(node));
-  frame.activation.initialize?.(args, frame);
-  return UNDEFINED;
-}
-
-/** Whether the code around a call waits for it, or leaves that to its own caller. */
-function isAwaited(node: ts.Node): boolean {
-  const { parent } = node;
-  if (ts.isAwaitExpression(parent) || ts.isReturnStatement(parent) || ts.isArrowFunction(parent)) return true;
-  const isChained =
-    ts.isPropertyAccessExpression(parent) ||
-    (ts.isCallExpression(parent) && (parent.expression === node || parent.expression.getText() === 'Promise.all'));
-  return (isChained || isWrapper(parent) || ts.isArrayLiteralExpression(parent)) && isAwaited(parent);
-}
-
-function load(specifier: ts.Expression, frame: Frame): Value {
-  const { run } = frame;
-  const target = run.project.target(specifier);
-  if (typeof target === 'object') {
-    run.importFile(target, frame);
-    const symbol = run.project.namespaceOf(target);
-    return symbol ? { kind: 'namespace', symbol } : UNKNOWN;
+  const args = callerArguments(spread(node.arguments ?? [], frame), frame);
+  if (node.expression.kind === Kind.SuperKeyword) {
+    frame.activation.initialize?.(args, frame);
+    return UNDEFINED;
   }
-  const text = ts.isTemplateExpression(specifier)
-    ? specifier.templateSpans.at(-1)?.literal.text
-    : textOf(evaluate(specifier, frame));
-  const isPackage = target === 'external' || (ts.isStringLiteralLike(specifier) && !specifier.text.startsWith('.'));
-  if (isPackage) return run.read({ external: String(text) }, frame);
-  if (isAsset(text ?? '')) return FOREIGN;
-  doubt(
-    frame,
-    'UNKNOWN_MODULE',
-    'This import is not followed, so what the file registers is not known.',
-    'registration',
-  );
-  return UNKNOWN;
-}
-
-function spread(elements: readonly ts.Expression[], frame: Frame): List {
-  const result = list([]);
-  for (const element of elements) {
-    const value = evaluate(ts.isSpreadElement(element) ? element.expression : element, frame);
-    if (!ts.isSpreadElement(element)) result.items.push(value);
-    else {
-      result.items.push(...itemsOf(value));
-      result.exact &&= value.kind === 'array' && value.exact;
-    }
+  const statement = ts.isAwaitExpression(node.parent) ? node.parent.parent : node.parent;
+  if (
+    callee.kind === 'external' &&
+    callee.unread?.isStranger &&
+    !args.length &&
+    ts.isCallExpression(node) &&
+    ts.isExpressionStatement(statement)
+  )
+    noteUnread(callee.unread, callee.name.replace(/\.\w+$/, ''), frame);
+  const { effects } = frame.activation.unit;
+  const before = effects.length;
+  const result = frame.run.call(callee, args, frame, isAwaited(node));
+  // A failure in an async function is one of its promise. A handler around all the wiring is no fallback for one key.
+  for (const effect of result.kind === 'promise' ? effects.slice(before) : []) {
+    if (effect.type !== 'call') continue;
+    if (!effect.unit.wires && isSwallowed(node)) Object.assign(effect, { isTolerated: true });
+    else if (!effect.awaited || ts.isReturnStatement(node.parent)) Object.assign(effect, { isTolerated: false });
   }
+  if (ts.isNewExpression(node) && isOpaque(result)) result.expected = TRUTHY;
   return result;
 }
 
-function struct(node: ts.ObjectLiteralExpression, frame: Frame): Struct {
-  const result: Struct = { kind: 'object', node, properties: new Map(), open: false };
-  const { properties } = result;
+/** Whether the code around a call waits for it, or leaves that to its own caller. */
+function isAwaited(call: ts.Node): boolean {
+  for (let [node, steps] = [call, 0]; steps < 50; [node, steps] = [node.parent, steps + 1]) {
+    const { parent } = node;
+    if (ts.isAwaitExpression(parent) || ts.isReturnStatement(parent) || ts.isArrowFunction(parent)) return true;
+    const isGathered =
+      ts.isCallExpression(parent) && (parent.expression === node || /^Promise\.\w+$/.test(parent.expression.getText()));
+    const isPassedOn =
+      isWrapper(parent) ||
+      ts.isArrayLiteralExpression(parent) ||
+      ts.isConditionalExpression(parent) ||
+      ts.isBinaryExpression(parent);
+    if (!isGathered && !isPassedOn && !ts.isPropertyAccessExpression(parent)) break;
+  }
+  return false;
+}
+
+function objectLiteral(node: ts.ObjectLiteralExpression, frame: Frame): Struct {
+  const result = struct(node, frame.path);
   for (const property of node.properties) {
     if (ts.isSpreadAssignment(property)) {
-      const options = optionsOf(evaluate(property.expression, frame));
-      for (const source of options) {
-        if (source.kind !== 'object' && source.kind !== 'literal') frame.run.escape(source, frame);
-        result.open ||= source.kind === 'object' ? source.open || !!source.type : source.kind !== 'literal';
-        if (source.kind !== 'object') continue;
-        for (const [name, value] of source.properties)
-          properties.set(name, options.length > 1 ? union([properties.get(name) ?? UNDEFINED, value]) : value);
-      }
+      copyProperties(result, evaluate(property.expression, frame), frame);
       continue;
     }
-    const name = propertyName(property.name, frame);
+    const name = ts.isSetAccessor(property) ? unknown() : propertyName(property.name, frame);
     const source = ts.isPropertyAssignment(property)
       ? property.initializer
       : ts.isShorthandPropertyAssignment(property)
         ? property.name
         : undefined;
     const value = source ? evaluate(source, frame) : closure(property as ts.MethodDeclaration, frame, result);
-    if (name === undefined) result.open = true;
-    // Under a name that no code can spell, it still answers to a key that is not known.
-    properties.set(name === undefined || ts.isSetAccessor(property) ? `\0${properties.size}` : name, value);
+    const own = source && ts.isFunctionExpression(source) ? withThis(value, result) : value;
+    if (typeof name === 'string') result.properties.set(name, own);
+    else assignMember(result, name, own, frame);
   }
   return result;
-}
-
-function binary(node: ts.BinaryExpression, frame: Frame): Value {
-  const operator = node.operatorToken.kind;
-  if (operator === Kind.EqualsToken) return assign(node.left, evaluate(node.right, frame), frame);
-  const left = evaluate(node.left, frame);
-  const text = node.operatorToken.getText();
-  const isAssignment = operator >= Kind.FirstAssignment && operator <= Kind.LastAssignment;
-
-  if (/^(&&|\|\||\?\?)/.test(text)) {
-    const holds = truthOf(left);
-    const isSettled =
-      holds === undefined ? undefined : text.startsWith('??') ? !isNothing(left) : holds === text.startsWith('||');
-    if (isSettled && !isAssignment) return left;
-    const inner = isSettled === false ? frame : branch(frame);
-    const right = evaluate(node.right, inner);
-    if (isAssignment) assign(node.left, right, inner);
-    if (isSettled === false) return right;
-    // What `&&` leaves of its left side is falsy, and what the others leave is something.
-    return union([
-      ...(text.startsWith('&&') ? [soften(UNDEFINED)] : optionsOf(left).filter((option) => !isNothing(option))),
-      soften(right),
-    ]);
-  }
-
-  const right = evaluate(node.right, frame);
-  if (isAssignment) return assign(node.left, UNKNOWN, frame);
-  if (operator === Kind.CommaToken) return right;
-  if (operator === Kind.PlusToken && left.kind === 'literal' && typeof left.value === 'string')
-    return concatenate([left, right]);
-  if (/^[!=]==$/.test(text) && left.kind === 'literal' && right.kind === 'literal') {
-    return literal((left.value === right.value) === (text === '==='), left.soft || right.soft);
-  }
-  return UNKNOWN;
-}
-
-function concatenate(parts: Value[]): Value {
-  const texts = parts.map(textOf);
-  return texts.includes(undefined)
-    ? UNKNOWN
-    : literal(
-        texts.join(''),
-        parts.some((part) => truthOf(part) === undefined),
-      );
-}
-
-function assign(target: ts.Node, value: Value, frame: Frame): Value {
-  if (ts.isIdentifier(target)) assignVariable(frame.run.project.referent(target), value, frame);
-  else if (isWrapper(target)) assign(target.expression, value, frame);
-  else if (ts.isPropertyAccessExpression(target))
-    assignMember(evaluate(target.expression, frame), target.name.text, value, frame);
-  else if (ts.isElementAccessExpression(target)) {
-    const names = keysOf(evaluate(target.argumentExpression, frame));
-    assignMember(evaluate(target.expression, frame), names.length > 1 ? undefined : names[0], value, frame);
-  } else {
-    // A pattern: its variables are no longer known.
-    frame.run.escape(value, frame, 'handed');
-    target.forEachChild((child) => void assign(child, UNKNOWN, frame));
-  }
-  return value;
 }

@@ -1,184 +1,337 @@
 // Reading and writing properties.
 import { ts } from 'ts-morph';
-import type { Frame } from './frame.js';
+import { and, type Condition, not, or } from '../conditions.js';
+import { isPast, Stage, step } from '../meter.js';
+import { carriesKey } from './contents.js';
+import { branch, type Frame, isOverworked } from './frame.js';
+import { append, isExact, itemAt } from './lists.js';
+import { settle } from './providers.js';
 import {
+  ABSENT,
+  ALWAYS,
   type Class,
   type Closure,
-  FOREIGN,
-  type Key,
+  derived,
+  equals,
+  type Holder,
+  isKey,
+  isNothing,
+  isOpaque,
   type List,
-  operation,
   literal,
+  mapOptions,
+  MAX_OPTIONS,
+  MAX_PLAIN_OPTIONS,
+  type Name,
+  type Opaque,
+  operation,
   optionsOf,
   soften,
   type Struct,
-  textOf,
   UNDEFINED,
   union,
-  UNKNOWN,
+  unknown,
   type Value,
+  whenIs,
 } from './values.js';
+import { builtIn, external, stored } from './variables.js';
 
-const BUILT_INS = ['Object.freeze', 'Object.values', 'Object.entries', 'Object.keys', 'Promise.all', 'Promise.resolve'];
-const MAX_DEPTH = 100;
+const OTHERS = unknown();
 
 export function closure(
   node: ts.FunctionLikeDeclaration,
-  { environment, home }: Pick<Frame, 'environment' | 'home'>,
-  self: Value,
+  { environment, home, path }: Frame,
+  self: Value | undefined,
 ): Closure {
-  return { kind: 'function', node, environment, self, home };
+  return {
+    kind: 'function',
+    node,
+    environment,
+    self,
+    home,
+    born: path,
+    properties: new Map(),
+    isGetter: ts.isGetAccessor(node),
+  };
 }
 
-export function propertyName(name: ts.PropertyName, frame: Frame): string | undefined {
-  return ts.isComputedPropertyName(name) ? textOf(frame.run.evaluate(name.expression, frame)) : name.text;
+/** What `bind` gives. */
+export function withThis(value: Value, self: Value): Value {
+  const takesThis =
+    value.kind === 'function' && !ts.isArrowFunction(value.node) && !isNothing(self) && value.self !== self;
+  return takesThis ? { ...value, self, original: value.original ?? value } : value;
 }
 
-/** Without a name, it is any of the owner's members. */
-export function member(owner: Value, name: string | undefined, frame: Frame): Value {
-  const { run } = frame;
-  const own = owner.kind === 'object' && name !== undefined && owner.properties.has(name);
-  if (!own && owner.kind !== 'union' && (name === 'then' || name === 'catch' || name === 'finally'))
-    return operation(name, owner);
+export function propertyName(name: ts.PropertyName, frame: Frame): Name {
+  return ts.isComputedPropertyName(name) ? nameOf(frame.run.evaluate(name.expression, frame)) : name.text;
+}
+
+function nameOf(value: Value): Name {
+  if (value.kind === 'literal') return String(value.value);
+  return value.kind === 'union' || value.kind === 'service' ? unknown({ holds: [value] }) : value;
+}
+
+/** The holder and those that it inherits from, the nearest first. */
+export function lineOf(
+  owner: Struct | Class | Closure,
+  first = owner.kind === 'object' ? owner.type : undefined,
+): Holder[] {
+  const classes = new Set(owner.kind === 'class' ? [owner] : first ? [first] : []);
+  for (const { base } of classes)
+    for (const { value } of base ? optionsOf(base) : []) if (value.kind === 'class') classes.add(value);
+  step(classes.size);
+  return owner.kind === 'class' ? [...classes] : [owner, ...[...classes].map(({ prototype }) => prototype)];
+}
+
+export function member(owner: Value, given: Name, frame: Frame): Value {
+  step(5);
+  if ((owner.kind === 'union' || typeof given !== 'string') && isOverworked(frame)) return unknown();
+  if (owner.kind === 'union') return mapOptions(owner, (option, when) => member(option, given, branch(frame, when)));
+  const key = typeof given === 'string' ? given : settle(given, frame);
+  if (typeof key !== 'string' && key.kind === 'union') return mapOptions(key, (option) => member(owner, option, frame));
+  // Code that runs later may find any other text in a variable that changes.
+  const isShifting = typeof key !== 'string' && key.kind === 'literal' && key.soft && frame.mode !== 'eager';
+  const name = typeof key === 'string' ? key : isShifting ? unknown() : nameOf(key);
+  const method = (prefix: string): Value | undefined => {
+    const found = typeof name === 'string' ? builtIn(prefix + name, frame) : undefined;
+    return found && operation('call', found, UNDEFINED, owner);
+  };
+
   switch (owner.kind) {
-    case 'union':
-      return union(
-        owner.options.filter((option) => option.kind !== 'literal').map((option) => member(option, name, frame)),
-      );
     case 'object':
     case 'class':
-      return name === undefined ? anyMember(owner, frame) : namedMember(owner, name, frame);
-    case 'array':
-      return element(owner, name);
-    case 'namespace': {
-      const names = name === undefined ? run.project.exportNames(owner.symbol) : [name];
-      return union(names.map((each) => run.read(run.project.exported(owner.symbol, each), frame)));
-    }
-    case 'external': {
-      const external = `${owner.name}.${String(name)}`;
-      return name === undefined
-        ? FOREIGN
-        : BUILT_INS.includes(external)
-          ? operation(external)
-          : run.read({ external }, frame);
-    }
-    case 'token':
-      return name === 'symbol' ? owner : name === 'name' ? literal(owner.name) : UNKNOWN;
-    case 'service':
-      return member(instanceOf(owner.key, frame), name, frame);
     case 'function':
+      return (owner.kind === 'function' ? method('function.') : undefined) ?? ofHolder(owner, name, frame);
+    case 'array':
+      return method('array.') ?? ofList(owner, name);
+    case 'promise':
+      return method('promise.') ?? unknown({ holds: [owner] });
     case 'operation':
-      return name === 'bind' || name === 'call' || name === 'apply' ? operation(name, owner) : UNKNOWN;
+      return method('function.') ?? unknown();
+    case 'token':
+      return name === 'symbol' ? owner : name === 'name' && !owner.hasComputedName ? literal(owner.name) : unknown();
+    case 'literal':
+      if (typeof owner.value !== 'string') return isNothing(owner) ? literal(undefined, owner.soft) : unknown();
+      return name === 'length'
+        ? literal(owner.value.length, owner.soft)
+        : typeof name === 'string'
+          ? operation('text', owner, literal(name))
+          : unknown();
+    case 'namespace': {
+      const { project } = frame.run;
+      const read = (one: string): Value | undefined => {
+        const referent = project.exported(owner.symbol, one);
+        return referent && frame.run.read(referent, frame);
+      };
+      return typeof name === 'string'
+        ? (read(name) ?? soften(UNDEFINED))
+        : lookUp(project.exportNames(owner.symbol), name, owner, frame);
+    }
+    case 'service': {
+      const found = member(settle(owner, frame), name, frame);
+      return frame.mode === 'eager'
+        ? found
+        : mapOptions(found, (one) => (one.kind === 'function' ? operation('method', owner, one) : one));
+    }
     default:
-      return owner === FOREIGN ? FOREIGN : UNKNOWN;
+      return method('promise.') ?? ofOpaque(owner, name, frame);
   }
 }
 
-function element(owner: List, name: string | undefined): Value {
-  if (name === 'length') return UNKNOWN;
-  if (name !== undefined && !/^\d+$/.test(name)) return operation('array', owner, literal(name));
-  return soften(name !== undefined && owner.exact ? (owner.items[Number(name)] ?? UNDEFINED) : union(owner.items));
+function ofList(owner: List, name: Name): Value {
+  if (name === 'length') return isExact(owner) ? literal(owner.items.length, true) : unknown();
+  if (typeof name !== 'string') return itemAt(owner, undefined);
+  return /^\d+$/.test(name) ? itemAt(owner, Number(name)) : unknown({ holds: [owner] });
 }
 
-function namedMember(owner: Struct | Class, name: string, frame: Frame): Value {
-  if (owner.kind === 'object' && owner.role === 'root') return operation(`root.${name}`, owner);
+function ofOpaque(owner: Opaque, name: Name, frame: Frame): Value {
+  const known = owner.parts?.get(name);
+  if (typeof name !== 'string') {
+    const isFlag = /^(globalThis|global|window|self)$/.test(owner.name);
+    return (
+      known ??
+      derived(owner, name, isFlag ? { expected: null } : isOpaque(name) && name.origin ? {} : { origin: undefined })
+    );
+  }
+  // The values that a setting is compared with are in that form already.
+  if (owner.variable && (name === 'toLowerCase' || name === 'trim')) return operation('same', owner);
+  if (known || owner.kind === 'unknown' || !owner.unread || owner.name.length > 200)
+    return (
+      known ??
+      derived(owner, name, {
+        name,
+        parameter: owner.parameter,
+        label: owner.label && `${owner.label}.${name}`.slice(-80),
+      })
+    );
+  return external(`${owner.name}.${name}`, owner.unread, frame);
+}
+
+function ofHolder(owner: Struct | Class | Closure, name: Name, frame: Frame): Value {
+  if (owner.kind === 'object' && owner.role === 'root' && typeof name === 'string')
+    return operation(`root.${name}`, owner);
+  const line = lineOf(owner);
+  const found = line.find(({ properties }) => properties.has(name))?.properties.get(name);
+  const isAssigned = typeof name !== 'string' || frame.run.relevance.assignedNames.has(name);
+  if (found) return taken(isAssigned ? soften(found) : found, owner, frame);
+  if (
+    typeof name !== 'string' &&
+    name.kind !== 'token' &&
+    name.kind !== 'class' &&
+    !(name.kind === 'external' && name.name.startsWith('Symbol.'))
+  )
+    return owner.properties.size > MAX_OPTIONS
+      ? unknown({ holds: [owner] })
+      : lookUp(namesOf(owner), name, owner, frame);
+  if (owner.kind === 'class' && (name === 'name' || name === 'prototype'))
+    return name === 'name' ? literal(owner.name) : owner.prototype;
   if (owner.kind === 'object' && owner.type && name === 'constructor') return owner.type;
-  let value = owner.properties.get(name);
-  const type = owner.kind === 'class' ? owner : owner.type;
-  if (!value && type) {
-    value = methodsOf(type, owner, frame).get(name);
-    if (value) owner.properties.set(name, value);
-  }
-  if (value)
-    return value.kind === 'function' && ts.isGetAccessor(value.node) ? frame.run.call(value, [], frame) : soften(value);
-  if (owner.kind === 'class')
-    return name === 'name' ? literal(owner.name) : owner.base ? member(owner.base, name, frame) : UNKNOWN;
-  if (!owner.open) return soften(UNDEFINED);
+  if (owner.kind === 'object' && owner.input) return ofOpaque(owner.input, name, frame);
+  const isWhole = owner.kind === 'object' ? !owner.open : owner.kind === 'class' && !owner.prototype.open;
+  if (isWhole) return literal(undefined, isAssigned || (typeof name === 'string' && name in Object.prototype));
   // Among the members whose names are computed, this may be one.
+  return unknown({
+    holds: [...owner.properties]
+      .slice(0, MAX_OPTIONS)
+      .flatMap(([key, value]) => (typeof key === 'string' ? [] : [value])),
+  });
+}
+
+/** A member under a name that is not known: each one, for the case that the name is its own. */
+function lookUp(names: readonly Name[], name: Value, owner: Value, frame: Frame): Value {
+  const isTelling =
+    (isOpaque(name) && !!(isPast(Stage.DETAIL) ? name.variable : name.origin)) || carriesKey(owner, false);
+  if (names.length > (isTelling ? MAX_OPTIONS : MAX_PLAIN_OPTIONS)) return unknown({ holds: [owner] });
+  if (isOpaque(name)) name.isTyped = true;
+  const options = names.map((one) => ({
+    value: member(owner, one, frame),
+    when: equals(name, typeof one === 'string' ? literal(one) : one),
+  }));
+  const isOther = not(options.reduce((any: Condition, { when }) => or(any, when), false));
   return union([
-    UNKNOWN,
-    ...[...owner.properties].flatMap(([key, unnamed]) => (key.startsWith('\0') ? [unnamed] : [])),
+    ...options,
+    { value: owner.kind === 'object' && owner.open ? unknown() : soften(UNDEFINED), when: isOther },
   ]);
 }
 
-function anyMember(owner: Struct | Class, frame: Frame): Value {
-  return union([...membersOf(owner, frame).map(soften), ...(owner.kind === 'object' && !owner.open ? [] : [UNKNOWN])]);
+function namesOf(owner: Struct | Class | Closure): Name[] {
+  const names = lineOf(owner).flatMap(({ properties }) => [...properties.keys()]);
+  step(names.length);
+  return [...new Set(names)];
 }
 
-export function membersOf(owner: Struct | Class, frame: Frame): Value[] {
-  const type = owner.kind === 'class' ? owner : owner.type;
-  if (type)
-    for (const [name, method] of methodsOf(type, owner, frame))
-      if (!owner.properties.has(name)) owner.properties.set(name, method);
-  return [...owner.properties.values()];
+/** Binds a method to its object, and calls a getter. */
+function taken(value: Value, owner: Struct | Class | Closure, frame: Frame): Value {
+  return mapOptions(value, (option, when) => {
+    if (option.kind !== 'function') return option === ABSENT ? UNDEFINED : option;
+    const method = bound(option, owner);
+    return method.isGetter ? frame.run.call(method, [], branch(frame, when)) : method;
+  });
 }
 
-/** The methods that `self` gets from a class and its bases: the static ones if it is a class itself. */
-function methodsOf(
-  type: Value | undefined,
-  self: Value,
-  frame: Frame,
-  found = new Map<string, Value>(),
-): Map<string, Value> {
-  for (const home of type ? optionsOf(type) : []) {
-    if (home.kind !== 'class') continue;
-    for (const node of home.node.members) {
-      if (
-        !(ts.isMethodDeclaration(node) || ts.isAccessor(node)) ||
-        !node.body ||
-        isStatic(node) !== (self.kind === 'class')
-      )
-        continue;
-      const named = ts.isSetAccessor(node)
-        ? undefined
-        : propertyName(node.name, { ...frame, environment: home.environment });
-      const name = named ?? `\0${home.name}:${node.pos}`;
-      if (!found.has(name)) found.set(name, closure(node, { environment: home.environment, home }, self));
-    }
-    methodsOf(home.base, self, frame, found);
-  }
-  return found;
+function bound(method: Closure, owner: Struct | Class | Closure): Closure {
+  if (method.self || (owner.kind === 'object' && !owner.type)) return method;
+  const result = (owner.bound ??= new Map<Closure, Closure>()).get(method) ?? { ...method, self: owner, method };
+  owner.bound.set(method, result);
+  return result;
 }
 
-export function isStatic(node: ts.Declaration): boolean {
-  return !!(ts.getCombinedModifierFlags(node) & ts.ModifierFlags.Static);
+/** All that can be taken from the holder, with no getter called. */
+export function membersOf(owner: Struct | Class | Closure): Value[] {
+  const line = lineOf(owner);
+  return namesOf(owner).flatMap((name) => {
+    const value = line.find(({ properties }) => properties.has(name))?.properties.get(name) ?? UNDEFINED;
+    return [...(typeof name === 'string' ? [] : [name]), value.kind === 'function' ? bound(value, owner) : value];
+  });
 }
 
 /** `super[name]`. */
-export function inherited(name: string | undefined, frame: Frame): Value {
-  return methodsOf(frame.home?.base, frame.self, frame).get(String(name)) ?? UNKNOWN;
+export function inherited(name: Name, frame: Frame): Value {
+  const { self, home } = frame;
+  if (!home || (self.kind !== 'object' && self.kind !== 'class')) return unknown();
+  const line = self.kind === 'class' ? lineOf(home).slice(1) : lineOf(self, home).slice(2);
+  return taken(line.find(({ properties }) => properties.has(name))?.properties.get(name) ?? unknown(), self, frame);
 }
 
-/** What a key gives, where the moment of a call matters and one provider stands behind the key. */
-function instanceOf(key: Key, frame: Frame): Value {
-  const { providers, results, stack } = frame.run.state;
-  const [provider, rival] = providers.get(key) ?? (key.kind === 'token' ? key.defaults : []);
-  if (!frame.eager || !provider || rival || stack.length > MAX_DEPTH || (key.kind === 'token' && key.multi))
-    return UNKNOWN;
-  provider.unit();
-  // An alias gives a service in turn, and aliases may go in a circle.
-  const result = results.get(provider) ?? UNKNOWN;
-  results.delete(provider);
-  const instance = result.kind === 'service' ? instanceOf(result.key, frame) : result;
-  if (result !== UNKNOWN) results.set(provider, result);
-  return instance.kind === 'union' ? UNKNOWN : instance;
-}
-
-export function assignMember(target: Value, name: string | undefined, value: Value, frame: Frame): void {
-  for (const owner of optionsOf(target)) {
-    const isKnown = owner.kind === 'object' || owner.kind === 'class' || owner.kind === 'array';
-    frame.run.escape(value, frame, isKnown ? 'present' : 'handed');
-    if (owner.kind === 'array') append(owner, [value]);
-    else if (owner.kind === 'object' || owner.kind === 'class') {
-      if (name === undefined && owner.kind === 'object') owner.open = true;
-      const key = name ?? '\0';
-      const before = owner.properties.get(key) ?? (frame.conditional ? UNDEFINED : undefined);
-      owner.properties.set(key, before ? union([before, value]) : value);
+export function assignMember(target: Value, given: Name, value: Value, outer: Frame): void {
+  if (isOverworked(outer)) return;
+  for (const { value: owner, when } of optionsOf(settle(target, outer))) {
+    for (const key of typeof given === 'string' ? [{ value: literal(given), when: true }] : optionsOf(given)) {
+      const frame = branch(outer, and(when, key.when));
+      const name = nameOf(key.value);
+      if (owner.kind === 'array') assignItem(owner, name, value, frame);
+      else if ('properties' in owner) {
+        if (owner.kind === 'object' && key.value.kind === 'unknown') owner.open = true;
+        const isCrowded = typeof name !== 'string' && !isKey(name) && owner.properties.size >= MAX_PLAIN_OPTIONS;
+        if (isCrowded && !owner.properties.has(name)) keepAside(owner, [name, value], frame);
+        else owner.properties.set(name, stored(value, owner.properties.get(name) ?? ABSENT, owner.born, frame));
+      } else {
+        frame.run.escape(value, frame, isOpaque(owner) && owner.unread ? 'passed' : 'lost');
+        if (isOpaque(owner) && (typeof name === 'string' || owner.kind === 'external'))
+          assignOutside(owner, name, value, frame);
+      }
     }
   }
 }
 
-export function append(owner: List, values: readonly Value[]): void {
-  owner.items.push(...values.map((value) => union([value, UNDEFINED])));
-  owner.exact = false;
+/** All further members whose names are not known become one. */
+function keepAside(owner: Struct | Class | Closure, values: Value[], frame: Frame): void {
+  if (owner.kind === 'object') owner.open = true;
+  const before = owner.properties.get(OTHERS) ?? ABSENT;
+  owner.properties.set(OTHERS, stored(unknown({ holds: [...values, before] }), before, frame.path, frame));
+}
+
+function assignItem(owner: List, name: Name, value: Value, frame: Frame): void {
+  const before = typeof name === 'string' && isExact(owner) ? owner.items[Number(name)] : undefined;
+  if (before) owner.items[Number(name)] = { value: stored(value, before.value, owner.born, frame), when: true };
+  else if (name !== 'length') append(owner, value, frame);
+}
+
+/** What the program itself sets on `globalThis` or the like, as a once-guard does, was not there before. */
+function assignOutside(owner: Opaque, name: Name, value: Value, frame: Frame): void {
+  const before = ofOpaque(owner, name, frame);
+  if (isOpaque(before) && !before.variable && owner.origin !== 'request') before.expected ??= null;
+  (owner.parts ??= new Map<Name, Value>()).set(name, stored(soften(value), before, ALWAYS, frame));
+}
+
+/** `{ ...source }` and `Object.assign`. */
+export function copyProperties(target: Value, given: Value, outer: Frame): void {
+  for (const { value: source, when } of optionsOf(settle(given, outer))) {
+    const frame = branch(outer, when);
+    const size = source.kind === 'object' ? source.properties.size : 0;
+    const isKnown =
+      (source.kind === 'object' || source.kind === 'namespace') && (size < 100 || frame.run.state.budget.affords(size));
+    if (isKnown)
+      for (const name of ownNames(source, frame))
+        assignMember(target, name.value, member(source, name.value, frame), branch(frame, name.when));
+    else if (source.kind !== 'literal') frame.run.escape(source, frame, 'lost');
+    if (target.kind !== 'object' || source.kind === 'literal') continue;
+    target.open ||= !isKnown || (source.kind === 'object' && source.open);
+    const input = source.kind === 'object' ? source.input : source;
+    if (input && isOpaque(input) && input.origin === 'outside') overlay(target, input, frame);
+  }
+}
+
+/** An input, such as `process.env`, may replace each default that the object has. */
+function overlay(target: Struct, input: Opaque, frame: Frame): void {
+  target.input = target.input && target.input !== input ? unknown() : input;
+  for (const [name, value] of [...target.properties].slice(0, MAX_OPTIONS)) {
+    const given = value.kind === 'literal' ? ofOpaque(input, name, frame) : UNDEFINED;
+    if (given !== UNDEFINED) assignMember(target, name, given, branch(frame, not(equals(given, UNDEFINED))));
+  }
+}
+
+/** `Object.keys`, but each name is given as it was written. */
+export function ownNames(
+  owner: Struct | Class | Closure | (Value & { kind: 'namespace' }),
+  frame: Frame,
+): List['items'] {
+  if (owner.kind === 'namespace')
+    return frame.run.project.exportNames(owner.symbol).map((name) => ({ value: literal(name), when: true }));
+  return [...owner.properties]
+    .map(([name, value]) => ({
+      value: typeof name === 'string' ? literal(name) : name,
+      when: whenIs(value, (option) => option !== ABSENT),
+    }))
+    .filter(({ when }) => when !== false);
 }

@@ -1,6 +1,8 @@
 // The wiring model: what a program does to the container, as units of effects. The rules read nothing else.
 import type { ts } from 'ts-morph';
 import type { Lifetime } from '../../container/recipe.js';
+import type { Condition, Subject } from '../conditions.js';
+import type { Unread } from '../source/resolution.js';
 
 /** A token, a class, or a name from a package. Identity counts. */
 export interface ModelKey {
@@ -10,24 +12,30 @@ export interface ModelKey {
   /** It is the same key in every bundle. */
   readonly isShared?: boolean;
   readonly defaults?: readonly Provider[];
+  readonly unread?: Unread | undefined;
 }
 
 /** What one run of a file's top level, a function or a provider does, in order. */
 export interface Unit {
   readonly effects: Effect[];
+  /** For code that may never run: whether it does. */
+  readonly runs: Subject | undefined;
   /** It registers something, itself or through what it calls. */
   wires: boolean;
-}
-
-/** A stretch of code that runs as a whole, if at all. `why` says what makes that uncertain. */
-export interface Branch {
-  readonly why: string | undefined;
+  /** It is still being recorded. */
+  isOpen: boolean;
+  /** It gives a promise, that promise may wait for a timer or I/O, and some code may wait for it. */
+  isAsync: boolean;
+  isSlow: boolean;
+  isAwaited: boolean;
 }
 
 export interface Provider {
   readonly key: ModelKey;
   readonly kind: string;
   readonly lifetime: Lifetime;
+  /** When it is the one that is given. */
+  readonly when: Condition;
   /** `start` builds it without being asked. */
   readonly starts: boolean;
   readonly site: ts.Node;
@@ -42,10 +50,12 @@ export interface Provider {
 
 export interface Placed {
   readonly site: ts.Node;
-  /** It is under a condition within its unit. */
-  readonly conditional: boolean;
+  /** The condition that it is under within its unit. */
+  readonly when: Condition;
   /** It comes after an `await` within its unit. */
   readonly suspended: boolean;
+  /** A `try` within its unit falls back if it fails. */
+  readonly isTolerated: boolean;
 }
 
 export interface Demand extends Placed {
@@ -62,8 +72,10 @@ export interface Registration extends Placed {
   readonly key: ModelKey;
   /** Several, where the source leaves a choice. */
   readonly providers: readonly Provider[];
-  /** Absent at the top level, outside any condition. */
-  readonly branch: Branch | undefined;
+  /** All conditions since the program began. */
+  readonly condition: Condition;
+  /** It is from a second run of code that runs often, or that may. */
+  readonly again: 'surely' | 'maybe' | undefined;
   /** Grows from one registration to the next. */
   readonly order: number;
   /** How many calls of `reset` came before it. */
@@ -72,39 +84,36 @@ export interface Registration extends Placed {
   readonly profile: string | undefined;
 }
 
-export interface Call extends Placed {
-  readonly type: 'call';
-  readonly unit: Unit;
-  /** The caller waits for what comes after an `await` in there. */
-  readonly awaited: boolean;
-}
-
-export type DoubtCode = 'UNKNOWN_KEY' | 'UNKNOWN_PROVIDER' | 'UNKNOWN_MODULE';
-
 /** Something that the source does not tell. */
 export interface Doubt extends Placed {
   readonly type: 'doubt';
-  readonly code: DoubtCode;
+  readonly code: 'UNKNOWN_KEY' | 'UNKNOWN_PROVIDER' | 'UNKNOWN_MODULE' | 'LIMIT_REACHED';
   readonly message: string;
   /** It may hide a registration, or an injection, of any key. */
   readonly hides?: 'registration' | 'injection' | undefined;
+  /** It is about a parameter, and matters only if some key went to a function that could not be told. */
+  readonly needsLostKey?: boolean;
 }
 
 export type Effect =
   | Demand
   | Registration
-  | Call
   | Doubt
   | (Placed &
-      /** Code that may run at any later time. If it is only `present`, as a method is, it counts unless it wires. */
+      /** `awaited`: the caller waits for what comes after an `await` in there. `service`: it is a method of that one. */
       (
-        | { readonly type: 'later'; readonly unit: () => Unit; readonly present: boolean }
+        | { readonly type: 'call'; readonly unit: Unit; readonly awaited: boolean; readonly service?: ModelKey }
+        /** Code that may run at any later time. A method that is only `present` counts unless it wires. */
+        | { readonly type: 'later'; readonly unit: () => Unit; readonly how: 'present' | 'kept' | 'given' }
         | { readonly type: 'decoration'; readonly key: ModelKey; readonly unit: () => Unit }
-        /** Code that is not read got the key, and may register or inject it. */
-        | { readonly type: 'handover'; readonly key: ModelKey }
+        /** A package got the key, and may register or inject it. Or it `isLost` to a function that could not be told. */
+        | { readonly type: 'handover'; readonly key: ModelKey; readonly isLost: boolean }
+        /** The program asks `isRegistered` about the key. */
+        | { readonly type: 'question'; readonly key: ModelKey; readonly answer: Condition }
         /** Code that Next.js runs from a bundle that may not be the root's. */
         | { readonly type: 'route'; readonly unit: () => Unit }
-        | { readonly type: 'start' }
+        | { readonly type: 'start' | 'reset' }
+        | { readonly type: 'pause'; readonly isBrief: boolean }
         | { readonly type: 'fault'; readonly problem: string; readonly remedy: string }
       ));
 
@@ -112,10 +121,16 @@ export type Effect =
 export interface Wiring {
   readonly entry: ts.SourceFile;
   readonly profile: string | undefined;
+  /** What holds because the program runs with that profile. */
+  readonly assumed: Condition;
+  /** The conditions under which it throws or exits. */
+  readonly aborts: readonly Condition[];
   /** The top level first, then each export. */
   readonly roots: readonly Unit[];
+  /** The reading ran out of steps. */
+  readonly isCutOff: boolean;
 }
 
-export function createUnit(): Unit {
-  return { effects: [], wires: false };
+export function createUnit(runs?: Subject): Unit {
+  return { effects: [], runs, wires: false, isOpen: true, isAsync: false, isSlow: false, isAwaited: false };
 }

@@ -1,95 +1,99 @@
 // What portwire's functions do to the model.
 import { ts } from 'ts-morph';
 import type { Operation } from './built-ins.js';
-import { branch, doubt, emit, type Frame, recordLater } from './frame.js';
+import { callAsStranger } from './escape.js';
+import { branch, emit, emitCall, type Frame, hasNotThrown, recordLater } from './frame.js';
 import { createUnit, type Registration } from './model.js';
-import { demand, opaqueProvider, readProviders } from './providers.js';
+import { demand, forEachKey, isProvided, opaqueProvider, readProviders, recordConstruction } from './providers.js';
 import {
+  ALWAYS,
+  fromTruth,
   isKey,
-  isNothing,
-  type Key,
-  list,
   operation,
   optionsOf,
+  promise,
+  resolved,
   textOf,
   type Token,
   UNDEFINED,
-  UNKNOWN,
+  unknown,
   type Value,
 } from './values.js';
 
 function createToken(multi: boolean): Operation {
   return ([name, provider = UNDEFINED], frame) => {
     const { site } = frame;
-    const variable = ts.findAncestor(site, ts.isVariableDeclaration)?.name.getText() ?? '(computed name)';
     const text = textOf(name);
-    const hasComputedName = text === undefined;
-    const token: Token = { kind: 'token', name: text ?? variable, hasComputedName, node: site, multi, defaults: [] };
+    const variable = (): string => ts.findAncestor(site, ts.isVariableDeclaration)?.name.getText() ?? '(computed name)';
+    const token: Token = {
+      kind: 'token',
+      name: text ?? variable(),
+      hasComputedName: text === undefined,
+      node: site,
+      multi,
+      defaults: [],
+    };
     frame.run.state.creations++;
     // What is in doubt about a default matters only if it serves.
-    const unit = createUnit();
-    token.defaults = readProviders(token, provider, { ...frame, activation: { ...frame.activation, unit } }).map(
-      (read) =>
-        unit.effects.length
-          ? {
-              ...read,
-              unit: recordLater(frame, (inner) => {
-                for (const part of [unit, read.unit()]) emit(inner, { type: 'call', unit: part, awaited: true });
-                return UNDEFINED;
-              }),
-            }
-          : read,
-    );
+    const doubts = createUnit();
+    const where = { ...frame, path: ALWAYS, when: true, activation: { ...frame.activation, unit: doubts } };
+    token.defaults = readProviders(token, provider, where).map((read) => {
+      const unit = recordConstruction(where, (inner) => {
+        for (const part of [doubts, read.unit()]) emitCall(inner, part, true);
+      });
+      return doubts.effects.length ? { ...read, unit } : read;
+    });
     return token;
   };
 }
 
-/** Calls `each` for every key that the value may be, and tells whether those are all. */
-function forEachKey(value: Value, frame: Frame, each: (key: Key, frame: Frame) => void): boolean {
-  const options = optionsOf(value).filter((option) => !isNothing(option));
-  for (const key of options.filter(isKey))
-    each(key, options.length > 1 ? branch(frame, 'under one of several keys') : frame);
-  return options.length > 0 && options.every(isKey);
-}
-
 function registration(how: Registration['how']): Operation {
-  return ([keys = UNKNOWN, provider = UNKNOWN], frame) => {
-    const { state } = frame.run;
+  return ([keys = unknown(), provider = unknown()], outer) => {
+    const frame = branch(outer, hasNotThrown(outer));
+    const { run } = frame;
+    const { state } = run;
     if (how !== 'supply') state.wirings++;
-    const attempted = frame.site === frame.tolerated ? branch(frame, 'in a try') : frame;
-    const isKnown = forEachKey(keys, attempted, (key, where) => {
+    // tsyringe's own keys are strings as often as not.
+    const verb = how === 'host' ? undefined : how === 'contribute' ? 'contributed to' : 'registered';
+    if (!optionsOf(keys).every(({ value }) => isKey(value)) && provider.kind !== 'token')
+      run.escape(provider, frame, how === 'host' ? 'passed' : 'kept', 'once');
+    forEachKey(keys, frame, verb, (key, where) => {
       const providers =
         how === 'host'
           ? [opaqueProvider(key, provider, where)]
           : readProviders(key, provider, where, how === 'supply' ? 'scoped' : undefined);
-      const { branch: inBranch, module, profile } = where;
+      const { again, module, profile } = where;
+      const { wirings: order, epoch } = state;
       emit(where, {
         type: 'registration',
         how,
         key,
         providers,
-        branch: inBranch,
-        order: state.wirings,
-        epoch: state.epoch,
+        condition: where.path.all,
+        again,
+        order,
+        epoch,
         module,
         profile,
       });
-      state.providers.set(key, [...(state.providers.get(key) ?? []), ...providers]);
-      if (how === 'supply') demand(key, where, { lazy: true });
+      const known = state.providers.get(key) ?? [];
+      if (where.mode !== 'probe' && !again && providers.length)
+        state.providers.set(key, known.length > 100 ? known : [...known, ...providers]);
+      return how === 'supply' ? demand(key, where, { lazy: true }) : UNDEFINED;
     });
-    if (isKnown) return UNDEFINED;
-    // tsyringe's own keys are strings as often as not.
-    if (how !== 'host')
-      doubt(
-        frame,
-        'UNKNOWN_KEY',
-        'The key that is registered here is computed.',
-        how === 'contribute' ? undefined : 'registration',
-      );
-    else if (provider.kind !== 'token') frame.run.escape(provider, frame);
     return UNDEFINED;
   };
 }
+
+/** Registrations begin afresh. */
+const forget: Operation = (_, { run: { state }, mode }) => {
+  state.wirings++;
+  if (mode === 'probe') return UNDEFINED;
+  state.epoch++;
+  state.modules.clear();
+  state.providers.clear();
+  return UNDEFINED;
+};
 
 export const OPERATIONS: Record<string, Operation> = {
   createInjectionToken: createToken(false),
@@ -102,35 +106,46 @@ export const OPERATIONS: Record<string, Operation> = {
   registerInScope: registration('supply'),
   registerWithHost: registration('host'),
 
-  inject: ([key = UNKNOWN], frame) => demand(key, frame),
-  injectOptional: ([key = UNKNOWN], frame) => demand(key, frame, { optional: true }),
+  inject: ([key = unknown()], frame) => demand(key, frame),
+  injectOptional: ([key = unknown()], frame) => demand(key, frame, { optional: true }),
   // A constructor that does not wait for the promise is finished before the service is built.
-  injectAsync: ([key = UNKNOWN], frame, awaited) => demand(key, frame, { lazy: !awaited }),
-  injectLazy([key = UNKNOWN], frame) {
+  injectAsync: ([key = unknown()], frame, awaited) => promise(demand(key, frame, { lazy: !awaited })),
+  injectLazy([key = unknown()], frame) {
     demand(key, frame, { lazy: true });
-    return optionsOf(key).every(isKey) ? operation('injectNow', key) : UNKNOWN;
+    return optionsOf(key).every(({ value }) => isKey(value)) ? operation('injectNow', key) : unknown();
   },
   // The lazy demand has asked for a provider already.
-  injectNow: ([key = UNKNOWN], frame) => demand(key, frame, { optional: true }),
+  injectNow: ([keys = unknown()], frame) =>
+    forEachKey(
+      keys,
+      frame,
+      undefined,
+      (key, where) => (demand(key, where, { optional: true }), { kind: 'service', key }),
+    ),
 
-  isRegistered([keys = UNKNOWN], frame) {
-    forEachKey(keys, frame, (key) => frame.activation.guarded.add(key));
-    return UNKNOWN;
-  },
-
-  decorate([keys = UNKNOWN, decorator = UNKNOWN], frame) {
-    const isKnown = forEachKey(keys, frame, (key, where) => {
-      const unit = recordLater({ ...where, eager: true, branch: { why: 'while a service is built' } }, (inner) => {
-        inner.run.escape(inner.run.call(decorator, [UNKNOWN], where.branch?.why ? branch(inner) : inner, true), inner);
-        return UNDEFINED;
-      });
-      emit(where, { type: 'decoration', key, unit });
-    });
-    if (!isKnown) doubt(frame, 'UNKNOWN_KEY', 'The key that is decorated here is computed.');
+  isRegistered: ([keys = unknown()], frame) =>
+    forEachKey(keys, frame, undefined, (key, where) => {
+      const answer = isProvided(key, where);
+      emit(where, { type: 'question', key, answer });
+      return fromTruth(answer);
+    }),
+  hasScope: (_, { run }) => fromTruth(run.state.opensScope),
+  openScope(_, { run: { state }, mode }) {
+    if (mode !== 'probe') state.opensScope.cases[0] = true;
     return UNDEFINED;
   },
 
-  share([key = UNKNOWN], { run: { state } }) {
+  decorate: ([keys = unknown(), decorator = unknown()], frame) =>
+    forEachKey(keys, frame, 'decorated', (key, where) => {
+      const unit = recordConstruction(where, (inner) => {
+        const placed = { ...inner, when: where.mode === 'eager' ? where.path.all : where.when };
+        inner.run.escape(inner.run.call(decorator, [unknown()], placed, true), inner, 'kept');
+      });
+      emit(where, { type: 'decoration', key, unit });
+      return UNDEFINED;
+    }),
+
+  share([key = unknown()], { run: { state } }) {
     if (key.kind !== 'token' && key.kind !== 'class') return key;
     key.isShared = true;
     if (key.kind === 'class' || key.hasComputedName) return key;
@@ -138,39 +153,44 @@ export const OPERATIONS: Record<string, Operation> = {
     return state.sharedTokens.get(key.name) ?? key;
   },
 
+  markInjectable: ([type]) => (type?.kind === 'class' ? Object.assign(type, { isInjectable: true }) : UNDEFINED),
+
   /** Wraps a page, a route handler or an action of Next.js. */
-  route([handler = UNKNOWN], frame) {
-    const unit = recordLater({ ...frame, eager: false, branch: { why: 'in a request' } }, (inner) => {
-      inner.run.escape(handler, inner);
-      return UNDEFINED;
+  route([handler = unknown()], frame) {
+    const unit = recordLater({ ...frame, mode: 'later' }, { caller: 'handler', why: 'in a request' }, (inner) => {
+      inner.run.escape(handler.kind === 'function' ? callAsStranger(handler, inner, 'once') : handler, inner, 'passed');
     });
     emit(frame, { type: 'route', unit });
     return handler;
   },
 
-  reset(_, { run: { state } }) {
-    state.wirings++;
-    state.epoch++;
-    state.modules.clear();
-    state.providers.clear();
+  /** Runs a function after the top level, and before the exports. */
+  beforeRequests([work = UNDEFINED], frame) {
+    if (frame.mode !== 'eager') return frame.run.call(work, [], frame, true);
+    frame.run.state.beforeRequests.push({ work, frame });
     return UNDEFINED;
   },
 
-  listen([, listener = UNKNOWN, options = UNDEFINED], frame) {
+  forget,
+  reset(args, frame, awaited) {
+    emit(frame, { type: 'reset' });
+    return forget(args, frame, awaited);
+  },
+
+  listen([, listener = unknown(), options = UNDEFINED], frame) {
     const hear = (value: Value, where: Frame): void => {
       if (value.kind === 'token' || value.kind === 'class') demand(value, where, { lazy: true });
-      else if (value.kind !== 'function' || value.node.parameters.length) where.run.escape(value, where);
+      else if (value.kind !== 'function' || value.node.parameters.length) where.run.escape(value, where, 'passed');
       else {
-        const unit = recordLater({ ...where, eager: false, branch: { why: 'in a listener' } }, (inner) => {
-          const result = inner.run.call(value, [], inner, true);
+        const unit = recordLater({ ...where, mode: 'later' }, { caller: 'callback', why: 'in a listener' }, (inner) => {
+          const result = resolved(inner.run.call(value, [], inner, true));
           if (result.kind === 'namespace') hear(inner.run.member(result, 'default', inner), inner);
-          return result;
         });
-        emit(where, { type: 'later', unit, present: false });
+        emit(where, { type: 'later', unit, how: 'given' });
       }
     };
     hear(listener, frame);
-    frame.run.escape(list([options]), frame);
+    frame.run.escape(options, frame, 'passed');
     return UNDEFINED;
   },
 };

@@ -1,46 +1,109 @@
-// From the value that was passed as a provider to its place in the model.
+// From the value that was passed as a provider to its place in the model, and from a key to what it gives.
 import { ts } from 'ts-morph';
 import type { Lifetime } from '../../container/recipe.js';
-import { branch, doubt, emit, type Frame, record, recordLater } from './frame.js';
+import { anyOf, type Condition } from '../conditions.js';
+import { isLibrary } from '../source/library.js';
+import { at, branch, doubt, emit, type Frame, record, recordLater } from './frame.js';
 import { createUnit, type Demand, type Provider } from './model.js';
 import {
+  ABSENT,
+  choose,
+  type Class,
   isKey,
   isNothing,
-  itemsOf,
+  isOpaque,
   type Key,
+  list,
+  mapOptions,
   optionsOf,
+  resolved,
   type Struct,
   textOf,
   UNDEFINED,
   union,
-  UNKNOWN,
+  unknown,
   type Value,
 } from './values.js';
 
 const KINDS = ['useValue', 'useClass', 'useFactory', 'useAsyncFactory', 'useExisting', 'fromScope'];
 
-/** Notes an injection, and gives what it would. */
-export function demand(value: Value, frame: Frame, { optional = false, lazy = false } = {}): Value {
-  const options = optionsOf(value).filter((option) => !isNothing(option));
-  const services = options.map((key): Value => {
-    if (!isKey(key)) return UNKNOWN;
-    const where = options.length > 1 ? branch(frame) : frame;
-    const isGuarded = frame.activation.guarded.has(key) || frame.site === frame.tolerated;
-    emit(where, { type: 'demand', key, optional: optional || isGuarded, lazy });
-    return { kind: 'service', key };
+/** Calls `each` for every key that the value may be. `verb` says what is done with it, for the note if that is not all. */
+export function forEachKey(
+  value: Value,
+  frame: Frame,
+  verb: string | undefined,
+  each: (key: Key, frame: Frame) => Value,
+): Value {
+  return mapOptions(value, (option, when) => {
+    const where = branch(frame, when);
+    if (option.kind === 'class') frame.run.state.classKeyUses++;
+    if (isKey(option)) return each(option, where);
+    const hides = ({ registered: 'registration', injected: 'injection' } as const)[String(verb)];
+    const needsLostKey = isOpaque(option) && option.parameter === 'probe';
+    if (verb && !(isNothing(option) && when !== true))
+      doubt(where, 'UNKNOWN_KEY', `The key that is ${verb} here is computed.`, { hides, needsLostKey });
+    return unknown();
   });
-  if (!options.length || !options.every(isKey))
-    doubt(frame, 'UNKNOWN_KEY', 'The key that is injected here is computed.', 'injection');
-  return services.length ? union(services) : UNKNOWN;
 }
 
-export function readProviders(key: Key, value: Value, frame: Frame, lifetime?: Lifetime): Provider[] {
+/** Notes an injection, and gives what it would. */
+export function demand(value: Value, frame: Frame, { optional = false, lazy = false } = {}): Value {
+  return forEachKey(value, frame, 'injected', (key, where) => {
+    emit(where, { type: 'demand', key, optional, lazy });
+    const service: Value = { kind: 'service', key };
+    return optional && !(key.kind === 'token' && (key.multi || key.defaults.length))
+      ? choose(isProvided(key, where), service, UNDEFINED)
+      : service;
+  });
+}
+
+/** Whether one of the registrations so far has been made. */
+export function isProvided(key: Key, frame: Frame): Condition {
+  return anyOf((frame.run.state.providers.get(key) ?? []).slice(0, 100).map(({ when }) => when));
+}
+
+/** The value with each service replaced by what its provider makes. */
+export function settle(value: Value, frame: Frame): Value {
+  if (!optionsOf(value).some((option) => option.value.kind === 'service')) return value;
+  const { providers, results, externals, budget } = frame.run.state;
+  return mapOptions(value, (option) => {
+    if (option.kind !== 'service') return option;
+    const { key } = option;
+    const stranger = externals.get(key) ?? unknown();
+    externals.set(key, stranger);
+    const candidates = providers.get(key) ?? (key.kind === 'token' ? key.defaults : []);
+    if (!candidates.length || candidates.length > 8 || !budget.hasRoomForCall || (key.kind === 'token' && key.multi))
+      return stranger;
+    return union(
+      candidates.map((provider) => {
+        provider.unit();
+        // An alias gives a service in turn, and aliases may go in a circle.
+        const result = results.get(provider);
+        results.delete(provider);
+        budget.depth++;
+        const instance = result ? settle(result, frame) : stranger;
+        budget.depth--;
+        if (result) results.set(provider, result);
+        return { value: instance, when: provider.when };
+      }),
+    );
+  });
+}
+
+export function readProviders(key: Key, value: Value, outer: Frame, lifetime?: Lifetime): Provider[] {
   return optionsOf(value)
-    .filter((option) => !isNothing(option))
-    .map((option) => {
+    .filter((option) => !isNothing(option.value))
+    .flatMap(({ value: option, when }) => {
+      const frame = branch(outer, when);
       const kind = option.kind === 'object' ? kindOf(option) : undefined;
-      if (option.kind === 'object' && kind) return readProvider(key, option, kind, frame, lifetime);
-      doubt(frame, 'UNKNOWN_PROVIDER', `The provider of ${key.name} is computed, so what it injects is not known.`);
+      if (option.kind === 'object' && kind)
+        return optionsOf(option.properties.get('lifetime') ?? UNDEFINED).map((one) => {
+          const properties = new Map(option.properties).set('lifetime', one.value);
+          return readProvider(key, { ...option, properties }, kind, branch(frame, one.when), lifetime);
+        });
+      doubt(frame, 'UNKNOWN_PROVIDER', `The provider of ${key.name} is computed, so what it injects is not known.`, {
+        hides: undefined,
+      });
       return opaqueProvider(key, option, frame);
     });
 }
@@ -51,19 +114,25 @@ function kindOf({ properties }: Struct): string | undefined {
   return present.find((name) => !isNothing(properties.get(name) ?? UNDEFINED)) ?? present[0];
 }
 
+/** Records what runs while a service is built. */
+export function recordConstruction(frame: Frame, body: (inner: Frame) => unknown): Provider['unit'] {
+  return recordLater({ ...frame, mode: 'eager' }, { caller: 'callback', why: 'while a service is built' }, body);
+}
+
 /** A provider of which only the code that it may run is known. */
 export function opaqueProvider(key: Key, value: Value, frame: Frame): Provider {
-  const unit = recordLater(frame, (inner) => {
-    const source = value.kind === 'object' && value.properties.get('useFactory');
-    inner.run.escape(source || value, inner);
-    return UNDEFINED;
+  const source = (value.kind === 'object' && value.properties.get('useFactory')) || value;
+  const unit = recordConstruction(frame, (inner) => {
+    inner.run.escape(source, inner, 'passed', 'once');
   });
+  const { site, path } = frame;
   return {
     key,
     kind: 'unknown',
     lifetime: 'transient',
+    when: path.all,
     starts: false,
-    site: frame.site,
+    site,
     implementation: undefined,
     declared: [],
     origins: [],
@@ -72,52 +141,75 @@ export function opaqueProvider(key: Key, value: Value, frame: Frame): Provider {
 }
 
 function readProvider(key: Key, provider: Struct, kind: string, frame: Frame, fixed: Lifetime | undefined): Provider {
-  const field = (name: string): Value => provider.properties.get(name) ?? UNDEFINED;
+  const field = (name: string): Value =>
+    union(optionsOf(provider.properties.get(name) ?? UNDEFINED).filter(({ value }) => value !== ABSENT));
   const source = field(kind);
-  const deps = kind === 'useExisting' ? { kind: 'array' as const, items: [source], exact: true } : field('deps');
+  const deps = kind === 'useExisting' ? list([source]) : field('deps');
   const lifetime = fixed ?? lifetimeOf(kind, field, provider.open);
   const eager = textOf(field('eager'));
   const asksForStart =
     kind === 'useAsyncFactory' || !isNothing(field('onStart')) || (kind === 'useValue' && !isNothing(field('onStop')));
-  if (kind !== 'useValue' && kind !== 'useExisting' && optionsOf(source).includes(UNKNOWN)) {
-    doubt(frame, 'UNKNOWN_PROVIDER', `The ${kind} of ${key.name} is computed, so what it injects is not known.`);
+  const isCalled = kind === 'useClass' || kind.endsWith('Factory');
+  for (const { value, when } of isCalled ? optionsOf(source) : []) {
+    if (value.kind === 'unknown' && !value.unread)
+      doubt(
+        branch(frame, when),
+        'UNKNOWN_PROVIDER',
+        `The ${kind} of ${key.name} is computed, so what it injects is not known.`,
+        { needsLostKey: value.parameter === 'probe' },
+      );
   }
 
   const declared = createUnit();
-  let args: Value[] = [];
-  record(declared, frame, (inner) => {
-    args =
-      deps.kind === 'object'
-        ? [{ ...deps, properties: new Map([...deps.properties].map(([name, need]) => [name, demand(need, inner)])) }]
-        : itemsOf(deps).map((need) => demand(need, inner));
-    return UNDEFINED;
+  const args = record(declared, frame, (inner): Value[] => {
+    if (deps.kind === 'object')
+      return [
+        { ...deps, properties: new Map([...deps.properties].map(([name, need]) => [name, demand(need, inner)])) },
+      ];
+    const needs = inner.run.operate('items', [deps], inner, false);
+    return needs.kind === 'array' ? needs.items.map(({ value, when }) => demand(value, branch(inner, when))) : [];
   });
 
   const result: Provider = {
     key,
     kind,
     lifetime,
+    when: frame.path.all,
     starts: lifetime === 'singleton' && (eager === undefined ? asksForStart : eager === 'true'),
     site: frame.site,
     implementation: kind === 'useExisting' ? undefined : nameOf(source),
     declared: declared.effects.filter((effect): effect is Demand => effect.type === 'demand'),
     origins: kind === 'useExisting' ? [] : originsOf(source),
-    unit: recordLater({ ...frame, eager: true, branch: { why: 'while a service is built' } }, (inner) => {
+    unit: recordConstruction(frame, (inner) => {
       const { run } = inner;
-      inner.activation.unit.effects.push(...declared.effects);
-      const isCalled = kind === 'useClass' || kind.endsWith('Factory');
-      const value = isCalled
-        ? run.call(source, args, inner, kind === 'useAsyncFactory')
-        : kind === 'useValue'
-          ? source
-          : (args[0] ?? UNKNOWN);
-      run.state.results.set(result, value);
+      for (const effect of declared.effects) inner.activation.unit.effects.push(effect);
+      const build = (one: Value, when: Condition): Value => {
+        const given = one.kind === 'class' && one.isInjectable && !args.length ? decoratedArguments(one, inner) : args;
+        return run.call(one, given, branch(inner, when), kind === 'useAsyncFactory');
+      };
+      const made = isCalled ? mapOptions(source, build) : kind === 'useValue' ? source : (args[0] ?? unknown());
+      const value = kind === 'useAsyncFactory' ? resolved(made) : made;
+      if (kind !== 'fromScope') run.state.results.set(result, value);
       result.origins.push(...originsOf(value));
-      for (const reached of [value, field('onStart'), field('onStop')]) run.escape(reached, inner);
-      return value;
+      run.escape(value, inner, 'kept');
+      for (const hook of [field('onStart'), field('onStop')]) run.escape(hook, inner, 'passed', 'once');
     }),
   };
   return result;
+}
+
+/** What tsyringe passes to a decorated class. Its own registrations may serve, so no class is missed for certain. */
+function decoratedArguments({ node, environment }: Class, outer: Frame): Value[] {
+  const parameters = node.members.find(ts.isConstructorDeclaration)?.parameters ?? [];
+  return parameters.map((parameter) => {
+    const frame = at({ ...outer, environment }, parameter);
+    const [decorator] = ts.getDecorators(parameter) ?? [];
+    const type = parameter.type && ts.isTypeReferenceNode(parameter.type) ? parameter.type.typeName : undefined;
+    const source = decorator && ts.isCallExpression(decorator.expression) ? decorator.expression.arguments[0] : type;
+    const key = source ? frame.run.evaluate(source, frame) : unknown();
+    if (key.kind !== 'token' && key.kind !== 'class') return parameter.initializer ? UNDEFINED : unknown();
+    return demand(key, frame, { optional: key.kind === 'class' || !decorator });
+  });
 }
 
 /** One that is not known counts as transient, which makes nothing captive that would not be so under any. */
@@ -137,5 +229,5 @@ function nameOf(source: Value): string | undefined {
 }
 
 function originsOf(value: Value): ts.Node[] {
-  return value.kind === 'class' || value.kind === 'function' || value.kind === 'object' ? [value.node] : [];
+  return 'properties' in value && !isLibrary(value.node.getSourceFile().fileName) ? [value.node] : [];
 }

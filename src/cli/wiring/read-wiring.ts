@@ -1,74 +1,143 @@
 // Reads an entry by running it in the abstract: with what the source tells of each value, and none of its code.
 import type { ts } from 'ts-morph';
+import { and, type Condition, isPossible, not, or } from '../conditions.js';
+import { OutOfSteps, restartMeter } from '../meter.js';
+import { LANGUAGE_FILE } from '../source/library.js';
 import type { Project } from '../source/project.js';
+import type { Relevance } from '../source/relevance.js';
+import { bind } from './bindings.js';
+import { Budget } from './budget.js';
 import { BUILT_INS } from './built-ins.js';
-import { call, escape } from './calls.js';
+import { call } from './calls.js';
 import { COMPOSITION } from './composition.js';
-import { evaluate } from './expressions.js';
+import { touches } from './contents.js';
+import { callAsStranger, escape, takesRequest } from './escape.js';
+import { evaluate, test } from './expressions.js';
 import { type Frame, type Interpreter, recordLater, State } from './frame.js';
-import { member } from './members.js';
+import { loadFile } from './loads.js';
+import { member, ownNames } from './members.js';
 import { createUnit, type Unit, type Wiring } from './model.js';
 import { OPERATIONS } from './operations.js';
-import { bind, execute } from './statements.js';
-import { optionsOf, UNDEFINED, UNKNOWN } from './values.js';
-import { importFile, read } from './variables.js';
+import { execute } from './statements.js';
+import { ALWAYS, textOf, unknown, type Value } from './values.js';
+import { read } from './variables.js';
 
 const ALL_OPERATIONS = new Map(Object.entries({ ...BUILT_INS, ...OPERATIONS, ...COMPOSITION }));
+/** The exports that a platform calls for each request. */
+const HANDLER = /[hH]andler$|^(fetch|GET|HEAD|POST|PUT|PATCH|DELETE)$/;
 
 const operate: Interpreter['operate'] = (name, args, frame, awaited) =>
-  ALL_OPERATIONS.get(name)?.(args, frame, awaited) ?? UNKNOWN;
+  ALL_OPERATIONS.get(name)?.(args, frame, awaited) ?? unknown();
 
 /**
  * Gives `analyse` the entry's wiring under each profile that it may run with, or under the one that is forced.
  * Code is read as the analysis reaches it, so the profiles are known only after the first.
  */
 export function readWiring<R>(
-  project: Project,
+  source: { project: Project; relevance: Relevance },
   entry: ts.SourceFile,
   forced: string | undefined,
   analyse: (wiring: Wiring) => R,
 ): R[] {
-  const first = new State(forced, forced !== undefined);
-  const results = [analyse(interpret(project, entry, first))];
-  const others = forced === undefined ? [...first.profiles].filter((profile) => profile !== first.profile) : [];
-  return [...results, ...others.map((profile) => analyse(interpret(project, entry, new State(profile, false))))];
+  const characters = source.project.files.reduce((sum, { end }) => sum + end, 0);
+  const readUnder = (profile: string | undefined): [R, State] => {
+    const state = new State(new Budget(characters), profile, forced !== undefined);
+    const run = { ...source, state, evaluate, test, execute, bind, call, operate, member, escape, read };
+    restartMeter(characters);
+    try {
+      return [analyse(interpret(run, entry)), state];
+    } catch (error) {
+      // A RangeError is a full stack, which may be smaller on some machine than the budget counts on.
+      if (!(error instanceof OutOfSteps || error instanceof RangeError)) throw error;
+      restartMeter();
+      return [analyse({ entry, profile: state.profile, assumed: true, aborts: [], roots: [], isCutOff: true }), state];
+    } finally {
+      restartMeter();
+    }
+  };
+  const [first, { profiles, profile: taken }] = readUnder(forced);
+  const others = forced === undefined ? [...profiles].filter((profile) => profile !== taken) : [];
+  return [first, ...others.map((profile) => readUnder(profile)[0])];
 }
 
-function interpret(project: Project, entry: ts.SourceFile, state: State): Wiring {
-  const run: Interpreter = { project, state, evaluate, execute, bind, call, operate, member, escape, read, importFile };
+function interpret(run: Interpreter, entry: ts.SourceFile): Wiring {
+  const { state } = run;
   const unit = createUnit();
+  const activation = { unit, results: [], suspended: false };
   const frame: Frame = {
     run,
-    activation: { unit, returns: [], guarded: new Set(), suspended: false },
+    activation,
     environment: state.globals,
-    self: UNKNOWN,
-    home: undefined,
+    self: unknown(),
     site: entry,
-    conditional: false,
-    branch: undefined,
-    eager: true,
+    path: ALWAYS,
+    when: true,
+    mode: 'eager',
+    plainDepth: 0,
+    begun: ALWAYS,
+    home: undefined,
+    caught: undefined,
+    tolerated: false,
+    again: undefined,
+    isLooping: false,
     module: undefined,
     profile: undefined,
   };
-  importFile(entry, frame);
+  loadFile(run.project.file(LANGUAGE_FILE), frame);
+  const exported = loadFile(entry, frame);
+  const starts = state.beforeRequests
+    .splice(0)
+    .map(({ work, frame: where }) => recordLater(where, undefined, (inner) => call(work, [], inner, true))());
 
-  const symbol = project.namespaceOf(entry);
-  const exported = symbol ? optionsOf(member({ kind: 'namespace', symbol }, undefined, frame)) : [];
-  const called = new Set(state.calls.keys());
-  // The host calls an exported function for sure, so what that registers is in no doubt.
-  const calls = exported.map((value): Unit =>
-    recordLater({ ...frame, eager: false, branch: { why: undefined } }, (inner) => {
-      // One that the entry has called itself, as it does a main(), is not called a second time.
-      if (called.has(value) && value.kind === 'function') escape(value, inner, 'present');
-      else escape(value.kind === 'function' ? call(value, undefined, inner, true) : value, inner);
-      return UNDEFINED;
-    })(),
+  state.budget.endStartUp();
+  const called = new Set(state.called);
+  const names = exported.kind === 'namespace' || exported.kind === 'object' ? ownNames(exported, frame) : undefined;
+  const exports = names?.map(({ value }) => ({ name: textOf(value), value: member(exported, value, frame) })) ?? [
+    { name: undefined, value: exported },
+  ];
+  const calls = exports.flatMap(({ name, value }) =>
+    touches([value], frame) ? [callExport(String(name), value, called.has(value), frame)] : [],
   );
   return {
     entry,
-    roots: [unit, ...calls],
+    roots: [unit, ...starts, ...calls],
+    aborts: state.aborts,
+    get isCutOff() {
+      return state.isCutOff;
+    },
+    get assumed() {
+      return assumptionOf(state);
+    },
     get profile() {
       return state.profile;
     },
   };
+}
+
+/** One that the entry has called itself, as it does a main(), is not called a second time. */
+function callExport(name: string, value: Value, wasCalled: boolean, frame: Frame): Unit {
+  const isHandler = HANDLER.test(name) || takesRequest(value);
+  const runs = {
+    caller: isHandler ? 'handler' : 'export',
+    why: 'in an exported function that may not be called first',
+  } as const;
+  return recordLater({ ...frame, mode: 'later' }, runs, (inner) => {
+    if (value.kind !== 'function') escape(value, inner, 'passed', isHandler ? 'often' : undefined);
+    else if (wasCalled && !isHandler) escape(value, inner, 'present');
+    else escape(callAsStranger(value, inner, isHandler ? 'often' : 'once'), inner, 'passed');
+  })();
+}
+
+/** The run's profile is the one that its start names, and the branches that start another are not taken. */
+function assumptionOf({ starts, profile, isForced }: State): Condition {
+  const own = starts.filter((start) => start.profile === profile).slice(0, 20);
+  const others = starts.filter(
+    (start) => start.profile !== profile && own.every(({ when }) => !isPossible(and(when, start.when))),
+  );
+  const facts = [
+    ...own.map(({ when, isNamed }) => isNamed === true || or(not(when), isNamed)),
+    ...others.map(({ when }) => not(when)),
+  ];
+  const assumed = facts.reduce(and, true);
+  return !isForced && isPossible(assumed) ? assumed : true;
 }

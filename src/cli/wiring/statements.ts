@@ -1,180 +1,131 @@
 import { ts } from 'ts-morph';
+import { and, type Condition, not, or } from '../conditions.js';
 import { defineClass } from './classes.js';
-import { branch, type Completion, type Frame, nested } from './frame.js';
-import { closure, propertyName } from './members.js';
-import {
-  isNothing,
-  itemsOf,
-  list,
-  literal,
-  optionsOf,
-  soften,
-  truthOf,
-  UNDEFINED,
-  union,
-  UNKNOWN,
-  type Value,
-} from './values.js';
+import { giveUp } from './expressions.js';
+import { goesOn, joined, ONWARD } from './flow.js';
+import { abort, branch, declare, emit, type Flow, type Frame } from './frame.js';
+import { attempt } from './guards.js';
+import { loop } from './loops.js';
+import { assignMember, closure, copyProperties, propertyName } from './members.js';
+import { combine, noteChoices } from './operators.js';
+import { settle } from './providers.js';
+import { equals, literal, struct, UNDEFINED, type Value } from './values.js';
+import { commonJsModule } from './variables.js';
 
-export function execute(statements: readonly ts.Statement[], start: Frame): Completion {
-  let frame = start;
-  for (const statement of statements) {
+export function execute(statements: readonly ts.Statement[], start: Frame): Flow {
+  const { budget } = start.run.state;
+  for (const statement of statements)
     if (ts.isFunctionDeclaration(statement) && statement.body)
-      frame.environment.variables.set(statement, closure(statement, frame, UNKNOWN));
-  }
+      declare(statement, closure(statement, start, undefined), start);
+  let [frame, flow, isReached] = [start, ONWARD, true as Condition];
+  budget.depth++;
   for (const statement of statements) {
-    const completion = step(statement, frame);
-    if (completion === 'exit') return completion;
-    if (completion === 'maybe') frame = branch(frame);
+    const next = budget.isTooDeep ? (giveUp(statement, frame), ONWARD) : step(statement, frame);
+    if (next === ONWARD) continue;
+    flow = joined(flow, isReached, next);
+    isReached = and(isReached, goesOn(next));
+    if (isReached === false) break;
+    frame = branch(frame, goesOn(next));
   }
-  return frame === start ? 'normal' : 'maybe';
+  budget.depth--;
+  return flow;
 }
 
-function step(node: ts.Statement, frame: Frame): Completion {
-  const { run, environment } = frame;
-  if (ts.isExpressionStatement(node) || ts.isThrowStatement(node)) run.evaluate(node.expression, frame);
-  else if (ts.isVariableStatement(node)) declare(node.declarationList, frame);
-  else if (ts.isClassDeclaration(node)) defineClass(node, frame);
-  else if (ts.isExportAssignment(node)) environment.variables.set(node, run.evaluate(node.expression, frame));
-  else if (ts.isEnumDeclaration(node)) environment.variables.set(node, enumeration(node, frame));
-  else if (ts.isBlock(node) || ts.isModuleBlock(node)) return execute(node.statements, frame);
-  else if (ts.isModuleDeclaration(node) && node.body) return step(node.body as ts.Statement, frame);
-  else if (ts.isLabeledStatement(node)) return step(node.statement, frame) === 'normal' ? 'normal' : 'maybe';
-  else if (ts.isBreakOrContinueStatement(node)) return 'exit';
-  else if (ts.isIfStatement(node)) return choose(node, frame);
-  else if (ts.isSwitchStatement(node))
-    return leavesByReturn(frame, () => {
-      select(node, frame);
-    });
-  else if (ts.isIterationStatement(node, false))
-    return leavesByReturn(frame, () => {
-      loop(node, frame);
-    });
-  else if (ts.isTryStatement(node)) return attempt(node, frame);
-  else if (ts.isReturnStatement(node)) {
-    frame.activation.returns.push(node.expression ? run.evaluate(node.expression, frame) : UNDEFINED);
-    return 'exit';
-  }
-  // A throw ends the program rather than one way through it, so what follows a guard is not conditional.
-  return 'normal';
-}
-
-function declare({ declarations, flags }: ts.VariableDeclarationList, frame: Frame): void {
-  for (const declaration of declarations) {
-    const isAmbient = ts.getCombinedModifierFlags(declaration) & ts.ModifierFlags.Ambient;
-    if (isAmbient) continue;
-    const value = declaration.initializer ? frame.run.evaluate(declaration.initializer, frame) : UNDEFINED;
-    frame.run.bind(declaration, flags & ts.NodeFlags.Constant ? value : soften(value), frame);
-  }
-}
-
-/** Gives a name or a pattern its value. Without a value, the caller is not known, and may leave it out. */
-export function bind(
-  node: ts.BindingElement | ts.VariableDeclaration | ts.ParameterDeclaration,
-  given: Value | undefined,
-  frame: Frame,
-): void {
+function step(node: ts.Statement, frame: Frame): Flow {
   const { run } = frame;
-  let value = given ?? UNKNOWN;
-  if (node.initializer && !ts.isVariableDeclaration(node)) {
-    const passed = optionsOf(value).filter((option) => !isNothing(option));
-    if (!passed.length) value = run.evaluate(node.initializer, frame);
-    else if (!given || passed.length < optionsOf(value).length)
-      value = union([...passed, run.evaluate(node.initializer, branch(frame))]);
+  if (ts.isExpressionStatement(node)) run.evaluate(node.expression, frame);
+  else if (ts.isVariableStatement(node)) {
+    for (const declaration of node.declarationList.declarations) {
+      const isAmbient = ts.getCombinedModifierFlags(declaration) & ts.ModifierFlags.Ambient;
+      if (!isAmbient)
+        run.bind(
+          declaration,
+          declaration.initializer ? run.evaluate(declaration.initializer, frame) : UNDEFINED,
+          frame,
+        );
+    }
+  } else if (ts.isReturnStatement(node)) {
+    const value = node.expression ? run.evaluate(node.expression, frame) : UNDEFINED;
+    if (!(ts.findAncestor(node, ts.isFunctionLike) as ts.FunctionLikeDeclaration | undefined)?.asteriskToken)
+      frame.activation.results.push({ value, when: frame.when });
+    return { ...ONWARD, returns: true };
+  } else if (ts.isThrowStatement(node)) {
+    run.evaluate(node.expression, frame);
+    abort(frame);
+    return { ...ONWARD, throws: true };
+  } else if (ts.isIfStatement(node)) return choose(node, frame);
+  else if (ts.isBlock(node)) return execute(node.statements, frame);
+  else if (ts.isSwitchStatement(node)) return select(node, frame);
+  else if (ts.isIterationStatement(node, false)) return loop(node, frame);
+  else if (ts.isTryStatement(node)) return attempt(node, frame);
+  else if (ts.isLabeledStatement(node)) return { ...execute([node.statement], frame), breaks: false };
+  else if (ts.isBreakOrContinueStatement(node))
+    return { ...ONWARD, [ts.isBreakStatement(node) ? 'breaks' : 'continues']: true };
+  else if (ts.isClassDeclaration(node)) defineClass(node, frame);
+  else if (ts.isEnumDeclaration(node)) declare(node, enumeration(node, frame), frame);
+  else if (ts.isModuleDeclaration(node)) namespace(node, frame);
+  else if (ts.isExportAssignment(node)) {
+    const value = run.evaluate(node.expression, frame);
+    if (node.isExportEquals) assignMember(commonJsModule(node.getSourceFile(), frame), 'exports', value, frame);
+    else declare(node, value, frame);
   }
-  const { name } = node;
-  if (ts.isIdentifier(name)) {
-    frame.environment.variables.set(node, value);
-    return;
-  }
-  name.elements.forEach((element, index) => {
-    if (ts.isOmittedExpression(element)) return;
-    const key = ts.isArrayBindingPattern(name)
-      ? String(index)
-      : propertyName(element.propertyName ?? (element.name as ts.Identifier), frame);
-    // The rest of an object is taken for the whole of it.
-    const rest = value.kind === 'array' ? list(value.items.slice(index), value.exact) : value;
-    const part = element.dotDotDotToken ? rest : run.member(value, key, frame);
-    bind(element, !given && part === UNKNOWN ? undefined : part, frame);
-  });
+  return ONWARD;
 }
 
 function enumeration(node: ts.EnumDeclaration, frame: Frame): Value {
-  const members = node.members.map(({ name, initializer }): [string, Value] => [
-    String(propertyName(name, frame)),
-    initializer && ts.isStringLiteralLike(initializer) ? literal(initializer.text) : UNKNOWN,
-  ]);
-  return { kind: 'object', node, properties: new Map(members), open: true };
-}
-
-function choose({ expression, thenStatement, elseStatement }: ts.IfStatement, frame: Frame): Completion {
-  const holds = truthOf(frame.run.evaluate(expression, frame));
-  const take = (statement: ts.Statement | undefined, where: Frame): Completion =>
-    statement ? step(statement, where) : 'normal';
-  if (holds !== undefined) return take(holds ? thenStatement : elseStatement, frame);
-  const first = take(thenStatement, branch(frame));
-  return first === take(elseStatement, branch(frame)) ? first : 'maybe';
-}
-
-/** `break` and `continue` end within the statement, so only a `return` in it bears on what follows. */
-function leavesByReturn({ activation: { returns } }: Frame, body: () => void): Completion {
-  const before = returns.length;
-  body();
-  return returns.length > before ? 'maybe' : 'normal';
-}
-
-function select({ expression, caseBlock: { clauses } }: ts.SwitchStatement, frame: Frame): void {
-  const values = [expression, ...clauses.filter(ts.isCaseClause).map((clause) => clause.expression)].map((node) =>
-    frame.run.evaluate(node, frame),
-  );
-  const known = values.flatMap((value) => (value.kind === 'literal' && !value.soft ? [value.value] : []));
-  if (known.length < values.length) {
-    for (const clause of clauses) execute(clause.statements, branch(frame));
-    return;
+  const result = struct(node, frame.path);
+  let value = literal(-1);
+  for (const { name, initializer } of node.members) {
+    value = initializer ? frame.run.evaluate(initializer, frame) : combine('+', value, literal(1));
+    result.properties.set(propertyName(name, frame), value);
   }
-  const match = clauses.filter(ts.isCaseClause)[known.indexOf(known[0], 1) - 1] ?? clauses.find(ts.isDefaultClause);
-  if (match)
-    execute(
-      clauses.slice(clauses.indexOf(match)).flatMap((clause) => clause.statements),
-      frame,
-    );
+  return result;
 }
 
-function loop(node: ts.IterationStatement, frame: Frame): void {
+/** One that has the name of a class, a function or an enum adds to that. */
+function namespace(node: ts.ModuleDeclaration, frame: Frame): void {
   const { run } = frame;
-  const turn = (): Frame => nested(branch(frame, 'in a loop'));
-  if (ts.isForOfStatement(node) || ts.isForInStatement(node)) {
-    const source = run.evaluate(node.expression, frame);
-    if (ts.isForOfStatement(node) && source.kind !== 'array') run.escape(source, frame);
-    for (const item of ts.isForOfStatement(node) ? itemsOf(source) : [UNKNOWN]) {
-      const inner = turn();
-      if (ts.isVariableDeclarationList(node.initializer))
-        for (const variable of node.initializer.declarations) bind(variable, item, inner);
-      step(node.statement, inner);
-    }
-    return;
+  if (!node.body || !ts.isIdentifier(node.name) || ts.getCombinedModifierFlags(node) & ts.ModifierFlags.Ambient) return;
+  execute(ts.isModuleBlock(node.body) ? node.body.statements : [node.body as ts.Statement], frame);
+  const referent = run.project.referent(node.name);
+  if ('declaration' in referent)
+    copyProperties(run.read(referent, frame), run.read(run.project.namespaceOf(node), frame), frame);
+}
+
+/** A chain of `else if` may be long, and is gone through in a loop. */
+function choose(first: ts.IfStatement, start: Frame): Flow {
+  let [frame, flow, isReached] = [start, ONWARD, true as Condition];
+  let node: ts.Statement | undefined = first;
+  for (; node && ts.isIfStatement(node) && isReached !== false; node = node.elseStatement) {
+    const holds = frame.run.test(node.expression, frame);
+    const asked = frame.activation.unit.effects.at(-1);
+    const next = holds === false ? ONWARD : execute([node.thenStatement], branch(frame, holds));
+    flow = joined(flow, and(isReached, holds), next);
+    // `if (!isRegistered(key)) throw` needs the key, as an `inject` does.
+    if (next.throws === true && asked?.type === 'question' && not(holds) === asked.answer)
+      emit({ ...frame, site: asked.site }, { type: 'demand', key: asked.key, optional: false, lazy: false });
+    [frame, isReached] = [branch(frame, not(holds)), and(isReached, not(holds))];
   }
-  const inner = turn();
-  node.forEachChild((child) => {
-    if (child === node.statement) return;
-    if (ts.isVariableDeclarationList(child)) declare(child, inner);
-    else run.evaluate(child, inner);
+  return node && isReached !== false ? joined(flow, isReached, execute([node], frame)) : flow;
+}
+
+function select({ expression, caseBlock: { clauses } }: ts.SwitchStatement, frame: Frame): Flow {
+  const { run } = frame;
+  const subject = settle(run.evaluate(expression, frame), frame);
+  noteChoices(subject, expression, frame);
+  let isUnmatched: Condition = true;
+  const matches = clauses.map((clause) => {
+    if (!ts.isCaseClause(clause)) return undefined;
+    const match = and(isUnmatched, equals(subject, run.evaluate(clause.expression, frame)));
+    isUnmatched = and(isUnmatched, not(match));
+    return match;
   });
-  step(node.statement, inner);
-}
-
-function attempt({ tryBlock, catchClause, finallyBlock }: ts.TryStatement, frame: Frame): Completion {
-  const isSwallowed = catchClause && !catchClause.block.statements.some(ts.isThrowStatement);
-  const completion = step(tryBlock, { ...frame, tolerated: isSwallowed ? soleCall(tryBlock) : undefined });
-  const recovery = catchClause && step(catchClause.block, branch(frame));
-  if (finallyBlock) step(finallyBlock, frame);
-  return completion === 'exit' && recovery && recovery !== 'exit' ? 'maybe' : completion;
-}
-
-function soleCall({ statements: [only, ...rest] }: ts.Block): ts.Node | undefined {
-  const expression =
-    only && !rest.length && (ts.isReturnStatement(only) || ts.isExpressionStatement(only))
-      ? only.expression
-      : undefined;
-  return expression && ts.isBinaryExpression(expression) ? expression.right : expression;
+  let [flow, fallsThrough] = [ONWARD, false as Condition];
+  for (const [index, { statements }] of clauses.entries()) {
+    const when = or(fallsThrough, matches[index] ?? isUnmatched);
+    const next = when === false ? ONWARD : execute(statements, branch(frame, when));
+    flow = joined(flow, when, next);
+    fallsThrough = and(when, goesOn(next));
+  }
+  return { ...flow, breaks: false };
 }

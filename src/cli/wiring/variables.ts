@@ -1,72 +1,145 @@
 // Names and their values, and the running of the files that declare them.
 import { ts } from 'ts-morph';
 import { components } from '../../features/graph.js';
-import { isLibrary } from '../source/library.js';
+import { TRUTHY } from '../conditions.js';
+import { isLibrary, LANGUAGE_FILE } from '../source/library.js';
 import type { Referent } from '../source/project.js';
-import { emit, type Frame, record } from './frame.js';
-import { createUnit } from './model.js';
-import { type Environment, FOREIGN, operation, soften, UNDEFINED, union, UNKNOWN, type Value } from './values.js';
+import { HARMLESS, type Unread } from '../source/resolution.js';
+import { at, doubt, type Frame, mayChange, runOnce, since } from './frame.js';
+import {
+  ALWAYS,
+  choose,
+  type Environment,
+  operation,
+  type Path,
+  soften,
+  struct,
+  type Struct,
+  unknown,
+  type Value,
+} from './values.js';
+
+/** Packages that are imported for what they do to the runtime. */
+const PRELOADS = /^(@abraham\/reflection|core-js|dotenv|reflect-metadata|server-only|source-map-support|zone\.js)\b/;
+
+const OTHER_RUNTIMES = /^(window|self|document|navigator|location|localStorage|caches|chrome|jest|vi)$/;
 
 export function read(referent: Referent, frame: Frame): Value {
-  const { state } = frame.run;
-  if ('namespace' in referent) return { kind: 'namespace', symbol: referent.namespace };
-  if ('external' in referent) {
-    const value = state.externals.get(referent.external) ?? { kind: 'external', name: referent.external };
-    state.externals.set(referent.external, value);
-    return value;
+  const { state, relevance } = frame.run;
+  if ('namespace' in referent) return { kind: 'namespace', symbol: referent.namespace, file: referent.file };
+  if ('external' in referent) return external(referent.external, referent.unread, frame);
+  if ('commonJs' in referent) {
+    const exported = frame.run.member(commonJsModule(referent.file, frame), 'exports', frame);
+    const isWhole =
+      referent.commonJs === 'default' && !('properties' in exported && exported.properties.has('__esModule'));
+    return referent.commonJs === undefined || isWhole ? exported : frame.run.member(exported, referent.commonJs, frame);
   }
   const { declaration } = referent;
-  const value = holderOf(declaration, frame.environment)?.variables.get(declaration);
-  if (value) return value;
+  const variable = holderOf(declaration, frame.environment)?.variables.get(declaration);
+  if (variable) return relevance.assignedFromAfar.has(declaration) ? soften(variable.value) : variable.value;
 
   const file = declaration.getSourceFile();
   if (ts.getCombinedModifierFlags(declaration) & ts.ModifierFlags.Ambient) {
-    const declared = isLibrary(file.fileName)
-      ? operation(String(ts.getNameOfDeclaration(declaration)?.getText()))
-      : FOREIGN;
-    state.globals.variables.set(declaration, declared);
-    return declared;
+    const name = String(ts.getNameOfDeclaration(declaration)?.getText());
+    return isLibrary(file.fileName) ? operation(name) : external(name, HARMLESS, frame);
   }
   // In a circle of imports, a file may be needed before its turn.
-  runFile(file, frame);
-  return state.globals.variables.get(declaration) ?? UNKNOWN;
+  if (!state.files.has(file)) runFile(file, frame);
+  return state.globals.variables.get(declaration)?.value ?? unknown();
 }
 
-function holderOf(declaration: ts.Node, start: Environment): Environment | undefined {
+/** A function or a class of the language, as source/language.ts has it. */
+export function builtIn(name: string, frame: Frame): Value | undefined {
+  const { project, state } = frame.run;
+  const table = project.file(LANGUAGE_FILE).statements.at(-1) as ts.ExportAssignment;
+  return (state.globals.variables.get(table)?.value as Struct | undefined)?.properties.get(name);
+}
+
+/** There is one value for each name, so that two tests of `process.env.X` agree. */
+export function external(given: string, unread: Unread, frame: Frame): Value {
+  const { externals } = frame.run.state;
+  const name = given
+    .replace(/^(globalThis|global|window|self)\.|^node:(?=process)/, '')
+    .replace(/^process\.default/, 'process');
+  const variable = /^(?:process|import\.meta|Bun)\.env\.([^.]+)/.exec(name)?.[1];
+  // A name such as `Date` or `S3Client` is a class, and no flag.
+  const isClass = !variable && /(^|\.)[A-Z][^.]*[a-z][^.]*$/.test(name);
+  // A flag of the program's own on the global object is not set until the program sets it.
+  const isFlag = /^global(This)?\._*[a-z]\w*$/.test(given) && !(name in globalThis) && !OTHER_RUNTIMES.test(name);
+  const expected = isClass ? TRUTHY : isFlag ? null : undefined;
+  const value =
+    externals.get(name) ??
+    builtIn(name, frame) ??
+    unknown({ kind: 'external', name, label: name, origin: 'outside', variable, unread, expected });
+  externals.set(name, value);
+  return value;
+}
+
+export function commonJsModule(file: ts.SourceFile, { run: { state } }: Frame): Struct {
+  const module = state.commonJs.get(file) ?? struct(file, ALWAYS, { exports: struct(file, ALWAYS) });
+  state.commonJs.set(file, module);
+  return module;
+}
+
+export function holderOf(declaration: ts.Node, start: Environment): Environment | undefined {
   let environment: Environment | undefined = start;
   while (environment && !environment.variables.has(declaration)) environment = environment.outer;
   return environment;
 }
 
+/** What a place holds after an assignment. */
+export function stored(value: Value, before: Value, born: Path, frame: Frame): Value {
+  const { run, mode, path } = frame;
+  const condition = since(born, path);
+  // Code that has read the place already is not looked at again.
+  if (condition !== true ? mode !== 'eager' : run.state.budget.hasSummarized && value.kind === 'function')
+    run.escape(value, frame, 'present');
+  if (!mayChange(born, frame)) return before;
+  return choose(condition, frame.isLooping ? soften(value) : value, before);
+}
+
 export function assignVariable(referent: Referent, value: Value, frame: Frame): void {
   const declaration = 'declaration' in referent ? referent.declaration : undefined;
-  const holder = declaration && holderOf(declaration, frame.environment);
-  const isLocal = holder === frame.environment;
-  // Code that read the variable earlier is not looked at again.
-  if (!isLocal) frame.run.escape(value, frame, holder ? 'present' : 'handed');
-  if (!holder) return;
-  const before = isLocal && !frame.conditional ? [] : [holder.variables.get(declaration) ?? UNDEFINED];
-  holder.variables.set(declaration, union([...before, soften(value)]));
+  const variable = declaration && holderOf(declaration, frame.environment)?.variables.get(declaration);
+  if (variable) variable.value = stored(value, variable.value, variable.born, frame);
+  else frame.run.escape(value, frame, 'passed');
 }
 
 /** Runs a file after those that it imports, each once. */
 export function importFile(file: ts.SourceFile, frame: Frame): void {
   const { project, state } = frame.run;
-  const order = components([file], (next) => (state.files.has(next) ? [] : project.importsOf(next)));
+  const importsOf = (next: ts.SourceFile): ts.SourceFile[] => {
+    const run = state.files.get(next);
+    if (run && (run.asked === true || run.unit.isOpen)) return [];
+    return project.importsOf(next).flatMap(({ target }) => ('wires' in target ? [] : [target]));
+  };
   // In a circle, the file that was entered first runs last.
-  for (const component of order) for (const next of component.reverse()) runFile(next, frame);
+  for (const component of components([file], importsOf)) for (const next of component.reverse()) runFile(next, frame);
 }
 
-function runFile(file: ts.SourceFile, frame: Frame): void {
-  const { run } = frame;
-  const { files, globals } = run.state;
-  let unit = files.get(file);
-  if (!unit) {
-    files.set(file, (unit = createUnit()));
-    record(unit, { ...frame, environment: globals, self: UNKNOWN, home: undefined }, (inner) => {
+function runFile(file: ts.SourceFile, outer: Frame): void {
+  const { run } = outer;
+  const frame = isLibrary(file.fileName) ? { ...outer, path: ALWAYS } : outer;
+  runOnce(
+    run.state.files,
+    file,
+    { ...frame, environment: run.state.globals, self: unknown(), home: undefined },
+    (inner) => {
+      for (const { site, target } of run.project.importsOf(file)) {
+        if (!('wires' in target)) continue;
+        const isForEffect = ts.isImportDeclaration(site) && !site.importClause;
+        noteUnread(target, isForEffect ? (site.moduleSpecifier as ts.StringLiteral).text : undefined, at(inner, site));
+      }
       run.execute(file.statements, inner);
-      return UNDEFINED;
+    },
+  );
+}
+
+/** `usedForEffect` names what is imported or called for nothing but its effect. If nobody knows it, it may be the project's own. */
+export function noteUnread({ why, wires, isStranger }: Unread, usedForEffect: string | undefined, frame: Frame): void {
+  if (why) doubt(frame, 'UNKNOWN_MODULE', why, { hides: wires === 'any key' ? 'registration' : 'injection' });
+  else if (isStranger && usedForEffect !== undefined && !PRELOADS.test(usedForEffect))
+    doubt(frame, 'UNKNOWN_MODULE', `${usedForEffect} is neither a file nor a package that is installed or listed.`, {
+      hides: 'registration',
     });
-  }
-  if (unit.effects.length) emit(frame, { type: 'call', unit, awaited: true });
 }

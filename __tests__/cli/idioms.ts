@@ -1,0 +1,233 @@
+// Small programs in common idioms. Each is sound as it stands, and has a broken twin: «a» is left out of the twin, and
+// «a¦b» is b there. A program is run with each of several values of process.env.X, and its `handler` is called twice.
+
+export const PORTS = `import { createInjectionToken, inject } from 'portwire';
+  export const Db = createInjectionToken<any>('Db');
+  export const Mail = createInjectionToken<any>('Mail');
+  export class Pg { go() { return 'pg'; } }
+  export class Smtp { go() { return 'smtp'; } }
+  export class SignUp { private db = inject(Db); private mail = inject(Mail); run() { return this.db.go() + this.mail.go(); } }`;
+
+export const HEAD = `import { contribute, createInjectionToken, createMultiToken, decorate, defineCompositionRoot, defineModule, inject, injectAsync, injectLazy, injectOptional, isRegistered, hasScope, register, registerInScope, reset, runInScope, start } from 'portwire';
+  import { Db, Mail, Pg, SignUp, Smtp } from './ports';
+  const db = () => register(Db, { useClass: Pg });
+  const mail = () => register(Mail, { useClass: Smtp });
+  const use = () => new SignUp().run();\n`;
+
+const LEGACY = {
+  'tsconfig.json': { compilerOptions: { experimentalDecorators: true, useDefineForClassFields: false } },
+};
+const WIRE = `import { register } from 'portwire'; import { Db, Mail, Pg, Smtp } from '../ports';`;
+
+export const idioms = {
+  tables: {
+    sorted: `const steps = [{ at: «2¦0», run: use }, { at: 1, run: () => (db(), mail()) }]; for (const { run } of steps.sort((a, b) => a.at - b.at)) run();`,
+    reversed: `const steps = [use, mail]; steps.«push¦unshift»(db); steps.reverse().forEach((step) => step());`,
+    spliced: `const steps = [db, mail, db]; steps.splice(«2, 1¦1, 2»); steps.forEach((step) => step()); use();`,
+    'a builder with a callback': `class Builder { rows = []; add(...row) { this.rows.push(row); return this; } with(more) { more(this); return this; } build() { for (const [key, useClass] of this.rows) register(key, { useClass }); } }
+      new Builder().add(Db, Pg).with((builder) => builder«.add(Mail, Smtp)»).build(); use();`,
+    pairs: `for (const [key, useClass] of [[Db, Pg], «[Mail, Smtp]»]) register(key, { useClass }); use();`,
+    records: `[{ key: Db, useClass: Pg }, «{ key: Mail, useClass: Smtp }»].forEach(({ key, ...provider }) => register(key, provider)); use();`,
+    counted: `const rows = [[Db, Pg], «[Mail, Smtp]»]; for (let i = 0; i < rows.length; i++) register(rows[i][0], { useClass: rows[i][1] }); use();`,
+    drained: `const rows = [[Db, Pg], «[Mail, Smtp]»]; while (rows.length) { const [key, useClass] = rows.shift(); register(key, { useClass }); } use();`,
+    'Map.set': `const table = new Map(); table.set(Db, Pg)«.set(Mail, Smtp)»; table.forEach((useClass, key) => register(key, { useClass })); use();`,
+    'Map.get': `const table = new Map([[Db, Pg], «[Mail, Smtp]»]); for (const key of [Db, Mail]) if (table.has(key)) register(key, { useClass: table.get(key) }); use();`,
+    'Map over a Map': `const base = new Map([[Db, Pg], «[Mail, Smtp]»]); for (const [key, useClass] of new Map([...base, [Db, Smtp]]).entries()) register(key, { useClass }); use();`,
+    Set: `for (const wire of new Set([db, db, «mail»])) wire(); use();`,
+    'for in': `const keys = { db: Db, mail: Mail }; const classes = { db: Pg, «mail: Smtp» }; for (const name in classes) register(keys[name], { useClass: classes[name] }); use();`,
+    fromEntries: `const keys = Object.fromEntries(['a', 'b'].map((name) => [name, createInjectionToken(name)])); Object.keys(keys)«¦.slice(1)».forEach((name) => register(keys[name], { useValue: 1 })); inject(keys.a);`,
+    filtered: `[{ on: true, wire: db }, { on: «true¦false», wire: mail }].filter(({ on }) => on).map(({ wire }) => wire()); use();`,
+    reduced: `Object.values([{ db }, «{ mail }»].reduce((all, one) => ({ ...all, ...one }), {})).forEach((wire) => wire()); use();`,
+    flattened: `[[db], [«mail»]].flatMap((group) => group).concat([]).forEach((wire) => wire()); use();`,
+    assigned: `const all = Object.assign({}, { db }, «{ mail }»); for (const wire of Object.values(all)) wire(); use();`,
+    generator: `function* rows() { yield [Db, Pg]; «yield* [[Mail, Smtp]];» } for (const [key, useClass] of rows()) register(key, { useClass }); use();`,
+    'fluent binder': `const bind = (key) => ({ to: (useClass) => (register(key, { useClass }), { bind }) }); bind(Db).to(Pg)«.bind(Mail).to(Smtp)»; use();`,
+    'collecting binder': `class Binder { #rows = []; add(key, useClass) { this.#rows.push([key, useClass]); return this; } apply() { for (const [key, useClass] of this.#rows) register(key, { useClass }); } }
+      new Binder().add(Db, Pg)«.add(Mail, Smtp)».apply(); use();`,
+    'immutable binder': `class Binder { constructor(private rows = []) {} add(key, useClass) { return new Binder([...this.rows, { key, useClass }]); } apply() { this.rows.forEach(({ key, useClass }) => register(key, { useClass })); } }
+      new Binder().add(Db, Pg)«.add(Mail, Smtp)».apply(); use();`,
+    registry: `const steps = []; const onBoot = (step) => steps.push(step); const runAll = () => steps.forEach((step) => step()); const boot = () => runAll(); onBoot(db); «onBoot(mail);» boot(); use();`,
+    'head and tail': `const all = ([first, ...rest]) => { if (!first) return; first(); all(rest); }; all([db, String, String, «mail»]); use();`,
+    tree: `const walk = ({ wire, children = [] }) => { wire?.(); for (const child of children) walk(child); }; walk({ children: [{ wire: db, children: [{ children: [{ «wire: mail» }] }] }] }); use();`,
+    'rest arguments': `const all = (...steps) => steps.forEach((step) => step()); all(...[db], «mail»); use();`,
+    'twice in a table': `for (const key of [Db, Mail, «¦Db»]) register(key, { useClass: Pg }); use();`,
+    'by the type of a row': `for (const [key, how] of [[Db, Pg], «[Mail, { useClass: Smtp }]»]) register(key, typeof how === 'function' ? { useClass: how } : how); use();`,
+    'awaited steps': `await Promise.all([db, «mail»].map(async (step) => { await 0; step(); })); use();`,
+  },
+
+  keys: {
+    'a facade that is exported': `export const di = { provide: register, get: inject }; «di.provide(Db, { useClass: Pg });» di.get(Db);`,
+    'through arguments': `function all() { for (const step of arguments) step(); } all(db, «mail»); use();`,
+    enum: `enum Name { Db, Mail } const keys = { [Name.Db]: Db, [Name.Mail]: Mail }; db(); inject(keys[«Name.Db¦Name.Mail»]);`,
+    'enum of texts': `enum Name { A = 'a', B = 'b' } const keys = new Map(Object.values(Name).map((name) => [name, createInjectionToken(name)])); register(keys.get(Name.A), { useValue: 1 }); inject(keys.get(Name.«A¦B»));`,
+    namespace: `namespace Keys { export namespace Inner { export const A = createInjectionToken('A'); } } import A = Keys.Inner.A; «register(Keys.Inner.A, { useValue: 1 });» inject(A);`,
+    'function and namespace': `function store() { return inject(store.key); } namespace store { export const key = Db; } «db();» store();`,
+    'static field': `abstract class Store { static readonly key = createInjectionToken('Store'); } class Sql extends Store {} «register(Sql.key, { useClass: Sql });» inject(Store.key);`,
+    'made on demand': `const made = new Map(); const keyOf = (name) => { if (!made.has(name)) made.set(name, createInjectionToken(name)); return made.get(name); }; register(keyOf('a'), { useValue: 1 }); inject(keyOf(«'a'¦'b'»));`,
+    'class of the runtime': `import { EventEmitter } from 'node:events'; «register(EventEmitter, { useClass: EventEmitter });» inject(EventEmitter);`,
+    logged: `const get = (key) => { console.log('getting', key, String(key), JSON.stringify({ key })); return inject(key); }; «mail();» get(Mail);`,
+    locator: `class Locator { get(key) { return inject(key); } } register(Locator, { useClass: Locator }); «mail();» export const handler = () => inject(Locator).get(Mail);`,
+    mixin: `const Mailing = (Base) => class extends Base { mail = inject(Mail); }; class Job extends Mailing(Pg) {} «mail();» new Job();`,
+    bound: `const getMail = inject.bind(null, Mail); «register.call(null, Mail, { useClass: Smtp });» getMail();`,
+    getter: `const services = { get mail() { return inject(Mail); } }; «mail();» services.mail.go();`,
+    facade: `const di = { add: register, get: inject }; «di.add(Mail, { useClass: Smtp });» di.get(Mail);`,
+  },
+
+  decorators: {
+    field: `const Inject = (key) => () => () => inject(key); class Job { @Inject(Mail) mail; } «mail();» new Job();`,
+    accessor: `const Inject = (key) => () => ({ get: () => inject(key) }); class Job { @Inject(Mail) accessor mail; } «mail();» new Job().mail;`,
+    class: `const Provides = (key) => (useClass) => { register(key, { useClass }); }; «@Provides(Mail)» class Ses extends Smtp {} db(); use();`,
+    initializer: `const Provides = (key) => (_, context) => { context.addInitializer(function () { register(key, { useClass: this }); }); }; «@Provides(Mail)» class Ses extends Smtp {} db(); use();`,
+    wrapper: `const Notifies = (method) => function (...args) { inject(Mail); return method.apply(this, args); }; class Job { @Notifies run() {} } «mail();» new Job().run();`,
+    subclass: `const Mailing = (Base) => class extends Base { mail = inject(Mail); }; @Mailing class Job {} «mail();» new Job();`,
+    'legacy property': {
+      ...LEGACY,
+      'main.ts': `const Inject = (key) => (target, name) => { Object.defineProperty(target, name, { get: () => inject(key) }); }; class Job { @Inject(Mail) mail; } «mail();» new Job().mail;`,
+    },
+    'legacy method': {
+      ...LEGACY,
+      'main.ts': `const Provides = (key) => (target, name, { value }) => { register(key, { useFactory: value }); }; class Wiring { «@Provides(Mail)» static mail() { return new Smtp(); } } db(); use();`,
+    },
+    'legacy wrapper': {
+      ...LEGACY,
+      'main.ts': `const Notifies = (_, __, descriptor) => { const { value } = descriptor; descriptor.value = function () { inject(Mail); return value.call(this); }; }; class Job { @Notifies run() {} } «mail();» new Job().run();`,
+    },
+    'legacy parameter': {
+      ...LEGACY,
+      'main.ts': `const needs = new Map(); const Inject = (key) => (target, _, index) => { needs.set(target, [key, ...(needs.get(target) ?? [])]); };
+      class Job { constructor(@Inject(Db) a, @Inject(Mail) b) {} } const make = (type) => new type(...needs.get(type).map((key) => inject(key))); db(); «mail();» make(Job);`,
+    },
+  },
+
+  branches: {
+    'a member of an enum': `enum Mode { A = 'a', B = 'b', C = 'c' } switch ((process.env.X ?? 'c') as Mode) { case Mode.A: mail(); break; «case Mode.B:» case Mode.C: mail(); } inject(Mail);`,
+    'defaults under the environment': `const env = { X: 'a', ...process.env }; if (env.X === 'a') mail(); «else mail();» inject(Mail);`,
+    'in lower case': `if ((process.env.X ?? 'a').toLowerCase() === 'a') mail(); «else mail();» inject(Mail);`,
+    'by a pattern': `if (/^a/.test(process.env.X ?? '')) mail(); «else mail();» inject(Mail);`,
+    'a catch that falls back': `const connect = async () => { if (process.env.X) throw new Error('Down'); return 1; }; try { register(Db, { useValue: await connect() }); } catch { «db();» } inject(Db);`,
+    'a catch around all': `const check = () => { if (process.env.X) throw new Error('Which?'); }; try { check(); «db();» inject(Db); } catch (error) { throw error; }`,
+    'in a scope': `register(Db, { fromScope: true }); await runInScope(() => { «¦if (process.env.X)» registerInScope(Db, { useValue: 1 }); inject(Db); });`,
+    'if and else': `if (process.env.X) { db(); mail(); } else { db(); «mail();» } use();`,
+    'no else': `db(); if (process.env.X === 'a') mail(); «else mail();» use();`,
+    'two ifs': `db(); if (process.env.X) mail(); «if (!process.env.X) mail();» use();`,
+    'early return': `function wire() { db(); «mail();» if (process.env.X) return; «¦mail();» } wire(); use();`,
+    'switch with default': `db(); switch (process.env.X) { case 'a': case 'b': mail(); break; default: «mail();» } use();`,
+    'switch that throws': `db(); switch (process.env.X) { case 'a': mail(); break; case 'b': «mail();» break; default: throw new Error('Which?'); } use();`,
+    'switch over a type': `const stage = (process.env.X === 'a' ? 'a' : 'b') as 'a' | 'b'; db(); switch (stage) { case 'a': mail(); break; case 'b': «mail();» } use();`,
+    'else if and exit': `const fail = () => { throw new Error('Which?'); }; const { X = 'a' } = process.env; db(); if (X === 'a') mail(); else if (X === 'b') { «mail();» } else fail(); use();`,
+    validated: `const stage = process.env.X ?? 'a'; if (!['a', 'b'].includes(stage)) throw new Error('Which?'); db(); if (stage === 'a') mail(); «if (stage === 'b') mail();» use();`,
+    'choice of function': `const real = () => { db(); «mail();» }; const fake = () => { db(); mail(); }; (process.env.X ? real : fake)(); use();`,
+    'table of functions': `const ways = { a: () => { db(); mail(); }, b: () => { db(); «mail();» } }; ways[process.env.X ?? 'a'](); use();`,
+    'table of tables': `const ways = { a: [db, mail], b: [db, «mail»] }; for (const wire of ways[process.env.X] ?? ways.a) wire(); use();`,
+    'conditional row': `[db, ...(process.env.X ? [mail] : [«mail»])].forEach((wire) => wire()); use();`,
+    'pushed row': `const steps = [db]; if (process.env.X) steps.push(mail); «else steps.push(mail);» for (const step of steps) step(); use();`,
+    'the same flag': `db(); if (process.env.X) mail(); «if (process.env.X)» use();`,
+    'a flag in settings': `const settings = { mail: process.env.X === 'a' }; db(); if (settings.mail) mail(); export const handler = () => «settings.mail &&» use();`,
+    'a flag from a function': `const wantsMail = () => Boolean(process.env.X); db(); wantsMail() && mail(); «if (wantsMail())» use();`,
+    'a flag that the branch sets': `let hasMail = false; db(); if (process.env.X) { mail(); hasMail = true; } «if (hasMail)» use();`,
+    'an argument': `const wire = ({ withMail = false } = {}) => { db(); if (withMail) mail(); }; wire(«{ withMail: true }»); use();`,
+    "an adapter's own need": `class Ses { db = inject(Db); } if (process.env.X) { «db();» register(Mail, { useClass: Ses }); } else mail(); inject(Mail);`,
+    'a default on the other branch': `const Store = createInjectionToken('Store', { useFactory: () => inject(Db) }); if (process.env.X) register(Store, { useValue: 1 }); «else db();» inject(Store);`,
+    'twice on one branch': `«if (!process.env.X)» db(); if (process.env.X) db(); inject(Db);`,
+    'modules by condition': `const [a, b] = [{ name: 'a', register: mail }, { name: 'b', register() { «mail();» } }]; await start({ modules: [{ name: 'db', register: db }, process.env.X ? a : b] }); use();`,
+    'enabled modules': `await start({ modules: [{ name: 'a', enabled: !!process.env.X, register: mail }, «{ name: 'b', enabled: () => !process.env.X, register: mail }»] }); inject(Mail);`,
+    'profile by a choice': `const root = defineCompositionRoot({ profiles: { a: [{ name: 'a', register: mail }], b: [{ name: 'b', register: db }] } });
+      await root.start(process.env.X ? 'a' : 'b'); «if (process.env.X)» inject(Mail);`,
+    'profile on each branch': `const root = defineCompositionRoot({ modules: [{ name: 'db', register: db, ready: use }], profiles: { a: [{ name: 'a', register: mail }], b: [«{ name: 'b', register: mail }»] } });
+      if (process.env.X) await root.start('a'); else await root.start('b');`,
+    'a file on each branch': {
+      'main.ts': `if (process.env.X) await import('./wiring/a'); else await import('./wiring/b'); inject(Mail);`,
+      'wiring/a.ts': `${WIRE} register(Mail, { useClass: Smtp });`,
+      'wiring/b.ts': `${WIRE} «register(Mail, { useClass: Smtp });»`,
+    },
+    'a file by its name': {
+      'main.ts': `const { wire } = await import(\`./wiring/\${process.env.X ?? 'a'}.ts\`); wire(); inject(Mail);`,
+      'wiring/a.ts': `${WIRE} export const wire = () => register(Mail, { useClass: Smtp });`,
+      'wiring/b.ts': `${WIRE} export const wire = () => { «register(Mail, { useClass: Smtp });» };`,
+    },
+    'a request that needs it': `db(); if (process.env.X) mail(); «else mail();» export const handler = (event) => { if (event.kind === 'mail') use(); };`,
+  },
+
+  order: {
+    'an await that is forgotten one level down': `const connect = async () => { await new Promise((done) => setTimeout(done)); db(); }; const boot = async () => { «await» connect(); }; await boot(); inject(Db);`,
+    'a forgotten Promise.all': `const steps = [db, mail].map(async (step) => { await new Promise(setImmediate); step(); }); await «Promise.all»(steps); use();`,
+    'a timer in a promise': `«await» new Promise((done) => setTimeout(() => done(db()))); inject(Db);`,
+    'a chain by reduce': `await [db, «mail»].reduce((before, step) => before.then(step), Promise.resolve()); use();`,
+    'a listener of messages': `const bus = new (require('node:events').EventEmitter)(); «db();» bus.on('message', () => { «¦db();» inject(Db); }); bus.emit('message'); bus.emit('message');`,
+    'a flag as once-guard': `let done = false; function wire() { «if (done) return;» done = true; db(); mail(); } export const handler = () => { wire(); return use(); };`,
+    'a promise as once-guard': `let ready; const wire = async () => { db(); mail(); }; export const handler = async () => { await (ready «??=¦=» wire()); return use(); };`,
+    'an instance as once-guard': `let app; export async function handler() { if («!app¦true») { db(); mail(); app = new SignUp(); } return app.run(); }`,
+    'a field as once-guard': `class App { private static isWired?: boolean; static wire() { if (this.isWired) return; «this.isWired = true;» db(); mail(); } } App.wire(); App.wire(); use();`,
+    'a global as once-guard': `function wire() { if (globalThis.isWired) return; «globalThis.isWired = true;» db(); } wire(); wire(); «¦db();» inject(Db); delete globalThis.isWired;`,
+    'a helper as once-guard': `const once = (fn) => { let ran = false; return () => { if (!ran) { «ran = true;» fn(); } }; }; const wire = once(db); export const handler = () => (wire(), inject(Db));`,
+    'isRegistered as once-guard': `export const handler = () => { «if (!isRegistered(Db))» db(); return inject(Db); };`,
+    'reset in the handler': `export const handler = () => { «reset();» db(); mail(); return use(); };`,
+    'start in the handler': `const root = defineCompositionRoot({ modules: [{ name: 'all', register() { db(); } }] }); export const handler = async () => { await root.start(); «¦mail();» return inject(Db); };`,
+    'a wrapped handler': `const logged = (fn) => async (...args) => { console.log(args.length); return fn(...args); }; «db();» export const handler = logged(() => { «¦db();» return inject(Db); });`,
+    'a field before a lazy start': `const root = defineCompositionRoot({ modules: [{ name: 'all', register() { db(); mail(); } }] }); «¦const early = new SignUp();» export const handler = async () => { await root.start(); return use(); };`,
+    'a forgotten await': `async function wire() { db(); await 0; mail(); } async function main() { «await» wire(); use(); } await main();`,
+    'a promise that is awaited later': `const wiring = (async () => { await 0; db(); mail(); })(); «await wiring;» use();`,
+    then: `const wiring = Promise.resolve().then(db).then(mail); «await wiring.then(use);¦use();»`,
+    'an import that is not awaited': {
+      'main.ts': `«await» import('./wiring/a'); inject(Mail);`,
+      'wiring/a.ts': `${WIRE} register(Mail, { useClass: Smtp });`,
+    },
+    'a start that is not awaited': {
+      'main.ts': `«await» start({ modules: [{ name: 'db', register: db }, () => import('./wiring/a')] }); inject(Db); inject(Mail);`,
+      'wiring/a.ts': `${WIRE} export default { name: 'a', register: () => register(Mail, { useClass: Smtp }) };`,
+    },
+    'a reset in between': `db(); reset(); «db();» inject(Db);`,
+    'a static field': `«mail();» class Job { static mail = inject(Mail); } «¦mail();»`,
+    'a retry': `for (let attempt = 0; attempt < 3; attempt++) { try { db(); «break;» } catch (error) { throw error; } } inject(Db);`,
+  },
+
+  guards: {
+    'by .catch': `const track = async () => inject(Mail); await track().catch(«() => {}¦(error) => { throw error; }»);`,
+    'by allSettled': `const track = async () => inject(Mail); await Promise.«allSettled¦all»([track()]);`,
+    'try around a promise that is returned': `const load = async () => inject(Mail); async function get() { try { return «await» load(); } catch { return 0; } } await get();`,
+    'try that names the error and throws': `try { inject(Mail); } catch (error) { if (error.code === 'MISSING_PROVIDER') console.warn(500 /* throw */); «¦throw error;» }`,
+    'by hasScope': `const who = () => (hasScope() ? inject(Db) : 'system'); «who();¦await runInScope(who);»`,
+    'in a caller': `const notify = () => inject(Mail); db(); inject(Db); «if (isRegistered(Mail))» notify();`,
+    'in a helper': `const has = (key) => isRegistered(key); db(); inject(Db); if (has(«Mail¦Db»)) inject(Mail);`,
+    'by an early return': `function notify() { if (!isRegistered(Mail)) { console.warn('No mail'); «return;» } inject(Mail); } notify();`,
+    'the wrong way round': `const mailer = isRegistered(Mail) ? «inject(Mail) : undefined¦undefined : inject(Mail)»;`,
+    'in a field': `class Job { private canMail = isRegistered(Mail); run() { return «this.canMail &&» inject(Mail); } } new Job().run();`,
+    'around a method': `class Job { run() { return inject(Mail); } } const job = new Job(); «if (isRegistered(Mail))» job.run();`,
+    "around a service's method": `class Job { run() { return inject(Mail); } } register(Job, { useClass: Job }); export const handler = () => { const job = inject(Job); «if (isRegistered(Mail))» job.run(); };`,
+    'by another key of the branch': `if (process.env.X) { db(); mail(); } «if (isRegistered(Db))» use();`,
+    'with a fallback': `if (process.env.X) mail(); if (!isRegistered(Mail)) { «mail();» } inject(Mail);`,
+    'by injectOptional': `if (process.env.X) { db(); mail(); } «if (injectOptional(Mail))» use();`,
+    'of all keys': `if (process.env.X) mail(); db(); if ([Db, Mail].«every¦some»(isRegistered)) use();`,
+    'try in a helper': `const attempt = (fn) => { try { return fn(); } «catch { return undefined; }¦finally { console.log(); }» }; attempt(() => inject(Mail));`,
+    'try around a class': `db(); let job; try { job = new SignUp(); } catch «{ job = undefined; }¦(error) { throw error; }»`,
+    'try with a warning': `try { const mailer = inject(Mail); mailer.go(); } catch (error) { console.warn('No mail', error); «¦throw error;» }`,
+    'try that looks at the code': `try { inject(Mail).go(); } catch (error) { «if (error.code !== 'MISSING_PROVIDER')» throw error; }`,
+    'try around a service': `register(Db, { useFactory: () => inject(Mail) }); «try {» inject(Db); «} catch {}»`,
+    'try that does not wait': `const later = async () => { await 0; inject(Mail); }; let work; try { work = «await» later(); } catch {} await work;`,
+    'try around a callback': `let work; try { work = () => «injectOptional¦inject»(Mail); } catch {} work();`,
+  },
+
+  doubts: {
+    'a locale': {
+      'main.ts': `await import(\`./locales/\${process.env.X ?? 'a'}.ts\`); «mail();» inject(Mail);`,
+      'locales/a.ts': 'export default {};',
+      'locales/b.ts': 'export default {};',
+    },
+    JSON: { 'main.ts': `require('./data'); require('./data.json'); «mail();» inject(Mail);`, 'data.json': '{}' },
+    CommonJS: {
+      'main.ts': `import { wire } from './wire.cjs'; wire(Mail); inject(Mail);`,
+      'wire.cjs': `const { register } = require('portwire'); exports.wire = (key) => { «register(key, { useValue: 1 });» };`,
+    },
+    'exports of CommonJS by name': {
+      'main.ts': `import { wire } from './wire.cjs'; wire(Mail); inject(Mail);`,
+      'wire.cjs': `const { register } = require('portwire'); function wire(key) { «register(key, { useValue: 1 });» } exports.wire = wire;`,
+    },
+    'require of TypeScript': {
+      'main.ts': `require('./wiring/a').wire(); inject(Mail);`,
+      'wiring/a.ts': `${WIRE} export const wire = () => { «register(Mail, { useClass: Smtp });» };`,
+    },
+    'a key given to the runtime': `import { format } from 'node:util'; format('%o', Mail); new WeakRef(Mail); «mail();» inject(Mail);`,
+    'a growing queue': `const queue = [JSON.parse('{ "next": [] }')]; for (const node of queue) for (const next of node.next) queue.push(next); «mail();» inject(Mail);`,
+    'a state machine': `«mail();» let state = 0; while (Date.now()) { if (state === 2) { inject(Mail); break; } if (state === 1) state = 2; if (state === 0) { state = 1; } }`,
+  },
+};

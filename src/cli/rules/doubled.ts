@@ -1,0 +1,74 @@
+// Finds a key that is registered twice on one way through the program.
+import { and, isPossible, not, type Subject, subjectsOf } from '../conditions.js';
+import { locationOf, placeOf } from '../source/location.js';
+import type { Registration } from '../wiring/model.js';
+import { type Finding, uncertain } from './finding.js';
+import type { Reach } from './reach.js';
+
+export function doubled(reach: Reach): Finding[] {
+  return [...reach.registrations.keys()].flatMap((key) => {
+    const repeats = (reach.repeats.get(key) ?? []).filter(({ how }) => how === 'register').slice(0, 50);
+    const all = [...reach.registrationsOf(key, 'register'), ...repeats].sort((a, b) => a.order - b.order);
+    return all.flatMap((second, index): Finding[] => {
+      const earlier = all
+        .slice(0, index)
+        .filter(({ epoch }) => epoch === second.epoch)
+        .slice(0, 30);
+      const clashes = earlier.map((first) => ({ first, verdict: judge(first, second, reach) }));
+      const { first, verdict } =
+        clashes.find((one) => one.verdict === 'error') ?? clashes.find((one) => one.verdict) ?? {};
+      if (!first) return [];
+      if (second.isTolerated) return second.again ? [] : [uncertain(second, 'in a try')];
+      if (verdict === 'note')
+        return [
+          {
+            ...uncertain(second),
+            message: `${key.name} may be registered twice: here, and at ${placeOf(locationOf(first.site))}.`,
+            remedy: 'Register it once, at start-up.',
+          },
+        ];
+      const where = `${placeOf(locationOf(first.site))}${first.module ? `, in module ${first.module}` : ''}`;
+      const remedy = second.again
+        ? 'This code runs for each request. Register at start-up.'
+        : first.site === second.site
+          ? 'This code runs twice. Call it once.'
+          : 'Remove one of the two.';
+      return [
+        {
+          severity: 'error',
+          code: 'ALREADY_REGISTERED',
+          message: `${key.name} is already registered, at ${where}.`,
+          remedy,
+          site: second.site,
+          path: [key.name],
+          keys: [key],
+        },
+      ];
+    });
+  });
+}
+
+function judge(first: Registration, second: Registration, reach: Reach): 'error' | 'note' | undefined {
+  const [a, b] = [first.condition, second.condition];
+  if (!isPossible(and(reach.wiring.assumed, and(a, b)))) return undefined;
+  const [ofFirst, ofSecond] = [a, b].map((condition) =>
+    [...subjectsOf(condition)].filter(({ expected }) => expected === undefined),
+  ) as [Subject[], Subject[]];
+  const odd = [
+    ...ofFirst.filter((one) => !ofSecond.includes(one)),
+    ...ofSecond.filter((one) => !ofFirst.includes(one)),
+  ];
+  const isSameCode = first.site === second.site;
+  // Nothing says that an export is called, a function that is both called and handed on is read twice, and a guard may have changed.
+  if (odd.some(({ caller }) => caller === 'export' || (caller && isSameCode)) || (second.again && odd.length))
+    return undefined;
+  const isNested = !isPossible(and(a, not(b))) || !isPossible(and(b, not(a)));
+  if (!isNested) return odd.every(({ origin }) => origin) ? 'note' : undefined;
+  // A package may keep the state of a once-guard.
+  const mayBeGuarded =
+    isSameCode &&
+    [...ofFirst, ...ofSecond].some(({ origin, variable, caller }) => !caller && !variable && origin !== 'request');
+  const isSure =
+    second.again !== 'maybe' && !mayBeGuarded && odd.every(({ origin, caller }) => !!origin || caller === 'handler');
+  return isSure ? 'error' : 'note';
+}

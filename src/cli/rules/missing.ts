@@ -1,0 +1,167 @@
+// Finds the keys that have no provider: on any branch, or on one that injects them all the same.
+import { missingProvider } from '../../container/messages.js';
+import { notSupplied } from '../../scope/messages.js';
+import {
+  and,
+  anyOf,
+  AS_EXPECTED,
+  type Condition,
+  decide,
+  isPossible,
+  not,
+  NOTHING_PRESUMED,
+  type Subject,
+  subjectsOf,
+  TRUTHY,
+  type World,
+  worldsWhere,
+} from '../conditions.js';
+import { isPast, Stage } from '../meter.js';
+import { locationOf, placeOf } from '../source/location.js';
+import type { Demand, ModelKey, Registration } from '../wiring/model.js';
+import { asAtRunTime, type Finding, uncertain } from './finding.js';
+import { append, type Reach } from './reach.js';
+import { Caveat, pathOf, type Trail } from './traverse.js';
+
+/** Walks over the model in one check. Past that, a conditional registration gets a note. */
+const MAX_WALKS = 300;
+
+type Needs = Map<ModelKey, [Demand, Trail][]>;
+
+export function missing(reach: Reach): Finding[] {
+  const { assumed, aborts } = reach.wiring;
+  const named = new Map([...reach.registrations.keys()].map((key) => [key.name, key]));
+  const [ids, walks] = [new Map<Subject, number>(), new Map<string, Needs>()];
+
+  /** For a key that nothing registers, an `inject` counts even under a condition that is not expected to hold. */
+  function needsIn(world: World, isRegistered: boolean): Needs | undefined {
+    for (const subject of world.keys()) ids.set(subject, ids.get(subject) ?? ids.size);
+    const name = JSON.stringify([
+      isRegistered,
+      ...[...world].map(([subject, answer]) => [ids.get(subject), answer === TRUTHY || [answer]]),
+    ]);
+    if (!walks.has(name) && ((walks.size < MAX_WALKS && !isPast(Stage.COMPARING)) || !isRegistered))
+      walks.set(name, needsOf(reach.within(world, isRegistered ? AS_EXPECTED : NOTHING_PRESUMED).demands));
+    return walks.get(name);
+  }
+
+  function check([key, all]: [ModelKey, [Demand, Trail][]]): Finding[] {
+    const providers = reach.providersOf(key);
+    const isUnsupplied = providers.length > 0 && providers.every(({ kind }) => kind === 'fromScope');
+    if (key.multi || (!isUnsupplied && key.defaults?.some(({ kind }) => kind !== 'fromScope'))) return [];
+    // A scope can supply only a key that has a provider.
+    const isDeclared = !!key.defaults?.length || reach.registrationsOf(key, 'register', 'override').length > 0;
+    const supplies = isDeclared ? reach.registrationsOf(key, 'supply') : [];
+    // `start` verifies that such a key has its provider, not that some scope supplies it.
+    if (isUnsupplied && !providers.some((provider) => reach.built.has(provider))) return [];
+    const given = reach
+      .registrationsOf(key, 'register', 'override', 'host')
+      .filter(({ providers }) => providers[0]?.kind !== 'fromScope');
+    const registrations = isUnsupplied ? [] : [...given, ...supplies];
+    const isRegistered = anyOf(registrations.map(({ condition }) => condition));
+    const findings = new Map<Demand, Finding>();
+    const calledSites = new Set(all.flatMap(([{ site }, { caveats }]) => (caveats & Caveat.UNCALLED ? [] : [site])));
+    let isInDoubt = false;
+
+    for (const world of worldsWhere(and(assumed, not(isRegistered)))) {
+      if (world && registrations.length && (isAborted(world, aborts) || isBeyondType(world, reach))) continue;
+      // Which scope supplies a key is not followed, only whether the environment lets any.
+      if (supplies.length && !(world && [...world.keys()].every(({ variable }) => variable))) continue;
+      const needs = world && needsIn(world, registrations.length > 0);
+      isInDoubt ||= !needs;
+      for (const [demand, trail] of needs?.get(key) ?? []) {
+        // A method that known code does call is judged by those calls.
+        const isCalled = calledSites.has(demand.site);
+        if (
+          !world ||
+          trail.caveats & Caveat.TOLERATED ||
+          (trail.caveats & Caveat.UNCALLED && isCalled) ||
+          findings.get(demand)?.severity === 'error'
+        )
+          continue;
+        if (registrations.length && !isBranch(world, isRegistered)) isInDoubt = true;
+        else findings.set(demand, report(demand, trail, registrations, world, isUnsupplied));
+      }
+    }
+    return [
+      ...findings.values(),
+      ...(isInDoubt ? registrations.filter(({ how }) => how !== 'host').map((one) => uncertain(one)) : []),
+    ];
+  }
+
+  function report(
+    { key, site }: Demand,
+    trail: Trail,
+    [elsewhere]: Registration[],
+    world: World,
+    isUnsupplied: boolean,
+  ): Finding {
+    const path = pathOf(trail, key);
+    const fault = isUnsupplied ? notSupplied(path) : missingProvider(path, (named.get(key.name) ?? key) !== key);
+    const mayBeGuarded = elsewhere
+      ? trail.caveats & (Caveat.ENTANGLED | Caveat.UNCALLED)
+      : trail.caveats & Caveat.UNCALLED && reach.questioned.has(key);
+    let doubt: string | undefined;
+    if (key.kind === 'external' && key.unread?.wires !== 'no key')
+      doubt = 'It comes from a package, which may give it one.';
+    else if (reach.mayBeRegisteredUnseen(key)) doubt = 'Code that could not be followed may register it.';
+    else if (trail.caveats & Caveat.DOUBTFUL) doubt = 'A default needs it, which may have been replaced.';
+    else if (mayBeGuarded) doubt = 'This code may not run then.';
+    const branch = elsewhere ? describe(world) : '';
+    const message = branch ? fault.message.replace(`${key.name}.`, () => `${key.name} when ${branch}.`) : fault.message;
+    const finding = asAtRunTime({ code: fault.code, path: fault.path, message }, site, [key], doubt);
+    if (!elsewhere) return finding;
+    return {
+      ...finding,
+      remedy: `It is registered only on another branch, at ${placeOf(locationOf(elsewhere.site))}. Register it on this one too.`,
+    };
+  }
+
+  return [...needsOf(reach.demands)].flatMap(check);
+}
+
+function needsOf(demands: Map<Demand, Trail>): Needs {
+  const needs: Needs = new Map();
+  for (const entry of demands) if (!entry[0].optional) append(needs, entry[0].key, entry);
+  return needs;
+}
+
+function isAborted(world: World, aborts: readonly Condition[]): boolean {
+  return aborts.some((abort) => decide(abort, world) === true && decide(abort) !== true);
+}
+
+/** Whether inputs alone, and no callback or lost value, keep the key from being registered. Two views of one variable may contradict. */
+function isBranch(world: World, isRegistered: Condition): boolean {
+  const inputs = [...world].filter(([{ origin }]) => origin);
+  const variables = inputs.flatMap(([{ variable }]) => variable ?? []);
+  return new Set(variables).size === variables.length && !isPossible(isRegistered, new Map(inputs), NOTHING_PRESUMED);
+}
+
+/** A `switch` over all values of a type needs no `default`. If it has one that registers, that is a branch like any other. */
+function isBeyondType(world: World, reach: Reach): boolean {
+  return [...world].some(([subject, answer]) => {
+    const values = [...(subject.tests?.keys() ?? [])].filter((value) => value !== null);
+    const isFree =
+      !subject.isTyped &&
+      !subject.choices?.().length &&
+      !!subject.variable &&
+      !!subject.label?.endsWith(`env.${subject.variable}`);
+    if (isFree || (answer !== TRUTHY && answer !== null) || values.length < 2) return false;
+    const isOnThisBranch = ({ condition }: Registration): boolean =>
+      subjectsOf(condition).has(subject) &&
+      decide(condition, world) === true &&
+      values.some((value) => decide(condition, new Map(world).set(subject, value)) === false);
+    return ![...reach.registrations.values()].some((registrations) => registrations.some(isOnThisBranch));
+  });
+}
+
+function describe(world: World): string {
+  const facts = [...world].flatMap(([{ origin, label = 'the condition', variable, tests }, answer]) => {
+    const values = [...(tests?.keys() ?? [])].filter((value) => value !== null).map((value) => JSON.stringify(value));
+    const [yes, no] = variable && label.endsWith(variable) ? ['set', 'not set'] : ['true', 'false'];
+    if (!origin) return [];
+    if (answer === TRUTHY && values.length) return [`${label} is not ${values.slice(0, 4).join(' or ')}`];
+    return [`${label} is ${answer === TRUTHY ? yes : answer === null ? no : JSON.stringify(answer)}`];
+  });
+  return facts.slice(-3).join(' and ');
+}

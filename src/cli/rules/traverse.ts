@@ -1,0 +1,155 @@
+// One walk over the model: from the entry through its code, and from each injection to the providers of its key.
+import { type Condition, deciderFor, type Presumption, type Subject, type World } from '../conditions.js';
+import { step } from '../meter.js';
+import type { Demand, Effect, ModelKey, Provider, Unit } from '../wiring/model.js';
+
+/** What makes a way to some code less than certain. */
+export const Caveat = {
+  /** It leads through a default that a registration may have replaced. */
+  DOUBTFUL: 1,
+  /** It leads through a method that nobody is known to call. */
+  UNCALLED: 2,
+  /** It is under a condition that may be tied to those of the world. */
+  ENTANGLED: 4,
+  /** A `try` on it falls back. */
+  TOLERATED: 8,
+} as const;
+
+/** How something was reached: a list of keys that runs back to the entry. */
+export interface Trail {
+  readonly key?: ModelKey | undefined;
+  readonly before?: Trail | undefined;
+  readonly caveats: number;
+}
+
+export function pathOf(trail: Trail | undefined, last?: ModelKey): string[] {
+  const names = last ? [last.name] : [];
+  for (let link = trail; link?.key; link = link.before) names.push(link.key.name);
+  step(names.length);
+  return names.reverse();
+}
+
+export interface Territory {
+  readonly roots: readonly Unit[];
+  /** The providers that may serve a key, each with the condition under which it does. */
+  serving(key: ModelKey): { provider: Provider; when: Condition; isDoubtful: boolean }[];
+  /** The providers that a start looks at without being asked. */
+  started(): Provider[];
+  constructionOf(provider: Provider): Unit[];
+  onEffect?(effect: Effect): void;
+}
+
+/** Each with the most certain of the ways to it. */
+export interface Reached {
+  readonly demands: Map<Demand, Trail>;
+  readonly built: Map<Provider, Trail>;
+  /** `start` verifies their `deps` and aliases, and builds none of them. */
+  readonly verified: Map<Provider, Trail>;
+}
+
+/** Without a world, no condition stops the walk. */
+export function traverse(territory: Territory, world?: World, presume?: Presumption): Reached {
+  const reached: Reached = { demands: new Map(), built: new Map(), verified: new Map() };
+  const decide = world && deciderFor(world, presume);
+  const visits = new Map<Unit | Provider, number[]>();
+  // What is certain goes first, so that nothing gets a caveat which is also reached without one.
+  const queues = Array.from({ length: 16 }, (): (() => void)[] => []);
+  const having = (trail: Trail, caveats: number): Trail => (caveats === trail.caveats ? trail : { ...trail, caveats });
+
+  /** Gives nothing if the condition does not hold. */
+  function under(condition: Condition, trail: Trail): Trail | undefined {
+    const result = decide?.(condition) ?? true;
+    if (typeof result === 'boolean') return result ? trail : undefined;
+    return world && isEntangled(result, world) ? having(trail, trail.caveats | Caveat.ENTANGLED) : trail;
+  }
+
+  function schedule(target: Unit | Provider, trail: Trail, visit: () => void): void {
+    const before = visits.get(target) ?? [];
+    if (before.some((caveats) => (caveats & trail.caveats) === caveats)) return;
+    visits.set(target, [...before, trail.caveats]);
+    queues[trail.caveats]?.push(visit);
+  }
+
+  function visitUnit(unit: Unit, outer: Trail, isWaited = true): void {
+    if (!unit.effects.length || (unit.runs && world?.has(unit.runs) && !world.get(unit.runs))) return;
+    schedule(unit, outer, () => {
+      for (const effect of unit.effects) {
+        step();
+        let trail = under(effect.when, outer);
+        if (!trail) continue;
+        // A `try` has ended by the time of a callback, and of what follows an `await` that it does not wait for.
+        const isOutsideTry =
+          effect.type === 'later' ||
+          (effect.suspended && !isWaited) ||
+          (effect.type === 'call' && effect.unit.isAsync && !effect.awaited) ||
+          (effect.type === 'demand' && effect.lazy && !effect.isTolerated);
+        const caveats = isOutsideTry ? trail.caveats & ~Caveat.TOLERATED : trail.caveats;
+        trail = having(trail, caveats | (effect.isTolerated && effect.type !== 'later' ? Caveat.TOLERATED : 0));
+        if (effect.type === 'demand') visitDemand(effect, trail, true);
+        else if (effect.type === 'call')
+          visitUnit(
+            effect.unit,
+            effect.service && effect.service !== trail.key ? { ...trail, key: effect.service, before: trail } : trail,
+            effect.awaited,
+          );
+        else if (effect.type !== 'later') territory.onEffect?.(effect);
+        else if (effect.how !== 'present' || !effect.unit().wires)
+          visitUnit(effect.unit(), having(trail, trail.caveats | (effect.how === 'given' ? 0 : Caveat.UNCALLED)));
+      }
+    });
+  }
+
+  function visitDemand(demand: Demand, trail: Trail, build: boolean): void {
+    if (trail.caveats < (reached.demands.get(demand)?.caveats ?? Infinity)) reached.demands.set(demand, trail);
+    for (const { provider, when, isDoubtful } of territory.serving(demand.key)) {
+      const way = under(when, trail);
+      if (way)
+        visitProvider(
+          provider,
+          having(way, way.caveats | (isDoubtful ? Caveat.DOUBTFUL : 0)),
+          build || provider.starts,
+        );
+    }
+  }
+
+  function visitProvider(provider: Provider, before: Trail, build: boolean): void {
+    const trail = { key: provider.key, before, caveats: before.caveats };
+    const known = build ? reached.built : reached.verified;
+    queues[trail.caveats]?.push(() => {
+      if (trail.caveats >= (known.get(provider)?.caveats ?? Infinity) || (!build && reached.built.has(provider))) {
+        if (build) for (const unit of territory.constructionOf(provider)) visitUnit(unit, trail);
+        return;
+      }
+      known.set(provider, trail);
+      if (build) for (const unit of territory.constructionOf(provider)) visitUnit(unit, trail);
+      else for (const demand of provider.declared) if (under(demand.when, trail)) visitDemand(demand, trail, false);
+    });
+  }
+
+  const positions = queues.map(() => 0);
+  function drain(): void {
+    for (let level = 0; level < queues.length;) {
+      const visit = queues[level]?.[positions[level] ?? 0];
+      if (visit) positions[level] = (positions[level] ?? 0) + 1;
+      visit?.();
+      level = visit ? 0 : level + 1;
+    }
+  }
+
+  const entry = { caveats: 0 };
+  for (const unit of territory.roots) visitUnit(unit, entry);
+  drain();
+  for (const provider of territory.started()) {
+    const way = under(provider.when, entry);
+    if (way) visitProvider(provider, way, provider.starts);
+  }
+  drain();
+  return reached;
+}
+
+/** Only a request, and another environment variable than the world's, are known to be free of what the world says. */
+function isEntangled(subject: Subject, world: World): boolean {
+  if (subject.caller ?? subject.origin === 'request') return false;
+  const inputs = [...world.keys()].filter(({ caller }) => !caller);
+  return !subject.variable || inputs.some(({ variable }) => !variable || variable === subject.variable);
+}

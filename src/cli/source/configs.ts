@@ -1,0 +1,80 @@
+// Reads package.json and tsconfig.json, each once.
+import path from 'node:path';
+import { ts } from 'ts-morph';
+import { canonical } from './files.js';
+import { describeDiagnostic } from './location.js';
+
+export type Manifest = Partial<Record<string, unknown>>;
+
+export interface Config {
+  readonly options: ts.CompilerOptions;
+  readonly references: readonly string[];
+  /** Those that `include` names. */
+  readonly folders: readonly string[];
+  /** Why the file cannot be used. */
+  readonly problem: string | undefined;
+}
+
+/** A file that cannot be read or found, a circle of `extends`, an option of the wrong type. Syntax errors are below 2000. */
+const FATAL = [5083, 5092, 6053, 18000, 5024];
+/** A base in a package, or in a folder such as `.svelte-kit`, is not there in a fresh clone. */
+const NOT_INSTALLED = /^(File|Cannot read file) '([^./].*' not found|.*\/(node_modules|\.[\w-]+)\/[^']*')/;
+
+/** Gives a function that calls `compute` once for each key. */
+export function cached<K, V>(compute: (key: K) => V): (key: K) => V {
+  const values = new Map<K, V>();
+  return (key) => {
+    if (!values.has(key)) values.set(key, compute(key));
+    return values.get(key) as V;
+  };
+}
+
+/** The folder, and those above it. */
+export function ancestorsOf(folder: string): string[] {
+  return path.dirname(folder) === folder ? [folder] : [folder, ...ancestorsOf(path.dirname(folder))];
+}
+
+export function jsonAt(file: string): Manifest | undefined {
+  const text = ts.sys.readFile(file);
+  try {
+    return text === undefined ? undefined : (Object(JSON.parse(text)) as Manifest);
+  } catch {
+    // The compiler's parser is slower, and takes comments and trailing commas.
+    return Object(ts.parseConfigFileTextToJson(file, String(text)).config) as Manifest;
+  }
+}
+
+export const manifestIn = cached((folder: string) => jsonAt(path.join(folder, 'package.json')));
+
+/** The packages that a manifest lists in these fields, with their versions. */
+export function dependenciesOf(manifest: Manifest | undefined, ...fields: string[]): [string, unknown][] {
+  const all = ['dependencies', 'peerDependencies', 'optionalDependencies', ...fields];
+  return all.flatMap((field) => Object.entries(Object(manifest?.[field]) as object));
+}
+
+export const configAt = cached((file: string) => readConfig(file, String));
+
+/** `real` maps the names that the compiler asks for. */
+export function readConfig(file: string, real: (name: string) => string): Config | undefined {
+  if (!ts.sys.fileExists(file)) return undefined;
+  const source = ts.readJsonConfigFile(file, (name) => ts.sys.readFile(name));
+  const host = {
+    useCaseSensitiveFileNames: ts.sys.useCaseSensitiveFileNames,
+    readDirectory: () => [],
+    fileExists: (name: string) => ts.sys.fileExists(real(name)),
+    readFile: (name: string) => ts.sys.readFile(real(name)),
+    realpath: (name: string) => canonical(real(name)),
+  };
+  const parsed = ts.parseJsonSourceFileConfigFileContent(source, host, path.dirname(file), undefined, file);
+  // An option that this compiler does not know may be one of a newer TypeScript, and a base in a package has no aliases.
+  const fatal = ts
+    .getConfigFileParsingDiagnostics(parsed)
+    .filter(({ messageText }) => !NOT_INSTALLED.test(ts.flattenDiagnosticMessageText(messageText, ' ')))
+    .find(({ code }) => code < 2000 || FATAL.includes(code));
+  return {
+    options: parsed.options,
+    references: (parsed.projectReferences ?? []).map(ts.resolveProjectReferencePath),
+    folders: Object.keys(parsed.wildcardDirectories ?? {}),
+    problem: fatal && describeDiagnostic(fatal),
+  };
+}

@@ -1,0 +1,92 @@
+// The functions of the language that wiring code passes its keys, providers and modules through, written for the checker
+// to read. A declared name is an operation of wiring/built-ins.ts.
+
+export const LANGUAGE = `
+  declare const append, apply, bind, call, copy, getter, isArray, keys, lose, maybe, promise, refill, remove, reversed, same, sorted, then;
+
+  const map = (list, fn = (item) => item) => { const all = []; let i = 0; for (const item of list) append(all, fn(item, i++)); return all; };
+  const filter = (list, test) => { const all = []; let i = 0; for (const item of list) if (test(item, i++)) append(all, item); return all; };
+  const find = (list, test) => { for (const item of list) if (test(item)) return item; };
+  const findIndex = (list, test) => { let i = 0; for (const item of list) { if (test(item)) return i; i++; } return -1; };
+  const some = (list, test) => { for (const item of list) if (test(item)) return true; return false; };
+  const flat = (list) => { const all = []; for (const part of list) for (const item of isArray(part) ? part : [part]) append(all, item); return all; };
+  const push = (list, ...items) => { for (const item of items) append(list, item); };
+  const forEach = (list, fn) => { let i = 0; for (const item of list) fn(item, i++); };
+  const entries = (object) => map(keys(object), (name) => [name, object[name]]);
+  const values = (object) => map(keys(object), (name) => object[name]);
+  const all = (list) => then(undefined, async () => { const all = []; for (const item of list) append(all, await item); return all; });
+  const define = (object, name, { get, value }) => { object[name] = get ? getter(get) : value; return object; };
+  const metadata = (key, name) => \`metadata \${typeof key === 'string' ? key : ''} \${name}\`;
+
+  class Map {
+    rows = {};
+    constructor(rows) { if (rows) for (const [key, value] of rows) this.rows[key] = value; }
+    get size() { return keys(this.rows).length; }
+    get(key) { return this.rows[key]; }
+    has(key) { return key in this.rows; }
+    set(key, value) { this.rows[key] = value; return this; }
+    delete(key) { delete this.rows[key]; }
+    clear() { this.rows = {}; }
+    keys() { return keys(this.rows); }
+    values() { return values(this.rows); }
+    entries() { return entries(this.rows); }
+    forEach(fn) { for (const key of keys(this.rows)) fn(this.rows[key], key); }
+    [Symbol.iterator]() { return entries(this.rows); }
+  }
+  class Set extends Map {
+    constructor(items) { super(); if (items) for (const item of items) this.rows[item] = item; }
+    add(item) { return this.set(item, item); }
+    [Symbol.iterator]() { return values(this.rows); }
+  }
+
+  export default {
+    Map, Set, WeakMap: Map, WeakSet: Set,
+    Boolean: (value) => !!value,
+    lazily: (load) => () => then(undefined, () => load()),
+
+    'array.map': map, 'array.filter': filter, 'array.forEach': forEach, 'array.find': find, 'array.some': some,
+    'array.push': push, 'array.values': same, 'array.toSorted': sorted, 'array.toReversed': reversed,
+    'array.unshift': (list, ...items) => { if (!refill(list, [...items, ...list])) push(list, ...items); },
+    'array.sort': (list, order) => { const all = sorted(list, order); refill(list, all); return all; },
+    'array.reverse': (list) => { const all = reversed(list); refill(list, all); return all; },
+    'array.splice': (list, from, count = 1e9, ...items) => {
+      const gone = filter(list, (_, i) => i >= from && i < from + count);
+      if (!refill(list, [...filter(list, (_, i) => i < from), ...items, ...filter(list, (_, i) => i >= from + count)])) push(list, ...items);
+      return gone;
+    },
+    'array.findIndex': findIndex, 'array.indexOf': (list, wanted) => findIndex(list, (item) => item === wanted),
+    'array.every': (list, test) => !some(list, (item) => !test(item)),
+    'array.includes': (list, wanted) => some(list, (item) => item === wanted),
+    'array.flat': flat,
+    'array.flatMap': (list, fn) => flat(map(list, fn)),
+    'array.concat': (list, ...parts) => [...list, ...flat(parts)],
+    'array.entries': (list) => map(list, (item, i) => [i, item]),
+    'array.slice': (list, from = 0, to) => filter(list, (_, i) => (from < 0 || to < 0 ? maybe() : i >= from && (to === undefined || i < to))),
+    'array.reduce': (list, fn, sum) => { let i = 0; for (const item of list) sum = sum === undefined && i++ === 0 ? item : fn(sum, item); return sum; },
+    'array.at': (list, i) => list[i < 0 ? list.length + i : i],
+    'array.shift': (list) => remove(list, 0),
+    'array.pop': (list) => remove(list, -1),
+    'array.join': () => lose(),
+    'Array.from': map,
+    'Array.isArray': isArray,
+
+    'Object.keys': keys, 'Reflect.ownKeys': keys, 'Object.getOwnPropertySymbols': keys, 'Object.values': values, 'Object.entries': entries,
+    'Object.freeze': same, 'Object.seal': same, 'Object.defineProperty': define, 'Reflect.defineProperty': define,
+    'Object.create': (base) => ({ ...base }),
+    'Object.hasOwn': (object, name) => name in object,
+    'Object.assign': (target, ...sources) => { for (const source of sources) copy(target, source); return target; },
+    'Object.fromEntries': (rows) => { const object = {}; for (const [name, value] of rows) object[name] = value; return object; },
+    'Reflect.get': (object, name) => object[name],
+    'Reflect.defineMetadata': (key, value, target, name) => { target[metadata(key, name)] = value; },
+    'Reflect.getMetadata': (key, target, name) => (typeof key === 'string' && key.startsWith('design:') ? lose() : target[metadata(key, name)]),
+    'Reflect.getOwnMetadata': (key, target, name) => target[metadata(key, name)],
+
+    'function.call': call, 'function.apply': apply, 'function.bind': bind, 'Reflect.apply': apply,
+    'Reflect.construct': (type, args) => apply(type, undefined, args),
+
+    'Promise.resolve': promise, 'Promise.all': all,
+    'Promise.allSettled': (list) => then(all(list), () => lose()),
+    'promise.then': then,
+    'promise.catch': (value, onError) => then(value, undefined, onError),
+    'promise.finally': (value, last) => then(value, (result) => (last(), result)),
+  };`;

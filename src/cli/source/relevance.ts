@@ -1,0 +1,95 @@
+// Which code can touch a token or portwire at all, by the names that it mentions. The rest is plain.
+import { ts } from 'ts-morph';
+import { components } from '../../features/graph.js';
+import { cached } from './configs.js';
+import { isLanguage, isLibrary } from './library.js';
+import type { Project } from './project.js';
+import { forEachValueNode, headOf, isLoad, isWrapper, surveyOf } from './survey.js';
+
+interface Mentions {
+  /** What it names that is declared outside it. */
+  readonly declarations: ts.Node[];
+  /** It loads a file, or names a whole one, that leads to portwire. */
+  readonly loadsWiring: boolean;
+}
+
+export class Relevance {
+  /** The names of properties that some code assigns to, other than a constructor to its own. */
+  readonly assignedNames = new Set<string>();
+  /** Variables that a function assigns to from outside their own. */
+  readonly assignedFromAfar = new Set<ts.Node>();
+  /** A top-level variable that a function writes to may come to hold anything. */
+  private readonly touching = new Map<ts.Node, boolean>();
+
+  constructor(private readonly project: Project) {
+    for (const file of project.files) for (const target of surveyOf(file).written) this.noteWrite(target);
+  }
+
+  readonly mentionsOf = cached((root: ts.Node): Mentions => {
+    const declarations = new Set<ts.Node>();
+    const file = root.getSourceFile();
+    let loadsWiring = false;
+    forEachValueNode(root, (node) => {
+      if (isLoad(node))
+        loadsWiring ||= this.project.loadedBy(node)?.some((one) => this.project.leadsToPortwire(one)) ?? true;
+      if (!ts.isIdentifier(node) || !isReference(node)) return;
+      const referent = this.project.referent(node);
+      if ('file' in referent) loadsWiring ||= this.project.leadsToPortwire(referent.file);
+      if (!('declaration' in referent)) return;
+      const { declaration } = referent;
+      const isInside =
+        declaration.pos >= root.pos && declaration.end <= root.end && declaration.getSourceFile() === file;
+      if (!isInside) declarations.add(declaration);
+    });
+    return { declarations: [...declarations], loadsWiring };
+  });
+
+  usesPortwire(node: ts.Node): boolean {
+    return this.mentionsOf(node).declarations.some((one) => isLibrary(one.getSourceFile().fileName));
+  }
+
+  /** Whether the code mentions portwire, itself or through any chain of declarations. */
+  touches(node: ts.Node): boolean {
+    const { touching } = this;
+    const needsOf = (one: ts.Node): ts.Node[] => {
+      const { fileName } = one.getSourceFile();
+      if (isLibrary(fileName)) touching.set(one, !isLanguage(fileName));
+      if (touching.has(one)) return [];
+      return ts.isBindingElement(one) ? [one.parent.parent] : this.mentionsOf(one).declarations;
+    };
+    for (const component of touching.has(node) ? [] : components([node], needsOf)) {
+      const found = component.some(
+        (one) =>
+          touching.get(one) ?? (this.mentionsOf(one).loadsWiring || needsOf(one).some((need) => touching.get(need))),
+      );
+      for (const one of component) touching.set(one, found);
+    }
+    return !!touching.get(node);
+  }
+
+  private noteWrite(written: ts.Node): void {
+    let target = written;
+    while (isWrapper(target)) target = target.expression;
+    const writer = ts.findAncestor(target, ts.isFunctionLike);
+    let root = target;
+    for (let head = headOf(root); head; head = headOf(root)) root = head;
+    const isOwnField = !!writer && ts.isConstructorDeclaration(writer) && root.kind === ts.SyntaxKind.ThisKeyword;
+    if (ts.isPropertyAccessExpression(target) && !isOwnField) this.assignedNames.add(target.name.text);
+
+    const referent = writer && ts.isIdentifier(root) ? this.project.referent(root) : undefined;
+    if (!referent || !('declaration' in referent)) return;
+    const owner = ts.findAncestor(referent.declaration.parent, ts.isFunctionLike);
+    if (owner !== writer && root === target) this.assignedFromAfar.add(referent.declaration);
+    if (!owner) this.touching.set(referent.declaration, true);
+  }
+}
+
+function isReference(name: ts.Identifier): boolean {
+  const parent = name.parent as ts.Node &
+    Partial<Record<'name' | 'propertyName' | 'label' | 'tagName' | 'right', ts.Node>>;
+  if (parent.name === name) return ts.isShorthandPropertyAssignment(parent);
+  if (parent.tagName === name) return !/^[a-z]/.test(name.text);
+  return (
+    parent.propertyName !== name && parent.label !== name && !(ts.isQualifiedName(parent) && parent.right === name)
+  );
+}

@@ -1,0 +1,81 @@
+// `try`, `.catch` and the like: when the fallback runs, and whether it lets the program go on without a key.
+import { ts } from 'ts-morph';
+import { type Condition, or, probably } from '../conditions.js';
+import { forEachValueNode } from '../source/survey.js';
+import { joined } from './flow.js';
+import { branch, type Flow, type Frame } from './frame.js';
+import type { Effect } from './model.js';
+import { unknown } from './values.js';
+
+/** The `catch` is not expected to run, unless the source shows a `throw`. */
+export function attempt({ tryBlock, catchClause, finallyBlock }: ts.TryStatement, frame: Frame): Flow {
+  const { run } = frame;
+  let flow: Flow;
+  if (catchClause) {
+    const caught = { when: false as Condition, outer: frame.caught };
+    const tolerance = toleranceOf(catchClause.block, catchClause.variableDeclaration, tryBlock);
+    const { effects } = frame.activation.unit;
+    const start = effects.length;
+    flow = run.execute(tryBlock.statements, { ...frame, caught, tolerated: tolerance || frame.tolerated });
+    if (tolerance === true && frame.tolerated !== true) tolerateFirst(effects.slice(start), tryBlock);
+    const throws = or(flow.throws, caught.when);
+    const inner = branch(frame, or(throws, probably(false)));
+    if (catchClause.variableDeclaration) run.bind(catchClause.variableDeclaration, unknown(), inner);
+    const recovery = run.execute(catchClause.block.statements, inner);
+    flow = joined({ ...flow, throws: false }, flow.returns === true ? false : throws, recovery);
+  } else flow = run.execute(tryBlock.statements, frame);
+  return finallyBlock ? joined(flow, true, run.execute(finallyBlock.statements, frame)) : flow;
+}
+
+/** A `try` falls back for the first statement that injects. A failure after that would cut the work off halfway. */
+function tolerateFirst(effects: Effect[], { statements }: ts.Block): void {
+  const injecting = effects.filter(({ type }) => type === 'demand' || type === 'call');
+  const first = statements.find(({ end }) => end >= (injecting[0]?.site.end ?? 0));
+  for (const effect of injecting)
+    if (effect.site.end > (first?.end ?? Infinity)) Object.assign(effect, { isTolerated: false });
+}
+
+/** Whether the promise of this call goes to `Promise.allSettled`, or to a `.catch` that goes on without the key. */
+export function isSwallowed(call: ts.Node): boolean {
+  let { parent } = call;
+  if (ts.isArrayLiteralExpression(parent) && ts.isCallExpression(parent.parent))
+    return parent.parent.expression.getText() === 'Promise.allSettled';
+  for (; ts.isPropertyAccessExpression(parent) && ts.isCallExpression(parent.parent); parent = parent.parent.parent) {
+    const [handler] = parent.parent.arguments;
+    if (parent.name.text === 'catch' && handler && (ts.isArrowFunction(handler) || ts.isFunctionExpression(handler)))
+      return toleranceOf(handler.body, handler.parameters[0]) === true;
+    if (parent.name.text !== 'then' && parent.name.text !== 'finally') break;
+  }
+  return false;
+}
+
+/** Whether a handler goes on without the key. One that reports the error does so only for a call that has the `try` to itself. */
+function toleranceOf(handler: ts.Node, error: ts.NamedDeclaration | undefined, tried?: ts.Block): ts.Node | boolean {
+  const names = new Set<string>();
+  const does = { throws: false, leaves: false, fails: false };
+  forEachValueNode(handler, (node) => {
+    if (ts.isIdentifier(node) || ts.isStringLiteralLike(node)) names.add(node.text);
+    else if (ts.isPropertyAccessExpression(node)) names.add(`.${node.name.text}`);
+    does.throws ||= ts.isThrowStatement(node);
+    does.leaves ||= ts.isReturnStatement(node) || ts.isBreakOrContinueStatement(node);
+    does.fails ||=
+      ts.isNumericLiteral(node) && /^5\d\d$/.test(node.text) && /status|code|head/i.test(node.parent.getText());
+  });
+  const has = (...some: string[]): boolean => some.some((name) => names.has(name));
+  const last = ts.isBlock(handler) ? handler.statements.at(-1) : undefined;
+  if (last && ts.isThrowStatement(last) && !does.leaves) return false;
+  if (has('.exit', '.exitCode', 'reject', '.reject')) return false;
+  if (has('MISSING_PROVIDER', 'PortwireError')) return true;
+  if (does.throws) return false;
+  const passesErrorOn = !!error?.name && has(error.name.getText()) && !has('.warn', '.info', '.debug');
+  if (!does.fails && !passesErrorOn && !has('.error', '.fatal')) return true;
+
+  const [only, ...rest] = tried?.statements ?? [];
+  if (!only || rest.length) return false;
+  let node: ts.Node | undefined = ts.isVariableStatement(only)
+    ? only.declarationList.declarations[0]?.initializer
+    : (only as ts.ReturnStatement).expression;
+  while (node && (ts.isBinaryExpression(node) || ts.isAwaitExpression(node)))
+    node = ts.isBinaryExpression(node) ? node.right : node.expression;
+  return node ?? false;
+}

@@ -1,7 +1,7 @@
-// portwire check on a generated project whose every entry imports every file, through barrels.
+// portwire check on a generated project whose every entry imports every file, through barrels, and on the source of two libraries.
 import assert from 'node:assert/strict';
-import { execFileSync } from 'node:child_process';
-import { mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { execFileSync, spawnSync } from 'node:child_process';
+import { appendFileSync, cpSync, mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
 import { inTurns, verdict } from './report.mjs';
@@ -91,7 +91,65 @@ function timed(cwd, script, args, expected) {
   };
 }
 
+/** Prints the process's peak memory, in kilobytes. */
+const PEAK = 'data:text/javascript,process.on("exit",()=>console.error(process.resourceUsage().maxRSS))';
+
+/** The `src/` that a package publishes, with a key that has no provider in a file that most others import. */
+function library(name, file) {
+  const root = mkdtempSync(join(tmpdir(), 'portwire-bench-'));
+  cpSync(join('node_modules', name, 'src'), join(root, 'src'), {
+    recursive: true,
+    filter: (from) => !from.endsWith('.json'),
+  });
+  symlinkSync(resolve('node_modules'), join(root, 'node_modules'));
+  const options = {
+    strict: true,
+    skipLibCheck: true,
+    target: 'es2022',
+    module: 'preserve',
+    types: [],
+    paths: { portwire: [resolve('dist/index.d.ts')] },
+  };
+  writeFileSync(join(root, 'tsconfig.json'), JSON.stringify({ compilerOptions: options, files: ['src/index.ts'] }));
+  appendFileSync(
+    join(root, 'src', file),
+    `\nimport { createInjectionToken, inject } from 'portwire';\nexport const planted = inject(createInjectionToken('Planted'));`,
+  );
+  let peak = 0;
+  const timeOf = (script, args, expected) => () => {
+    const since = performance.now();
+    const { stdout, stderr } = spawnSync(process.execPath, ['--import', PEAK, resolve(script), ...args], {
+      cwd: root,
+      encoding: 'utf8',
+      maxBuffer: 1e8,
+    });
+    const took = performance.now() - since;
+    assert.match(stderr, /^\d+\n$/);
+    if (expected) assert.match(stdout, expected);
+    if (expected) peak = Math.max(peak, Number(stderr) / 1024);
+    return took;
+  };
+  try {
+    const [own, tsc] = Object.values(
+      inTurns(`portwire check on ${name}`, 'ms', 5, {
+        'portwire check': timeOf(
+          'dist/cli/main.js',
+          ['check', 'src/index.ts'],
+          /No provider for Planted[^]*1 error, 0 warnings, 0 notes/,
+        ),
+        'tsc --noEmit': timeOf('node_modules/typescript/bin/tsc', ['--noEmit']),
+      }),
+    );
+    verdict(`${name} against tsc`, own / tsc, { atMost: 1 });
+    verdict(`${name}, peak memory in MB`, peak, { atMost: 1000 });
+  } finally {
+    rmSync(root, { recursive: true });
+  }
+}
+
 export function checker() {
+  library('rxjs', 'internal/util/isFunction.ts');
+  library('effect', 'Function.ts');
   const [small, large] = [generate(1000), generate(10_000)];
   const check = (cwd, entry, expected) => timed(cwd, 'dist/cli/main.js', ['check', entry], expected);
   const sound = /^No faults found in 50 entries: 0 errors, 0 warnings, 0 notes/;

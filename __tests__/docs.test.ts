@@ -96,7 +96,9 @@ test.each(pages)('the links of %s lead somewhere', (page) => {
 test("the README's example, failure and graph are the real ones", async () => {
   const shown = (language) => blocksOf('README.md', language)[0][2];
   expect(shown('ts')).toBe(read('examples/quickstart.ts'));
-  expect(shown('mermaid')).toBe((await portwire(ROOT, ['graph', 'examples/recipes/main.ts'])).stdout);
+  expect(read('docs/graph.svg')).toBe(
+    (await portwire(ROOT, ['graph', 'examples/recipes/main.ts', '--format', 'svg'])).stdout,
+  );
 
   const sources = readdirSync(join(ROOT, 'examples/recipes'), { recursive: true })
     .map((name) => `examples/recipes/${name}`)
@@ -107,4 +109,10 @@ test("the README's example, failure and graph are the real ones", async () => {
   expect(shown('text').replace(/.*\n/, '')).toBe(
     (await portwire(broken, ['check', 'examples/recipes/main.ts'])).stdout,
   );
+});
+
+test('the output of why and env in the manual is the real one', async () => {
+  const shown = blocksOf('docs/inspecting.md', 'text').map((block) => /^\$ npx portwire (.*)\n([^]*)/.exec(block[2]));
+  const real = await Promise.all(shown.map(async ([, command]) => (await portwire(ROOT, command.split(' '))).stdout));
+  expect([shown.length, shown.map(([, , output]) => output)]).toEqual([2, real]);
 });

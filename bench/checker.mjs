@@ -4,7 +4,7 @@ import { execFileSync, spawnSync } from 'node:child_process';
 import { appendFileSync, cpSync, mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
-import { inTurns, verdict } from './report.mjs';
+import { inTurns, run, verdict } from './report.mjs';
 
 const ENTRIES = 50;
 
@@ -147,6 +147,11 @@ function library(name, file) {
   }
 }
 
+/** From a save to the end of the answer, in a watch that has answered before. */
+function watched(cwd, entry, file, word) {
+  return () => Number(run('measure-watch.mjs', cwd, entry, file, word));
+}
+
 export function checker() {
   library('rxjs', 'internal/util/isFunction.ts');
   library('effect', 'Function.ts');
@@ -160,6 +165,12 @@ export function checker() {
       '50 entries, 10,000 files': check(large, 'entries/*.ts', sound),
       'tsc --noEmit, 1,000 files': timed(small, 'node_modules/typescript/bin/tsc', ['--noEmit'], /^$/),
     });
+    const saves = inTurns('portwire check --watch, after a save', 'ms', 1, {
+      '1 entry, a registration': watched(small, 'entries/e0.ts', 'f0/wiring.ts', 'useClass'),
+      '50 entries, a method': watched(small, 'entries/*.ts', 'f9/adapter.ts', 'this.items.get'),
+      '50 entries, a registration': watched(small, 'entries/*.ts', 'f0/wiring.ts', 'useClass'),
+    });
+    for (const [name, took] of Object.entries(saves)) verdict(`${name}, in seconds`, took / 1000, { atMost: 1 });
     const [one, fifty, tenfold, tsc] = Object.values(times);
     verdict('50 entries against 1', fifty / one, { atMost: 10 });
     verdict('50 entries against tsc', fifty / tsc, { atMost: 1 });

@@ -150,3 +150,16 @@ test('the JSON graph has ports, adapters, groups, edges and faults', async () =>
     HOSTILE_NAMES.map((name, i) => [name, i === 3 ? 1 : 0]),
   );
 });
+
+test('a graph gathers the folders that hold several services, without the path that all share', async () => {
+  const names = ['billing/invoices/A', 'billing/taxes/B', 'shipping/C', 'shipping/D', 'mail/E'];
+  const cwd = folder({
+    ...Object.fromEntries(names.map((name) => [`libs/src/${name}.ts`, `export class ${name.at(-1)} {}`])),
+    'main.ts': `import { inject, register } from 'portwire'; ${names.map((name) => `import { ${name.at(-1)} } from './libs/src/${name}';`).join('')}
+      for (const useClass of [A, B, C, D, E]) { register(useClass, { useClass }); inject(useClass); }`,
+  });
+  expect((await portwire(cwd, ['graph', 'main.ts'])).stdout.match(/(?<=subgraph g\d\[").*(?=")/g)).toEqual([
+    'billing',
+    'shipping',
+  ]);
+});

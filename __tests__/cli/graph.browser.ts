@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { useBrowser } from '../browser';
 import { folder, ROOT } from '../support';
+import { hexagon, SETTINGS } from './hexagon';
 import { HOSTILE_NAMES, hostileProject, portwire } from './support';
 
 const open = useBrowser();
@@ -66,6 +67,7 @@ test('a page of 150 services works offline, can be read and searched, and shows 
   const shoot = (name) =>
     process.env.SCREENSHOTS && page.screenshot({ path: join(process.env.SCREENSHOTS, `${name}.png`) });
   await shoot('opened');
+  await page.getByRole('button', { name: 'main.ts' }).click();
   const boxes = await page.$$eval('.service', (all) =>
     all.map((box) =>
       ['rect', '.line0', '.line1'].map((part) => box.querySelector(part).getBoundingClientRect().toJSON()),
@@ -107,6 +109,59 @@ test('a page of 150 services works offline, can be read and searched, and shows 
   await shoot('fitted');
 });
 
+test.each(['light', 'dark'] as const)(
+  'a hexagon opens whole on a laptop, in its layers, and can be read: %s',
+  async (colorScheme) => {
+    const cwd = folder(hexagon);
+    await portwire(cwd, ['graph', 'apps/backend/handlers/all.ts', '--out', 'graph.html']);
+    const { page } = await open('about:blank');
+    await page.setViewportSize({ width: 1440, height: 800 });
+    await page.emulateMedia({ colorScheme });
+    await page.goto(pathToFileURL(join(cwd, 'graph.html')).href);
+    if (process.env.SCREENSHOTS)
+      await page.screenshot({ path: join(process.env.SCREENSHOTS, `hexagon-${colorScheme}.png`) });
+
+    const placed = (selector) =>
+      page.$$eval(selector, (all) =>
+        all.map((one) => ({ text: one.textContent, ...one.getBoundingClientRect().toJSON() })),
+      );
+    const [[canvas], layers, names, lines] = await Promise.all(
+      ['#canvas', '.layer', '.line0', '.line0 tspan'].map(placed),
+    );
+    const isIn = (outer) => (box) =>
+      box.left >= outer.left && box.right <= outer.right && box.top >= outer.top && box.bottom <= outer.bottom;
+    expect(layers.filter(isIn(canvas)).map((layer) => [layer.text, names.filter(isIn(layer)).length])).toEqual([
+      ['Entry', 1],
+      ['Use cases', 8],
+      ['Ports, adapters', 14],
+      ['Settings', 8],
+    ]);
+    expect(names.map(({ text }) => text)).toEqual(expect.arrayContaining(SETTINGS));
+    expect(Math.min(...lines.map(({ height }) => height))).toBeGreaterThanOrEqual(10);
+    expect([await page.locator('.group').count(), await page.locator('.line2').allTextContents()]).toEqual([
+      0,
+      ['needed by 21'],
+    ]);
+    expect(new Set((await placed('nav button')).map(({ height }) => Math.round(height))).size).toBe(1);
+    expect(await page.$eval('body', (body) => getComputedStyle(body).backgroundColor)).toBe(
+      colorScheme === 'dark' ? 'rgb(15, 20, 27)' : 'rgb(255, 255, 255)',
+    );
+  },
+);
+
+test('--out writes SVG that a browser opens, and names stay text in it', async () => {
+  const cwd = hostileProject();
+  await portwire(cwd, ['graph', 'main.ts', '--out', 'graph.svg']);
+  const { page } = await open(pathToFileURL(join(cwd, 'graph.svg')).href);
+  expect(
+    await page.evaluate(() => [
+      document.documentElement.tagName,
+      document.querySelectorAll('parsererror, img, script').length,
+      document.querySelector('#s1 .line0').textContent,
+    ]),
+  ).toEqual(['svg', 0, HOSTILE_NAMES[0]]);
+});
+
 test('names stay text in the page', async () => {
   const { page } = await pageOf(hostileProject());
   for (const [index, name] of HOSTILE_NAMES.entries()) {
@@ -135,8 +190,12 @@ test("Mermaid draws the graphs and the manual's diagrams, and names stay text", 
   expect(shown.filter((name) => !labels.some((label) => label.startsWith(name)))).toEqual([]);
   expect([await page.locator('.node.fault').count(), await page.locator('img, strong').count()]).toEqual([1, 0]);
 
-  for (const file of ['README.md', 'docs/start-and-stop.md']) {
-    await draw(/```mermaid\n([^]*?)```/.exec(readFileSync(join(ROOT, file), 'utf8'))[1]);
+  const example = (await portwire(ROOT, ['graph', 'examples/recipes/main.ts'])).stdout;
+  for (const source of [
+    example,
+    /```mermaid\n([^]*?)```/.exec(readFileSync(join(ROOT, 'docs/start-and-stop.md'), 'utf8'))[1],
+  ]) {
+    await draw(source);
     expect(await page.locator('.node').count()).toBeGreaterThan(5);
   }
 });

@@ -56,6 +56,7 @@ export const idioms = {
   },
 
   keys: {
+    'one for each class': `const cache = new WeakMap(); const keyOf = (type) => { let key = cache.get(type); if (!key) cache.set(type, (key = createInjectionToken(type.name))); return key; }; register(keyOf(Pg), { useValue: 1 }); inject(keyOf(«Pg¦Smtp»));`,
     'a facade that is exported': `export const di = { provide: register, get: inject }; «di.provide(Db, { useClass: Pg });» di.get(Db);`,
     'through arguments': `function all() { for (const step of arguments) step(); } all(db, «mail»); use();`,
     enum: `enum Name { Db, Mail } const keys = { [Name.Db]: Db, [Name.Mail]: Mail }; db(); inject(keys[«Name.Db¦Name.Mail»]);`,
@@ -100,6 +101,7 @@ export const idioms = {
   },
 
   branches: {
+    'a union in a list': `const mode = (process.env.X ?? 'c') as 'a' | 'b' | 'c'; if (['a', «'b',» 'c'].includes(mode)) mail(); inject(Mail);`,
     'a member of an enum': `enum Mode { A = 'a', B = 'b', C = 'c' } switch ((process.env.X ?? 'c') as Mode) { case Mode.A: mail(); break; «case Mode.B:» case Mode.C: mail(); } inject(Mail);`,
     'defaults under the environment': `const env = { X: 'a', ...process.env }; if (env.X === 'a') mail(); «else mail();» inject(Mail);`,
     'in lower case': `if ((process.env.X ?? 'a').toLowerCase() === 'a') mail(); «else mail();» inject(Mail);`,
@@ -149,6 +151,12 @@ export const idioms = {
   },
 
   order: {
+    'a contribution after the injection': `const All = createMultiToken('All'); «¦inject(All);» contribute(All, { useValue: 1 }); inject(All);`,
+    'a decorator after the injection': `db(); «¦inject(Db);» decorate(Db, (it) => it); inject(Db);`,
+    'an async factory with no start': `register(Db, { useAsyncFactory: async () => 1 }); «await start();» inject(Db);`,
+    'an async factory whose start is not awaited': `register(Db, { useAsyncFactory: async () => 1 }); «await» start(); inject(Db);`,
+    'a captive behind a transient': `register(Db, { fromScope: true }); register(Mail, { lifetime: 'transient', useFactory: () => inject(Db) }); register(Pg, { «lifetime: 'scoped',» useFactory: () => inject(Mail) });
+      await runInScope(() => { registerInScope(Db, { useValue: 1 }); inject(Pg); });`,
     'an await that is forgotten one level down': `const connect = async () => { await new Promise((done) => setTimeout(done)); db(); }; const boot = async () => { «await» connect(); }; await boot(); inject(Db);`,
     'a forgotten Promise.all': `const steps = [db, mail].map(async (step) => { await new Promise(setImmediate); step(); }); await «Promise.all»(steps); use();`,
     'a timer in a promise': `«await» new Promise((done) => setTimeout(() => done(db()))); inject(Db);`,

@@ -33,6 +33,7 @@ test('a fault that many entries share is printed once, with those entries', asyn
     [
       'libs/domain/src/use-cases.ts:4:64 error MISSING_PROVIDER',
       '  No provider for Orders.',
+      '    ListOrders -> Orders',
       '  Register it in your composition root, or give the token a default provider.',
       '  In apps/api/src/handlers/list-1.ts, apps/api/src/handlers/list-2.ts',
     ].join('\n'),

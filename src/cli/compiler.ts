@@ -41,7 +41,7 @@ function chooseCompiler(): typeof Compiler {
 }
 
 function command(): string {
-  return process.argv.includes('graph') ? 'graph' : 'check';
+  return process.argv.find((word) => /^(check|why|env|graph)$/.test(word)) ?? 'check';
 }
 
 export const ts = chooseCompiler();

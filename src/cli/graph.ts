@@ -1,27 +1,37 @@
-import { analyse, type Request } from './analyse.js';
+import { analyse, type Request, requireWiring } from './analyse.js';
 import { CannotCheck } from './cannot-check.js';
 import { type Diagram, toDiagram } from './reports/diagram.js';
+import { some } from './reports/findings.js';
 import { toHtml } from './reports/html.js';
 import { toMermaid } from './reports/mermaid.js';
+import { toSvg } from './reports/svg.js';
+import { relative } from './source/files.js';
+import { findEntries } from './source/settings.js';
+import { waiverOf } from './source/waivers.js';
 
 const FORMATS = {
   mermaid: toMermaid,
   json: (diagram: Diagram) => JSON.stringify(diagram, undefined, 2),
   html: toHtml,
+  svg: toSvg,
 };
 
 export function graph(
   request: Request,
   format: keyof typeof FORMATS,
 ): { output: string; sound: boolean; remark?: string } {
-  const all = [...analyse(request)];
+  const entries = findEntries(request.entries);
+  if (entries.length > 1)
+    throw new CannotCheck(`A graph shows one entry. Name one of: ${some(entries.map(relative))}.`);
+  const all = [...analyse(entries, request)];
+  requireWiring(all, request);
   const chosen = all.find(({ profile }) => profile === 'production') ?? all[0];
-  if (!chosen || all.some(({ entry }) => entry !== chosen.entry))
-    throw new CannotCheck('A graph shows one entry, and this pattern matches several.');
-  const diagram = toDiagram(chosen);
+  if (!chosen) throw new CannotCheck('There is nothing to draw.');
+  const findings = chosen.findings.filter(({ code, site }) => !waiverOf(code, site));
+  const diagram = toDiagram({ ...chosen, findings });
   return {
     output: FORMATS[format](diagram),
-    sound: !chosen.findings.some(({ severity }) => severity === 'error'),
+    sound: !findings.some(({ severity }) => severity === 'error'),
     ...(all.length > 1 && {
       remark: `This is the profile "${String(chosen.profile)}". Choose another with --profile.`,
     }),

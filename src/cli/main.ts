@@ -3,16 +3,26 @@ import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { parseArgs } from 'node:util';
 import { CannotCheck } from './cannot-check.js';
+import type { Outcomes } from './check.js';
 
 const HELP = `Finds faults in an application's wiring by reading its source. It runs none of it.
 
-  portwire check <entry>... [--project tsconfig.json] [--profile name] [--format text|json|github] [--strict]
-  portwire graph <entry>    [--project tsconfig.json] [--profile name] [--format mermaid|json|html] [--out file]
+  portwire check [entry...]      [--format text|json|github] [--strict] [--watch]
+  portwire why <key> [entry...]  [--format text|json]
+  portwire env [entry...]        [--format text|json]
+  portwire graph <entry>         [--format mermaid|json|html|svg] [--out file]
 
-  <entry>     a file that starts a program, or a quoted pattern such as "src/handlers/*.ts"
+  check       finds faults
+  why         shows how each entry comes to need a key, and what serves it
+  env         lists the environment variables that each entry can reach
+  graph       draws one entry
+
+  entry       a file that starts a program, or a quoted pattern such as "src/handlers/*.ts" or "!**/*.test.ts".
+              Without one, those of "portwire": { "entries": [...] } in package.json
   --project   the tsconfig whose aliases apply, in place of the nearest one
   --profile   the profile to use, in place of the one that the entry names, or of each
   --strict    fail on warnings and notes too
+  --watch     check again after each save
   --out       write the graph to a file, whose ending sets the format unless --format does
 
 Exit codes: 0 sound, 1 faults found, 2 could not check.`;
@@ -22,10 +32,19 @@ const OPTIONS = {
   profile: { type: 'string' },
   format: { type: 'string' },
   strict: { type: 'boolean' },
+  watch: { type: 'boolean', short: 'w' },
   out: { type: 'string' },
   help: { type: 'boolean', short: 'h' },
   version: { type: 'boolean', short: 'v' },
 } as const;
+
+/** The options that only some commands have. */
+const COMMANDS = new Map([
+  ['check', ['strict', 'watch']],
+  ['why', []],
+  ['env', []],
+  ['graph', ['out']],
+]);
 
 function usage(problem: string): CannotCheck {
   return new CannotCheck(`${problem}\nSee portwire --help.`);
@@ -47,7 +66,13 @@ function wantsColour(): boolean {
   return !NO_COLOR && (FORCE_COLOR ? FORCE_COLOR !== '0' : process.stdout.isTTY && TERM !== 'dumb');
 }
 
-async function run(): Promise<{ output?: string; sound: boolean; remark?: string }> {
+interface Answer {
+  readonly output?: string;
+  readonly sound: boolean;
+  readonly remark?: string;
+}
+
+async function run(): Promise<Answer> {
   const { values, positionals } = parseArgs({ options: OPTIONS, allowPositionals: true });
   const [command, ...entries] = positionals;
   if (values.help) return { output: HELP, sound: true };
@@ -57,12 +82,10 @@ async function run(): Promise<{ output?: string; sound: boolean; remark?: string
     };
     return { output: version, sound: true };
   }
-  if (command !== 'check' && command !== 'graph')
-    throw usage(command ? `There is no command "${command}".` : 'Name a command: check or graph.');
-  if (!entries.length || (command === 'graph' && entries.length > 1))
-    throw usage(`Name ${command === 'graph' ? 'one' : 'an'} entry file.`);
-  const foreign = command === 'check' ? 'out' : 'strict';
-  if (foreign in values) throw usage(`portwire ${command} has no option --${foreign}.`);
+  const own = COMMANDS.get(String(command));
+  if (!own) throw usage(command ? `There is no command "${command}".` : 'Name a command: check, why, env or graph.');
+  const foreign = [...COMMANDS.values()].flat().find((option) => option in values && !own.includes(option));
+  if (foreign) throw usage(`portwire ${String(command)} has no option --${foreign}.`);
 
   const onProgress = (done: number, total: number, entry: string): void => {
     showProgress(`Reading ${done + 1}/${total}: ${entry}`);
@@ -70,14 +93,34 @@ async function run(): Promise<{ output?: string; sound: boolean; remark?: string
   const request = { entries, project: values.project, profile: values.profile, onProgress };
   if (command === 'check') {
     const format = oneOf(values.format, ['text', 'json', 'github']);
-    return (await import('./check.js')).check(request, format, !!values.strict, wantsColour());
+    const [{ check }, { FORMATS }] = await Promise.all([import('./check.js'), import('./reports/findings.js')]);
+    const answer = (known?: Outcomes): Answer => {
+      const report = check(request, !!values.strict, known);
+      return { output: FORMATS[format](report, wantsColour()), sound: report.sound };
+    };
+    if (!values.watch) return answer();
+    (await import('./watch.js')).watch((known) => {
+      showRound(() => answer(known), format === 'text');
+    });
+    return { sound: true };
+  }
+  if (command === 'why') {
+    const [key, ...rest] = entries;
+    if (key === undefined) throw usage('Name a key: portwire why Mailer');
+    const format = oneOf(values.format, ['text', 'json']);
+    return { output: (await import('./why.js')).why(key, { ...request, entries: rest }, format), sound: true };
+  }
+  if (command === 'env') {
+    const format = oneOf(values.format, ['text', 'json']);
+    return { output: (await import('./env.js')).env(request, format), sound: true };
   }
 
   const { out } = values;
-  const format = oneOf(values.format ?? /\.(html|json)$/i.exec(out ?? '')?.[1]?.toLowerCase(), [
+  const format = oneOf(values.format ?? /\.(html|json|svg)$/i.exec(out ?? '')?.[1]?.toLowerCase(), [
     'mermaid',
     'json',
     'html',
+    'svg',
   ]);
   const { output, ...verdict } = (await import('./graph.js')).graph(request, format);
   if (out === undefined) return { output, ...verdict };
@@ -86,18 +129,31 @@ async function run(): Promise<{ output?: string; sound: boolean; remark?: string
   return verdict;
 }
 
-run().then(
-  ({ output, sound, remark }) => {
-    showProgress('');
-    if (output !== undefined) console.log(output);
-    if (remark) console.error(remark);
-    process.exitCode = sound ? 0 : 1;
-  },
-  (error: unknown) => {
-    showProgress('');
-    // An error with a code is about an argument, a file or a missing package. Any other is a bug, and needs its stack.
-    const isExpected = error instanceof CannotCheck || 'code' in Object(error);
-    console.error(isExpected ? `portwire: ${(error as Error).message}` : error);
-    process.exitCode = 2;
-  },
-);
+function show({ output, sound, remark }: Answer): void {
+  showProgress('');
+  if (output !== undefined) console.log(output);
+  if (remark) console.error(remark);
+  process.exitCode = sound ? 0 : 1;
+}
+
+function showFailure(error: unknown): void {
+  showProgress('');
+  // An error with a code is about an argument, a file or a missing package. Any other is a bug, and needs its stack.
+  const isExpected = error instanceof CannotCheck || 'code' in Object(error);
+  console.error(isExpected ? `portwire: ${(error as Error).message}` : error);
+  process.exitCode = 2;
+}
+
+/** One round of a watch. An editor tells by its first and last line which findings belong together. */
+function showRound(answer: () => Answer, clears: boolean): void {
+  if (clears) console.clear();
+  console.error('Checking.');
+  try {
+    show(answer());
+  } catch (error) {
+    showFailure(error);
+  }
+  console.error('Watching for changes.');
+}
+
+run().then(show, showFailure);

@@ -3,7 +3,7 @@ import { styleText } from 'node:util';
 import type { Severity } from '../rules/finding.js';
 import type { Location } from '../source/location.js';
 
-interface Program {
+export interface Program {
   readonly entry: string;
   readonly profile: string | undefined;
 }
@@ -13,6 +13,8 @@ export interface Reported extends Location {
   readonly code: string;
   readonly message: string;
   readonly path: readonly string[];
+  /** The path, with the classes that a plain `new` builds. */
+  readonly trace: readonly string[];
   readonly remedy: string;
   readonly entries: Program[];
 }
@@ -21,6 +23,7 @@ export interface Report {
   readonly sound: boolean;
   readonly checked: Program[];
   readonly findings: readonly Reported[];
+  readonly waived: readonly (Reported & { readonly reason: string })[];
 }
 
 const COLOURS = { error: 'red', warning: 'yellow', note: 'cyan' } as const;
@@ -41,18 +44,47 @@ export function printable(text: string): string {
   );
 }
 
-function details({ message, path, remedy, entries }: Reported): string[] {
-  const programs = entries.map(({ entry, profile }) => (profile === undefined ? entry : `${entry} (${profile})`));
-  return [message, ...(path.length > 1 ? [`  ${path.join(' -> ')}`] : []), remedy, `In ${programs.join(', ')}`].map(
-    printable,
-  );
+export function nameOf({ entry, profile }: Program): string {
+  return profile === undefined ? entry : `${entry} (${profile})`;
 }
 
-function summary({ sound, checked, findings }: Report): string {
+/** The first few, and how many more there are. */
+export function some(names: readonly string[]): string {
+  return names.length > 4 ? `${names.slice(0, 3).join(', ')} and ${names.length - 3} more` : names.join(', ');
+}
+
+/** The findings of each cause. They say the same, at different places. */
+function causesIn(findings: readonly Reported[]): [Reported, ...Reported[]][] {
+  const causes = new Map<string, [Reported, ...Reported[]]>();
+  for (const finding of findings) {
+    const id = [finding.severity, finding.code, finding.message, finding.remedy].join('\n');
+    if (!causes.get(id)?.push(finding)) causes.set(id, [finding]);
+  }
+  return [...causes.values()];
+}
+
+function positionOf({ file, line, column }: Location): string {
+  return `${file}:${line}:${column}`;
+}
+
+function details(first: Reported, others: Reported[] = []): string[] {
+  const { message, trace, remedy } = first;
+  const programs = new Set([first, ...others].flatMap(({ entries }) => entries.map(nameOf)));
+  return [
+    message,
+    ...(trace.length > 1 ? [`  ${trace.join(' -> ')}`] : []),
+    remedy,
+    ...(others.length ? [`At ${others.length + 1} places: here, ${some(others.map(positionOf))}`] : []),
+    `In ${some([...programs])}`,
+  ].map(printable);
+}
+
+function summary({ sound, checked, findings, waived }: Report): string {
   const counted = (count: number, one: string, many = `${one}s`): string => `${count} ${count === 1 ? one : many}`;
   const counts = Object.keys(COLOURS).map((name) =>
-    counted(findings.filter(({ severity }) => severity === name).length, name),
+    counted(causesIn(findings).filter(([{ severity }]) => severity === name).length, name),
   );
+  if (waived.length) counts.push(`${waived.length} waived`);
   const entries = counted(new Set(checked.map(({ entry }) => entry)).size, 'entry', 'entries');
   const doubts = findings.filter(({ severity }) => severity === 'note');
   if (!sound || !doubts.length)
@@ -71,10 +103,10 @@ function summary({ sound, checked, findings }: Report): string {
 function text(report: Report, colour: boolean): string {
   const paint = (style: Parameters<typeof styleText>[0], words: string): string =>
     colour ? styleText(style, words, { validateStream: false }) : words;
-  const blocks = report.findings.map((finding) => {
-    const { file, line, column, severity, code } = finding;
-    const head = `${paint('bold', printable(`${file}:${line}:${column}`))} ${paint(COLOURS[severity], severity)} ${code}`;
-    return [head, ...details(finding)].join('\n  ');
+  const blocks = causesIn(report.findings).map(([first, ...others]) => {
+    const { severity, code } = first;
+    const head = `${paint('bold', printable(positionOf(first)))} ${paint(COLOURS[severity], severity)} ${code}`;
+    return [head, ...details(first, others)].join('\n  ');
   });
   return [
     ...blocks,

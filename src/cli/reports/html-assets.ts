@@ -1,37 +1,27 @@
-// The style and the script of the graph's page. The script writes names through textContent alone.
+// The style and the script of the graph's page. The script writes names as text nodes alone. The colours are in svg.ts.
 
 export const STYLE = `
 * { box-sizing: border-box; }
-body { margin: 0; display: flex; height: 100vh; font: 14px system-ui, sans-serif; color: #1f2937; background: #fff; }
-aside { width: 300px; flex: none; display: flex; flex-direction: column; gap: 10px; padding: 14px; border-right: 1px solid #d1d5db; overflow-wrap: anywhere; }
-h1, h2 { margin: 0; font-size: 15px; }
-h3 { margin: 10px 0 2px; font-size: 12px; color: #6b7280; }
+body { margin: 0; display: flex; height: 100vh; font: 13px system-ui, sans-serif; color: var(--ink); background: var(--paper); }
+aside { width: 250px; flex: none; display: flex; flex-direction: column; gap: 10px; padding: 12px; border-right: 1px solid var(--rule); overflow-wrap: break-word; }
+h1, h2 { margin: 0; font-size: 14px; }
+h3 { margin: 10px 0 2px; font-size: 12px; color: var(--faint); }
 p { margin: 4px 0; }
 input { padding: 6px 8px; font: inherit; }
 #details { flex: none; max-height: 55%; overflow: auto; }
-nav { overflow: auto; border-top: 1px solid #d1d5db; }
-aside button { display: block; width: 100%; padding: 2px 4px; border: 0; background: none; font: inherit; text-align: left; cursor: pointer; }
-aside button:hover { background: #eef2ff; }
-aside .fault { color: #b91c1c; font-weight: 600; }
+nav { overflow: auto; border-top: 1px solid var(--rule); }
+aside button { display: block; width: 100%; padding: 2px 4px; border: 0; background: none; color: inherit; font: inherit; text-align: left; cursor: pointer; white-space: nowrap; overflow: hidden; text-overflow: ellipsis; }
+aside button:hover { background: var(--port); }
+aside .fault { color: var(--red); font-weight: 600; }
 main { flex: 1; min-width: 0; display: flex; flex-direction: column; }
 #canvas { flex: 1; overflow: auto; display: grid; }
-svg { margin: auto; font: 13px ui-monospace, Menlo, Consolas, monospace; }
-footer { display: flex; gap: 8px; align-items: center; padding: 6px 12px; border-top: 1px solid #d1d5db; font-size: 12px; }
+svg { margin: auto; }
+footer { display: flex; gap: 8px; align-items: center; padding: 6px 12px; border-top: 1px solid var(--rule); font-size: 12px; }
 .key { padding: 1px 8px; border: 2px solid var(--stroke); border-radius: 4px; background: var(--fill); }
-.group rect { fill: #f3f4f6; stroke: #d1d5db; }
-.group text { fill: #4b5563; font-weight: 700; }
-.service { --fill: #fff; --stroke: #6b7280; cursor: pointer; }
-.service rect { fill: var(--fill); stroke: var(--stroke); }
-.line0 { font-weight: 700; }
-.line1 { fill: #4b5563; }
-.unused rect { stroke-dasharray: 4; }
-.arrow { --stroke: #9ca3af; fill: none; stroke: var(--stroke); marker-end: url(#head); }
-marker { fill: #6b7280; }
-.deferred { stroke-dasharray: 5 4; }
-.needs { --fill: #dbeafe; --stroke: #1d4ed8; stroke-width: 2; }
-.users { --fill: #dcfce7; --stroke: #15803d; stroke-width: 2; }
-.chosen, .match { --fill: #fef9c3; --stroke: #111827; stroke-width: 2.5; }
-.service.fault, .key.fault { --fill: #fee2e2; --stroke: #dc2626; stroke-width: 2.5; }
+.service { cursor: pointer; }
+body .needs:not(.fault) { --fill: light-dark(#dbeafe, #172f5c); --stroke: light-dark(#1d4ed8, #7cacf8); stroke-width: 2; }
+body .users:not(.fault) { --fill: light-dark(#dcfce7, #133c24); --stroke: light-dark(#15803d, #5fd38a); stroke-width: 2; }
+body :is(.chosen, .match):not(.fault) { --fill: light-dark(#fef9c3, #4d420d); --stroke: var(--ink); stroke-width: 2.5; }
 .dim { opacity: 0.18; }
 .service.dim { opacity: 0.35; }
 `;
@@ -46,7 +36,14 @@ const natural = svg.viewBox.baseVal;
 let scale;
 
 function add(parent, tag, text, className = '') {
-  return parent.appendChild(Object.assign(document.createElement(tag), { textContent: text, className }));
+  return write(parent.appendChild(Object.assign(document.createElement(tag), { className })), text);
+}
+
+// A line may break between the words of a name. A button has one line, and the whole name as its tooltip.
+function write(element, text) {
+  if (element.tagName === 'BUTTON') return Object.assign(element, { textContent: text, title: text });
+  element.replaceChildren(...text.split(/(?<=[a-z])(?=[A-Z])|(?<=[_/])/).flatMap((word) => [word, document.createElement('wbr')]));
+  return element;
 }
 
 function link(parent, { id, name, faults }) {
@@ -61,7 +58,7 @@ function zoom(to) {
 }
 
 function show(id) {
-  if (scale < 0.8) zoom(0.8);
+  if (scale < 0.9) zoom(0.9);
   document.getElementById(id).scrollIntoView({ block: 'center', inline: 'center' });
 }
 
@@ -105,12 +102,12 @@ function filter() {
     [name, group, ...adapters.map(({ implementation }) => implementation)].some((text) => text?.toLowerCase().includes(words)));
   const ids = new Set(found.map(({ id }) => id));
   paint((id) => words && (ids.has(id) ? 'match' : 'dim'), () => words && 'dim');
-  const heading = ({ faults, group }) => (faults.length ? 'Faults' : group);
+  const titles = { entry: 'Entry', 'use case': 'Use cases', port: 'Ports', setting: 'Settings' };
+  const heading = ({ faults, layer }) => (faults.length ? 'Faults' : titles[layer]);
   const nav = $('nav');
   nav.replaceChildren();
-  const faulty = found.filter(({ faults }) => faults.length);
-  for (const title of new Set([...faulty, ...found].map(heading))) {
-    add(nav, 'h3', title ?? '');
+  for (const title of ['Faults', ...Object.values(titles)]) {
+    if (found.some((service) => heading(service) === title)) add(nav, 'h3', title);
     for (const service of found) if (heading(service) === title) link(nav, service);
   }
   if (!found.length) add(nav, 'p', 'Nothing matches.');
@@ -123,8 +120,7 @@ canvas.onclick = ({ target }) => choose(target.closest('.service')?.id);
 $('#in').onclick = () => zoom(scale * 1.25);
 $('#out').onclick = () => zoom(scale / 1.25);
 $('#fit').onclick = () => zoom(fitting());
-// A large graph opens at a size that can be read, on its first fault.
+write($('h1'), $('h1').textContent);
 zoom(fitting());
 filter();
-show((services.find(({ faults }) => faults.length) ?? services[0]).id);
 `;

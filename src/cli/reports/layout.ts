@@ -1,6 +1,9 @@
-// Gives the diagram's boxes, groups and arrows their places.
+// Gives the diagram's boxes, groups and arrows their places. Each layer has columns of its own.
 import { fromApplication, peerFailed } from '../../peer.js';
-import { caption, type Diagram, type Service } from './diagram.js';
+import { components } from '../../features/graph.js';
+import { caption, type Diagram, LAYERS, type Service } from './diagram.js';
+import { printable } from './findings.js';
+import { type Arrow, outlineOf } from './outline.js';
 
 interface Point {
   readonly x: number;
@@ -15,9 +18,18 @@ export interface Box extends Point {
 export interface Layout {
   readonly width: number;
   readonly height: number;
+  readonly layers: readonly (Box & { readonly layer: Service['layer'] })[];
   readonly groups: readonly (Box & { readonly name: string })[];
-  readonly boxes: readonly (Box & { readonly service: Service; readonly lines: readonly [string, string] })[];
-  readonly arrows: readonly { from: string; to: string; deferred: boolean; points: readonly Point[] }[];
+  readonly boxes: readonly (Box & Label)[];
+  readonly arrows: readonly (Arrow & { points: readonly Point[] })[];
+}
+
+/** The lines of text in a box. */
+interface Label {
+  readonly service: Service;
+  readonly name: readonly string[];
+  readonly caption: readonly string[];
+  readonly remark: readonly string[];
 }
 
 /** What is used of dagre, whose own declarations do not resolve under Node's rules. */
@@ -37,71 +49,166 @@ interface Graph {
   edge(from: string, to: string): Pick<Layout['arrows'][number], 'points'>;
 }
 
-const MAX_CHARACTERS = 36;
-/** Of the page's monospaced font. */
+const LINE_LENGTH = 26;
+/** Of the picture's monospaced font. */
 const CHARACTER_WIDTH = 7.9;
+export const LINE_HEIGHT = 15;
+const GAP = 64;
+/** Room for the titles of the layers. */
+const HEAD = 40;
 
-function shorten(text: string): string {
-  return text.length > MAX_CHARACTERS ? `…${text.slice(1 - MAX_CHARACTERS)}` : text;
+/** Breaks a name between its words. Only one of more than three lines is cut, and at its end. */
+function wrap(text: string, length: number): string[] {
+  const lines = [''];
+  const parts = printable(text).split(/(?<=[a-z\d])(?=[A-Z])|(?<=[_/ -])/u);
+  for (const part of parts.flatMap((word) => word.match(new RegExp(`.{1,${length}}`, 'gu')) ?? [])) {
+    const last = String(lines.pop());
+    lines.push(...((last + part).trimEnd().length > length ? [last, part] : [last + part]));
+  }
+  return lines.length > 3 ? [...lines.slice(0, 2), `${String(lines[2]).slice(0, length - 1)}…`] : lines;
 }
 
-export function layOut({ services }: Diagram): Layout {
+/** A service stands right of all in its layer that need it. Those of a cycle share a column. */
+function columnsOf(services: readonly Service[], arrows: readonly Arrow[]): Map<string, number> {
+  const columns = new Map<string, number>();
+  for (const layer of LAYERS) {
+    const first = Math.max(-1, ...columns.values()) + 1;
+    const needs = new Map(
+      services.flatMap((service) => (service.layer === layer ? [[service.id, [] as string[]]] : [])),
+    );
+    for (const { from, to } of arrows) if (needs.has(to)) needs.get(from)?.push(to);
+    for (const cycle of components(needs.keys(), (id) => needs.get(id) ?? []).reverse()) {
+      const column = Math.max(...cycle.map((id) => columns.get(id) ?? first));
+      for (const id of cycle.flatMap((one) => needs.get(one) ?? []))
+        columns.set(id, Math.max(columns.get(id) ?? 0, column + 1));
+      for (const id of cycle) columns.set(id, column);
+    }
+  }
+  return columns;
+}
+
+export function layOut(diagram: Diagram): Layout {
+  const { services } = diagram;
+  const { groups, common, arrows } = outlineOf(diagram);
+  const columns = columnsOf(services, arrows);
+  const spanOf = ({ from, to }: Omit<Arrow, 'deferred'>): number => Number(columns.get(to)) - Number(columns.get(from));
   const dagre = loadDagre();
   const graph = new dagre.graphlib.Graph({ compound: true });
-  graph.setGraph({ rankdir: 'LR', nodesep: 26, edgesep: 10, ranksep: 90, marginx: 24, marginy: 32 });
-  const groups = [...new Set(services.flatMap(({ group }) => group ?? []))];
-  for (const index of groups.keys()) graph.setNode(`g${index}`, {});
+  graph.setGraph({
+    rankdir: 'LR',
+    // The default would move a service out of its column to make its group narrower.
+    ranker: 'tight-tree',
+    nodesep: 12,
+    edgesep: groups.size ? 22 : 4,
+    ranksep: GAP,
+    marginx: GAP / 2,
+    marginy: 24,
+  });
+  const titles = [...new Set(groups.values())];
+  for (const index of titles.keys()) graph.setNode(`g${index}`, {});
 
-  const labelled = services.map((service) => ({
+  const labels = services.map((service): Label => ({
     service,
-    lines: [shorten(service.name), shorten(caption(service))] as const,
+    name: wrap(service.name, LINE_LENGTH),
+    caption: wrap(
+      caption({ ...service, adapters: service.adapters.map((one) => ({ ...one, isDefault: false })) }),
+      LINE_LENGTH + 4,
+    ),
+    remark: common.has(service.id) ? [`needed by ${String(common.get(service.id))}`] : [],
   }));
-  for (const { service, lines } of labelled) {
-    graph.setNode(service.id, {
-      width: Math.max(...lines.map(({ length }) => length)) * CHARACTER_WIDTH + 20,
-      height: 42,
-    });
-    if (service.group !== undefined) graph.setParent(service.id, `g${groups.indexOf(service.group)}`);
+  const widths = new Map<number | undefined, number>();
+  for (const { service, name, caption: below, remark } of labels) {
+    const lengths = [...name.map(({ length }) => length), ...[...below, ...remark].map(({ length }) => length * 0.86)];
+    const column = columns.get(service.id);
+    widths.set(column, Math.max(widths.get(column) ?? 0, Math.max(...lengths) * CHARACTER_WIDTH + 18));
   }
-  const edges = services.flatMap(({ id, dependencies }) =>
-    dependencies.map(({ id: to, deferred }) => ({ from: id, to, deferred })),
-  );
-  for (const { from, to } of edges) graph.setEdge(from, to, {});
+  for (const { service, name, caption: below, remark } of labels) {
+    const height = (name.length + below.length + remark.length) * LINE_HEIGHT + 10;
+    graph.setNode(service.id, { width: widths.get(columns.get(service.id)), height });
+    const title = groups.get(service.id);
+    if (title !== undefined) graph.setParent(service.id, `g${titles.indexOf(title)}`);
+  }
+  // An edge that is as long as its span keeps both ends in their columns. What no arrow leads to hangs on an unseen one.
+  const forward = arrows.filter((arrow) => spanOf(arrow) > 0);
+  const anchors = services
+    .slice(1)
+    .filter(({ id }) => !forward.some(({ to }) => to === id))
+    .map(({ id: to }) => ({ from: String(services.findLast(({ id }) => spanOf({ from: id, to }) === 1)?.id), to }));
+  for (const edge of [...forward, ...anchors]) graph.setEdge(edge.from, edge.to, { minlen: spanOf(edge) });
   dagre.layout(graph);
 
   const boxOf = (id: string): Box => {
     const { x, y, width, height } = graph.node(id);
-    return { x: x - width / 2, y: y - height / 2, width, height };
+    return { x: x - width / 2, y: y - height / 2 + HEAD, width, height };
   };
+  const boxes = labels.map((label) => ({ ...label, ...boxOf(label.service.id) }));
   const { width, height } = graph.graph();
+  const around = (isInside: (service: Service) => boolean): Box =>
+    boundsOf(boxes.filter(({ service }) => isInside(service)));
+  const layers = LAYERS.filter((layer) => services.some((one) => one.layer === layer)).map((layer) => ({
+    layer,
+    ...around((one) => one.layer === layer),
+  }));
+  const borders = layers.map(({ x }, index) => {
+    const before = layers[index - 1];
+    return before ? (before.x + before.width + x) / 2 : 0;
+  });
+  const lanes = [...new Set(columns.values())]
+    .sort((a, b) => a - b)
+    .map((column) => around(({ id }) => columns.get(id) === column));
   return {
     width,
-    height,
-    groups: groups.map((name, index) => ({ name, ...boxOf(`g${index}`) })),
-    boxes: labelled.map((item) => ({ ...item, ...boxOf(item.service.id) })),
-    arrows: edges.map((edge) => ({
-      ...edge,
-      points: route(boxOf(edge.from), boxOf(edge.to), graph.edge(edge.from, edge.to).points),
-    })),
+    height: height + HEAD,
+    layers: layers.map(({ layer }, index) => {
+      const [left = 0, right = width] = borders.slice(index);
+      return { layer, x: left + 3, y: 4, width: right - left - 6, height: height + HEAD - 8 };
+    }),
+    groups: titles.map((name) => {
+      const inner = around(({ id }) => groups.get(id) === name);
+      const room = Math.floor(inner.width / CHARACTER_WIDTH);
+      const title = printable(name);
+      const box = { x: inner.x - 8, y: inner.y - 19, width: inner.width + 16, height: inner.height + 26 };
+      return { ...box, name: title.length > room ? `${title.slice(0, room - 1)}…` : title };
+    }),
+    boxes,
+    arrows: arrows.map((arrow) => {
+      // In each column that it crosses, it takes the room that dagre has kept for it.
+      const first = Number(columns.get(arrow.from)) + 1;
+      const crossings = lanes.slice(first, Math.max(first, Number(columns.get(arrow.to)))).flatMap((lane) => {
+        const distance = ({ x }: Point): number => Math.abs(x - lane.x - lane.width / 2);
+        const y =
+          Number(graph.edge(arrow.from, arrow.to).points.toSorted((a, b) => distance(a) - distance(b))[0]?.y) + HEAD;
+        return [
+          { x: lane.x, y },
+          { x: lane.x + lane.width, y },
+        ];
+      });
+      return { ...arrow, points: route(boxOf(arrow.from), boxOf(arrow.to), crossings) };
+    }),
   };
 }
 
-/** dagre aims at the middles of boxes, across their neighbours. From side to side, an arrow keeps between the columns. */
-function route(from: Box, to: Box, points: readonly Point[]): readonly Point[] {
-  if (to.x <= from.x + from.width) return points;
-  const [start, end] = [
-    { x: from.x + from.width, y: from.y + from.height / 2 },
-    { x: to.x, y: to.y + to.height / 2 },
-  ];
-  // With only the one bend that every arrow has, there is nothing to go around.
-  const between = points.length > 5 ? points.slice(2, -2) : [];
-  return [start, { ...start, x: start.x + 36 }, ...between, { ...end, x: end.x - 36 }, end];
+function boundsOf(boxes: readonly Box[]): Box {
+  const [x, y] = [Math.min(...boxes.map((box) => box.x)), Math.min(...boxes.map((box) => box.y))];
+  return {
+    x,
+    y,
+    width: Math.max(...boxes.map((box) => box.x + box.width)) - x,
+    height: Math.max(...boxes.map((box) => box.y + box.height)) - y,
+  };
+}
+
+/** From the right side of one box to the left of the other. One that goes back, as in a cycle, comes to the right side. */
+function route(from: Box, to: Box, crossings: readonly Point[]): readonly Point[] {
+  const start = { x: from.x + from.width, y: from.y + from.height / 2 };
+  const end = { x: to.x, y: to.y + to.height / 2 };
+  return [start, ...crossings, end.x > start.x ? end : { x: end.x + to.width, y: end.y + 10 }];
 }
 
 function loadDagre(): Dagre {
   try {
     return (fromApplication('@dagrejs/dagre') ?? require('@dagrejs/dagre')) as Dagre;
   } catch (error) {
-    throw peerFailed(error, '@dagrejs/dagre', 'The HTML graph', '--save-dev ');
+    throw peerFailed(error, '@dagrejs/dagre', 'The graph as HTML or SVG', '--save-dev ');
   }
 }

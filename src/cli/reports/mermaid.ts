@@ -1,5 +1,6 @@
 import { caption, type Diagram, type Service } from './diagram.js';
 import { printable } from './findings.js';
+import { outlineOf } from './outline.js';
 
 /** Mermaid reads markup, Markdown and directives in a label, so all but the plainest characters become entities. */
 function label(text: string): string {
@@ -14,9 +15,11 @@ function box(service: Service): string {
   return `${service.id}${service.id === 's0' ? `([${text}])` : `[${text}]`}${style}`;
 }
 
-export function toMermaid({ services }: Diagram): string {
-  const groups = [...new Set(services.map(({ group }) => group))].flatMap((group, index) => {
-    const boxes = services.filter((service) => service.group === group).map(box);
+export function toMermaid(diagram: Diagram): string {
+  const { services } = diagram;
+  const titles = outlineOf(diagram).groups;
+  const groups = [...new Set(services.map(({ id }) => titles.get(id)))].flatMap((group, index) => {
+    const boxes = services.filter(({ id }) => titles.get(id) === group).map(box);
     return group === undefined
       ? boxes
       : [`subgraph g${index}["${label(group)}"]`, ...boxes.map((line) => `  ${line}`), 'end'];

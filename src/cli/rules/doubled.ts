@@ -1,51 +1,79 @@
 // Finds a key that is registered twice on one way through the program.
+import type { ts } from 'ts-morph';
 import { and, isPossible, not, type Subject, subjectsOf } from '../conditions.js';
 import { locationOf, placeOf } from '../source/location.js';
-import type { Registration } from '../wiring/model.js';
+import type { ModelKey, Provider, Registration } from '../wiring/model.js';
 import { type Finding, uncertain } from './finding.js';
 import type { Reach } from './reach.js';
 
 export function doubled(reach: Reach): Finding[] {
   return [...reach.registrations.keys()].flatMap((key) => {
-    const repeats = (reach.repeats.get(key) ?? []).filter(({ how }) => how === 'register').slice(0, 50);
-    const all = [...reach.registrationsOf(key, 'register'), ...repeats].sort((a, b) => a.order - b.order);
-    return all.flatMap((second, index): Finding[] => {
-      const earlier = all
-        .slice(0, index)
-        .filter(({ epoch }) => epoch === second.epoch)
-        .slice(0, 30);
-      const clashes = earlier.map((first) => ({ first, verdict: judge(first, second, reach) }));
-      const { first, verdict } =
-        clashes.find((one) => one.verdict === 'error') ?? clashes.find((one) => one.verdict) ?? {};
-      if (!first) return [];
-      if (second.isTolerated) return second.again ? [] : [uncertain(second, 'in a try')];
-      if (verdict === 'note')
-        return [
-          {
-            ...uncertain(second),
-            message: `${key.name} may be registered twice: here, and at ${placeOf(locationOf(first.site))}.`,
-            remedy: 'Register it once, at start-up.',
-          },
-        ];
-      const where = `${placeOf(locationOf(first.site))}${first.module ? `, in module ${first.module}` : ''}`;
-      const remedy = second.again
-        ? 'This code runs for each request. Register at start-up.'
-        : first.site === second.site
-          ? 'This code runs twice. Call it once.'
-          : 'Remove one of the two.';
+    const [twice, misplaced] = [registeredTwice(key, reach), inRequests(key, reach)];
+    // Where the second request fails for certain, the finding has the code that it fails with.
+    const failing = (site: ts.Node): Finding | undefined =>
+      twice.find((one) => one.site === site && one.severity === 'error');
+    return misplaced.length ? misplaced.map((one) => ({ ...one, code: failing(one.site)?.code ?? one.code })) : twice;
+  });
+}
+
+function registeredTwice(key: ModelKey, reach: Reach): Finding[] {
+  const repeats = (reach.repeats.get(key) ?? []).filter(({ how }) => how === 'register').slice(0, 50);
+  const all = [...reach.registrationsOf(key, 'register'), ...repeats].sort((a, b) => a.order - b.order);
+  return all.flatMap((second, index): Finding[] => {
+    const earlier = all
+      .slice(0, index)
+      .filter(({ epoch }) => epoch === second.epoch)
+      .slice(0, 30);
+    const clashes = earlier.map((first) => ({ first, verdict: judge(first, second, reach) }));
+    const { first, verdict } =
+      clashes.find((one) => one.verdict === 'error') ?? clashes.find((one) => one.verdict) ?? {};
+    if (!first) return [];
+    if (second.isTolerated) return second.again ? [] : [uncertain(second, 'in a try')];
+    if (verdict === 'note')
       return [
         {
-          severity: 'error',
-          code: 'ALREADY_REGISTERED',
-          message: `${key.name} is already registered, at ${where}.`,
-          remedy,
-          site: second.site,
-          path: [key.name],
-          keys: [key],
+          ...uncertain(second),
+          message: `${key.name} may be registered twice: here, and at ${placeOf(locationOf(first.place))}.`,
+          remedy: 'Register it once, at start-up.',
         },
       ];
-    });
+    const where = `${placeOf(locationOf(first.place))}${first.module ? `, in module ${first.module}` : ''}`;
+    const remedy = second.again
+      ? 'This code runs for each request. Register at start-up.'
+      : first.place === second.place
+        ? 'This code runs twice. Call it once.'
+        : 'Remove one of the two.';
+    return [
+      {
+        severity: 'error',
+        code: 'ALREADY_REGISTERED',
+        message: `${key.name} is already registered, at ${where}.`,
+        remedy,
+        site: second.place,
+        path: [key.name],
+        keys: [key],
+      },
+    ];
   });
+}
+
+/** `register` changes the whole container, so one request's value would serve all the others. */
+function inRequests(key: ModelKey, reach: Reach): Finding[] {
+  const all = reach.registrationsOf(key, 'register');
+  const isFromScope = ({ kind }: Provider): boolean => kind === 'fromScope';
+  if (![...(key.defaults ?? []), ...all.flatMap(({ providers }) => providers)].some(isFromScope)) return [];
+  const isRepeated = ({ place }: Registration): boolean => !!reach.repeats.get(key)?.some((one) => one.place === place);
+  return all
+    .filter((one) => !one.module && !one.providers.some(isFromScope) && (one.isOfRequest || isRepeated(one)))
+    .map(({ place }) => ({
+      severity: 'error',
+      code: 'REGISTERED_IN_REQUEST',
+      message: `${key.name} comes from a scope, and register would give this request's value to every other.`,
+      remedy: 'Use registerInScope.',
+      site: place,
+      path: [key.name],
+      keys: [key],
+    }));
 }
 
 function judge(first: Registration, second: Registration, reach: Reach): 'error' | 'note' | undefined {
@@ -58,7 +86,7 @@ function judge(first: Registration, second: Registration, reach: Reach): 'error'
     ...ofFirst.filter((one) => !ofSecond.includes(one)),
     ...ofSecond.filter((one) => !ofFirst.includes(one)),
   ];
-  const isSameCode = first.site === second.site;
+  const isSameCode = first.place === second.place;
   // Nothing says that an export is called, a function that is both called and handed on is read twice, and a guard may have changed.
   if (odd.some(({ caller }) => caller === 'export' || (caller && isSameCode)) || (second.again && odd.length))
     return undefined;

@@ -12,6 +12,8 @@ export interface Finding {
   readonly remedy: string;
   readonly site: ts.Node;
   readonly path: readonly string[];
+  /** The path with the classes that a plain `new` builds, if it may have any. */
+  readonly trace?: readonly string[];
   /** What a graph shows in red. */
   readonly keys: readonly ModelKey[];
 }
@@ -41,7 +43,7 @@ export function asAtRunTime(
 }
 
 /** A note on a registration that may not happen. */
-export function uncertain({ key, site, condition }: Registration, given?: string): Finding {
+export function uncertain({ key, place: site, condition }: Registration, given?: string): Finding {
   const why = given ?? [...subjectsOf(condition)].find((subject) => subject.why)?.why ?? 'under a condition';
   return {
     severity: 'note',

@@ -5,7 +5,9 @@ import type { ModelKey, Unit } from '../wiring/model.js';
 
 export interface Injection {
   readonly key: ModelKey;
-  readonly site: ts.Node;
+  readonly place: ts.Node;
+  /** The classes, built with a plain `new`, that it is inside. */
+  readonly owners: readonly ModelKey[];
   readonly optional: boolean;
   /** It happens before the units have finished. */
   readonly during: boolean;
@@ -19,9 +21,10 @@ export interface Injection {
 export function injectionsOf(units: readonly Unit[], alsoLater = false, waited = true): Injection[] {
   const found: Injection[] = [];
   const ranks = new Map<Unit, number>();
-  const pending: (Omit<Injection, 'key' | 'site'> & { unit: Unit; waited: boolean })[] = units.map((unit) => ({
+  const pending: (Omit<Injection, 'key' | 'place'> & { unit: Unit; waited: boolean })[] = units.map((unit) => ({
     unit,
     waited,
+    owners: [],
     during: true,
     when: true,
     optional: false,
@@ -40,14 +43,16 @@ export function injectionsOf(units: readonly Unit[], alsoLater = false, waited =
         effect.type !== 'later' &&
         !(effect.type === 'demand' && effect.lazy);
       if (!during && !alsoLater) continue;
+      const owner = effect.type === 'call' && way.owners.length < 20 ? effect.owner : undefined;
       const next = {
+        owners: owner && !way.owners.includes(owner) ? [...way.owners, owner] : way.owners,
         during,
         when: during && and(way.when, effect.when),
         optional: way.optional || effect.isTolerated,
         suspended: way.suspended || effect.suspended,
       };
       if (effect.type === 'demand')
-        found.push({ ...next, key: effect.key, site: effect.site, optional: next.optional || effect.optional });
+        found.push({ ...next, key: effect.key, place: effect.place, optional: next.optional || effect.optional });
       // What a service's method injects is listed with that service.
       else if (effect.type === 'call' && !(effect.service && alsoLater))
         pending.push({ ...next, unit: effect.unit, waited: way.waited && effect.awaited });

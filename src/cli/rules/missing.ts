@@ -21,7 +21,7 @@ import { locationOf, placeOf } from '../source/location.js';
 import type { Demand, ModelKey, Registration } from '../wiring/model.js';
 import { asAtRunTime, type Finding, uncertain } from './finding.js';
 import { append, type Reach } from './reach.js';
-import { Caveat, pathOf, type Trail } from './traverse.js';
+import { Caveat, pathOf, traceOf, type Trail } from './traverse.js';
 
 /** Walks over the model in one check. Past that, a conditional registration gets a note. */
 const MAX_WALKS = 300;
@@ -90,7 +90,7 @@ export function missing(reach: Reach): Finding[] {
   }
 
   function report(
-    { key, site }: Demand,
+    { key, place: site }: Demand,
     trail: Trail,
     [elsewhere]: Registration[],
     world: World,
@@ -109,11 +109,14 @@ export function missing(reach: Reach): Finding[] {
     else if (mayBeGuarded) doubt = 'This code may not run then.';
     const branch = elsewhere ? describe(world) : '';
     const message = branch ? fault.message.replace(`${key.name}.`, () => `${key.name} when ${branch}.`) : fault.message;
-    const finding = asAtRunTime({ code: fault.code, path: fault.path, message }, site, [key], doubt);
+    const finding = {
+      ...asAtRunTime({ code: fault.code, path, message }, site, [key], doubt),
+      trace: traceOf(trail, key),
+    };
     if (!elsewhere) return finding;
     return {
       ...finding,
-      remedy: `It is registered only on another branch, at ${placeOf(locationOf(elsewhere.site))}. Register it on this one too.`,
+      remedy: `It is registered only on another branch, at ${placeOf(locationOf(elsewhere.place))}. Register it on this one too.`,
     };
   }
 

@@ -1,4 +1,5 @@
-// Finds an `inject` that runs while its key is not registered, by going through start-up code in its order.
+// Finds an `inject` that runs before its key is registered, complete or started, by going through start-up code in its order.
+import type { ts } from 'ts-morph';
 import { defaultInjected, missingProvider } from '../../container/messages.js';
 import { and, type Condition, isPossible, not, subjectsOf } from '../conditions.js';
 import { locationOf, placeOf } from '../source/location.js';
@@ -6,7 +7,7 @@ import type { Effect, ModelKey, Registration, Unit } from '../wiring/model.js';
 import { asAtRunTime, type Finding } from './finding.js';
 import { type Injection, injectionsOf } from './injections.js';
 import { append, type Reach } from './reach.js';
-import { pathOf, type Trail } from './traverse.js';
+import { ENTRY, pathOf, traceOf, type Trail, within } from './traverse.js';
 
 /** Code whose steps follow one another. What comes after an `await` that nobody waits for is a thread of its own. */
 interface Thread {
@@ -30,7 +31,8 @@ interface Early extends Injection {
 export function injectedTooEarly(reach: Reach): Finding[] {
   const findings: Finding[] = [];
   const registered = new Map<ModelKey, { registration: Registration; thread?: Thread; isSlow?: boolean }[]>();
-  const injected = new Set<ModelKey>();
+  const injected = new Map<ModelKey, Thread>();
+  const starts: { thread?: Thread }[] = [];
   const early = new Map<ModelKey, Early>();
   /** The `reset` that has taken a key's registration away. */
   const forgotten = new Map<ModelKey, Effect>();
@@ -40,6 +42,7 @@ export function injectedTooEarly(reach: Reach): Finding[] {
     const { key, when } = injection;
     if (reach.mayBeRegisteredUnseen(key)) return;
     const path = pathOf(injection.trail, key);
+    const trace = traceOf(injection.trail, key);
     const hasDefault = !!key.defaults?.length;
     // With a default, the fault needs both to run. Without one it needs only the injection.
     const condition = hasDefault && registration ? and(when, registration.condition) : when;
@@ -51,16 +54,17 @@ export function injectedTooEarly(reach: Reach): Finding[] {
     const isTied = registration && !hasDefault && !isPossible(and(registration.condition, not(when)));
     const doubt = race ?? (isSure || isTied ? undefined : 'That depends on a condition.');
     if (!hasDefault)
-      findings.push({ ...asAtRunTime(missingProvider(path, false), injection.site, [key], doubt), remedy });
+      findings.push({ ...asAtRunTime(missingProvider(path, false), injection.place, [key], doubt), remedy, trace });
     else if (registration?.how === 'register') {
-      const fault = defaultInjected(key.name, `the code at ${placeOf(locationOf(injection.site))}`);
-      findings.push({ ...asAtRunTime(fault, registration.site, [key], doubt), path });
+      const fault = defaultInjected(key.name, `the code at ${placeOf(locationOf(injection.place))}`);
+      findings.push({ ...asAtRunTime(fault, registration.place, [key], doubt), path, trace });
     }
   }
 
   function inject(first: Injection[], thread: Thread): void {
     const pending: [Injection, Trail | undefined][] = first.map((injection) => [injection, undefined]);
-    for (const [injection, trail] of pending) {
+    for (const [injection, outer] of pending) {
+      const trail = injection.owners.reduce((before, owner) => within(before, owner, true), outer ?? ENTRY);
       const { key, optional, when, suspended } = injection;
       if (injected.has(key) || !isPossible(when)) continue;
       const before = (registered.get(key) ?? [])
@@ -69,10 +73,10 @@ export function injectedTooEarly(reach: Reach): Finding[] {
       const possible = before.filter((one) => suspended || !isWaiting(one.thread, thread, !!one.isSlow));
       const isServed = !!key.multi || possible.some((one) => suspended || !one.isSlow || !isLoose(one.thread, thread));
       if (!isServed && optional && !key.defaults?.length) continue;
-      if (when === true) injected.add(key);
+      if (when === true) injected.set(key, thread);
       const [late] = before;
       if (!isServed && late) {
-        const remedy = `It is registered after an await, at ${placeOf(locationOf(late.registration.site))}, and nothing waits for that. Await the call.`;
+        const remedy = `It is registered after an await, at ${placeOf(locationOf(late.registration.place))}, and nothing waits for that. Await the call.`;
         report(
           { ...injection, thread, trail },
           late.registration,
@@ -82,6 +86,7 @@ export function injectedTooEarly(reach: Reach): Finding[] {
       } else if (!isServed && (when === true || !early.has(key))) early.set(key, { ...injection, thread, trail });
 
       if (!isServed && reach.registrations.has(key)) continue;
+      if (when === true && !suspended && !optional) requireStarted({ ...injection, thread, trail });
       const next = { key, before: trail, caveats: 0 };
       for (const provider of reach.providersOf(key)) {
         const isOnTrail = pending.length > 5000 || pathOf(trail).length > 200 || followed.get(provider) === when;
@@ -108,9 +113,49 @@ export function injectedTooEarly(reach: Reach): Finding[] {
   }
   const followed = new Map<unknown, Condition>();
 
+  /** `inject` cannot wait for an async factory. */
+  function requireStarted({ key, place, thread, trail }: Early): void {
+    const [provider] = reach.providersOf(key);
+    if (provider?.kind !== 'useAsyncFactory' || provider.lifetime !== 'singleton' || !reach.isSure(provider)) return;
+    if (
+      reach.injectsAsync ||
+      reach.hidesRegistrations ||
+      thread.isOptional ||
+      starts.some((start) => !isWaiting(start.thread, thread, true))
+    )
+      return;
+    findings.push({
+      severity: 'error',
+      code: 'NOT_STARTED',
+      message: `${key.name} has an async factory, and has not been started when this runs.`,
+      remedy: 'Await start() first, or use injectAsync.',
+      site: place,
+      path: pathOf(trail, key),
+      trace: traceOf(trail, key),
+      keys: [key],
+    });
+  }
+
+  /** What has been injected can get no more items, and no decorator. */
+  function requireUnused(key: ModelKey, site: ts.Node, thread: Thread): void {
+    const isKept = !!key.multi || reach.providersOf(key).every(({ lifetime }) => lifetime === 'singleton');
+    if (injected.get(key) !== thread || !isKept) return;
+    const message = `${key.name} has been injected by the time that this changes it.`;
+    findings.push({
+      severity: 'error',
+      code: 'ALREADY_INJECTED',
+      message,
+      remedy: 'Do this before anything injects it.',
+      site,
+      path: [key.name],
+      keys: [key],
+    });
+  }
+
   function register(registration: Registration, thread: Thread): void {
-    const { key, how, condition, site } = registration;
+    const { key, how, condition, place: site } = registration;
     if (how === 'supply' || registration.again) return;
+    if (how === 'contribute' && condition === true) requireUnused(key, site, thread);
     append(registered, key, { registration, thread, isSlow: thread.slowPauses > 0 });
     const injection = early.get(key);
     if (!injection || !isPossible(and(injection.when, condition))) return;
@@ -129,6 +174,7 @@ export function injectedTooEarly(reach: Reach): Finding[] {
     for (const unit of units) {
       for (const effect of unit.effects) {
         if (effect.type === 'registration') append(registered, effect.key, { registration: effect });
+        if (effect.type === 'start') starts.push({});
         const next =
           effect.type === 'call' ? effect.unit : effect.type === 'later' && effect.how !== 'present' && effect.unit();
         if (next && !scanned.has(next)) units.add(next);
@@ -170,10 +216,15 @@ export function injectedTooEarly(reach: Reach): Finding[] {
         thread.pauses++;
         thread.slowPauses += Number(!effect.isBrief);
       } else if (effect.type === 'registration') register(effect, thread);
+      else if (effect.type === 'start') starts.push({ thread });
+      else if (effect.type === 'decoration' && when === true) requireUnused(effect.key, effect.site, thread);
       else if (effect.type === 'reset') reset(effect, when === true && !thread.parent);
       else if (effect.type === 'later' && effect.how !== 'present') registerEventually(effect.unit());
       else if (effect.type === 'demand' && !effect.lazy)
-        inject([{ ...effect, during: true, when, optional: optional || effect.optional, suspended: false }], thread);
+        inject(
+          [{ ...effect, owners: [], during: true, when, optional: optional || effect.optional, suspended: false }],
+          thread,
+        );
       else if (effect.type === 'call') {
         const next = effect.awaited ? fork : { pauses: 0, slowPauses: 0, parent: thread, begunAt: { ...thread } };
         if (effect.unit.wires) walk(effect.unit, thread, next, when, optional);
@@ -181,6 +232,7 @@ export function injectedTooEarly(reach: Reach): Finding[] {
           inject(
             injectionsOf([effect.unit], false, next === thread).map((one) => ({
               ...one,
+              owners: effect.owner ? [effect.owner, ...one.owners] : one.owners,
               when: and(when, one.when),
               optional: optional || one.optional,
             })),

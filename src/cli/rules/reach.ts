@@ -11,7 +11,17 @@ import {
   TRUTHY,
   type World,
 } from '../conditions.js';
-import type { Demand, Doubt, Effect, ModelKey, Provider, Registration, Unit, Wiring } from '../wiring/model.js';
+import type {
+  Demand,
+  Doubt,
+  Effect,
+  ModelKey,
+  Provider,
+  Reading,
+  Registration,
+  Unit,
+  Wiring,
+} from '../wiring/model.js';
 import { type Reached, type Territory, type Trail, traverse } from './traverse.js';
 
 /** The platform calls what the entry exports. */
@@ -35,11 +45,14 @@ export class Reach {
   readonly handedOver = new Set<ModelKey>();
   readonly questioned = new Set<ModelKey>();
   readonly faults = new Set<Extract<Effect, { type: 'fault' }>>();
+  readonly sources: Extract<Effect, { type: 'source' }>[] = [];
   doubts: Doubt[] = [];
   hidesRegistrations = false;
   hidesInjections = false;
+  injectsAsync = false;
 
-  /** These three are made anew by each pass. */
+  /** These four are made anew by each pass. */
+  readonly readings = new Map<Reading, Trail>();
   demands = new Map<Demand, Trail>();
   built = new Map<Provider, Trail>();
   verified = new Map<Provider, Trail>();
@@ -145,17 +158,20 @@ export class Reach {
 
   private pass(changes: Partial<Territory>): void {
     this.served.clear();
+    this.readings.clear();
     Object.assign(this, traverse({ ...this.territory, ...changes, onEffect: this.note.bind(this) }));
     this.doubts = this.allDoubts.filter(({ needsLostKey }) => this.hasLostKey || !needsLostKey);
     this.hidesRegistrations = this.wiring.isCutOff || this.doubts.some(({ hides }) => hides === 'registration');
     this.hidesInjections = this.doubts.some(({ hides }) => hides === 'injection');
   }
 
-  private note(effect: Effect): void {
-    if (effect.type === 'pause' || this.seen.has(effect)) return;
+  private note(effect: Effect, trail: Trail): void {
+    if (effect.type === 'reading' && !this.readings.has(effect)) this.readings.set(effect, trail);
+    if (effect.type === 'pause' || effect.type === 'reading' || this.seen.has(effect)) return;
     this.seen.add(effect);
     if (effect.type !== 'question' && !(effect.type === 'handover' && effect.isLost && this.hasLostKey)) this.changes++;
-    if (effect.type === 'start') this.starts = true;
+    if (effect.type === 'start') this[effect.isPartial ? 'injectsAsync' : 'starts'] = true;
+    else if (effect.type === 'source') this.sources.push(effect);
     else if (effect.type === 'fault') this.faults.add(effect);
     else if (effect.type === 'handover' && effect.isLost) this.hasLostKey = true;
     else if (effect.type === 'handover') this.handedOver.add(effect.key);
@@ -168,10 +184,10 @@ export class Reach {
 
   /** A once-guard's second call is read too, for the case that the guard has been reset. That adds nothing. */
   private addRegistration(registration: Registration): void {
-    const { key, condition, site, again } = registration;
+    const { key, condition, place, again } = registration;
     const others = this.registrations.get(key) ?? [];
     if (others.length > 200 && !key.multi) return;
-    const isEcho = !key.multi && others.some((other) => other.site === site);
+    const isEcho = !key.multi && others.some((other) => other.place === place);
     if (isPossible(condition, ANY_WORLD, isEcho ? undefined : NOTHING_PRESUMED))
       append(again && (isEcho || key.multi) ? this.repeats : this.registrations, key, registration);
   }

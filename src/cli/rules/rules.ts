@@ -11,7 +11,7 @@ import { injectionsOf } from './injections.js';
 import { missing } from './missing.js';
 import { injectedTooEarly } from './order.js';
 import { isCertain, type Reach } from './reach.js';
-import { Caveat, pathOf } from './traverse.js';
+import { Caveat, pathOf, traceOf } from './traverse.js';
 import { unshared } from './unshared.js';
 
 export type TestOnly = (file: string) => boolean;
@@ -39,7 +39,7 @@ function knotted(reach: Reach): Finding[] {
   for (const [provider, trail] of trails) {
     const needs = reach.built.has(provider) ? injectionsOf(reach.constructionOf(provider)) : provider.declared;
     const targets = new Map<Provider, { site: ts.Node; sure: boolean }>();
-    for (const { key, site, when, optional } of needs) {
+    for (const { key, place: site, when, optional } of needs) {
       if (!isPossible(when)) continue;
       for (const target of reach.providersOf(key)) {
         const isMaybeAbsent =
@@ -59,25 +59,23 @@ function knotted(reach: Reach): Finding[] {
   for (const doubt of [undefined, 'That depends on a condition.']) {
     const edgesOf = (provider: Provider): Provider[] =>
       [...(edges.get(provider) ?? [])].flatMap(([target, { sure }]) => (sure || doubt ? [target] : []));
+    // What a scope supplies stands in for a provider that is reported itself.
+    const isSupplied = (provider: Provider): boolean =>
+      reach.registrationsOf(provider.key, 'supply').some(({ providers }) => providers.includes(provider));
+    const heldBy = (provider: Provider): Provider[] => edgesOf(provider).filter((target) => !isSupplied(target));
     const faults = [
       ...cycles(trails.keys(), edgesOf).map((way) => ({ way, isCycle: true })),
-      ...captives(trails.keys(), edgesOf, ({ lifetime }) => lifetime).map((way) => ({ way, isCycle: false })),
+      ...captives(trails.keys(), heldBy, ({ lifetime }) => lifetime).map((way) => ({ way, isCycle: false })),
     ];
     for (const { way, isCycle } of faults) {
       const [first, from, to] = [way[0], way.at(-2), way.at(-1)] as [Provider, Provider, Provider];
-      // What a scope supplies stands in for a provider that is reported itself.
-      const isSupplied = reach.registrationsOf(to.key, 'supply').some(({ providers }) => providers.includes(to));
-      if ((doubt && way.some((provider) => reported.has(provider))) || (!isCycle && isSupplied)) continue;
+      if (doubt && way.some((provider) => reported.has(provider))) continue;
       const keys: ModelKey[] = way.map(({ key }) => key);
-      const path = [...pathOf(trails.get(first)?.before), ...keys.map(({ name }) => name)];
-      findings.push(
-        asAtRunTime(
-          isCycle ? circular(path) : captive(path, first.key.name),
-          edges.get(from)?.get(to)?.site ?? to.site,
-          keys,
-          doubt,
-        ),
-      );
+      const before = trails.get(first)?.before;
+      const path = pathOf(before, ...keys);
+      const fault = isCycle ? circular(path) : captive(path, first.key.name);
+      const site = edges.get(from)?.get(to)?.site ?? to.site;
+      findings.push({ ...asAtRunTime(fault, site, keys, doubt), trace: traceOf(before, ...keys) });
     }
     for (const { way } of faults) reported.add(way[0] as Provider);
   }
@@ -112,6 +110,7 @@ function testOnly(reach: Reach, isTestOnly: TestOnly): Finding[] {
         remedy,
         site,
         path: pathOf(reach.built.get(provider)?.before, key),
+        trace: traceOf(reach.built.get(provider)?.before, key),
         keys: [key],
       },
     ];
@@ -127,10 +126,10 @@ function unknowable(reach: Reach): Finding[] {
     site: entry,
   };
   return [
-    ...[...reach.faults].map(({ problem, remedy, site }): Finding => ({
+    ...[...reach.faults].map(({ code, problem, remedy, site }): Finding => ({
       ...note,
       severity: 'error',
-      code: 'INVALID_COMPOSITION',
+      code,
       message: problem,
       remedy,
       site,
@@ -149,7 +148,7 @@ function unknowable(reach: Reach): Finding[] {
 export function usage(reach: Reach): { finding: Finding; isUsed: boolean }[] {
   const demanded = reach.demandedKeys();
   return [...reach.registrations.keys()].flatMap((key) =>
-    reach.registrationsOf(key, 'register', 'contribute').map(({ site }) => ({
+    reach.registrationsOf(key, 'register', 'contribute').map(({ place: site }) => ({
       isUsed:
         demanded.has(key) ||
         reach.hidesInjections ||

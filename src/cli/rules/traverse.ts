@@ -1,16 +1,17 @@
 // One walk over the model: from the entry through its code, and from each injection to the providers of its key.
+import type { ts } from 'ts-morph';
 import { type Condition, deciderFor, type Presumption, type Subject, type World } from '../conditions.js';
 import { step } from '../meter.js';
 import type { Demand, Effect, ModelKey, Provider, Unit } from '../wiring/model.js';
 
-/** What makes a way to some code less than certain. */
+/** What makes a way to some code less than certain. Of several ways, the one with the lowest sum counts. */
 export const Caveat = {
   /** It leads through a default that a registration may have replaced. */
   DOUBTFUL: 1,
-  /** It leads through a method that nobody is known to call. */
-  UNCALLED: 2,
   /** It is under a condition that may be tied to those of the world. */
-  ENTANGLED: 4,
+  ENTANGLED: 2,
+  /** It leads through a method that nobody is known to call. */
+  UNCALLED: 4,
   /** A `try` on it falls back. */
   TOLERATED: 8,
 } as const;
@@ -18,15 +19,38 @@ export const Caveat = {
 /** How something was reached: a list of keys that runs back to the entry. */
 export interface Trail {
   readonly key?: ModelKey | undefined;
+  /** Where that key is injected, or that class built. */
+  readonly place?: ts.Node | undefined;
+  /** The key is a class that is built with a plain `new`, and not injected. */
+  readonly isPlain?: boolean;
   readonly before?: Trail | undefined;
   readonly caveats: number;
 }
 
-export function pathOf(trail: Trail | undefined, last?: ModelKey): string[] {
-  const names = last ? [last.name] : [];
-  for (let link = trail; link?.key; link = link.before) names.push(link.key.name);
-  step(names.length);
-  return names.reverse();
+export const ENTRY: Trail = { caveats: 0 };
+
+/** Goes on into a service or a class, unless the trail is there already. */
+export function within(trail: Trail, key: ModelKey | undefined, isPlain: boolean, place?: ts.Node): Trail {
+  const isThere = !key || (isPlain ? key.name === trail.key?.name : key === trail.key);
+  return isThere ? trail : { key, place, isPlain, before: trail, caveats: trail.caveats };
+}
+
+/** From the entry on. */
+export function linksOf(trail: Trail | undefined): (Trail & { key: ModelKey })[] {
+  const links = [];
+  for (let link = trail; link?.key; link = link.before) links.push({ ...link, key: link.key });
+  step(links.length);
+  return links.reverse();
+}
+
+/** The keys, as an error at run time has them. */
+export function pathOf(trail: Trail | undefined, ...last: ModelKey[]): string[] {
+  return [...linksOf(trail).flatMap(({ key, isPlain }) => (isPlain ? [] : [key])), ...last].map(({ name }) => name);
+}
+
+/** The keys, and the classes between them. */
+export function traceOf(trail: Trail | undefined, ...last: ModelKey[]): string[] {
+  return [...linksOf(trail).map(({ key }) => key), ...last].map(({ name }) => name);
 }
 
 export interface Territory {
@@ -36,7 +60,7 @@ export interface Territory {
   /** The providers that a start looks at without being asked. */
   started(): Provider[];
   constructionOf(provider: Provider): Unit[];
-  onEffect?(effect: Effect): void;
+  onEffect?(effect: Effect, trail: Trail): void;
 }
 
 /** Each with the most certain of the ways to it. */
@@ -89,10 +113,10 @@ export function traverse(territory: Territory, world?: World, presume?: Presumpt
         else if (effect.type === 'call')
           visitUnit(
             effect.unit,
-            effect.service && effect.service !== trail.key ? { ...trail, key: effect.service, before: trail } : trail,
+            within(trail, effect.service ?? effect.owner, !effect.service, effect.site),
             effect.awaited,
           );
-        else if (effect.type !== 'later') territory.onEffect?.(effect);
+        else if (effect.type !== 'later') territory.onEffect?.(effect, trail);
         else if (effect.how !== 'present' || !effect.unit().wires)
           visitUnit(effect.unit(), having(trail, trail.caveats | (effect.how === 'given' ? 0 : Caveat.UNCALLED)));
       }
@@ -108,12 +132,13 @@ export function traverse(territory: Territory, world?: World, presume?: Presumpt
           provider,
           having(way, way.caveats | (isDoubtful ? Caveat.DOUBTFUL : 0)),
           build || provider.starts,
+          demand.place,
         );
     }
   }
 
-  function visitProvider(provider: Provider, before: Trail, build: boolean): void {
-    const trail = { key: provider.key, before, caveats: before.caveats };
+  function visitProvider(provider: Provider, before: Trail, build: boolean, place?: ts.Node): void {
+    const trail = { key: provider.key, place, before, caveats: before.caveats };
     const known = build ? reached.built : reached.verified;
     queues[trail.caveats]?.push(() => {
       if (trail.caveats >= (known.get(provider)?.caveats ?? Infinity) || (!build && reached.built.has(provider))) {
@@ -136,11 +161,10 @@ export function traverse(territory: Territory, world?: World, presume?: Presumpt
     }
   }
 
-  const entry = { caveats: 0 };
-  for (const unit of territory.roots) visitUnit(unit, entry);
+  for (const unit of territory.roots) visitUnit(unit, ENTRY);
   drain();
   for (const provider of territory.started()) {
-    const way = under(provider.when, entry);
+    const way = under(provider.when, ENTRY);
     if (way) visitProvider(provider, way, provider.starts);
   }
   drain();

@@ -27,7 +27,7 @@ export function unshared(reach: Reach): Finding[] {
       true,
     ).map(({ key }) => key),
   );
-  return inRoutes.flatMap(({ key, site }): Finding[] => {
+  return inRoutes.flatMap(({ key, place: site }): Finding[] => {
     const isOfRoot = ofServices.has(key) || reach.registrationsOf(key, 'register', 'contribute').length > 0;
     if (key.isShared || key.kind === 'external' || !isOfRoot) return [];
     return [

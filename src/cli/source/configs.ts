@@ -1,6 +1,7 @@
 // Reads package.json and tsconfig.json, each once.
 import path from 'node:path';
 import { ts } from 'ts-morph';
+import { cachedFromDisk } from './cache.js';
 import { canonical } from './files.js';
 import { describeDiagnostic } from './location.js';
 
@@ -20,15 +21,6 @@ const FATAL = [5083, 5092, 6053, 18000, 5024];
 /** A base in a package, or in a folder such as `.svelte-kit`, is not there in a fresh clone. */
 const NOT_INSTALLED = /^(File|Cannot read file) '([^./].*' not found|.*\/(node_modules|\.[\w-]+)\/[^']*')/;
 
-/** Gives a function that calls `compute` once for each key. */
-export function cached<K, V>(compute: (key: K) => V): (key: K) => V {
-  const values = new Map<K, V>();
-  return (key) => {
-    if (!values.has(key)) values.set(key, compute(key));
-    return values.get(key) as V;
-  };
-}
-
 /** The folder, and those above it. */
 export function ancestorsOf(folder: string): string[] {
   return path.dirname(folder) === folder ? [folder] : [folder, ...ancestorsOf(path.dirname(folder))];
@@ -44,7 +36,7 @@ export function jsonAt(file: string): Manifest | undefined {
   }
 }
 
-export const manifestIn = cached((folder: string) => jsonAt(path.join(folder, 'package.json')));
+export const manifestIn = cachedFromDisk((folder: string) => jsonAt(path.join(folder, 'package.json')));
 
 /** The packages that a manifest lists in these fields, with their versions. */
 export function dependenciesOf(manifest: Manifest | undefined, ...fields: string[]): [string, unknown][] {
@@ -52,7 +44,7 @@ export function dependenciesOf(manifest: Manifest | undefined, ...fields: string
   return all.flatMap((field) => Object.entries(Object(manifest?.[field]) as object));
 }
 
-export const configAt = cached((file: string) => readConfig(file, String));
+export const configAt = cachedFromDisk((file: string) => readConfig(file, String));
 
 /** `real` maps the names that the compiler asks for. */
 export function readConfig(file: string, real: (name: string) => string): Config | undefined {

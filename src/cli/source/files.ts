@@ -1,4 +1,4 @@
-// Finds files by pattern: the entries, and what a package marks as test-only.
+// Finds files by pattern.
 import { existsSync, statSync } from 'node:fs';
 import path from 'node:path';
 import { ts } from 'ts-morph';
@@ -18,17 +18,28 @@ export function relative(file: string): string {
   return path.relative(process.cwd(), file).replaceAll('\\', '/');
 }
 
-export function findEntries(patterns: readonly string[]): string[] {
-  const files = patterns.flatMap((pattern) => {
-    if (existsSync(pattern)) {
-      if (statSync(pattern).isFile() && CODE.test(pattern)) return [pattern];
-      throw new CannotCheck(`The entry ${pattern} is not a TypeScript or JavaScript file.`);
-    }
-    const found = /[*?{]/.test(pattern) ? glob(process.cwd(), [pattern]) : [];
-    if (!found.length) throw new CannotCheck(`No file matches the entry ${pattern}.`);
-    return found;
-  });
-  return [...new Set(files.map(canonical))];
+/** The files that patterns in `folder` name. One that begins with `!` leaves files out. */
+export function findFiles(patterns: readonly string[], folder: string, role: string): string[] {
+  const matches = (pattern: string): string[] => {
+    const file = path.resolve(folder, pattern);
+    return existsSync(file) ? [file] : /[*?{]/.test(pattern) ? glob(folder, [pattern]) : [];
+  };
+  const excluded = patterns
+    .filter((one) => one.startsWith('!'))
+    .flatMap((one) => matches(one.slice(1)))
+    .map(canonical);
+  const files = patterns
+    .filter((one) => !one.startsWith('!'))
+    .flatMap((pattern) => {
+      const found = matches(pattern);
+      if (!found.length) throw new CannotCheck(`No file matches the ${role} ${pattern}.`);
+      if (!found.every((file) => CODE.test(file) && statSync(file).isFile()))
+        throw new CannotCheck(`The ${role} ${pattern} is not a TypeScript or JavaScript file.`);
+      return found;
+    });
+  return [...new Set(files.map(canonical))].filter(
+    (file) => !excluded.some((one) => file === one || file.startsWith(`${one}/`)),
+  );
 }
 
 /** Patterns are those of a tsconfig's `include`, with `{a,b}` and a final `**` besides. */
@@ -45,38 +56,4 @@ export function expandBraces(pattern: string): string[] {
         .split(',')
         .flatMap((choice) => expandBraces(pattern.replace(group, () => choice)))
     : [pattern];
-}
-
-/** Tells whether a file is test-only, by the nearest package.json with `portwire.testOnly` above it or above the entry. */
-export function testOnlyRule(): (file: string, entry: string) => boolean {
-  const byDirectory = new Map<string, Set<string>>();
-  const filesFor = (directory: string): Set<string> => {
-    let files = byDirectory.get(directory);
-    if (!files) {
-      const patterns = testOnlyPatterns(path.join(directory, 'package.json'));
-      const parent = path.dirname(directory);
-      files = patterns
-        ? new Set(glob(directory, patterns).map(canonical))
-        : parent === directory
-          ? new Set()
-          : filesFor(parent);
-      byDirectory.set(directory, files);
-    }
-    return files;
-  };
-  return (file, entry) => [file, entry].some((from) => filesFor(path.dirname(from)).has(file));
-}
-
-function testOnlyPatterns(manifest: string): string[] | undefined {
-  const text = ts.sys.readFile(manifest);
-  if (text === undefined) return undefined;
-  const { config, error } = ts.parseConfigFileTextToJson(manifest, text) as {
-    config?: { portwire?: { testOnly?: unknown } };
-    error?: unknown;
-  };
-  if (error) throw new CannotCheck(`${relative(manifest)} is not valid JSON.`);
-  const patterns = config?.portwire?.testOnly;
-  if (patterns === undefined || (Array.isArray(patterns) && patterns.every((pattern) => typeof pattern === 'string')))
-    return patterns;
-  throw new CannotCheck(`${relative(manifest)}: portwire.testOnly must be a list of patterns.`);
 }

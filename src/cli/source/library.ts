@@ -15,8 +15,8 @@ const LIBRARY: Readonly<Partial<Record<string, string>>> = {
       inject, injectOptional, injectLazy, injectAsync, isRegistered, defineModule, defineCompositionRoot, start, share, hasScope;
     declare const openScope;
     export const Token = createInjectionToken;
-    export const runInScope = async (fn) => (openScope(), fn());
-    export const createScope = () => ({ run: (fn) => (openScope(), fn()), close: async () => {} });
+    export const runInScope = async (fn) => openScope(fn);
+    export const createScope = () => ({ run: (fn) => openScope(fn), close: async () => {} });
     export const bindScope = (fn) => fn;`,
 
   'portwire/testing': `
@@ -48,17 +48,27 @@ const LIBRARY: Readonly<Partial<Record<string, string>>> = {
 
   'portwire/config': `
     import { createInjectionToken, defineModule, register } from 'portwire';
-    declare const createOwnToken, opaque;
-    export const Config = createOwnToken('Config', { useFactory: opaque });
-    export const createConfigToken = (name) => createInjectionToken(name, { useFactory: opaque, deps: [Config] });
-    export const configModule = () => defineModule({ name: 'portwire/config', requires: [Config], register() { register(Config, { useFactory: opaque }); } });`,
+    declare const addSource, createOwnToken, opaque, readSchema, readSetting;
+    const view = (start) => ({
+      ...opaque(),
+      get(path, fallback) { readSetting([...start, path], fallback); return opaque(...start, path, fallback); },
+      scope: (path) => view([...start, path]),
+    });
+    export const Config = createOwnToken('Config', { useFactory: () => view([]) });
+    export const createConfigToken = (name, _, options) => createInjectionToken(name, { useFactory: () => readSchema([options?.path]), deps: [Config] });
+    export const fromEnv = (options) => ({ prefix: options?.env ? undefined : (options?.prefix ?? '') });
+    export const fromFile = () => ({});
+    export const fromObject = fromFile;
+    export const configModule = (options) => defineModule({ name: 'portwire/config', requires: [Config], register() {
+      register(Config, { useFactory() { for (const source of options?.sources ?? [fromEnv()]) addSource(source.prefix); return view([]); } });
+    } });`,
 
   'portwire/logging': `
     import { defineModule, injectLazy } from 'portwire';
     import { Config } from 'portwire/config';
-    declare const opaque;
+    declare const opaque, readSetting;
     export const loggingModule = (options) => defineModule({ name: 'portwire/logging', register() { opaque(options); } });
-    export const injectLogger = () => { injectLazy(Config); return opaque(); };`,
+    export const injectLogger = () => { injectLazy(Config); readSetting(['log.level'], 'info'); return opaque(); };`,
 
   'portwire/events': `
     declare const createOwnToken, opaque;

@@ -7,7 +7,7 @@ export interface Location {
   readonly column: number;
 }
 
-function locationAt(file: ts.SourceFile, position: number): Location {
+export function locationAt(file: ts.SourceFile, position: number): Location {
   const { line, character } = file.getLineAndCharacterOfPosition(position);
   return { file: relative(file.fileName), line: line + 1, column: character + 1 };
 }
@@ -16,7 +16,7 @@ export function locationOf(node: ts.Node): Location {
   return locationAt(node.getSourceFile(), node.getStart());
 }
 
-export function placeOf({ file, line }: Location): string {
+export function placeOf({ file, line }: Pick<Location, 'file' | 'line'>): string {
   return `${file}:${line}`;
 }
 

@@ -1,9 +1,9 @@
 // Tells a monorepo's own packages from installed ones, and finds the source behind a built file.
 import path from 'node:path';
 import { ts } from 'ts-morph';
+import { cachedFromDisk } from './cache.js';
 import {
   ancestorsOf,
-  cached,
   type Config,
   configAt,
   dependenciesOf,
@@ -71,13 +71,13 @@ export function lockedManifest(name: string, from: string): Manifest | undefined
     .find(Boolean);
 }
 
-const lockIn = cached(
+const lockIn = cachedFromDisk(
   (folder: string) =>
     Object(jsonAt(path.join(folder, 'package-lock.json'))?.packages) as Partial<Record<string, Manifest>>,
 );
 
 /** The names of all packages that an installed one can load. */
-export const reachOf = cached((start: string): Set<string> => {
+export const reachOf = cachedFromDisk((start: string): Set<string> => {
   const own = dependenciesOf(manifestIn(start), 'devDependencies').map(([name]) => name);
   // A library may count on the application for portwire, and list it only for its own tests.
   const names = new Set<string>(own.filter((name) => name === 'portwire'));
@@ -92,7 +92,7 @@ export const reachOf = cached((start: string): Set<string> => {
 });
 
 /** The packages that one folder's files name as its parts. */
-const membersOf = cached((root: string): Map<string, string> => {
+const membersOf = cachedFromDisk((root: string): Map<string, string> => {
   const patterns = workspacePatterns(root).flatMap(expandBraces);
   const includes = patterns.filter((one) => !one.startsWith('!')).map((one) => `${one}/package.json`);
   const excludes = patterns.filter((one) => one.startsWith('!')).map((one) => one.slice(1).replace(/\/\*\*$/, ''));
@@ -159,7 +159,7 @@ export function isBuilt(file: string, folder: string): boolean {
   return isUsual || layoutsIn(folder).some(({ output }) => file.startsWith(output) && output !== `${folder}/`);
 }
 
-const layoutsIn = cached((folder: string): { output: string; roots: readonly string[] }[] =>
+const layoutsIn = cachedFromDisk((folder: string): { output: string; roots: readonly string[] }[] =>
   BUILD_CONFIGS.flatMap((name) => {
     const { options: { outDir, declarationDir, rootDir } = {}, folders = [] } = configAt(path.join(folder, name)) ?? {};
     const roots = rootDir ? [rootDir] : [...folders.filter((one) => one !== folder), `${folder}/src`];

@@ -2,7 +2,7 @@
 import path from 'node:path';
 import { ts } from 'ts-morph';
 import { CannotCheck } from '../cannot-check.js';
-import { cached } from './configs.js';
+import { cached } from './cache.js';
 import { canonical, glob, relative } from './files.js';
 import { isLibrary, LANGUAGE_FILE, libraryFile, libraryText } from './library.js';
 import { describeDiagnostic, locationOf, placeOf } from './location.js';
@@ -28,7 +28,9 @@ const OPTIONS: ts.CompilerOptions = {
   moduleDetection: ts.ModuleDetectionKind.Force,
 };
 
-const parsed = cached(parse);
+/** A watch takes a file out of this when it changes. */
+export const parsedFiles = new Map<string, ts.SourceFile | undefined>();
+export const parsed = cached(parse, parsedFiles);
 
 export class Project {
   /** All but the checker's own. */
@@ -133,7 +135,7 @@ export class Project {
   });
 
   /** The texts and numbers that the expression's type allows. This is the only type that is ever computed. */
-  readonly valuesOf = cached((node: ts.Expression): (string | number)[] => {
+  readonly valuesOf = cached((node: ts.Node): (string | number)[] => {
     const type = this.checker.getTypeAtLocation(node);
     return (type.isUnion() ? type.types : []).flatMap((one) =>
       one.isStringLiteral() || one.isNumberLiteral() ? [one.value] : [],

@@ -1,7 +1,7 @@
 // Which code can touch a token or portwire at all, by the names that it mentions. The rest is plain.
 import { ts } from 'ts-morph';
 import { components } from '../../features/graph.js';
-import { cached } from './configs.js';
+import { cached } from './cache.js';
 import { isLanguage, isLibrary } from './library.js';
 import type { Project } from './project.js';
 import { forEachValueNode, headOf, isLoad, isWrapper, surveyOf } from './survey.js';
@@ -9,7 +9,7 @@ import { forEachValueNode, headOf, isLoad, isWrapper, surveyOf } from './survey.
 interface Mentions {
   /** What it names that is declared outside it. */
   readonly declarations: ts.Node[];
-  /** It loads a file, or names a whole one, that leads to portwire. */
+  /** It loads a file, or names a whole one, that leads to portwire. Or it names the environment, and that is followed. */
   readonly loadsWiring: boolean;
 }
 
@@ -21,7 +21,10 @@ export class Relevance {
   /** A top-level variable that a function writes to may come to hold anything. */
   private readonly touching = new Map<ts.Node, boolean>();
 
-  constructor(private readonly project: Project) {
+  constructor(
+    private readonly project: Project,
+    readonly followsVariables: boolean,
+  ) {
     for (const file of project.files) for (const target of surveyOf(file).written) this.noteWrite(target);
   }
 
@@ -30,11 +33,13 @@ export class Relevance {
     const file = root.getSourceFile();
     let loadsWiring = false;
     forEachValueNode(root, (node) => {
-      if (isLoad(node))
-        loadsWiring ||= this.project.loadedBy(node)?.some((one) => this.project.leadsToPortwire(one)) ?? true;
+      if (isLoad(node)) loadsWiring ||= this.project.loadedBy(node)?.some((one) => this.leadsOn(one)) ?? true;
+      if (this.followsVariables && ts.isMetaProperty(node)) loadsWiring = true;
       if (!ts.isIdentifier(node) || !isReference(node)) return;
       const referent = this.project.referent(node);
-      if ('file' in referent) loadsWiring ||= this.project.leadsToPortwire(referent.file);
+      if ('file' in referent) loadsWiring ||= this.leadsOn(referent.file);
+      if (this.followsVariables && 'external' in referent)
+        loadsWiring ||= /^(node:)?(process|Bun|global(This)?)\b/.test(referent.external);
       if (!('declaration' in referent)) return;
       const { declaration } = referent;
       const isInside =
@@ -43,6 +48,11 @@ export class Relevance {
     });
     return { declarations: [...declarations], loadsWiring };
   });
+
+  /** Whether a file that is loaded or named as a whole has to be looked at. */
+  leadsOn(file: ts.SourceFile): boolean {
+    return this.followsVariables || this.project.leadsToPortwire(file);
+  }
 
   usesPortwire(node: ts.Node): boolean {
     return this.mentionsOf(node).declarations.some((one) => isLibrary(one.getSourceFile().fileName));

@@ -3,7 +3,8 @@ import { isBuiltin } from 'node:module';
 import path from 'node:path';
 import { ts } from 'ts-morph';
 import { CannotCheck } from '../cannot-check.js';
-import { ancestorsOf, cached, configAt, dependenciesOf, manifestIn } from './configs.js';
+import { cached } from './cache.js';
+import { ancestorsOf, configAt, dependenciesOf, manifestIn } from './configs.js';
 import { canonical, CODE, DECLARATIONS, glob, relative } from './files.js';
 import {
   configWithWorkspacesAt,

@@ -1,6 +1,6 @@
 // What one walk over a file's syntax finds, before any name is resolved.
 import { ts } from 'ts-morph';
-import { cached } from './configs.js';
+import { cached } from './cache.js';
 
 export interface Survey {
   /** The names that it uses outside types. */
@@ -82,7 +82,7 @@ export const surveyOf = cached((file: ts.SourceFile): Survey => {
   const isCommonJs =
     exportsAsWhole || (!hasEsExports && (names.has('exports') || /\bmodule\.exports\b/.test(file.text)));
   return { names, loads, written, isCommonJs };
-});
+}, new WeakMap());
 
 /** The patterns of the files that a computed import may mean, if it begins with a folder. Each `*` is a computed part. */
 export function patternsOf(load: ts.CallExpression): string[] {

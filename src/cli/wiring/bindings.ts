@@ -2,8 +2,9 @@
 import { ts } from 'ts-morph';
 import { type Condition, is } from '../conditions.js';
 import { isWrapper } from '../source/survey.js';
+import { isEnvironment, noteFallback } from './environment.js';
 import { noteType } from './expressions.js';
-import { branch, declare, type Frame } from './frame.js';
+import { at, branch, declare, type Frame } from './frame.js';
 import { itemsOf } from './lists.js';
 import { assignMember, copyProperties, propertyName } from './members.js';
 import {
@@ -74,7 +75,7 @@ function bindProperties(
         frame,
       );
       names.push(name);
-      bind(element, frame.run.member(value, name, frame), frame);
+      bind(element, frame.run.member(value, name, isEnvironment(value) ? at(frame, element) : frame), frame);
     }
   }
 }
@@ -96,5 +97,5 @@ function withDefault(value: Value, initializer: ts.Expression | undefined, frame
   if (when === false) return value;
   const given = optionsOf(value).filter((option) => !isNothing(option.value));
   const fallback = frame.run.evaluate(initializer, given.length ? branch(frame, when) : frame);
-  return given.length ? choose(when, fallback, union(given)) : fallback;
+  return given.length ? noteFallback(choose(when, fallback, union(given)), frame) : fallback;
 }

@@ -16,7 +16,7 @@ export class Budget {
   readonly significant = new Set<ts.Node>();
   /** Code that has used a class as a key, and so may be given one. */
   readonly withClassKeys = new Set<ts.Node>();
-  /** How often each function is being run at this moment. */
+  /** How often each function is being run at this moment. It has all that have been run. */
   readonly active = new Map<ts.Node, number>();
   hasSummarized = false;
   depth = 0;

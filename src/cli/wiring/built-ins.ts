@@ -4,6 +4,7 @@ import { maybe } from '../conditions.js';
 import { HARMLESS } from '../source/resolution.js';
 import { callerArguments } from './calls.js';
 import { touches } from './contents.js';
+import { isEnvironment, handOverEnvironment } from './environment.js';
 import { branch, emit, type Frame, mayChange, record, since } from './frame.js';
 import { append, isExact, itemsOf } from './lists.js';
 import { loadFile } from './loads.js';
@@ -50,6 +51,7 @@ export const BUILT_INS: Record<string, Operation> = {
 
   keys: ([source = UNDEFINED], frame) =>
     mapOptions(settle(source, frame), (owner) => {
+      if (isEnvironment(owner)) handOverEnvironment(frame);
       if (owner.kind === 'array')
         return isExact(owner) ? list(owner.items.map((_, index) => literal(index))) : unknown();
       if (!('properties' in owner) && owner.kind !== 'namespace')

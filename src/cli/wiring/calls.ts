@@ -6,6 +6,7 @@ import { isPast, Stage } from '../meter.js';
 import { isLanguage } from '../source/library.js';
 import { bindParameters, construct } from './classes.js';
 import { carriesKey, touches } from './contents.js';
+import { noteRequired, noteFallback, isEnvironment, handOverEnvironment } from './environment.js';
 import { abort, branch, doubt, emitCall, type Frame, idOf, isOverworked, nested, record } from './frame.js';
 import { isExact } from './lists.js';
 import { createUnit } from './model.js';
@@ -82,6 +83,9 @@ function callOpaque(callee: Opaque, args: readonly Value[], frame: Frame): Value
   const { run, site } = frame;
   const { name, unread } = callee;
   if (name === 'Promise') return run.operate('execute', args, frame, false);
+  // Fastify runs each plugin once, in their order.
+  if (name === 'register' && unread && args[0]?.kind === 'function')
+    return run.call(args[0], [unknown({ unread }), args[1] ?? unknown(), unknown({ unread })], frame, true);
   // The timer of a `new Promise` is part of what its caller waits for.
   if (run.state.executors && /^set(Timeout|Immediate)$/.test(name))
     return run.operate('then', [unknown(), args[0] ?? UNDEFINED], frame, false);
@@ -100,8 +104,15 @@ function callOpaque(callee: Opaque, args: readonly Value[], frame: Frame): Value
   if (name.endsWith('.createRequire')) return unknown({ name: 'require()', unread });
   // A last `process.exit(0)` is no branch that ends early.
   const isLast = !Number(textOf(args[0]) ?? 0) && !ts.isStatement(ts.findAncestor(site, isBranching) ?? site);
-  if (name === 'process.exit' && !isLast) abort(frame, true);
-  if (ASSERTS.test(name)) abort(branch(frame, not(truthOf(args[0] ?? UNDEFINED))));
+  const ending =
+    name === 'process.exit' && !isLast
+      ? frame
+      : ASSERTS.test(name) && branch(frame, not(truthOf(args[0] ?? UNDEFINED)));
+  if (ending) {
+    abort(ending, ending === frame);
+    noteRequired(ending);
+  }
+  if (!LOGS.test(name) && args.some(isEnvironment)) handOverEnvironment(frame);
 
   const source = args
     .flatMap((argument) => optionsOf(argument).map(({ value }) => value))
@@ -142,7 +153,8 @@ function follow(callee: Closure | Class, args: readonly Value[], outer: Frame, a
   const isPlain = !touches([callee, ...args], outer);
   if (isPlain && outer.plainDepth >= (outer.mode !== 'eager' && isPast(Stage.DETAIL) ? 1 : MAX_PLAIN_DEPTH))
     return unknown({ holds: args });
-  const frame = { ...outer, plainDepth: isPlain ? outer.plainDepth + 1 : 0 };
+  const callers = { site: outer.site, args, outer: outer.callers };
+  const frame = { ...outer, callers, plainDepth: isPlain ? outer.plainDepth + 1 : 0 };
   if (frame.mode !== 'probe') state.called.add(callee);
 
   // A recursion is followed for as long as the source decides its way.
@@ -235,6 +247,7 @@ function enter(
   if (outcome.unit.wires || state.creations > creations || makesClassOfName) significant.add(node);
   if (state.classKeyUses > classKeyUses) withClassKeys.add(node);
   emitCall(frame, outcome.unit, awaited);
+  if (outcome.unit.alwaysThrows) noteRequired(frame);
   return outcome;
 }
 
@@ -249,8 +262,9 @@ function runBody({ node, environment, self, home }: Closure, args: readonly Valu
   // A generator does nothing until it is asked for a value.
   activation.suspended = !!node.asteriskToken;
   const { returns, throws } = run.execute(node.body.statements, frame);
+  activation.unit.alwaysThrows = throws === true;
   if (node.asteriskToken) return { kind: 'array', items: activation.results, born: frame.path };
   const fallsOff = !ts.isReturnStatement(node.body.statements.at(-1) ?? node) && throws !== true && not(returns);
-  const value = union([...activation.results, { value: UNDEFINED, when: fallsOff }]);
+  const value = noteFallback(union([...activation.results, { value: UNDEFINED, when: fallsOff }]), frame);
   return isAsync ? promised(value, frame) : value;
 }

@@ -65,6 +65,7 @@ export function construct(type: Class, args: readonly Value[], frame: Frame): Va
 function initialize(type: Class, instance: Struct, args: readonly Value[], outer: Frame): void {
   const { run } = outer;
   const constructor = type.node.members.filter(ts.isConstructorDeclaration).find(({ body }) => body);
+  run.state.budget.active.set(type.node, run.state.budget.active.get(type.node) ?? 0);
   const activation = { ...outer.activation, results: [] };
   const frame = nested({ ...outer, activation, environment: type.environment, self: instance, home: type });
 

@@ -140,6 +140,7 @@ function chooseProfile(names: string[], argument: Value, frame: Frame): string |
   if (given !== undefined && !names.includes(given))
     emit(frame, {
       type: 'fault',
+      code: 'INVALID_COMPOSITION',
       problem: `There is no profile "${given}".`,
       remedy: `Choose one of: ${names.join(', ')}.`,
     });

@@ -36,10 +36,15 @@ export function carriesKey(value: Value, orClass = true, depth = 4, looks = { le
 }
 
 /** Whether using the values may come to a key or to portwire. What is too large to tell may. */
-export function touches(roots: readonly Value[], { run: { relevance, project, state } }: Frame): boolean {
+export function touches(roots: readonly Value[], { run: { relevance, state } }: Frame): boolean {
   const isFound = (value: Value): boolean => {
-    if (value.kind === 'function' || value.kind === 'class') return relevance.touches(value.node);
-    if (value.kind === 'namespace') return project.leadsToPortwire(value.file);
+    if (value.kind === 'function' || value.kind === 'class') {
+      if (relevance.touches(value.node)) return true;
+      state.plain.add(value.node);
+      return false;
+    }
+    if (value.kind === 'namespace') return relevance.leadsOn(value.file);
+    if (value.kind === 'external') return relevance.followsVariables && /(^process|\.env)$/.test(value.name);
     if (value.kind === 'operation') return !value.bound.length || value.name.startsWith('root.');
     return value.kind === 'token' || value.kind === 'service' || ('role' in value && !!value.role);
   };

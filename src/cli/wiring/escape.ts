@@ -98,8 +98,11 @@ export function callAsStranger(callee: Closure | Class, frame: Frame, calls: 'on
 }
 
 export function takesRequest(callee: Value): boolean {
-  const first = callee.kind === 'function' ? callee.node.parameters[0]?.name : undefined;
-  return !!first && ts.isIdentifier(first) && /^_?(event|req|request)$/.test(first.text);
+  const names =
+    callee.kind === 'function'
+      ? callee.node.parameters.map(({ name }) => (ts.isIdentifier(name) ? name.text : ''))
+      : [];
+  return /^_?(event|req|request)(,|$)|^(c|ctx),next$/.test(names.join());
 }
 
 function isPrivateMethod(value: Value): boolean {

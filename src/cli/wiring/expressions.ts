@@ -1,16 +1,18 @@
 import { ts } from 'ts-morph';
 import { type Condition, not, TRUTHY } from '../conditions.js';
 import { step } from '../meter.js';
+import { isLibrary } from '../source/library.js';
 import { HARMLESS } from '../source/resolution.js';
 import { headOf, isAssignment, isLoad, isWrapper } from '../source/survey.js';
 import { callerArguments } from './calls.js';
 import { defineClass } from './classes.js';
+import { noteFallback, isEnvironment } from './environment.js';
 import { at, branch, declare, doubt, type Frame, nested } from './frame.js';
 import { isSwallowed } from './guards.js';
 import { itemsOf, spread } from './lists.js';
 import { load } from './loads.js';
 import { assignMember, closure, copyProperties, inherited, propertyName, withThis } from './members.js';
-import { binary, combine, unary } from './operators.js';
+import { binary, combine, noteChoices, unary } from './operators.js';
 import { pause } from './promises.js';
 import { settle } from './providers.js';
 import {
@@ -74,9 +76,14 @@ function proceed(node: ts.Node, left: Value, frame: Frame): Value {
   if (ts.isBinaryExpression(node)) return binary(node, left, frame);
   if (ts.isPropertyAccessExpression(node) || ts.isElementAccessExpression(node)) {
     const name = ts.isPropertyAccessExpression(node) ? node.name.text : evaluate(node.argumentExpression, frame);
-    return node.expression.kind === Kind.SuperKeyword ? inherited(name, frame) : frame.run.member(left, name, frame);
+    return node.expression.kind === Kind.SuperKeyword
+      ? inherited(name, frame)
+      : frame.run.member(left, name, isEnvironment(left) ? at(frame, node) : frame);
   }
-  if (ts.isAssertionExpression(node)) noteType(left, node.type);
+  if (ts.isAssertionExpression(node)) {
+    noteType(left, node.type);
+    noteChoices(left, node, frame);
+  }
   return left;
 }
 
@@ -121,7 +128,7 @@ function begin(node: ts.Node, frame: Frame): Value {
     const holds = test(node.condition, frame);
     const side = (part: ts.Node, when: Condition): Value =>
       when === false ? UNDEFINED : evaluate(part, branch(frame, when));
-    return choose(holds, side(node.whenTrue, holds), side(node.whenFalse, not(holds)));
+    return noteFallback(choose(holds, side(node.whenTrue, holds), side(node.whenFalse, not(holds))), frame);
   }
   if (ts.isTemplateExpression(node)) {
     const parts = node.templateSpans.flatMap((span) => [evaluate(span.expression, frame), literal(span.literal.text)]);
@@ -166,6 +173,7 @@ function other(node: ts.Node, frame: Frame): Value {
 function call(node: ts.CallExpression | ts.NewExpression, callee: Value, outer: Frame): Value {
   const frame = at(outer, node);
   const args = callerArguments(spread(node.arguments ?? [], frame), frame);
+  if (args[0] && node.arguments?.[0]) noteChoices(args[0], node.arguments[0], frame);
   if (node.expression.kind === Kind.SuperKeyword) {
     frame.activation.initialize?.(args, frame);
     return UNDEFINED;
@@ -182,7 +190,21 @@ function call(node: ts.CallExpression | ts.NewExpression, callee: Value, outer: 
   const { effects } = frame.activation.unit;
   const before = effects.length;
   const result = frame.run.call(callee, args, frame, isAwaited(node));
-  // A failure in an async function is one of its promise. A handler around all the wiring is no fallback for one key.
+  if (ts.isNewExpression(node) && result.kind === 'object')
+    result.isPlain = !isLibrary(result.node.getSourceFile().fileName);
+  const instance = ts.isNewExpression(node) ? result : callee.kind === 'function' ? callee.self : undefined;
+  const last = effects.length > before ? effects.at(-1) : undefined;
+  if (
+    last?.type === 'call' &&
+    instance?.kind === 'object' &&
+    instance.isPlain &&
+    instance.type?.name !== '(anonymous)' &&
+    instance.type
+  )
+    last.owner = instance.type;
+  // A handler that reports an error, or that of a promise, is no fallback for one key if it is around all the wiring.
+  if (frame.tolerated === node && last?.type === 'call' && last.unit.wires) Object.assign(last, { isTolerated: false });
+  // A failure in an async function is one of its promise.
   for (const effect of result.kind === 'promise' ? effects.slice(before) : []) {
     if (effect.type !== 'call') continue;
     if (!effect.unit.wires && isSwallowed(node)) Object.assign(effect, { isTolerated: true });

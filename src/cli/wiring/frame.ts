@@ -17,13 +17,14 @@ import { isLibrary } from '../source/library.js';
 import type { Project, Referent } from '../source/project.js';
 import type { Relevance } from '../source/relevance.js';
 import type { Budget } from './budget.js';
-import { createUnit, type Doubt, type Effect, type Placed, type Provider, type Unit } from './model.js';
+import { createUnit, type Doubt, type Effect, type Placed, type Provider, type Reading, type Unit } from './model.js';
 import {
   ALWAYS,
   type Class,
   type Environment,
   type Key,
   type Option,
+  optionsOf,
   type Path,
   type Struct,
   type Value,
@@ -77,6 +78,8 @@ export class State {
   >();
   readonly called = new Set<Value>();
   readonly touching = new WeakSet<Value>();
+  /** The functions and classes that have been found to be plain. */
+  readonly plain = new Set<ts.Node>();
   readonly ids = new Map<unknown, number>();
   readonly sharedTokens = new Map<string, Value>();
   readonly providers = new Map<Key, Provider[]>();
@@ -84,6 +87,7 @@ export class State {
   readonly modules = new Map<unknown, Shared>();
   /** What runs between the top level and the first request. */
   readonly beforeRequests: { readonly work: Value; readonly frame: Frame }[] = [];
+  readonly readings: { readonly reading: Reading; readonly unit: Unit }[] = [];
   /** The conditions under which the program throws or exits. */
   readonly aborts: Condition[] = [];
   /** Each start of a root: its profile, when it happens, and when that is the profile that it names. */
@@ -127,6 +131,12 @@ export interface Caught {
   readonly outer: Caught | undefined;
 }
 
+export interface Caller {
+  readonly site: ts.Node;
+  readonly args: readonly Value[];
+  readonly outer: Caller | undefined;
+}
+
 export interface Frame {
   readonly run: Interpreter;
   readonly activation: Activation;
@@ -152,6 +162,9 @@ export interface Frame {
   readonly isLooping: boolean;
   /** How many calls of plain code it is inside. */
   readonly plainDepth: number;
+  /** The calls that it is inside, the innermost first. */
+  readonly callers: Caller | undefined;
+  readonly isInScope: boolean;
   readonly module: string | undefined;
   readonly profile: string | undefined;
 }
@@ -164,6 +177,14 @@ export function emit(frame: Frame, effect: Unplaced<Effect>): void {
   const isTolerated = tolerated === true || tolerated === site;
   step(10);
   activation.unit.effects.push(Object.assign(effect, { site, when, isTolerated, suspended: activation.suspended }));
+}
+
+/** A function that is given the key is a wrapper, and its caller is who names the key. */
+export function placeOfKey(key: Value, { site, callers }: Frame): ts.Node {
+  const isGiven = (argument: Value): boolean => optionsOf(argument).some(({ value }) => value === key);
+  let place = site;
+  for (let caller = callers; caller?.args.some(isGiven); caller = caller.outer) place = caller.site;
+  return place;
 }
 
 export function hasNotThrown({ caught }: Frame): Condition {
@@ -261,7 +282,20 @@ export function recordLater(frame: Frame, runs: Subject | undefined, body: (inne
     const [outer, work] = pending;
     pending = undefined;
     const path = extend(outer.path, runs ? is(runs) : true);
-    record(unit, { ...outer, path, begun: path, again: undefined, caught: undefined, plainDepth: 0 }, work);
+    record(
+      unit,
+      {
+        ...outer,
+        path,
+        begun: path,
+        callers: undefined,
+        isInScope: false,
+        again: undefined,
+        caught: undefined,
+        plainDepth: 0,
+      },
+      work,
+    );
     return unit;
   };
 }

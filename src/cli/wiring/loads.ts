@@ -77,7 +77,7 @@ function loadAny(node: ts.CallExpression, choice: Value | undefined, frame: Fram
     });
     return unknown();
   }
-  if (!files.some((file) => project.leadsToPortwire(file))) return unknown({ origin: 'outside', unread: HARMLESS });
+  if (!files.some((file) => frame.run.relevance.leadsOn(file))) return unknown({ origin: 'outside', unread: HARMLESS });
   const isSetting = !!choice && isOpaque(choice) && !!choice.variable;
   if (isSetting) choice.isTyped = true;
   return union(

@@ -3,6 +3,7 @@ import { ts } from 'ts-morph';
 import { and, type Condition, not, or } from '../conditions.js';
 import { isPast, Stage, step } from '../meter.js';
 import { carriesKey } from './contents.js';
+import { isEnvironment, readVariable } from './environment.js';
 import { branch, type Frame, isOverworked } from './frame.js';
 import { append, isExact, itemAt } from './lists.js';
 import { settle } from './providers.js';
@@ -13,10 +14,10 @@ import {
   type Closure,
   derived,
   equals,
-  type Holder,
   isKey,
   isNothing,
   isOpaque,
+  lineOf,
   type List,
   literal,
   mapOptions,
@@ -71,18 +72,6 @@ function nameOf(value: Value): Name {
   return value.kind === 'union' || value.kind === 'service' ? unknown({ holds: [value] }) : value;
 }
 
-/** The holder and those that it inherits from, the nearest first. */
-export function lineOf(
-  owner: Struct | Class | Closure,
-  first = owner.kind === 'object' ? owner.type : undefined,
-): Holder[] {
-  const classes = new Set(owner.kind === 'class' ? [owner] : first ? [first] : []);
-  for (const { base } of classes)
-    for (const { value } of base ? optionsOf(base) : []) if (value.kind === 'class') classes.add(value);
-  step(classes.size);
-  return owner.kind === 'class' ? [...classes] : [owner, ...[...classes].map(({ prototype }) => prototype)];
-}
-
 export function member(owner: Value, given: Name, frame: Frame): Value {
   step(5);
   if ((owner.kind === 'union' || typeof given !== 'string') && isOverworked(frame)) return unknown();
@@ -97,6 +86,7 @@ export function member(owner: Value, given: Name, frame: Frame): Value {
     return found && operation('call', found, UNDEFINED, owner);
   };
 
+  if (isEnvironment(owner) && !(owner.kind === 'object' && owner.properties.has(name))) readVariable(name, frame);
   switch (owner.kind) {
     case 'object':
     case 'class':
@@ -317,7 +307,9 @@ function overlay(target: Struct, input: Opaque, frame: Frame): void {
   target.input = target.input && target.input !== input ? unknown() : input;
   for (const [name, value] of [...target.properties].slice(0, MAX_OPTIONS)) {
     const given = value.kind === 'literal' ? ofOpaque(input, name, frame) : UNDEFINED;
-    if (given !== UNDEFINED) assignMember(target, name, given, branch(frame, not(equals(given, UNDEFINED))));
+    if (given === UNDEFINED) continue;
+    if (isEnvironment(input)) readVariable(name, frame, true);
+    assignMember(target, name, given, branch(frame, not(equals(given, UNDEFINED))));
   }
 }
 

@@ -8,6 +8,8 @@ import type { Unread } from '../source/resolution.js';
 export interface ModelKey {
   readonly kind: 'token' | 'class' | 'external';
   readonly name: string;
+  /** Where a token is made, or a class declared. */
+  readonly node?: ts.Node;
   readonly multi?: boolean;
   /** It is the same key in every bundle. */
   readonly isShared?: boolean;
@@ -28,6 +30,7 @@ export interface Unit {
   isAsync: boolean;
   isSlow: boolean;
   isAwaited: boolean;
+  alwaysThrows: boolean;
 }
 
 export interface Provider {
@@ -44,6 +47,8 @@ export interface Provider {
   readonly declared: readonly Demand[];
   /** The code that makes up the adapter. It grows when `unit` finds out what a factory returns. */
   readonly origins: ts.Node[];
+  /** What it gives is a setting, and no service. That is known once it has been built. */
+  isSetting?: boolean;
   /** Its construction. The code is not looked at before the first call. */
   unit(): Unit;
 }
@@ -60,6 +65,8 @@ export interface Placed {
 
 export interface Demand extends Placed {
   readonly type: 'demand';
+  /** Where the key is named: the site, or the caller of the wrapper that the site is in. */
+  readonly place: ts.Node;
   readonly key: ModelKey;
   readonly optional: boolean;
   /** It needs a provider, but not now. */
@@ -68,6 +75,9 @@ export interface Demand extends Placed {
 
 export interface Registration extends Placed {
   readonly type: 'registration';
+  readonly place: ts.Node;
+  /** It is made in a scope, or from what a request holds. */
+  readonly isOfRequest: boolean;
   readonly how: 'register' | 'contribute' | 'override' | 'supply' | 'host';
   readonly key: ModelKey;
   /** Several, where the source leaves a choice. */
@@ -95,14 +105,34 @@ export interface Doubt extends Placed {
   readonly needsLostKey?: boolean;
 }
 
+/** The code reads an environment variable or a setting. */
+export interface Reading extends Placed {
+  readonly type: 'reading';
+  readonly place: ts.Node;
+  /** The name of the variable, or the path of the setting. If that is not known, `why` says so. */
+  readonly keys: readonly string[] | undefined;
+  readonly why?: string | undefined;
+  readonly isSetting: boolean;
+  hasFallback: boolean;
+  /** Without it, the code throws or exits. */
+  isRequired: boolean;
+}
+
 export type Effect =
+  | Reading
   | Demand
   | Registration
   | Doubt
   | (Placed &
-      /** `awaited`: the caller waits for what comes after an `await` in there. `service`: it is a method of that one. */
+      /** `awaited`: the caller waits for what comes after an `await` in there. `service`: it is a method of that one. `owner`: it builds that class by a plain `new`, or is a method of what was built so. */
       (
-        | { readonly type: 'call'; readonly unit: Unit; readonly awaited: boolean; readonly service?: ModelKey }
+        | {
+            readonly type: 'call';
+            readonly unit: Unit;
+            readonly awaited: boolean;
+            readonly service?: ModelKey;
+            owner?: ModelKey;
+          }
         /** Code that may run at any later time. A method that is only `present` counts unless it wires. */
         | { readonly type: 'later'; readonly unit: () => Unit; readonly how: 'present' | 'kept' | 'given' }
         | { readonly type: 'decoration'; readonly key: ModelKey; readonly unit: () => Unit }
@@ -112,9 +142,13 @@ export type Effect =
         | { readonly type: 'question'; readonly key: ModelKey; readonly answer: Condition }
         /** Code that Next.js runs from a bundle that may not be the root's. */
         | { readonly type: 'route'; readonly unit: () => Unit }
-        | { readonly type: 'start' | 'reset' }
+        /** A source of settings. It has a prefix if it is the environment, which is `null` if it is computed. */
+        | { readonly type: 'source'; readonly prefix: string | null | undefined }
+        /** `injectAsync` is a partial one. */
+        | { readonly type: 'start'; readonly isPartial?: boolean }
+        | { readonly type: 'reset' }
         | { readonly type: 'pause'; readonly isBrief: boolean }
-        | { readonly type: 'fault'; readonly problem: string; readonly remedy: string }
+        | { readonly type: 'fault'; readonly code: string; readonly problem: string; readonly remedy: string }
       ));
 
 /** One entry under one profile. */
@@ -127,10 +161,23 @@ export interface Wiring {
   readonly aborts: readonly Condition[];
   /** The top level first, then each export. */
   readonly roots: readonly Unit[];
+  /** Those that have been run. */
+  readonly files: readonly ts.SourceFile[];
+  /** The functions and classes on whose insides the model depends. */
+  bodies(): ts.Node[];
   /** The reading ran out of steps. */
   readonly isCutOff: boolean;
 }
 
 export function createUnit(runs?: Subject): Unit {
-  return { effects: [], runs, wires: false, isOpen: true, isAsync: false, isSlow: false, isAwaited: false };
+  return {
+    effects: [],
+    runs,
+    wires: false,
+    isOpen: true,
+    isAsync: false,
+    isSlow: false,
+    isAwaited: false,
+    alwaysThrows: false,
+  };
 }

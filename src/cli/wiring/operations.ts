@@ -2,7 +2,7 @@
 import { ts } from 'ts-morph';
 import type { Operation } from './built-ins.js';
 import { callAsStranger } from './escape.js';
-import { branch, emit, emitCall, type Frame, hasNotThrown, recordLater } from './frame.js';
+import { branch, emit, emitCall, type Frame, hasNotThrown, placeOfKey, recordLater } from './frame.js';
 import { createUnit, type Registration } from './model.js';
 import { demand, forEachKey, isProvided, opaqueProvider, readProviders, recordConstruction } from './providers.js';
 import {
@@ -66,6 +66,8 @@ function registration(how: Registration['how']): Operation {
       const { wirings: order, epoch } = state;
       emit(where, {
         type: 'registration',
+        place: placeOfKey(key, where),
+        isOfRequest: where.isInScope || comesFromRequest(provider),
         how,
         key,
         providers,
@@ -83,6 +85,12 @@ function registration(how: Registration['how']): Operation {
     });
     return UNDEFINED;
   };
+}
+
+function comesFromRequest(value: Value, depth = 3): boolean {
+  if (value.kind === 'object')
+    return depth > 0 && [...value.properties.values()].some((part) => comesFromRequest(part, depth - 1));
+  return optionsOf(value).some((option) => option.value.kind === 'unknown' && option.value.origin === 'request');
 }
 
 /** Registrations begin afresh. */
@@ -109,7 +117,10 @@ export const OPERATIONS: Record<string, Operation> = {
   inject: ([key = unknown()], frame) => demand(key, frame),
   injectOptional: ([key = unknown()], frame) => demand(key, frame, { optional: true }),
   // A constructor that does not wait for the promise is finished before the service is built.
-  injectAsync: ([key = unknown()], frame, awaited) => promise(demand(key, frame, { lazy: !awaited })),
+  injectAsync([key = unknown()], frame, awaited) {
+    emit(frame, { type: 'start', isPartial: true });
+    return promise(demand(key, frame, { lazy: !awaited }));
+  },
   injectLazy([key = unknown()], frame) {
     demand(key, frame, { lazy: true });
     return optionsOf(key).every(({ value }) => isKey(value)) ? operation('injectNow', key) : unknown();
@@ -130,9 +141,9 @@ export const OPERATIONS: Record<string, Operation> = {
       return fromTruth(answer);
     }),
   hasScope: (_, { run }) => fromTruth(run.state.opensScope),
-  openScope(_, { run: { state }, mode }) {
-    if (mode !== 'probe') state.opensScope.cases[0] = true;
-    return UNDEFINED;
+  openScope([work = UNDEFINED], frame, awaited) {
+    if (frame.mode !== 'probe') frame.run.state.opensScope.cases[0] = true;
+    return frame.run.call(work, [], { ...frame, isInScope: true }, awaited);
   },
 
   decorate: ([keys = unknown(), decorator = unknown()], frame) =>

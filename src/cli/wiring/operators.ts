@@ -1,8 +1,8 @@
 import { ts } from 'ts-morph';
 import { type Condition, maybe, not } from '../conditions.js';
 import { isAssignment } from '../source/survey.js';
+import { noteFallback } from './environment.js';
 import { branch, type Frame } from './frame.js';
-import { lineOf } from './members.js';
 import { settle } from './providers.js';
 import {
   ABSENT,
@@ -12,6 +12,7 @@ import {
   fromTruth,
   isNothing,
   isOpaque,
+  lineOf,
   literal,
   mapOptions,
   MAX_OPTIONS,
@@ -53,7 +54,7 @@ export function binary(node: ts.BinaryExpression, given: Value, frame: Frame): V
     const kept = optionsOf(given).filter(({ value }) =>
       operator === '&&' ? value.kind === 'literal' || isOpaque(value) : !isNothing(value),
     );
-    return kept.length || operator === '&&' ? choose(goesOn, right, union(kept)) : right;
+    return kept.length || operator === '&&' ? noteFallback(choose(goesOn, right, union(kept)), frame) : right;
   }
   const right = run.evaluate(node.right, frame);
   if (right.kind === 'literal' && /^[!=]=/.test(operator)) noteChoices(given, node.left, frame);
@@ -64,9 +65,13 @@ export function binary(node: ts.BinaryExpression, given: Value, frame: Frame): V
 }
 
 /** An input whose type is an enum or a union may have each of its values, also one that no code compares it with. */
-export function noteChoices(value: Value, node: ts.Expression, { run: { project } }: Frame): void {
-  for (const { value: option } of optionsOf(value))
-    if (isOpaque(option) && option.origin === 'outside') option.choices ??= () => project.valuesOf(node);
+export function noteChoices(value: Value, node: ts.Node, { run: { project } }: Frame): void {
+  for (const { value: option } of optionsOf(value)) {
+    if (!isOpaque(option) || option.origin !== 'outside') continue;
+    const uses = (option.uses ??= []);
+    if (uses.length < 8 && !uses.includes(node)) uses.push(node);
+    option.choices ??= () => uses.map(project.valuesOf).find(({ length }) => length) ?? [];
+  }
 }
 
 function compare(operator: string, left: Value, right: Value): Value {

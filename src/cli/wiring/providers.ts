@@ -1,9 +1,10 @@
 // From the value that was passed as a provider to its place in the model, and from a key to what it gives.
 import { ts } from 'ts-morph';
 import type { Lifetime } from '../../container/recipe.js';
-import { anyOf, type Condition } from '../conditions.js';
+import { anyOf, type Condition, expectationOf } from '../conditions.js';
 import { isLibrary } from '../source/library.js';
-import { at, branch, doubt, emit, type Frame, record, recordLater } from './frame.js';
+import { requireNoArguments } from './arguments.js';
+import { at, branch, doubt, emit, type Frame, placeOfKey, record, recordLater } from './frame.js';
 import { createUnit, type Demand, type Provider } from './model.js';
 import {
   ABSENT,
@@ -34,7 +35,11 @@ export function forEachKey(
   verb: string | undefined,
   each: (key: Key, frame: Frame) => Value,
 ): Value {
+  const hasExpected =
+    value.kind === 'union' && value.options.some((option) => isKey(option.value) && expectationOf(option.when));
   return mapOptions(value, (option, when) => {
+    // A cache of keys is not expected to have lost one.
+    if (hasExpected && expectationOf(when) === false) return unknown();
     const where = branch(frame, when);
     if (option.kind === 'class') frame.run.state.classKeyUses++;
     if (isKey(option)) return each(option, where);
@@ -49,7 +54,7 @@ export function forEachKey(
 /** Notes an injection, and gives what it would. */
 export function demand(value: Value, frame: Frame, { optional = false, lazy = false } = {}): Value {
   return forEachKey(value, frame, 'injected', (key, where) => {
-    emit(where, { type: 'demand', key, optional, lazy });
+    emit(where, { type: 'demand', key, place: placeOfKey(key, where), optional, lazy });
     const service: Value = { kind: 'service', key };
     return optional && !(key.kind === 'token' && (key.multi || key.defaults.length))
       ? choose(isProvided(key, where), service, UNDEFINED)
@@ -160,6 +165,8 @@ function readProvider(key: Key, provider: Struct, kind: string, frame: Frame, fi
       );
   }
 
+  if (kind === 'useClass' && isNothing(deps) && !provider.open) requireNoArguments(key, source, frame);
+
   const declared = createUnit();
   const args = record(declared, frame, (inner): Value[] => {
     if (deps.kind === 'object')
@@ -176,7 +183,7 @@ function readProvider(key: Key, provider: Struct, kind: string, frame: Frame, fi
     lifetime,
     when: frame.path.all,
     starts: lifetime === 'singleton' && (eager === undefined ? asksForStart : eager === 'true'),
-    site: frame.site,
+    site: placeOfKey(key, frame),
     implementation: kind === 'useExisting' ? undefined : nameOf(source),
     declared: declared.effects.filter((effect): effect is Demand => effect.type === 'demand'),
     origins: kind === 'useExisting' ? [] : originsOf(source),
@@ -190,12 +197,26 @@ function readProvider(key: Key, provider: Struct, kind: string, frame: Frame, fi
       const made = isCalled ? mapOptions(source, build) : kind === 'useValue' ? source : (args[0] ?? unknown());
       const value = kind === 'useAsyncFactory' ? resolved(made) : made;
       if (kind !== 'fromScope') run.state.results.set(result, value);
+      result.isSetting = isData(value);
       result.origins.push(...originsOf(value));
       run.escape(value, inner, 'kept');
       for (const hook of [field('onStart'), field('onStop')]) run.escape(hook, inner, 'passed', 'once');
     }),
   };
   return result;
+}
+
+/** Whether it is texts, numbers and settings, and nothing that can be called. */
+function isData(value: Value, depth = 3): boolean {
+  if (value.kind === 'union') return value.options.every((option) => isData(option.value, depth));
+  if (value.kind !== 'object')
+    return value.kind === 'literal' || (isOpaque(value) && (!!value.variable || !!value.isSetting) && !value.expected);
+  return (
+    !value.type &&
+    depth > 0 &&
+    value.properties.size > 0 &&
+    [...value.properties.values()].slice(0, 50).every((part) => isData(part, depth - 1))
+  );
 }
 
 /** What tsyringe passes to a decorated class. Its own registrations may serve, so no class is missed for certain. */

@@ -2,7 +2,7 @@
 import type { ts } from 'ts-morph';
 import { and, type Condition, isPossible, not, or } from '../conditions.js';
 import { OutOfSteps, restartMeter } from '../meter.js';
-import { LANGUAGE_FILE } from '../source/library.js';
+import { isLibrary, LANGUAGE_FILE } from '../source/library.js';
 import type { Project } from '../source/project.js';
 import type { Relevance } from '../source/relevance.js';
 import { bind } from './bindings.js';
@@ -11,6 +11,7 @@ import { BUILT_INS } from './built-ins.js';
 import { call } from './calls.js';
 import { COMPOSITION } from './composition.js';
 import { touches } from './contents.js';
+import { SETTINGS } from './environment.js';
 import { callAsStranger, escape, takesRequest } from './escape.js';
 import { evaluate, test } from './expressions.js';
 import { type Frame, type Interpreter, recordLater, State } from './frame.js';
@@ -19,10 +20,10 @@ import { member, ownNames } from './members.js';
 import { createUnit, type Unit, type Wiring } from './model.js';
 import { OPERATIONS } from './operations.js';
 import { execute } from './statements.js';
-import { ALWAYS, textOf, unknown, type Value } from './values.js';
+import { ALWAYS, literal, textOf, unknown, type Value } from './values.js';
 import { read } from './variables.js';
 
-const ALL_OPERATIONS = new Map(Object.entries({ ...BUILT_INS, ...OPERATIONS, ...COMPOSITION }));
+const ALL_OPERATIONS = new Map(Object.entries({ ...BUILT_INS, ...OPERATIONS, ...COMPOSITION, ...SETTINGS }));
 /** The exports that a platform calls for each request. */
 const HANDLER = /[hH]andler$|^(fetch|GET|HEAD|POST|PUT|PATCH|DELETE)$/;
 
@@ -35,7 +36,7 @@ const operate: Interpreter['operate'] = (name, args, frame, awaited) =>
  */
 export function readWiring<R>(
   source: { project: Project; relevance: Relevance },
-  entry: ts.SourceFile,
+  { entry, setup }: { entry: ts.SourceFile; setup: readonly ts.SourceFile[] },
   forced: string | undefined,
   analyse: (wiring: Wiring) => R,
 ): R[] {
@@ -45,12 +46,24 @@ export function readWiring<R>(
     const run = { ...source, state, evaluate, test, execute, bind, call, operate, member, escape, read };
     restartMeter(characters);
     try {
-      return [analyse(interpret(run, entry)), state];
+      return [analyse(interpret(run, entry, setup)), state];
     } catch (error) {
       // A RangeError is a full stack, which may be smaller on some machine than the budget counts on.
       if (!(error instanceof OutOfSteps || error instanceof RangeError)) throw error;
       restartMeter();
-      return [analyse({ entry, profile: state.profile, assumed: true, aborts: [], roots: [], isCutOff: true }), state];
+      return [
+        analyse({
+          entry,
+          profile: state.profile,
+          assumed: true,
+          aborts: [],
+          roots: [],
+          files: [entry],
+          bodies: () => [],
+          isCutOff: true,
+        }),
+        state,
+      ];
     } finally {
       restartMeter();
     }
@@ -60,7 +73,7 @@ export function readWiring<R>(
   return [first, ...others.map((profile) => readUnder(profile)[0])];
 }
 
-function interpret(run: Interpreter, entry: ts.SourceFile): Wiring {
+function interpret(run: Interpreter, entry: ts.SourceFile, setup: readonly ts.SourceFile[]): Wiring {
   const { state } = run;
   const unit = createUnit();
   const activation = { unit, results: [], suspended: false };
@@ -80,10 +93,13 @@ function interpret(run: Interpreter, entry: ts.SourceFile): Wiring {
     tolerated: false,
     again: undefined,
     isLooping: false,
+    callers: undefined,
+    isInScope: false,
     module: undefined,
     profile: undefined,
   };
   loadFile(run.project.file(LANGUAGE_FILE), frame);
+  for (const file of setup) runSetup(file, { ...frame, site: file });
   const exported = loadFile(entry, frame);
   const starts = state.beforeRequests
     .splice(0)
@@ -102,6 +118,14 @@ function interpret(run: Interpreter, entry: ts.SourceFile): Wiring {
     entry,
     roots: [unit, ...starts, ...calls],
     aborts: state.aborts,
+    get files() {
+      return ([...state.files.keys()] as ts.SourceFile[]).filter(({ fileName }) => !isLibrary(fileName));
+    },
+    bodies() {
+      const plain = new Set(state.plain);
+      for (const node of plain) for (const next of run.relevance.mentionsOf(node).declarations) plain.add(next);
+      return [...state.budget.active.keys(), ...plain];
+    },
     get isCutOff() {
       return state.isCutOff;
     },
@@ -112,6 +136,15 @@ function interpret(run: Interpreter, entry: ts.SourceFile): Wiring {
       return state.profile;
     },
   };
+}
+
+/** Next.js calls the `register` of its instrumentation file, and waits for it. */
+function runSetup(file: ts.SourceFile, frame: Frame): void {
+  const isOfNext = /\/instrumentation\.\w+$/.test(file.fileName);
+  if (isOfNext) frame.run.state.externals.set('process.env.NEXT_RUNTIME', literal('nodejs'));
+  const exported = loadFile(file, frame);
+  const register = isOfNext ? member(exported, 'register', frame) : undefined;
+  if (register?.kind === 'function') call(register, [], frame, true);
 }
 
 /** One that the entry has called itself, as it does a main(), is not called a second time. */

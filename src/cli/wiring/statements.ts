@@ -1,6 +1,7 @@
 import { ts } from 'ts-morph';
 import { and, type Condition, not, or } from '../conditions.js';
 import { defineClass } from './classes.js';
+import { noteRequired } from './environment.js';
 import { giveUp } from './expressions.js';
 import { goesOn, joined, ONWARD } from './flow.js';
 import { abort, branch, declare, emit, type Flow, type Frame } from './frame.js';
@@ -52,6 +53,7 @@ function step(node: ts.Statement, frame: Frame): Flow {
   } else if (ts.isThrowStatement(node)) {
     run.evaluate(node.expression, frame);
     abort(frame);
+    noteRequired(frame);
     return { ...ONWARD, throws: true };
   } else if (ts.isIfStatement(node)) return choose(node, frame);
   else if (ts.isBlock(node)) return execute(node.statements, frame);
@@ -103,7 +105,10 @@ function choose(first: ts.IfStatement, start: Frame): Flow {
     flow = joined(flow, and(isReached, holds), next);
     // `if (!isRegistered(key)) throw` needs the key, as an `inject` does.
     if (next.throws === true && asked?.type === 'question' && not(holds) === asked.answer)
-      emit({ ...frame, site: asked.site }, { type: 'demand', key: asked.key, optional: false, lazy: false });
+      emit(
+        { ...frame, site: asked.site },
+        { type: 'demand', key: asked.key, place: asked.site, optional: false, lazy: false },
+      );
     [frame, isReached] = [branch(frame, not(holds)), and(isReached, not(holds))];
   }
   return node && isReached !== false ? joined(flow, isReached, execute([node], frame)) : flow;

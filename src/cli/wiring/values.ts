@@ -81,6 +81,8 @@ export interface Struct extends Holder {
   /** The input that has been spread into it, and has those. */
   input?: Opaque | undefined;
   role?: 'module' | 'root';
+  /** The program has built it with `new`. */
+  isPlain?: boolean;
 }
 
 export interface Option {
@@ -107,8 +109,11 @@ export interface Token {
 export interface Opaque extends Subject {
   readonly kind: 'unknown' | 'external';
   readonly name: string;
+  readonly isSetting?: boolean;
   /** The code that it comes from. Without that, it may be anything of the project's own. */
   readonly unread?: Unread | undefined;
+  /** The first expressions that have it as their value, which may tell its type. */
+  uses?: ts.Node[];
   /** It was widened from these. */
   readonly holds?: readonly Value[] | undefined;
   /** A parameter of a function that is read with no caller. A `probe` is one that only the project's own code can call. */
@@ -289,4 +294,16 @@ export function equals(left: Value, right: Value): Condition {
       : truthOf(derived(a, b, isOpaque(b) ? {} : { origin: undefined }));
   };
   return whenIs(left, (a) => whenIs(right, (b) => same(a, b)));
+}
+
+/** The holder and those that it inherits from, the nearest first. */
+export function lineOf(
+  owner: Struct | Class | Closure,
+  first = owner.kind === 'object' ? owner.type : undefined,
+): Holder[] {
+  const classes = new Set(owner.kind === 'class' ? [owner] : first ? [first] : []);
+  for (const { base } of classes)
+    for (const { value } of base ? optionsOf(base) : []) if (value.kind === 'class') classes.add(value);
+  step(classes.size);
+  return owner.kind === 'class' ? [...classes] : [owner, ...[...classes].map(({ prototype }) => prototype)];
 }

@@ -1,6 +1,7 @@
 import { createInjectionToken, inject, type Token } from 'portwire';
 import { Config, type ConfigPath, keysOf, treeOf } from './config.js';
-import { childOf, invalidConfig, isPlainObject, type Setting, toValue, words } from './tree.js';
+import { childOf, invalidConfig, isPlainObject, type Setting, toValue } from './tree.js';
+import { words } from './words.js';
 
 /** What portwire uses of a Standard Schema, such as one from zod or valibot. */
 export interface ConfigSchema<T> {

@@ -1,5 +1,6 @@
 // Settings as a tree that remembers where each came from. Its maps make `__proto__` a key like any other.
 import { PortwireError } from 'portwire';
+import { words } from './words.js';
 
 export const MAX_DEPTH = 100;
 
@@ -20,11 +21,6 @@ export function invalidConfig(problem: string, remedy: string, path: readonly st
 
 export function tooDeep(where: string): PortwireError {
   return invalidConfig(`${where} is nested deeper than ${MAX_DEPTH}.`, 'Flatten the settings.');
-}
-
-/** `maxConnections`, `max-connections` and `MAX_CONNECTIONS` are all `max_connections`. */
-export function words(key: string): string {
-  return key.replace(/(?<=[a-z\d])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])|-/g, '_').toLowerCase();
 }
 
 export function isPlainObject(value: unknown): value is Record<string, unknown> {

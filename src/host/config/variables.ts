@@ -1,4 +1,5 @@
-import { MAX_DEPTH, type Setting, tooDeep, words } from './tree.js';
+import { MAX_DEPTH, type Setting, tooDeep } from './tree.js';
+import { words } from './words.js';
 
 interface Branch extends Setting {
   readonly children: Map<string, Setting>;

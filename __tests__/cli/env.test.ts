@@ -1,0 +1,127 @@
+import { folder } from '../support';
+import { hexagon, SETTINGS } from './hexagon';
+import { portwire } from './support';
+
+const listings = async (cwd, ...args) =>
+  JSON.parse((await portwire(cwd, ['env', ...args, '--format', 'json'])).stdout).entries;
+/** `X!` is required, `X?` has a fallback, and `X` has none. `?` is something that cannot be known. */
+const brief = ({ variables, unknown }) =>
+  [
+    ...variables.map(({ name, isRequired, hasFallback }) => name + (isRequired ? '!' : '') + (hasFallback ? '?' : '')),
+    ...unknown.map(() => '?'),
+  ].join(' ');
+
+const HEAD = `import { createInjectionToken, inject, register, start } from 'portwire';
+  import { Config, configModule, createConfigToken, fromEnv, fromFile } from 'portwire/config';
+  import { z } from 'zod'; import * as v from 'valibot';\n`;
+const many = Array.from({ length: 300 }, (_, i) => `V${1000 + i}`);
+
+const CASES = [
+  [
+    'plain reads',
+    `console.log(process.env.A, process.env['B'] ?? 'b', Number(process.env.C) || 3, process.env.D ? process.env.D : 1, import.meta.env.E);`,
+    'A B? C? D? E',
+  ],
+  [
+    'destructuring',
+    `const { A, B = 'b', C: c } = process.env; const { env } = process; if (!c) throw new Error(); console.log(env.D);`,
+    'A B? C! D',
+  ],
+  ['an import of env', `import { env } from 'node:process'; export const handler = () => env.A;`, 'A'],
+  [
+    'a wrapper',
+    `function get(name, fallback?) { const value = process.env[name] ?? fallback; if (value === undefined) throw new Error(name); return value; } get('A'); get('B', 'b');`,
+    'A! B?',
+  ],
+  [
+    'a wrapper that returns early',
+    `const get = (name) => { const value = process.env[name]; if (value) return value; return 'x'; }; get('A');`,
+    'A?',
+  ],
+  ['a helper that throws', `const fail = () => { throw new Error(); }; console.log(process.env.A ?? fail());`, 'A!'],
+  [
+    'a wrapper that is called 300 times',
+    `const required = (name) => { if (!process.env[name]) throw new Error(name); }; ${many.map((name) => `required('${name}');`).join('')}`,
+    many.map((name) => `${name}!`).join(' '),
+  ],
+  [
+    'a list of names',
+    `for (const name of ['A', 'B']) if (!process.env[\`APP_\${name}\`]) process.exit(1);`,
+    'APP_A! APP_B!',
+  ],
+  ['defaults under the environment', `const env = { A: 'a', ...process.env }; console.log(env.A, env.B);`, 'A? B'],
+  [
+    'deep in plain code',
+    `const f = () => process.env.A, g = () => f(), h = () => g(), i = () => h(), j = () => i(); class C { m() { return j(); } } export const handler = () => new C().m();`,
+    'A',
+  ],
+  [
+    'only the defaults that serve',
+    `const [A, B, C] = ['A', 'B', 'C'].map((name) => createInjectionToken(name, { useFactory: () => process.env[name] })); register(B, { useValue: 1 }); inject(A); inject(B);`,
+    'A',
+  ],
+  ['a write', `process.env.A = 'a';`, ''],
+  ['a computed name', `export const handler = (event) => process.env[event.name];`, '?'],
+  [
+    'the whole environment',
+    `import { spawn } from 'node:child_process'; spawn('a', process.env); console.log(Object.keys(process.env));`,
+    '?',
+  ],
+  [
+    'a schema of the environment',
+    `const schema = z.object({ A: z.string(), B: z.coerce.number().default(1) }); schema.parse(process.env);`,
+    'A! B?',
+  ],
+  [
+    'a config token with a path',
+    `inject(createConfigToken('Port', z.coerce.number().default(1), { path: 'http.port' }));`,
+    'HTTP__PORT?',
+  ],
+  [
+    'a config token with keys',
+    `const pool = v.object({ maxSize: v.optional(v.number(), 1) }); inject(createConfigToken('Db', v.object({ url: v.pipe(v.string(), v.url()), pool }), { path: 'db' }));`,
+    'DB__POOL__MAX_SIZE? DB__URL!',
+  ],
+  [
+    'a config token with open keys',
+    `inject(createConfigToken('All', z.object({ a: z.string(), more: z.record(z.string(), z.string()) })));`,
+    'A! ?',
+  ],
+  [
+    'a prefix and a file',
+    `await start({ modules: [configModule({ sources: [fromFile('a.json'), fromEnv({ prefix: 'APP' })] })] }); inject(Config).scope('db').get('host', 'h'); inject(Config).get('name');`,
+    'APP_DB__HOST? APP_NAME ?',
+  ],
+  [
+    'settings from a file alone',
+    `await start({ modules: [configModule({ sources: [fromFile('a.json')] })] }); inject(Config).get('name');`,
+    '',
+  ],
+  ['code that is not read', `await import(process.argv[2]);`, '?'],
+];
+
+let found;
+beforeAll(async () => {
+  found = await listings(
+    folder(Object.fromEntries(CASES.map(([, code], i) => [`${100 + i}.ts`, HEAD + code]))),
+    '*.ts',
+  );
+});
+
+test.each(CASES.map((one, index) => [...one, index] as any))('%s', (_, __, expected, index) => {
+  expect(brief(found[index])).toBe(expected);
+});
+
+test('each entry has the variables of its own services, with the path to each', async () => {
+  const cwd = folder(hexagon);
+  const [all, start] = await listings(cwd);
+  const required = (names) =>
+    names
+      .map((name) => `${name}!`)
+      .sort()
+      .join(' ');
+  expect([brief(all), brief(start)]).toEqual([required(SETTINGS), required([0, 4, 6, 7].map((i) => SETTINGS[i]))]);
+  expect((await portwire(cwd, ['env', 'apps/backend/handlers/start.ts'])).stdout).toMatch(
+    /^ {2}LOG_LEVEL\w+ +required +Start\w+ -> Logger -> LOG_LEVEL\w+, libs\/.*\/log-level[\w-]+\/index\.ts:2$/m,
+  );
+});

@@ -1,0 +1,83 @@
+// What a picture of the diagram gathers and leaves out, so that it can be read.
+import path from 'node:path';
+import { append } from '../rules/reach.js';
+import type { Diagram, Service } from './diagram.js';
+
+export interface Arrow {
+  readonly from: string;
+  readonly to: string;
+  readonly deferred: boolean;
+}
+
+export interface Outline {
+  /** The title of each service's group, by its id. */
+  readonly groups: ReadonlyMap<string, string>;
+  /** The services that so many need that arrows would hide the picture, with how many that is. */
+  readonly common: ReadonlyMap<string, number>;
+  readonly arrows: readonly Arrow[];
+}
+
+/** A service is common if this many need it, and this share of all. */
+const MANY = 8;
+const SHARE = 0.4;
+
+export function outlineOf({ services }: Diagram): Outline {
+  const all = services.flatMap(({ id, dependencies }) =>
+    dependencies.map(({ id: to, deferred }) => ({ from: id, to, deferred })),
+  );
+  const users = new Map<string, string[]>();
+  for (const { from, to } of all) append(users, to, from);
+  const faulty = new Set(services.flatMap(({ id, faults }) => (faults.length ? [id] : [])));
+  const common = new Map(
+    [...users].flatMap(([id, { length }]) => (length >= Math.max(MANY, services.length * SHARE) ? [[id, length]] : [])),
+  );
+  // That the entry requires a key says little where a service needs it too. Nor does it that each logger reads portwire's Config.
+  const config = services.find(({ group, name }) => group === 'portwire' && name === 'Config')?.id;
+  const isImplied = ({ from, to, deferred }: Arrow): boolean =>
+    (from === 's0' || to === config) && deferred && Number(users.get(to)?.length) > 1;
+  const arrows = all.filter(
+    (arrow) => (!common.has(arrow.to) || (faulty.has(arrow.from) && faulty.has(arrow.to))) && !isImplied(arrow),
+  );
+  return {
+    groups: groupsOf(
+      services.filter(({ id, group }) => group !== undefined && group !== 'portwire' && !common.has(id)),
+    ),
+    common,
+    arrows,
+  };
+}
+
+/** A service that is alone in its folder joins the folder above. A group counts if it has several, and is not just a layer. */
+function groupsOf(services: readonly Service[]): Map<string, string> {
+  const members = new Map<string, Service[]>();
+  for (const service of services) append(members, String(service.group), service);
+  const modules = new Set(services.flatMap(({ module }) => module ?? []));
+  const depthOf = (name: string): number => (modules.has(name) ? 0 : name.split('/').length);
+  for (let depth = Math.max(0, ...[...members.keys()].map(depthOf)); depth > 1; depth--) {
+    for (const [name, [alone, ...others]] of [...members]) {
+      if (!alone || others.length || depthOf(name) !== depth) continue;
+      members.delete(name);
+      append(members, path.posix.dirname(name), alone);
+    }
+  }
+  const gathers = (some: Service[]): boolean => {
+    const layers = new Set(some.map(({ layer }) => layer));
+    return (
+      some.length > 1 && !(layers.size === 1 && services.every((one) => !layers.has(one.layer) || some.includes(one)))
+    );
+  };
+  const isFolder = (name: string): boolean => !modules.has(name);
+  const kept = [...members].filter(([name, some]) =>
+    !modules.has(name) ? gathers(some) && some.length < services.length : some.length > 1,
+  );
+  const folders = [...members.keys()].filter(isFolder).map((name) => name.split('/'));
+  const shared =
+    (folders[0] ?? []).findLastIndex((_, end, first) =>
+      folders.every((parts) => parts.slice(0, end + 1).join() === first.slice(0, end + 1).join()),
+    ) + 1;
+  const titleOf = (name: string): string => (isFolder(name) ? name.split('/').slice(shared).join('/') : name);
+  // What is left in the folder that all share has nothing else in common.
+  return new Map(
+    kept.flatMap(([name, some]) => (titleOf(name) && name !== '.' ? some.map(({ id }) => [id, titleOf(name)]) : [])),
+  );
+}

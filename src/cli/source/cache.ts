@@ -1,0 +1,23 @@
+const fromDisk: Map<unknown, unknown>[] = [];
+
+/** Gives a function that calls `compute` once for each key. */
+export function cached<K, V>(
+  compute: (key: K) => V,
+  values: Pick<Map<K, V>, 'has' | 'get'> & { set(key: K, value: V): unknown } = new Map<K, V>(),
+): (key: K) => V {
+  return (key) => {
+    if (!values.has(key)) values.set(key, compute(key));
+    return values.get(key) as V;
+  };
+}
+
+/** For what depends on which files there are, or on a configuration. */
+export function cachedFromDisk<V>(compute: (name: string) => V): (name: string) => V {
+  const values = new Map<string, V>();
+  fromDisk.push(values);
+  return cached(compute, values);
+}
+
+export function forgetDisk(): void {
+  for (const values of fromDisk) values.clear();
+}

@@ -1,0 +1,81 @@
+// What "portwire" in package.json says: which files are entries, run before them, or are test-only.
+import path from 'node:path';
+import { ts } from 'ts-morph';
+import { CannotCheck } from '../cannot-check.js';
+import { cachedFromDisk } from './cache.js';
+import { ancestorsOf } from './configs.js';
+import { canonical, findFiles, glob, relative } from './files.js';
+
+type Setting = 'entries' | 'setup' | 'testOnly';
+
+const TESTS = /\.(test|spec|e2e|stories|config)\.\w+$|\/__tests__\//;
+const MAX_SIBLINGS = 200;
+
+const settingsIn = cachedFromDisk((folder: string): Partial<Record<Setting, unknown>> => {
+  const manifest = path.join(folder, 'package.json');
+  const { config, error } = ts.parseConfigFileTextToJson(manifest, ts.sys.readFile(manifest) ?? '{}') as {
+    config?: { portwire?: unknown };
+    error?: unknown;
+  };
+  if (error) throw new CannotCheck(`${relative(manifest)} is not valid JSON.`);
+  return Object(config?.portwire) as object;
+});
+
+/** The patterns of the nearest package.json that has any. They are relative to its folder. */
+function nearest(setting: Setting, from: string): { folder: string; patterns: string[] } | undefined {
+  const folder = ancestorsOf(from).find((above) => settingsIn(above)[setting] !== undefined);
+  if (folder === undefined) return undefined;
+  const patterns = settingsIn(folder)[setting];
+  if (Array.isArray(patterns) && patterns.every((pattern) => typeof pattern === 'string')) return { folder, patterns };
+  throw new CannotCheck(
+    `${relative(path.join(folder, 'package.json'))}: portwire.${setting} must be a list of patterns.`,
+  );
+}
+
+/** The entries on the command line, or else those of package.json. */
+export function findEntries(given: readonly string[]): string[] {
+  const listed = given.some((one) => !one.startsWith('!')) ? undefined : nearest('entries', process.cwd());
+  const files = listed ? findFiles(listed.patterns, listed.folder, 'entry').map(relative) : [];
+  const entries = findFiles([...files, ...given], process.cwd(), 'entry');
+  if (entries.length) return entries;
+  if (listed ?? given.length) throw new CannotCheck('The patterns leave no entry.');
+  throw new CannotCheck(
+    'Name an entry file. Or list the files that start your programs in package.json:\n' +
+      '  "portwire": { "entries": ["src/main.ts", "src/handlers/*.ts", "!**/*.test.ts"] }',
+  );
+}
+
+/** The files that run before the entry, in its process. */
+export function setupOf(entry: string): string[] {
+  return setupIn(path.dirname(entry)).filter((file) => file !== entry);
+}
+
+const setupIn = cachedFromDisk((from: string): string[] => {
+  const listed = nearest('setup', from);
+  return listed ? findFiles(listed.patterns, listed.folder, 'setup file') : [];
+});
+
+/** The other programs of the application: those that package.json lists, or else the files that lie as the entry does. */
+export function siblingsOf(entry: string): string[] {
+  const folder = path.dirname(entry);
+  const listed = nearest('entries', folder);
+  if (listed) return findFiles(listed.patterns, listed.folder, 'entry');
+  const mayClimb = !relative(path.dirname(folder)).startsWith('..');
+  const files = glob(folder, ['*', ...(mayClimb ? [`../*/${path.basename(entry)}`] : [])]);
+  return files
+    .map(canonical)
+    .filter((file) => !TESTS.test(file))
+    .slice(0, MAX_SIBLINGS);
+}
+
+/** By the nearest package.json with `testOnly` above the file, or above the entry. */
+export function isTestOnly(file: string, entry: string): boolean {
+  return [file, entry].some((from) => {
+    const listed = nearest('testOnly', path.dirname(from));
+    return !!listed && testOnlyIn(listed.folder).has(file);
+  });
+}
+
+const testOnlyIn = cachedFromDisk(
+  (folder: string) => new Set(glob(folder, nearest('testOnly', folder)?.patterns ?? []).map(canonical)),
+);

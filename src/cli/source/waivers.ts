@@ -1,0 +1,50 @@
+// `// portwire-ignore CODE: reason`, on the line before a finding.
+import { ts } from 'ts-morph';
+import { cached } from './cache.js';
+import { type Location, locationAt } from './location.js';
+
+export interface Waiver extends Location {
+  /** Absent if the comment lacks its code or its reason. It then waives nothing. */
+  readonly code: string | undefined;
+  readonly reason: string;
+  /** The line that it is about: the next one that is no line comment. */
+  readonly target: number;
+}
+
+const COMMENT = /(\/\/|\/\*+)[ \t]*portwire-ignore\b(.*?)(?:\*\/.*)?$/gm;
+
+export const waiversIn = cached((file: ts.SourceFile): Waiver[] => {
+  if (!file.text.includes('portwire-ignore')) return [];
+  const starts = file.getLineStarts();
+  const isComment = (line: number): boolean =>
+    /^\s*(\/\/|\{?\/\*.*\*\/\}?\s*$)/.test(file.text.slice(starts[line - 1], starts[line] ?? file.end));
+  return [...file.text.matchAll(COMMENT)]
+    .filter(({ index }) => !isInText(file, index))
+    .map(({ index, 2: rest = '' }) => {
+      const [, code, reason = ''] = /^\s+([A-Z_]+)\s*:\s*(\S.*)/.exec(rest) ?? [];
+      const location = locationAt(file, index);
+      let target = location.line + 1;
+      while (target <= starts.length && isComment(target)) target++;
+      return { ...location, code, reason: reason.trim(), target };
+    });
+}, new WeakMap());
+
+/** The waiver of a finding with this code at this node. */
+export function waiverOf(code: string, site: ts.Node): Waiver | undefined {
+  const file = site.getSourceFile();
+  return waiversIn(file).find(
+    (waiver) => waiver.code === code && waiver.target === locationAt(file, site.getStart()).line,
+  );
+}
+
+/** Whether the position is inside a string or the like, and so in no comment. */
+function isInText(file: ts.SourceFile, position: number): boolean {
+  let node: ts.Node = file;
+  for (
+    let next: ts.Node | undefined = file;
+    next;
+    next = node.forEachChild((child) => (position < child.end ? child : undefined))
+  )
+    node = next;
+  return ts.isToken(node) && node.getStart() <= position;
+}

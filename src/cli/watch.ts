@@ -1,0 +1,125 @@
+// `portwire check --watch`. It keeps the files that have not changed parsed, and the verdicts of the entries that a change cannot touch.
+import { type FSWatcher, readdirSync, statSync, watch as watchFolder } from 'node:fs';
+import path from 'node:path';
+import { ts } from 'ts-morph';
+import type { Outcomes } from './check.js';
+import { forgetDisk } from './source/cache.js';
+import { ancestorsOf, manifestIn } from './source/configs.js';
+import { canonical, CODE } from './source/files.js';
+import { parsed, parsedFiles } from './source/project.js';
+import { forEachValueNode, surveyOf } from './source/survey.js';
+
+/** An editor may save a file in several steps. */
+const QUIET_MS = 30;
+/** Besides code, what may change the file that an import means or what is said of it. */
+const CONFIGURATION =
+  /^(package(-lock)?|lerna|.*config.*)\.json$|^pnpm-workspace\.yaml$|\.(vue|svelte|astro|mdx|marko)$/;
+
+/** Calls `run` now, and after each change. It gets what still holds of the last run. */
+export function watch(run: (known: Outcomes) => void): void {
+  const known: Outcomes = new Map();
+  const watchers = new Map<string, FSWatcher>();
+  const changed = new Set<string>();
+  const root = canonical(ancestorsOf(process.cwd()).find(manifestIn) ?? '.');
+  let timer: NodeJS.Timeout | undefined;
+
+  function observe(folder: string): void {
+    if (watchers.has(folder) || !isFolder(folder)) return;
+    const watcher = watchFolder(folder, (_, name) => {
+      const file = `${folder}/${String(name)}`;
+      if (
+        !CODE.test(file) &&
+        !CONFIGURATION.test(String(name)) &&
+        !watchers.has(file) &&
+        !(isOwn(String(name)) && isFolder(file))
+      )
+        return;
+      changed.add(file);
+      clearTimeout(timer);
+      timer = setTimeout(update, QUIET_MS);
+    });
+    watchers.set(
+      folder,
+      watcher.on('error', () => watchers.delete(folder)),
+    );
+  }
+
+  function observeTree(folder: string): void {
+    observe(folder);
+    for (const item of isFolder(folder) ? readdirSync(folder, { withFileTypes: true }) : [])
+      if (item.isDirectory() && isOwn(item.name)) observeTree(`${folder}/${item.name}`);
+  }
+
+  function forget(file: string): void {
+    const before = parsedFiles.get(file);
+    parsedFiles.delete(file);
+    const after = before && attempt(() => parsed(file));
+    const isEdit = !!before && !!after;
+    const isInsideOnly = isEdit && outlineOf(before) === outlineOf(after);
+    const running = [...known].filter(([, outcomes]) =>
+      outcomes.some(({ files, isAside }) => files.has(file) && !isAside),
+    );
+    const touched = running.filter(
+      ([, outcomes]) => !isInsideOnly || outcomes.some(({ readInside }) => readInside?.has(file) ?? true),
+    );
+    // A file that no entry runs may hold their types. One entry at least is read again, and finds a syntax error.
+    for (const [entry] of isEdit && running.length ? (touched.length ? touched : running.slice(0, 1)) : [...known])
+      known.delete(entry);
+    if (isEdit) return;
+    forgetDisk();
+    // A folder may have been replaced, with all that is in it.
+    const isInside = (name: string): boolean => `${name}/`.startsWith(`${file}/`);
+    for (const name of parsedFiles.keys()) if (isInside(name)) parsedFiles.delete(name);
+    for (const [folder, watcher] of watchers) if (isInside(folder) && watchers.delete(folder)) watcher.close();
+    observeTree(file);
+  }
+
+  function update(): void {
+    changed.forEach(forget);
+    changed.clear();
+    run(known);
+    // The workspaces that have been read, up to their own configuration.
+    for (const name of parsedFiles.keys()) {
+      const folders = name.startsWith(`${root}/`) ? [path.dirname(name)] : ancestorsOf(path.dirname(name));
+      for (const folder of folders.slice(0, folders.findIndex(manifestIn) + 1 || 1)) observe(folder);
+    }
+  }
+
+  observeTree(root);
+  for (const above of ancestorsOf(root).filter(manifestIn)) observe(above);
+  update();
+}
+
+/** The file's text without what only a call or a `new` runs, and the imported names that it uses. */
+function outlineOf(file: ts.SourceFile): string {
+  const insides: ts.Node[] = [];
+  forEachValueNode(file, (node) => {
+    const isField =
+      ts.isPropertyDeclaration(node) && !node.modifiers?.some(({ kind }) => kind === ts.SyntaxKind.StaticKeyword);
+    const inside = isField ? node.initializer : ts.isFunctionLike(node) && 'body' in node ? node.body : undefined;
+    if (inside) insides.push(inside);
+  });
+  let [text, done] = ['', 0];
+  for (const { pos, end } of file.text.includes('portwire-ignore') ? [] : insides.sort((a, b) => a.pos - b.pos))
+    if (pos >= done) [text, done] = [text + file.text.slice(done, pos), end];
+  const imported = file.statements
+    .filter(ts.isImportDeclaration)
+    .flatMap(({ pos, end }) => file.text.slice(pos, end).match(/[\p{L}\d_$]+/gu) ?? []);
+  return [text + file.text.slice(done).trimEnd(), ...imported.filter((name) => surveyOf(file).names.has(name))].join();
+}
+
+function attempt<T>(work: () => T): T | undefined {
+  try {
+    return work();
+  } catch {
+    return undefined;
+  }
+}
+
+function isOwn(name: string): boolean {
+  return name !== 'node_modules' && !name.startsWith('.');
+}
+
+function isFolder(name: string): boolean {
+  return !!attempt(() => statSync(name).isDirectory());
+}

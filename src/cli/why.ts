@@ -1,0 +1,97 @@
+// `portwire why`: how each entry comes to need a key, and what serves it.
+import { type Analysis, analyse, type Request, requireWiring } from './analyse.js';
+import { CannotCheck } from './cannot-check.js';
+import { type Adapter, describeAdapter, toAdapter } from './reports/diagram.js';
+import { nameOf, printable, type Program, some } from './reports/findings.js';
+import { type Step, stepsOf } from './reports/steps.js';
+import { findEntries } from './source/settings.js';
+import type { ModelKey } from './wiring/model.js';
+
+const MAX_WAYS = 3;
+
+interface Need extends Program {
+  readonly key: string;
+  /** One for each place that injects the key, the shortest first. */
+  readonly ways: readonly Step[][];
+  /** `start` builds it without being asked. */
+  readonly isStarted: boolean;
+  readonly providers: readonly Adapter[];
+}
+
+export function why(name: string, request: Request, format: 'text' | 'json'): string {
+  const names = new Set<string>();
+  const needs: Need[] = [];
+  const checked: (Program & { hasWiring: boolean; isInDoubt: boolean })[] = [];
+  for (const analysis of analyse(findEntries(request.entries), request)) {
+    const { entry, profile, reach, hasWiring } = analysis;
+    checked.push({ entry, profile, hasWiring, isInDoubt: reach.hidesInjections || reach.hidesRegistrations });
+    for (const key of new Set([...reach.demandedKeys(), ...reach.registrations.keys()])) {
+      names.add(key.name);
+      if (key.name === name) needs.push(needOf(key, analysis));
+    }
+  }
+  requireWiring(checked, request);
+  if (!needs.length) {
+    const alike = [...names].filter(
+      (other) => other.toLowerCase().includes(name.toLowerCase()) || name.toLowerCase().includes(other.toLowerCase()),
+    );
+    const hint = alike.length ? `Did you mean ${some(alike)}?` : 'A token is known by the name that it was made with.';
+    throw new CannotCheck(printable(`No entry injects or registers a key named ${name}. ${hint}`));
+  }
+  if (format === 'json') return JSON.stringify({ needs }, undefined, 2);
+
+  const others = checked.filter((program) => !needs.some((need) => nameOf(need) === nameOf(program)));
+  const line = (words: string, programs: Program[]): string[][] =>
+    programs.length ? [[`${words} ${some(programs.map(nameOf))}`]] : [];
+  return [
+    ...needs.map(describe),
+    ...line(
+      'Not needed by',
+      others.filter(({ isInDoubt }) => !isInDoubt),
+    ),
+    ...line(
+      'Not needed, as far as the code could be followed, by',
+      others.filter(({ isInDoubt }) => isInDoubt),
+    ),
+  ]
+    .map((lines) => lines.map(printable).join('\n'))
+    .join('\n\n');
+}
+
+function needOf(key: ModelKey, { entry, profile, reach }: Analysis): Need {
+  const ways = [...reach.demands]
+    .filter(([demand]) => demand.key === key)
+    .map(([{ place }, trail]) => stepsOf({ key, place, before: trail, caveats: 0 }));
+  const byPlace = new Map(ways.toSorted((a, b) => b.length - a.length).map((way) => [JSON.stringify(way.at(-1)), way]));
+  const providers = reach.providersOf(key);
+  return {
+    entry,
+    profile,
+    key: key.name,
+    ways: [...byPlace.values()].sort((a, b) => a.length - b.length),
+    isStarted: providers.some((provider) => provider.starts && reach.built.has(provider)),
+    providers: providers.map(toAdapter),
+  };
+}
+
+function describe(need: Need): string[] {
+  const { key, ways, isStarted, providers } = need;
+  const shown = ways
+    .slice(0, MAX_WAYS)
+    .map((way) =>
+      way.map((step, index) => ({ ...step, name: index ? `${'  '.repeat(index)}-> ${step.name}` : step.name })),
+    );
+  const width = Math.max(0, ...shown.flat().map(({ name }) => name.length));
+  const at = ({ file, line }: Pick<Step, 'file' | 'line'>): string =>
+    file === undefined ? '' : `${file}:${String(line)}`;
+  const lines = [
+    ...shown.flat().map((step) => `${step.name.padEnd(width)}  ${at(step)}`.trimEnd()),
+    ...(ways.length > MAX_WAYS ? [`It is injected at ${ways.length} places. --format json has all.`] : []),
+    ...(isStarted ? [`start() builds ${key} without being asked.`] : ways.length ? [] : [`Nothing injects ${key}.`]),
+    ...providers.map(
+      (provider) => `Served by ${describeAdapter(provider, '')}${provider.file ? `, at ${at(provider)}` : ''}`,
+    ),
+    ...(providers.length ? [] : ['No provider serves it.']),
+  ];
+  return [nameOf(need), ...lines.map((line) => `  ${line}`)];
+}

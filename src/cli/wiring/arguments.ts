@@ -1,0 +1,40 @@
+import { ts } from 'ts-morph';
+import { and, isPossible } from '../conditions.js';
+import { emit, type Frame, placeOfKey } from './frame.js';
+import { type Key, lineOf, optionsOf, type Value } from './values.js';
+
+/** Without `deps` or a decorator, a class is built with no arguments. JavaScript does not say which are required. */
+export function requireNoArguments(key: Key, source: Value, frame: Frame): void {
+  for (const { value, when } of optionsOf(source)) {
+    if (
+      value.kind !== 'class' ||
+      value.isInjectable ||
+      ts.getDecorators(value.node) ||
+      !isPossible(and(frame.path.all, when))
+    )
+      continue;
+    const constructor = lineOf(value).flatMap(({ node }) =>
+      (node as ts.ClassLikeDeclaration).members.filter(ts.isConstructorDeclaration).slice(-1),
+    )[0];
+    const required = constructor?.parameters
+      .filter(isRequired)
+      .map(({ name }) => (ts.isIdentifier(name) ? name.text : 'its options'));
+    if (!required?.length) continue;
+    emit(
+      { ...frame, site: placeOfKey(key, frame) },
+      {
+        type: 'fault',
+        code: 'MISSING_ARGUMENTS',
+        problem: `${value.name} is built with no arguments, and its constructor needs ${required.join(', ')}.`,
+        remedy: `Give the provider of ${key.name} its deps, or use a factory.`,
+      },
+    );
+  }
+}
+
+function isRequired(parameter: ts.ParameterDeclaration): boolean {
+  const { type, initializer, questionToken, dotDotDotToken } = parameter;
+  const types = type && ts.isUnionTypeNode(type) ? type.types : [type];
+  const allowsNothing = types.some((one) => !one || /^(undefined|void|unknown)$/.test(one.getText()));
+  return !(initializer ?? questionToken ?? dotDotDotToken ?? ts.getDecorators(parameter) ?? allowsNothing);
+}

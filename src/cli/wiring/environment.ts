@@ -1,0 +1,138 @@
+// Notes which environment variables and settings the code reads, and what it does without them. Only `portwire env` asks.
+import { ts } from 'ts-morph';
+import { ANY_WORLD, type Condition, decide, subjectsOf, TRUTHY } from '../conditions.js';
+import { keysOfSchema } from '../source/schemas.js';
+import type { Operation } from './built-ins.js';
+import { emit, type Frame } from './frame.js';
+import { itemsOf } from './lists.js';
+import type { Reading } from './model.js';
+import { isNothing, isOpaque, type Name, optionsOf, textOf, UNDEFINED, unknown, type Value } from './values.js';
+
+export function isEnvironment(value: Value | undefined): boolean {
+  if (value?.kind === 'object') return isEnvironment(value.input);
+  return value?.kind === 'external' && /^(process|import\.meta|Bun)\.env$/.test(value.name);
+}
+
+function note(frame: Frame, fields: Pick<Reading, 'keys'> & Partial<Reading>): void {
+  const { relevance, state } = frame.run;
+  if (!relevance.followsVariables) return;
+  const reading = {
+    type: 'reading',
+    isSetting: false,
+    hasFallback: false,
+    isRequired: false,
+    place: frame.site,
+    ...fields,
+  } as const;
+  emit(frame, reading);
+  state.readings.push({ reading: reading as Reading, unit: frame.activation.unit });
+}
+
+export function readVariable(name: Name, frame: Frame, hasFallback = false): void {
+  if (!frame.run.relevance.followsVariables) return;
+  // Each call of a wrapper names another variable, so no summary may stand for it.
+  frame.run.state.creations++;
+  if (typeof name !== 'string') {
+    if (!isOpaque(name) || name.parameter !== 'probe')
+      note(frame, { keys: undefined, why: 'The name of a variable is computed.' });
+    return;
+  }
+  let place = frame.site;
+  for (let caller = frame.callers; caller?.args.some((one) => textOf(one) === name); caller = caller.outer)
+    place = caller.site;
+  note(frame, { keys: [name], place, hasFallback });
+}
+
+/** The whole environment goes to a package. A schema in that call tells which variables it wants. */
+export function handOverEnvironment(frame: Frame): void {
+  const { site, run } = frame;
+  if (!run.relevance.followsVariables) return;
+  const parts = ts.isCallExpression(site) ? [site.expression, ...site.arguments] : [];
+  const fields = parts
+    .map((part) => keysOfSchema(part, run.project, true))
+    .find((found) => found.some(({ keys }) => keys.length));
+  for (const { keys, ...field } of fields ?? [])
+    note(frame, { ...field, keys: field.why ? undefined : keys.slice(0, 1) });
+  if (!fields) note(frame, { keys: undefined, why: 'The whole environment is used here.' });
+}
+
+/** Whether the condition holds when the variable is not set, and not when it is. */
+function meansUnset(condition: Condition, variable: string): boolean {
+  const given = (answer: null | typeof TRUTHY): unknown =>
+    decide(condition, ANY_WORLD, (subject) => (subject.variable === variable ? answer : subject.expected));
+  return given(null) !== false && given(TRUTHY) === false;
+}
+
+/** The reads of the variable that the code here is about: its own, and the latest of what it has called. */
+function readingsOf(variable: string, { run, activation }: Frame): Reading[] {
+  const all = run.state.readings.slice(-100).filter(({ reading }) => reading.keys?.[0] === variable);
+  return all.flatMap((one) => (one.unit === activation.unit || one === all.at(-1) ? [one.reading] : []));
+}
+
+/** Gives the value back. If it is a choice that has something else for a variable that is not set, that is a fallback. */
+export function noteFallback(value: Value, frame: Frame): Value {
+  if (!frame.run.relevance.followsVariables || value.kind !== 'union') return value;
+  for (const { value: option, when } of value.options) {
+    if (isNothing(option)) continue;
+    for (const { variable } of subjectsOf(when)) {
+      const isOwn = isOpaque(option) && option.variable === variable;
+      if (variable && !isOwn && meansUnset(when, variable))
+        for (const reading of readingsOf(variable, frame)) reading.hasFallback = true;
+    }
+  }
+  return value;
+}
+
+/** The program throws or exits here. If that is for want of a variable, it is required. */
+export function noteRequired(frame: Frame): void {
+  if (!frame.run.relevance.followsVariables) return;
+  for (const { variable } of subjectsOf(frame.when))
+    if (variable && meansUnset(frame.when, variable))
+      for (const reading of readingsOf(variable, frame)) reading.isRequired = true;
+}
+
+function keysAt(paths: Value, frame: Frame): string[] | undefined {
+  const keys = itemsOf(paths, frame).flatMap(({ value }) =>
+    value.kind === 'array'
+      ? value.items.map((item) => textOf(item.value))
+      : isNothing(value)
+        ? []
+        : (textOf(value)?.split('.') ?? [undefined]),
+  );
+  return keys.every((key) => key !== undefined) ? keys : undefined;
+}
+
+const COMPUTED_PATH = 'The path of a setting is computed.';
+
+export const SETTINGS: Record<string, Operation> = {
+  /** The default of a config token, whose site is the call that has its schema. */
+  readSchema([path = UNDEFINED], frame) {
+    const { site, run } = frame;
+    const schema = ts.isCallExpression(site) ? site.arguments[1] : undefined;
+    const start = run.relevance.followsVariables ? keysAt(path, frame) : undefined;
+    if (!start || !schema) note(frame, { keys: undefined, why: COMPUTED_PATH });
+    else
+      for (const field of keysOfSchema(schema, run.project)) {
+        const keys = [...start, ...field.keys];
+        const why = field.why ?? (keys.length ? undefined : 'The keys of this schema do not stand in the source.');
+        note(frame, { ...field, why, keys: why ? undefined : keys, isSetting: true });
+      }
+    return unknown({ origin: 'outside', isSetting: true });
+  },
+
+  readSetting([path = UNDEFINED, fallback = UNDEFINED], frame) {
+    if (!frame.run.relevance.followsVariables) return UNDEFINED;
+    frame.run.state.creations++;
+    const keys = keysAt(path, frame);
+    if (!keys && frame.mode === 'probe' && !frame.callers?.outer) return UNDEFINED;
+    const hasFallback = optionsOf(fallback).some(({ value }) => !isNothing(value));
+    note(frame, keys?.length ? { keys, isSetting: true, hasFallback } : { keys: undefined, why: COMPUTED_PATH });
+    return UNDEFINED;
+  },
+
+  /** A source of `configModule`. Only one that reads the environment has a prefix. */
+  addSource([prefix = UNDEFINED], frame) {
+    emit(frame, { type: 'source', prefix: isNothing(prefix) ? undefined : (textOf(prefix) ?? null) });
+    return UNDEFINED;
+  },
+};

@@ -38,6 +38,11 @@ test.each(
     [{ 'main.ts': PROFILES }, 'check main.ts --profile prod', 'No composition root here has the profile "prod".'],
     [{ 'a.ts': SOUND, 'b.ts': SOUND }, 'graph *.ts', 'A graph shows one entry'],
     [{ 'main.ts': SOUND }, 'graph main.ts --out main.ts/graph.html', 'main.ts'],
+    [
+      { 'package.json': {}, 'node_modules/a/index.js': '', 'src/main.ts': `${SOUND}\nimport '../gone';` },
+      'check src/main.ts',
+      "cannot resolve '../gone'.",
+    ],
     [{}, 'verify main.ts', 'There is no command "verify".'],
     [{}, 'check', 'Name an entry file.'],
     [{}, 'check main.ts --format html', 'There is no format "html".'],

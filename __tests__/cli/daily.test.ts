@@ -52,6 +52,7 @@ describe('package.json', () => {
 
   test.each([
     [{}, '"portwire": { "entries": ['],
+    [{ entries: ['fns/a.ts'], setups: [] }, 'there is no portwire.setups.'],
     [{ entries: 'fns/a.ts' }, 'portwire.entries must be a list of patterns.'],
     [{ entries: ['fns/*.ts', '!fns'] }, 'The patterns leave no entry.'],
     [{ entries: ['fns/a.ts'], setup: ['gone.ts'] }, 'No file matches the setup file gone.ts.'],
@@ -74,6 +75,9 @@ test.each<any>([
         inject(A); //! error MISSING_PROVIDER A
         /* portwire-ignore MISSING_PROVIDER */ //! warning UNUSED_WAIVER
         inject(A); //! error MISSING_PROVIDER A
+        // portwire-ignore MISSING_PROVIDER: over two lines
+        const long =
+          inject(A);
         console.log('// portwire-ignore MISSING_PROVIDER: in a string');
         inject(A); //! error MISSING_PROVIDER A`,
     },
@@ -81,9 +85,10 @@ test.each<any>([
   [
     'a finding in a wrapper points at the caller',
     {
-      'di.ts': `export const get = (key) => inject(key); export const use = (key) => get(key); export const give = (key) => register(key, { useValue: 1 });`,
-      'main.ts': `import { give, use } from './di';
+      'di.ts': `export const get = (key) => inject(key); export const handlerOf = (key) => (event) => inject(key); export const use = (key) => get(key); export const give = (key) => register(key, { useValue: 1 });`,
+      'main.ts': `import { give, handlerOf, use } from './di';
         use(A); //! error MISSING_PROVIDER A
+        export const handler = handlerOf(A); //! error MISSING_PROVIDER A
         give(B); use(B);
         give(B); //! error ALREADY_REGISTERED B`,
     },

@@ -60,6 +60,31 @@ const CASES = [
     `const [A, B, C] = ['A', 'B', 'C'].map((name) => createInjectionToken(name, { useFactory: () => process.env[name] })); register(B, { useValue: 1 }); inject(A); inject(B);`,
     'A',
   ],
+  [
+    'several in one guard',
+    `if (!process.env.A || typeof process.env.B !== 'string' || !('C' in process.env)) throw new Error(); if (process.env.D) throw new Error();`,
+    'A! B! C! D',
+  ],
+  [
+    'a list of what is missing',
+    `const missing = ['A', 'B'].filter((name) => !process.env[name]); if (missing.length > 0) throw new Error();`,
+    'A! B!',
+  ],
+  [
+    'a guard after a fallback',
+    `const port = Number(process.env.A ?? 1); if (!port) throw new Error(); try { if (!process.env.B) throw new Error(); } catch {}`,
+    'A? B?',
+  ],
+  [
+    'a schema of single variables',
+    `const port = () => z.coerce.number().default(1); z.string().parse(process.env.A); z.object({ b: port() }).parse({ b: process.env.B });`,
+    'A! B?',
+  ],
+  [
+    'the environment among options',
+    `import { createEnv, serve } from 'kit'; createEnv({ server: { A: z.string() }, runtimeEnv: process.env }); serve({ env: process.env });`,
+    'A! ?',
+  ],
   ['a write', `process.env.A = 'a';`, ''],
   ['a computed name', `export const handler = (event) => process.env[event.name];`, '?'],
   [

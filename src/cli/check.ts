@@ -5,7 +5,7 @@ import type { Program, Report, Reported } from './reports/findings.js';
 import type { Finding } from './rules/finding.js';
 import { usage } from './rules/rules.js';
 import { relative } from './source/files.js';
-import { locationOf } from './source/location.js';
+import { locationOf, placeOf } from './source/location.js';
 import { findEntries, siblingsOf } from './source/settings.js';
 import { type Waiver, waiverOf, waiversIn } from './source/waivers.js';
 
@@ -14,7 +14,9 @@ const SEVERITIES = ['error', 'warning', 'note'];
 /** A finding as plain data. Its `id` is the same in each entry that has it, by whichever path. */
 interface Item {
   readonly id: string;
-  readonly reported: Omit<Reported, 'entries'>;
+  /** The same for all that one change would mend. */
+  readonly cause: string;
+  readonly reported: Omit<Reported, 'entries' | 'cause'>;
   readonly waiver: Waiver | undefined;
 }
 
@@ -54,9 +56,10 @@ export function check(request: Request, strict: boolean, known: Outcomes = new M
   if ([...merged.values()].some(({ reported }) => reported.severity === 'warning'))
     refute(othersThan(entries, outcomes, request, known));
 
-  const all = [...merged.values()].map(({ reported, waiver, entries: programs }) => ({
+  const causes = [...new Set([...merged.values()].map(({ cause }) => cause))];
+  const all = [...merged.values()].map(({ reported, cause, waiver, entries: programs }) => ({
     waiver,
-    finding: { ...reported, entries: programs },
+    finding: { ...reported, entries: programs, cause: causes.indexOf(cause) + 1 },
   }));
   all.sort(
     ({ finding: a }, { finding: b }) =>
@@ -130,8 +133,11 @@ function idOf({ severity, code, message, site }: Finding): string {
 }
 
 function toItem(finding: Finding): Item {
-  const { severity, code, message, remedy, path, trace = path, site } = finding;
+  const { severity, code, message, remedy, path, trace = path, site, keys } = finding;
+  const key = keys.at(-1);
+  const declared = key?.node && placeOf(locationOf(key.node));
   return {
+    cause: [severity, code, declared, ...(code === 'CAPTIVE_DEPENDENCY' ? [key?.name] : [message, remedy])].join('\n'),
     id: idOf(finding),
     reported: { severity, code, message, ...locationOf(site), path, trace, remedy },
     waiver: waiverOf(code, site),
@@ -147,6 +153,7 @@ function unusedWaiver({ code, file, line, column }: Waiver): Item {
     : 'Write it as // portwire-ignore CODE: reason';
   return {
     id: [file, line, column].join('\n'),
+    cause: message,
     reported: { severity: 'warning', code: 'UNUSED_WAIVER', message, file, line, column, path: [], trace: [], remedy },
     waiver: undefined,
   };

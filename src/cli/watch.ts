@@ -4,7 +4,7 @@ import path from 'node:path';
 import { ts } from 'ts-morph';
 import type { Outcomes } from './check.js';
 import { forgetDisk } from './source/cache.js';
-import { ancestorsOf, manifestIn } from './source/configs.js';
+import { ancestorsOf, baseConfigs, manifestIn } from './source/configs.js';
 import { canonical, CODE } from './source/files.js';
 import { parsed, parsedFiles } from './source/project.js';
 import { forEachValueNode, surveyOf } from './source/survey.js';
@@ -30,6 +30,7 @@ export function watch(run: (known: Outcomes) => void): void {
       if (
         !CODE.test(file) &&
         !CONFIGURATION.test(String(name)) &&
+        !baseConfigs.has(file) &&
         !watchers.has(file) &&
         !(isOwn(String(name)) && isFolder(file))
       )
@@ -78,6 +79,7 @@ export function watch(run: (known: Outcomes) => void): void {
     changed.forEach(forget);
     changed.clear();
     run(known);
+    for (const base of baseConfigs) observe(path.dirname(base));
     // The workspaces that have been read, up to their own configuration.
     for (const name of parsedFiles.keys()) {
       const folders = name.startsWith(`${root}/`) ? [path.dirname(name)] : ancestorsOf(path.dirname(name));

@@ -4,6 +4,7 @@ import { CannotCheck } from './cannot-check.js';
 import { type Adapter, describeAdapter, toAdapter } from './reports/diagram.js';
 import { nameOf, printable, type Program, some } from './reports/findings.js';
 import { type Step, stepsOf } from './reports/steps.js';
+import { linksOf } from './rules/traverse.js';
 import { findEntries } from './source/settings.js';
 import type { ModelKey } from './wiring/model.js';
 
@@ -15,6 +16,8 @@ interface Need extends Program {
   readonly ways: readonly Step[][];
   /** `start` builds it without being asked. */
   readonly isStarted: boolean;
+  /** It is a class that the program builds with `new`. */
+  readonly isPlain?: boolean;
   readonly providers: readonly Adapter[];
 }
 
@@ -27,8 +30,22 @@ export function why(name: string, request: Request, format: 'text' | 'json'): st
     checked.push({ entry, profile, hasWiring, isInDoubt: reach.hidesInjections || reach.hidesRegistrations });
     for (const key of new Set([...reach.demandedKeys(), ...reach.registrations.keys()])) {
       names.add(key.name);
-      if (key.name === name) needs.push(needOf(key, analysis));
+      const isBehind = reach
+        .providersOf(key)
+        .some(({ implementation }) => implementation?.split(' or ').includes(name));
+      if (key.name === name || isBehind) needs.push(needOf(key, analysis));
     }
+    const built = [...reach.demands.values()].flatMap(linksOf).filter((link) => link.isPlain && link.key.name === name);
+    if (built.length && needs.at(-1)?.entry !== entry)
+      needs.push({
+        entry,
+        profile,
+        key: name,
+        ways: shortest(built.map(stepsOf)),
+        isPlain: true,
+        isStarted: false,
+        providers: [],
+      });
   }
   requireWiring(checked, request);
   if (!needs.length) {
@@ -62,16 +79,21 @@ function needOf(key: ModelKey, { entry, profile, reach }: Analysis): Need {
   const ways = [...reach.demands]
     .filter(([demand]) => demand.key === key)
     .map(([{ place }, trail]) => stepsOf({ key, place, before: trail, caveats: 0 }));
-  const byPlace = new Map(ways.toSorted((a, b) => b.length - a.length).map((way) => [JSON.stringify(way.at(-1)), way]));
   const providers = reach.providersOf(key);
   return {
     entry,
     profile,
     key: key.name,
-    ways: [...byPlace.values()].sort((a, b) => a.length - b.length),
+    ways: shortest(ways),
     isStarted: providers.some((provider) => provider.starts && reach.built.has(provider)),
     providers: providers.map(toAdapter),
   };
+}
+
+/** The shortest way to each place. */
+function shortest(ways: Step[][]): Step[][] {
+  const byPlace = new Map(ways.toSorted((a, b) => b.length - a.length).map((way) => [JSON.stringify(way.at(-1)), way]));
+  return [...byPlace.values()].sort((a, b) => a.length - b.length);
 }
 
 function describe(need: Need): string[] {
@@ -91,7 +113,7 @@ function describe(need: Need): string[] {
     ...providers.map(
       (provider) => `Served by ${describeAdapter(provider, '')}${provider.file ? `, at ${at(provider)}` : ''}`,
     ),
-    ...(providers.length ? [] : ['No provider serves it.']),
+    ...(providers.length ? [] : [need.isPlain ? 'It is built with new.' : 'No provider serves it.']),
   ];
   return [nameOf(need), ...lines.map((line) => `  ${line}`)];
 }

@@ -17,6 +17,8 @@ export interface Reported extends Location {
   readonly trace: readonly string[];
   readonly remedy: string;
   readonly entries: Program[];
+  /** The same number for the findings of one cause. */
+  readonly cause: number;
 }
 
 export interface Report {
@@ -53,12 +55,11 @@ export function some(names: readonly string[]): string {
   return names.length > 4 ? `${names.slice(0, 3).join(', ')} and ${names.length - 3} more` : names.join(', ');
 }
 
-/** The findings of each cause. They say the same, at different places. */
+/** The findings of each cause. */
 function causesIn(findings: readonly Reported[]): [Reported, ...Reported[]][] {
-  const causes = new Map<string, [Reported, ...Reported[]]>();
+  const causes = new Map<number, [Reported, ...Reported[]]>();
   for (const finding of findings) {
-    const id = [finding.severity, finding.code, finding.message, finding.remedy].join('\n');
-    if (!causes.get(id)?.push(finding)) causes.set(id, [finding]);
+    if (!causes.get(finding.cause)?.push(finding)) causes.set(finding.cause, [finding]);
   }
   return [...causes.values()];
 }
@@ -128,4 +129,3 @@ function github(report: Report): string {
 }
 
 export const FORMATS = { text, github, json: (report: Report): string => JSON.stringify(report, undefined, 2) };
-export type Format = keyof typeof FORMATS;

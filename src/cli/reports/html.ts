@@ -13,7 +13,7 @@ export function toHtml(diagram: Diagram): string {
 <style>${STYLE}</style>
 <aside>
 <h1>${title}</h1>
-<input type="search" placeholder="Search ports, adapters, groups" aria-label="Search">
+<input type="search" placeholder="Search" aria-label="Search">
 <section id="details" aria-live="polite"></section>
 <nav></nav>
 </aside>

@@ -137,54 +137,96 @@ export function layOut(diagram: Diagram): Layout {
   for (const edge of [...forward, ...anchors]) graph.setEdge(edge.from, edge.to, { minlen: spanOf(edge) });
   dagre.layout(graph);
 
-  const boxOf = (id: string): Box => {
-    const { x, y, width, height } = graph.node(id);
-    return { x: x - width / 2, y: y - height / 2 + HEAD, width, height };
-  };
-  const boxes = labels.map((label) => ({ ...label, ...boxOf(label.service.id) }));
-  const { width, height } = graph.graph();
+  const boxes = labels.map((label) => {
+    const { x, y, width, height } = graph.node(label.service.id);
+    return { ...label, x: x - width / 2, y: y - height / 2 + HEAD, width, height };
+  });
   const around = (isInside: (service: Service) => boolean): Box =>
     boundsOf(boxes.filter(({ service }) => isInside(service)));
-  const layers = LAYERS.filter((layer) => services.some((one) => one.layer === layer)).map((layer) => ({
-    layer,
-    ...around((one) => one.layer === layer),
-  }));
+  const lanes: (Box & { items: Item[] })[] = [...new Set(columns.values())]
+    .sort((a, b) => a - b)
+    .map((column) => ({
+      ...around(({ id }) => columns.get(id) === column),
+      items: boxes.filter(({ service }) => columns.get(service.id) === column),
+    }));
+  // In each column that an arrow crosses, it takes the room that dagre has kept for it.
+  const crossings = arrows.map(({ from, to }) =>
+    lanes
+      .filter((_, column) => column > Number(columns.get(from)) && column < Number(columns.get(to)))
+      .map(({ x, width, items }) => {
+        const distance = (point: Point): number => Math.abs(point.x - x - width / 2);
+        const [nearest] = graph.edge(from, to).points.toSorted((a, b) => distance(a) - distance(b));
+        const crossing = { x, y: Number(nearest?.y) + HEAD, width, height: 0 };
+        items.push(crossing);
+        return crossing;
+      }),
+  );
+  const { width } = graph.graph();
+  const height = HEAD + (groups.size ? graph.graph().height : closeUp(lanes.map(({ items }) => items)));
+
+  const byId = new Map(boxes.map((box) => [box.service.id, box]));
+  const layers = LAYERS.filter((layer) => services.some((one) => one.layer === layer));
+  return {
+    width,
+    height,
+    layers: bandsOf(
+      layers.map((layer) => ({ layer, ...around((one) => one.layer === layer) })),
+      width,
+      height,
+    ),
+    groups: titles.map((name) =>
+      frameOf(
+        name,
+        around(({ id }) => groups.get(id) === name),
+      ),
+    ),
+    boxes,
+    arrows: arrows.map((arrow, index) => ({
+      ...arrow,
+      points: route(byId.get(arrow.from) as Box, byId.get(arrow.to) as Box, crossings[index] ?? []),
+    })),
+  };
+}
+
+interface Item {
+  y: number;
+  readonly height: number;
+}
+
+/** dagre leaves gaps to keep arrows straight. This keeps its order, makes each column as high as the fullest, and gives that height. */
+function closeUp(columns: Item[][]): number {
+  const roomOf = ({ height }: Item): number => height + (height ? 12 : 5);
+  const totalOf = (items: Item[]): number => items.reduce((sum, item) => sum + roomOf(item), 0);
+  const height = Math.max(...columns.map(totalOf));
+  for (const items of columns) {
+    const spare = (height - totalOf(items)) / items.length;
+    let y = HEAD + 6 + spare / 2;
+    for (const item of items.sort((a, b) => a.y + a.height / 2 - b.y - b.height / 2))
+      [item.y, y] = [y, y + roomOf(item) + spare];
+  }
+  return height + 12;
+}
+
+/** Each layer reaches halfway to the next. */
+function bandsOf(layers: Layout['layers'], width: number, height: number): Layout['layers'] {
   const borders = layers.map(({ x }, index) => {
     const before = layers[index - 1];
     return before ? (before.x + before.width + x) / 2 : 0;
   });
-  const lanes = [...new Set(columns.values())]
-    .sort((a, b) => a - b)
-    .map((column) => around(({ id }) => columns.get(id) === column));
+  return layers.map(({ layer }, index) => {
+    const [left = 0, right = width] = borders.slice(index);
+    return { layer, x: left + 3, y: 4, width: right - left - 6, height: height - 8 };
+  });
+}
+
+function frameOf(name: string, { x, y, width, height }: Box): Layout['groups'][number] {
+  const [title, room] = [printable(name), Math.floor(width / CHARACTER_WIDTH)];
   return {
-    width,
-    height: height + HEAD,
-    layers: layers.map(({ layer }, index) => {
-      const [left = 0, right = width] = borders.slice(index);
-      return { layer, x: left + 3, y: 4, width: right - left - 6, height: height + HEAD - 8 };
-    }),
-    groups: titles.map((name) => {
-      const inner = around(({ id }) => groups.get(id) === name);
-      const room = Math.floor(inner.width / CHARACTER_WIDTH);
-      const title = printable(name);
-      const box = { x: inner.x - 8, y: inner.y - 19, width: inner.width + 16, height: inner.height + 26 };
-      return { ...box, name: title.length > room ? `${title.slice(0, room - 1)}…` : title };
-    }),
-    boxes,
-    arrows: arrows.map((arrow) => {
-      // In each column that it crosses, it takes the room that dagre has kept for it.
-      const first = Number(columns.get(arrow.from)) + 1;
-      const crossings = lanes.slice(first, Math.max(first, Number(columns.get(arrow.to)))).flatMap((lane) => {
-        const distance = ({ x }: Point): number => Math.abs(x - lane.x - lane.width / 2);
-        const y =
-          Number(graph.edge(arrow.from, arrow.to).points.toSorted((a, b) => distance(a) - distance(b))[0]?.y) + HEAD;
-        return [
-          { x: lane.x, y },
-          { x: lane.x + lane.width, y },
-        ];
-      });
-      return { ...arrow, points: route(boxOf(arrow.from), boxOf(arrow.to), crossings) };
-    }),
+    name: title.length > room ? `${title.slice(0, room - 1)}…` : title,
+    x: x - 8,
+    y: y - 19,
+    width: width + 16,
+    height: height + 26,
   };
 }
 
@@ -199,10 +241,17 @@ function boundsOf(boxes: readonly Box[]): Box {
 }
 
 /** From the right side of one box to the left of the other. One that goes back, as in a cycle, comes to the right side. */
-function route(from: Box, to: Box, crossings: readonly Point[]): readonly Point[] {
+function route(from: Box, to: Box, crossings: readonly Box[]): readonly Point[] {
   const start = { x: from.x + from.width, y: from.y + from.height / 2 };
   const end = { x: to.x, y: to.y + to.height / 2 };
-  return [start, ...crossings, end.x > start.x ? end : { x: end.x + to.width, y: end.y + 10 }];
+  return [
+    start,
+    ...crossings.flatMap(({ x, y, width }) => [
+      { x, y },
+      { x: x + width, y },
+    ]),
+    end.x > start.x ? end : { x: end.x + to.width, y: end.y + 10 },
+  ];
 }
 
 function loadDagre(): Dagre {

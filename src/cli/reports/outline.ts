@@ -60,24 +60,21 @@ function groupsOf(services: readonly Service[]): Map<string, string> {
       append(members, path.posix.dirname(name), alone);
     }
   }
-  const gathers = (some: Service[]): boolean => {
+  const gathers = (folder: string, some: Service[]): boolean => {
     const layers = new Set(some.map(({ layer }) => layer));
-    return (
-      some.length > 1 && !(layers.size === 1 && services.every((one) => !layers.has(one.layer) || some.includes(one)))
-    );
+    const others = services.filter((one) => !some.includes(one));
+    const isLayer = layers.size === 1 && !others.some(({ layer }) => layers.has(layer));
+    // What is merely left over in a folder with other groups has nothing in common.
+    const isLeftOver = folder === '.' || others.some(({ group }) => group?.startsWith(`${folder}/`));
+    return some.filter(({ layer }) => layer !== 'setting').length > 1 && others.length > 0 && !isLayer && !isLeftOver;
   };
-  const isFolder = (name: string): boolean => !modules.has(name);
-  const kept = [...members].filter(([name, some]) =>
-    !modules.has(name) ? gathers(some) && some.length < services.length : some.length > 1,
-  );
-  const folders = [...members.keys()].filter(isFolder).map((name) => name.split('/'));
-  const shared =
-    (folders[0] ?? []).findLastIndex((_, end, first) =>
-      folders.every((parts) => parts.slice(0, end + 1).join() === first.slice(0, end + 1).join()),
-    ) + 1;
-  const titleOf = (name: string): string => (isFolder(name) ? name.split('/').slice(shared).join('/') : name);
-  // What is left in the folder that all share has nothing else in common.
-  return new Map(
-    kept.flatMap(([name, some]) => (titleOf(name) && name !== '.' ? some.map(({ id }) => [id, titleOf(name)]) : [])),
-  );
+  const kept = [...members].filter(([name, some]) => (modules.has(name) ? some.length > 1 : gathers(name, some)));
+  /** As little of a folder's path as tells it from the others. */
+  const titleOf = (name: string): string => {
+    const endings = name.split('/').map((_, index, parts) => parts.slice(-1 - index).join('/'));
+    const isClear = (ending: string): boolean =>
+      !/^(src|lib)$/.test(ending) && kept.every(([other]) => other === name || !`/${other}`.endsWith(`/${ending}`));
+    return (modules.has(name) ? undefined : endings.find(isClear)) ?? name;
+  };
+  return new Map(kept.flatMap(([name, some]) => some.map(({ id }) => [id, titleOf(name)])));
 }

@@ -58,7 +58,7 @@ function registeredTwice(key: ModelKey, reach: Reach): Finding[] {
 }
 
 /** `register` changes the whole container, so one request's value would serve all the others. */
-function inRequests(key: ModelKey, reach: Reach): Finding[] {
+export function inRequests(key: ModelKey, reach: Reach): Finding[] {
   const all = reach.registrationsOf(key, 'register');
   const isFromScope = ({ kind }: Provider): boolean => kind === 'fromScope';
   if (![...(key.defaults ?? []), ...all.flatMap(({ providers }) => providers)].some(isFromScope)) return [];

@@ -19,6 +19,7 @@ import {
 import { isPast, Stage } from '../meter.js';
 import { locationOf, placeOf } from '../source/location.js';
 import type { Demand, ModelKey, Registration } from '../wiring/model.js';
+import { inRequests } from './doubled.js';
 import { asAtRunTime, type Finding, uncertain } from './finding.js';
 import { append, type Reach } from './reach.js';
 import { Caveat, pathOf, traceOf, type Trail } from './traverse.js';
@@ -49,6 +50,8 @@ export function missing(reach: Reach): Finding[] {
     const providers = reach.providersOf(key);
     const isUnsupplied = providers.length > 0 && providers.every(({ kind }) => kind === 'fromScope');
     if (key.multi || (!isUnsupplied && key.defaults?.some(({ kind }) => kind !== 'fromScope'))) return [];
+    // That has a finding of its own, whose remedy is another.
+    if (inRequests(key, reach).length) return [];
     // A scope can supply only a key that has a provider.
     const isDeclared = !!key.defaults?.length || reach.registrationsOf(key, 'register', 'override').length > 0;
     const supplies = isDeclared ? reach.registrationsOf(key, 'supply') : [];

@@ -46,6 +46,9 @@ export function dependenciesOf(manifest: Manifest | undefined, ...fields: string
 
 export const configAt = cachedFromDisk((file: string) => readConfig(file, String));
 
+/** Those that some tsconfig extends, whatever their names. */
+export const baseConfigs = new Set<string>();
+
 /** `real` maps the names that the compiler asks for. */
 export function readConfig(file: string, real: (name: string) => string): Config | undefined {
   if (!ts.sys.fileExists(file)) return undefined;
@@ -58,6 +61,7 @@ export function readConfig(file: string, real: (name: string) => string): Config
     realpath: (name: string) => canonical(real(name)),
   };
   const parsed = ts.parseJsonSourceFileConfigFileContent(source, host, path.dirname(file), undefined, file);
+  for (const base of source.extendedSourceFiles ?? []) baseConfigs.add(canonical(base));
   // An option that this compiler does not know may be one of a newer TypeScript, and a base in a package has no aliases.
   const fatal = ts
     .getConfigFileParsingDiagnostics(parsed)

@@ -35,7 +35,8 @@ const LIBRARY: Readonly<Partial<Record<string, string>>> = {
     openScope();
     export const LambdaEvent = createOwnToken('LambdaEvent', { useFactory: opaque, lifetime: 'scoped' });
     export const LambdaContext = createOwnToken('LambdaContext', { useFactory: opaque, lifetime: 'scoped' });
-    export const createHandler = (root, profile, handler) => { beforeRequests(() => root.start(profile)); return handler; };`,
+    export const createHandler = (root, profile, handler) => { beforeRequests(() => root.start(profile)); 
+      return (event, context, callback) => openScope(() => handler(event, context, callback)); };`,
 
   'portwire/next': `
     declare const beforeRequests, openScope, route;

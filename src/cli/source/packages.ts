@@ -40,6 +40,7 @@ export function installedAt(name: string, from: string): string | undefined {
 
 /** The folder of the package, if it is part of the repository around `from`, installed or not. */
 export function workspaceAt(name: string, from: string): string | undefined {
+  if (!name || name.startsWith('.')) return undefined;
   const installed = installedAt(name, from);
   if (installed && !installed.includes('/node_modules/')) return packageAround(installed);
   return ancestorsOf(from)

@@ -39,7 +39,7 @@ export class Relevance {
       const referent = this.project.referent(node);
       if ('file' in referent) loadsWiring ||= this.leadsOn(referent.file);
       if (this.followsVariables && 'external' in referent)
-        loadsWiring ||= /^(node:)?(process|Bun|global(This)?)\b/.test(referent.external);
+        loadsWiring ||= /^(node:)?(process|Bun|Deno|global(This)?)\b/.test(referent.external);
       if (!('declaration' in referent)) return;
       const { declaration } = referent;
       const isInside =

@@ -41,7 +41,7 @@ export interface Resolver {
 /** A monorepo may have only the last at its root. */
 const CONFIG_NAMES = ['tsconfig.json', 'jsconfig.json', 'tsconfig.base.json'];
 const ALIASES = ['paths', 'pathsBasePath', 'baseUrl', 'rootDirs', 'moduleSuffixes', 'customConditions'];
-const SYNTAX = ['verbatimModuleSyntax', 'preserveValueImports', 'experimentalDecorators'];
+const SYNTAX = ['verbatimModuleSyntax', 'preserveValueImports', 'experimentalDecorators', 'emitDecoratorMetadata'];
 export const COMPONENT = /\.(vue|svelte|astro|mdx|marko)$/;
 /** Signs that a component does: a name that says so, an import or a call for nothing but its effect, and a script from elsewhere. */
 const MAY_REGISTER = [
@@ -188,7 +188,7 @@ function createResolver(own: ts.CompilerOptions): Resolver {
     if (workspace) return inWorkspace(specifier, name, workspace);
     // An alias may stand for a package.
     const [, parent, behind = name] = /^(.*)\/node_modules\/(.*)$/.exec(String([found, first].find(Boolean))) ?? [];
-    const installed = installedAt(packageNameOf(behind), parent ?? folder);
+    const installed = isRelative && !parent ? undefined : installedAt(packageNameOf(behind), parent ?? folder);
     if (installed) return installedPackage(packageNameOf(behind), installed);
     const version = declaredVersion(name, folder);
     if (isRelative || (alias?.isOwn && alias.exists && !version))

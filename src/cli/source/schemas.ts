@@ -8,6 +8,8 @@ export interface Field {
   readonly keys: string[];
   readonly hasFallback: boolean;
   readonly isRequired: boolean;
+  /** It is a call or a text, as a schema is, and no other value. */
+  readonly isSchema?: boolean;
   /** Why the keys below these are not known. */
   readonly why?: string | undefined;
 }
@@ -22,8 +24,8 @@ const NOT_KNOWN = 'Some keys of this schema do not stand in the source.';
 export function keysOfSchema(start: ts.Node, project: Project, isShape = false, depth = 0): Field[] {
   const node = definitionOf(start, project);
   const of = (part: ts.Node, asShape = false): Field[] => keysOfSchema(part, project, asShape, depth + 1);
-  const leaf = (hasFallback: boolean): Field[] => [{ keys: [], hasFallback, isRequired: !hasFallback }];
-  const notKnown = [{ keys: [], hasFallback: false, isRequired: false, why: NOT_KNOWN }];
+  const leaf = (hasFallback: boolean): Field[] => [{ keys: [], hasFallback, isRequired: !hasFallback, isSchema: true }];
+  const notKnown: Field[] = [{ keys: [], hasFallback: false, isRequired: false, why: NOT_KNOWN }];
   if (depth > 40) return notKnown;
   // arktype writes a default as 'number = 3'.
   if (ts.isStringLiteralLike(node)) return leaf(/ = |\?$/.test(node.text));
@@ -42,11 +44,22 @@ export function keysOfSchema(start: ts.Node, project: Project, isShape = false, 
         keys: [text.replace(/\?$/, ''), ...field.keys],
       }));
     });
-  if (!ts.isCallExpression(node)) return leaf(false);
+  const unclear = [{ keys: [], hasFallback: false, isRequired: false }];
+  if (!ts.isCallExpression(node)) return unclear;
 
   const callee = node.expression;
   const name = ts.isPropertyAccessExpression(callee) ? callee.name.text : callee.getText();
   const [first] = node.arguments;
+  const helper = definitionOf(callee, project);
+  if (ts.isFunctionLike(helper) && 'body' in helper && helper.body) {
+    const result = ts.isBlock(helper.body)
+      ? helper.body.statements.find(ts.isReturnStatement)?.expression
+      : helper.body;
+    return result ? of(result) : unclear;
+  }
+  if (name === 'preprocess') return of(node.arguments[1] ?? callee);
+  if (/coerce\.boolean$/.test(callee.getText()) || (name === 'or' && /undefined\(/.test(String(first?.getText()))))
+    return leaf(true);
   if (HAS_OPEN_KEYS.test(name)) return notKnown;
   if (MAKES_OBJECT.test(name) && first) {
     const fields = of(first, true);
@@ -78,6 +91,7 @@ function definitionOf(start: ts.Node, project: Project): ts.Node {
     const referent = ts.isIdentifier(last) ? project.referent(last) : undefined;
     const declaration = referent && 'declaration' in referent ? referent.declaration : undefined;
     if (isWrapper(last)) chain.add(last.expression);
+    else if (declaration && ts.isFunctionDeclaration(declaration)) chain.add(declaration);
     else if (declaration && ts.isVariableDeclaration(declaration) && declaration.initializer)
       chain.add(declaration.initializer);
   }

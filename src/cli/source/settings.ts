@@ -18,7 +18,15 @@ const settingsIn = cachedFromDisk((folder: string): Partial<Record<Setting, unkn
     error?: unknown;
   };
   if (error) throw new CannotCheck(`${relative(manifest)} is not valid JSON.`);
-  return Object(config?.portwire) as object;
+  const settings = Object(config?.portwire) as object;
+  const misspelt = Object.keys(settings).find(
+    (name) => /^(entr|setup)/i.test(name) && name !== 'entries' && name !== 'setup',
+  );
+  if (misspelt)
+    throw new CannotCheck(
+      `${relative(manifest)}: there is no portwire.${misspelt}. The settings are entries, setup and testOnly.`,
+    );
+  return settings;
 });
 
 /** The patterns of the nearest package.json that has any. They are relative to its folder. */

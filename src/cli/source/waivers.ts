@@ -1,7 +1,7 @@
 // `// portwire-ignore CODE: reason`, on the line before a finding.
 import { ts } from 'ts-morph';
 import { cached } from './cache.js';
-import { type Location, locationAt } from './location.js';
+import { type Location, locationAt, locationOf } from './location.js';
 
 export interface Waiver extends Location {
   /** Absent if the comment lacks its code or its reason. It then waives nothing. */
@@ -29,12 +29,17 @@ export const waiversIn = cached((file: ts.SourceFile): Waiver[] => {
     });
 }, new WeakMap());
 
-/** The waiver of a finding with this code at this node. */
+/** The waiver of a finding with this code at this node. It stands before that line, or before the statement or field. */
 export function waiverOf(code: string, site: ts.Node): Waiver | undefined {
-  const file = site.getSourceFile();
-  return waiversIn(file).find(
-    (waiver) => waiver.code === code && waiver.target === locationAt(file, site.getStart()).line,
+  const waivers = waiversIn(site.getSourceFile()).filter((waiver) => waiver.code === code);
+  if (!waivers.length) return undefined;
+  const whole = ts.findAncestor(
+    site,
+    (node) => ts.isStatement(node) || ts.isClassElement(node) || ts.isObjectLiteralElement(node),
   );
+  return [site, whole ?? site]
+    .map((node) => waivers.find(({ target }) => target === locationOf(node).line))
+    .find(Boolean);
 }
 
 /** Whether the position is inside a string or the like, and so in no comment. */

@@ -3,13 +3,13 @@ import { and, isPossible } from '../conditions.js';
 import { emit, type Frame, placeOfKey } from './frame.js';
 import { type Key, lineOf, optionsOf, type Value } from './values.js';
 
-/** Without `deps` or a decorator, a class is built with no arguments. JavaScript does not say which are required. */
+/** Without `deps` or a decorator's metadata, a class is built with no arguments. JavaScript does not say which are required. */
 export function requireNoArguments(key: Key, source: Value, frame: Frame): void {
   for (const { value, when } of optionsOf(source)) {
     if (
       value.kind !== 'class' ||
       value.isInjectable ||
-      ts.getDecorators(value.node) ||
+      (ts.getDecorators(value.node) && frame.run.project.optionsFor(value.node).emitDecoratorMetadata) ||
       !isPossible(and(frame.path.all, when))
     )
       continue;

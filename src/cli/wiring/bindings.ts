@@ -2,7 +2,7 @@
 import { ts } from 'ts-morph';
 import { type Condition, is } from '../conditions.js';
 import { isWrapper } from '../source/survey.js';
-import { isEnvironment, noteFallback } from './environment.js';
+import { noteFallback } from './environment.js';
 import { noteType } from './expressions.js';
 import { at, branch, declare, type Frame } from './frame.js';
 import { itemsOf } from './lists.js';
@@ -75,7 +75,11 @@ function bindProperties(
         frame,
       );
       names.push(name);
-      bind(element, frame.run.member(value, name, isEnvironment(value) ? at(frame, element) : frame), frame);
+      bind(
+        element,
+        frame.run.member(value, name, frame.run.relevance.followsVariables ? at(frame, element) : frame),
+        frame,
+      );
     }
   }
 }

@@ -4,10 +4,11 @@ import { ts } from 'ts-morph';
 import { expectationOf, not } from '../conditions.js';
 import { isPast, Stage } from '../meter.js';
 import { isLanguage } from '../source/library.js';
+import { HARMLESS } from '../source/resolution.js';
 import { bindParameters, construct } from './classes.js';
 import { carriesKey, touches } from './contents.js';
-import { noteRequired, noteFallback, isEnvironment, handOverEnvironment } from './environment.js';
-import { abort, branch, doubt, emitCall, type Frame, idOf, isOverworked, nested, record } from './frame.js';
+import { noteArguments, noteFallback, noteRequired } from './environment.js';
+import { abort, branch, doubt, emitCall, type Frame, idOf, isOverworked, record } from './frame.js';
 import { isExact } from './lists.js';
 import { createUnit } from './model.js';
 import { promised } from './promises.js';
@@ -30,6 +31,7 @@ import {
   unknown,
   type Value,
 } from './values.js';
+import { external } from './variables.js';
 
 /** Plain code is followed for the values that it gives, and no deeper than this. */
 const MAX_PLAIN_DEPTH = 4;
@@ -83,6 +85,7 @@ function callOpaque(callee: Opaque, args: readonly Value[], frame: Frame): Value
   const { run, site } = frame;
   const { name, unread } = callee;
   if (name === 'Promise') return run.operate('execute', args, frame, false);
+  if (name === 'Deno.env.get') return run.member(external('process.env', HARMLESS, frame), args[0] ?? unknown(), frame);
   // Fastify runs each plugin once, in their order.
   if (name === 'register' && unread && args[0]?.kind === 'function')
     return run.call(args[0], [unknown({ unread }), args[1] ?? unknown(), unknown({ unread })], frame, true);
@@ -112,7 +115,7 @@ function callOpaque(callee: Opaque, args: readonly Value[], frame: Frame): Value
     abort(ending, ending === frame);
     noteRequired(ending);
   }
-  if (!LOGS.test(name) && args.some(isEnvironment)) handOverEnvironment(frame);
+  if (!LOGS.test(name)) noteArguments(name, args, frame);
 
   const source = args
     .flatMap((argument) => optionsOf(argument).map(({ value }) => value))
@@ -252,7 +255,8 @@ function enter(
 }
 
 function runBody({ node, environment, self, home }: Closure, args: readonly Value[], outer: Frame): Value {
-  const frame = nested({ ...outer, environment, self: self ?? unknown(), home });
+  const own = { variables: new Map(), outer: environment, caller: outer.callers };
+  const frame = { ...outer, environment: own, self: self ?? unknown(), home };
   const { run, activation } = frame;
   bindParameters(node, args, frame);
   if (!node.body) return unknown();

@@ -55,7 +55,7 @@ export function defineClass(node: ts.ClassLikeDeclaration, frame: Frame): Value 
 }
 
 export function construct(type: Class, args: readonly Value[], frame: Frame): Value {
-  const instance: Struct = { ...struct(type.node, frame.path), type, open: type.prototype.open };
+  const instance: Struct = { ...struct(type.node, frame.path), type, open: type.prototype.open, caller: frame.callers };
   initialize(type, instance, args, frame);
   // Whoever holds the instance can call any method that is not private.
   if (!frame.plainDepth) frame.run.escape(instance, frame, 'present');

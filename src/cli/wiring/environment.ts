@@ -1,7 +1,7 @@
 // Notes which environment variables and settings the code reads, and what it does without them. Only `portwire env` asks.
 import { ts } from 'ts-morph';
-import { ANY_WORLD, type Condition, decide, subjectsOf, TRUTHY } from '../conditions.js';
-import { keysOfSchema } from '../source/schemas.js';
+import { ANY_WORLD, type Condition, isPossible, not, subjectsOf, TRUTHY } from '../conditions.js';
+import { type Field, keysOfSchema } from '../source/schemas.js';
 import type { Operation } from './built-ins.js';
 import { emit, type Frame } from './frame.js';
 import { itemsOf } from './lists.js';
@@ -45,22 +45,47 @@ export function readVariable(name: Name, frame: Frame, hasFallback = false): voi
 
 /** The whole environment goes to a package. A schema in that call tells which variables it wants. */
 export function handOverEnvironment(frame: Frame): void {
-  const { site, run } = frame;
-  if (!run.relevance.followsVariables) return;
-  const parts = ts.isCallExpression(site) ? [site.expression, ...site.arguments] : [];
-  const fields = parts
-    .map((part) => keysOfSchema(part, run.project, true))
-    .find((found) => found.some(({ keys }) => keys.length));
-  for (const { keys, ...field } of fields ?? [])
-    note(frame, { ...field, keys: field.why ? undefined : keys.slice(0, 1) });
-  if (!fields) note(frame, { keys: undefined, why: 'The whole environment is used here.' });
+  if (!frame.run.relevance.followsVariables) return;
+  // In `{ server: { PORT: … }, env }`, only some of the keys are variables.
+  const fields = schemaAt(frame).flatMap((field): Parameters<typeof note>[1][] => {
+    const name = field.keys.length > 1 ? field.keys.find((key) => /^[A-Z][A-Z\d_]*$/.test(key)) : field.keys[0];
+    return field.why ? [{ ...field, keys: undefined }] : name && field.isSchema ? [{ ...field, keys: [name] }] : [];
+  });
+  for (const field of fields) note(frame, field);
+  if (!fields.length) note(frame, { keys: undefined, why: 'The whole environment is used here.' });
 }
 
-/** Whether the condition holds when the variable is not set, and not when it is. */
-function meansUnset(condition: Condition, variable: string): boolean {
-  const given = (answer: null | typeof TRUTHY): unknown =>
-    decide(condition, ANY_WORLD, (subject) => (subject.variable === variable ? answer : subject.expected));
-  return given(null) !== false && given(TRUTHY) === false;
+function schemaAt({ site, run }: Frame): Field[] {
+  const parts = ts.isCallExpression(site) ? [site.expression, ...site.arguments] : [];
+  const all = parts.map((part) => keysOfSchema(part, run.project, true));
+  return (
+    all.find((fields) => fields.some(({ keys, isSchema }) => keys.length && isSchema)) ??
+    all.find(([first]) => first?.isSchema) ??
+    []
+  );
+}
+
+/** A call of a package may get the environment, or check some variables with a schema. */
+export function noteArguments(name: string, args: readonly Value[], frame: Frame): void {
+  if (!frame.run.relevance.followsVariables) return;
+  const partsOf = (value: Value): Value[] =>
+    value.kind === 'object' ? [value, ...value.properties.values()] : [value];
+  if (args.flatMap(partsOf).some(isEnvironment)) handOverEnvironment(frame);
+  else if (/(^|\.)(safeP|p)arse$/.test(name) && !name.startsWith('JSON')) {
+    for (const { keys, hasFallback, isRequired } of schemaAt(frame)) {
+      const value = keys.reduce(
+        (owner, key) => (owner?.kind === 'object' ? owner.properties.get(key) : undefined),
+        args.at(-1),
+      );
+      if (value && isOpaque(value) && value.variable)
+        for (const reading of readingsOf(value.variable, frame)) Object.assign(reading, { hasFallback, isRequired });
+    }
+  }
+}
+
+/** Whether the condition can hold if the variable is not set, or is. */
+function mayHold(condition: Condition, variable: string, answer: null | typeof TRUTHY): boolean {
+  return isPossible(condition, ANY_WORLD, (subject) => (subject.variable === variable ? answer : subject.expected));
 }
 
 /** The reads of the variable that the code here is about: its own, and the latest of what it has called. */
@@ -76,7 +101,7 @@ export function noteFallback(value: Value, frame: Frame): Value {
     if (isNothing(option)) continue;
     for (const { variable } of subjectsOf(when)) {
       const isOwn = isOpaque(option) && option.variable === variable;
-      if (variable && !isOwn && meansUnset(when, variable))
+      if (variable && !isOwn && mayHold(when, variable, null) && !mayHold(when, variable, TRUTHY))
         for (const reading of readingsOf(variable, frame)) reading.hasFallback = true;
     }
   }
@@ -86,9 +111,17 @@ export function noteFallback(value: Value, frame: Frame): Value {
 /** The program throws or exits here. If that is for want of a variable, it is required. */
 export function noteRequired(frame: Frame): void {
   if (!frame.run.relevance.followsVariables) return;
-  for (const { variable } of subjectsOf(frame.when))
-    if (variable && meansUnset(frame.when, variable))
-      for (const reading of readingsOf(variable, frame)) reading.isRequired = true;
+  const {
+    path: { test },
+    caught,
+  } = frame;
+  for (const { variable } of subjectsOf(test)) {
+    if (!variable || mayHold(not(test), variable, null)) continue;
+    for (const reading of readingsOf(variable, frame)) {
+      if (caught?.goesOn) reading.hasFallback = true;
+      reading.isRequired = !reading.hasFallback;
+    }
+  }
 }
 
 function keysAt(paths: Value, frame: Frame): string[] | undefined {

@@ -6,7 +6,7 @@ import { HARMLESS } from '../source/resolution.js';
 import { headOf, isAssignment, isLoad, isWrapper } from '../source/survey.js';
 import { callerArguments } from './calls.js';
 import { defineClass } from './classes.js';
-import { noteFallback, isEnvironment } from './environment.js';
+import { noteFallback } from './environment.js';
 import { at, branch, declare, doubt, type Frame, nested } from './frame.js';
 import { isSwallowed } from './guards.js';
 import { itemsOf, spread } from './lists.js';
@@ -78,7 +78,7 @@ function proceed(node: ts.Node, left: Value, frame: Frame): Value {
     const name = ts.isPropertyAccessExpression(node) ? node.name.text : evaluate(node.argumentExpression, frame);
     return node.expression.kind === Kind.SuperKeyword
       ? inherited(name, frame)
-      : frame.run.member(left, name, isEnvironment(left) ? at(frame, node) : frame);
+      : frame.run.member(left, name, frame.run.relevance.followsVariables ? at(frame, node) : frame);
   }
   if (ts.isAssertionExpression(node)) {
     noteType(left, node.type);

@@ -20,6 +20,7 @@ import type { Budget } from './budget.js';
 import { createUnit, type Doubt, type Effect, type Placed, type Provider, type Reading, type Unit } from './model.js';
 import {
   ALWAYS,
+  type Caller,
   type Class,
   type Environment,
   type Key,
@@ -128,13 +129,9 @@ export interface Activation {
 /** When an input has made the code in a `try` throw, so far. */
 export interface Caught {
   when: Condition;
+  /** Its `catch` falls back. */
+  readonly goesOn: boolean;
   readonly outer: Caught | undefined;
-}
-
-export interface Caller {
-  readonly site: ts.Node;
-  readonly args: readonly Value[];
-  readonly outer: Caller | undefined;
 }
 
 export interface Frame {
@@ -179,11 +176,19 @@ export function emit(frame: Frame, effect: Unplaced<Effect>): void {
   activation.unit.effects.push(Object.assign(effect, { site, when, isTolerated, suspended: activation.suspended }));
 }
 
-/** A function that is given the key is a wrapper, and its caller is who names the key. */
-export function placeOfKey(key: Value, { site, callers }: Frame): ts.Node {
+/** A function that is given the key is a wrapper, and its caller is who names the key. So is one that made this closure or instance. */
+export function placeOfKey(key: Value, { site, callers, environment, self }: Frame): ts.Node {
   const isGiven = (argument: Value): boolean => optionsOf(argument).some(({ value }) => value === key);
+  const candidates = [callers];
+  for (let outer: Environment | undefined = environment; outer; outer = outer.outer) candidates.push(outer.caller);
+  if (self.kind === 'object') candidates.push(self.caller);
   let place = site;
-  for (let caller = callers; caller?.args.some(isGiven); caller = caller.outer) place = caller.site;
+  for (
+    let caller = candidates.find((one) => one?.args.some(isGiven));
+    caller?.args.some(isGiven);
+    caller = caller.outer
+  )
+    place = caller.site;
   return place;
 }
 

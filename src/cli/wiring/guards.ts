@@ -12,8 +12,8 @@ export function attempt({ tryBlock, catchClause, finallyBlock }: ts.TryStatement
   const { run } = frame;
   let flow: Flow;
   if (catchClause) {
-    const caught = { when: false as Condition, outer: frame.caught };
     const tolerance = toleranceOf(catchClause.block, catchClause.variableDeclaration, tryBlock);
+    const caught = { when: false as Condition, goesOn: tolerance === true, outer: frame.caught };
     const { effects } = frame.activation.unit;
     const start = effects.length;
     flow = run.execute(tryBlock.statements, { ...frame, caught, tolerated: tolerance || frame.tolerated });

@@ -10,6 +10,7 @@ import { settle } from './providers.js';
 import {
   ABSENT,
   ALWAYS,
+  choose,
   type Class,
   type Closure,
   derived,
@@ -93,7 +94,7 @@ export function member(owner: Value, given: Name, frame: Frame): Value {
     case 'function':
       return (owner.kind === 'function' ? method('function.') : undefined) ?? ofHolder(owner, name, frame);
     case 'array':
-      return method('array.') ?? ofList(owner, name);
+      return method('array.') ?? ofList(owner, name, frame);
     case 'promise':
       return method('promise.') ?? unknown({ holds: [owner] });
     case 'operation':
@@ -128,8 +129,17 @@ export function member(owner: Value, given: Name, frame: Frame): Value {
   }
 }
 
-function ofList(owner: List, name: Name): Value {
-  if (name === 'length') return isExact(owner) ? literal(owner.items.length, true) : unknown();
+function ofList(owner: List, name: Name, { run }: Frame): Value {
+  if (name === 'length') {
+    const { items } = owner;
+    if (isExact(owner)) return literal(items.length, true);
+    // A list of the variables that are missing is asked whether it has any.
+    const hasAny =
+      run.relevance.followsVariables &&
+      items.length < 50 &&
+      items.reduce((any: Condition, { when }) => or(any, when), false);
+    return hasAny === false ? unknown() : choose(hasAny, literal(items.length, true), literal(0));
+  }
   if (typeof name !== 'string') return itemAt(owner, undefined);
   return /^\d+$/.test(name) ? itemAt(owner, Number(name)) : unknown({ holds: [owner] });
 }

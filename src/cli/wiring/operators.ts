@@ -1,8 +1,8 @@
 import { ts } from 'ts-morph';
 import { type Condition, maybe, not } from '../conditions.js';
 import { isAssignment } from '../source/survey.js';
-import { noteFallback } from './environment.js';
-import { branch, type Frame } from './frame.js';
+import { isEnvironment, noteFallback } from './environment.js';
+import { at, branch, type Frame } from './frame.js';
 import { settle } from './providers.js';
 import {
   ABSENT,
@@ -57,6 +57,8 @@ export function binary(node: ts.BinaryExpression, given: Value, frame: Frame): V
     return kept.length || operator === '&&' ? noteFallback(choose(goesOn, right, union(kept)), frame) : right;
   }
   const right = run.evaluate(node.right, frame);
+  if (operator === 'in' && isEnvironment(right))
+    return fromTruth(not(equals(run.member(right, given, at(frame, node)), UNDEFINED)));
   if (right.kind === 'literal' && /^[!=]=/.test(operator)) noteChoices(given, node.left, frame);
   const value =
     operator === '' || operator === ',' ? right : compare(operator, settle(given, frame), settle(right, frame));

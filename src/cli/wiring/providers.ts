@@ -244,6 +244,8 @@ function lifetimeOf(kind: string, field: (name: string) => Value, isOpen: boolea
 }
 
 function nameOf(source: Value): string | undefined {
+  if (source.kind === 'union')
+    return source.options.flatMap(({ value }) => nameOf(value) ?? []).join(' or ') || undefined;
   if (source.kind === 'class' || source.kind === 'external') return source.name.split('.').at(-1);
   if (source.kind === 'object') return source.type?.name;
   return source.kind === 'function' && ts.isFunctionDeclaration(source.node) ? source.node.name?.text : undefined;

@@ -22,6 +22,14 @@ interface Mutable {
 export interface Environment {
   readonly variables: Map<ts.Node, Mutable & { value: Value }>;
   readonly outer?: Environment;
+  /** The call whose variables these are. */
+  readonly caller?: Caller | undefined;
+}
+
+export interface Caller {
+  readonly site: ts.Node;
+  readonly args: readonly Value[];
+  readonly outer: Caller | undefined;
 }
 
 type Primitive = string | number | boolean | null | undefined;
@@ -83,6 +91,7 @@ export interface Struct extends Holder {
   role?: 'module' | 'root';
   /** The program has built it with `new`. */
   isPlain?: boolean;
+  readonly caller?: Caller | undefined;
 }
 
 export interface Option {

@@ -35,7 +35,7 @@ export async function followBody(context: Context, life: RequestLife, isOnNode: 
   const reads: Read[] = [];
   const isFramed = !!source || headers.has('content-length') || headers.has('transfer-encoding');
   const whole = isFramed ? undefined : await readIfWhole(reader, reads);
-  const body = whole ?? follow(reader, reads, life, { isOnNode, length });
+  const body = whole ?? follow(reader, reads, life, { isOnNode, isHead: context.req.method === 'HEAD', length });
   // Hono would merge the headers of the response that is replaced.
   context.res = undefined;
   // On Cloudflare Workers a response hides whether its body is compressed already, so the response itself is passed.
@@ -86,9 +86,9 @@ function follow(
   reader: Reader,
   reads: Read[],
   life: RequestLife,
-  { isOnNode, length }: { isOnNode: boolean; length: bigint | undefined },
+  { isOnNode, isHead, length }: { isOnNode: boolean; isHead: boolean; length: bigint | undefined },
 ): ReadableStream<Uint8Array> {
-  // Nobody reads or cancels the body of an answer to HEAD, nor one that other middleware has replaced.
+  // Nobody reads the body of an answer to HEAD, nor one that other middleware has replaced. It may not be cancelled either.
   const release = isOnNode ? life.holdLoosely() : life.holdIf(() => stream.locked);
   let isCancelled = false;
   const pull = async (controller: ReadableStreamDefaultController<Uint8Array>): Promise<void> => {
@@ -105,9 +105,9 @@ function follow(
   };
   const cancel = (reason: unknown): Promise<void> => {
     isCancelled = true;
-    // Node itself tells whether the client has left.
-    if (!isOnNode) life.abort();
-    // If so, whoever writes the stream may go on for a while, and nothing tells when it is done.
+    // Node itself tells whether the client has left. From 4.13.28 on, Hono cancels the body of each answer to HEAD.
+    if (!isOnNode && !isHead) life.abort();
+    // If the client has left, whoever writes the stream may go on for a while, and nothing tells when it is done.
     return life.isAborted ? reader.cancel(reason) : reader.cancel(reason).finally(release);
   };
   const source = new ReadableStream<Uint8Array>(

@@ -1,6 +1,5 @@
-import type * as Dotenv from 'dotenv';
 import type * as Jsonc from 'jsonc-parser';
-import { fromApplication, peerFailed, peerTooOld } from '../../peer.js';
+import { loadDotenv, loadJsonc } from './packages.js';
 import { lineAt } from './read-text.js';
 import { invalidConfig, isPlainObject, MAX_DEPTH, tooDeep } from './tree.js';
 
@@ -48,27 +47,4 @@ export function parseJson(text: string, file: string): unknown {
       'Put the settings between { and }.',
     );
   return value;
-}
-
-function loadDotenv(): typeof Dotenv {
-  let dotenv: typeof Dotenv;
-  try {
-    dotenv = (fromApplication('dotenv') ?? require('dotenv')) as typeof Dotenv;
-  } catch (error) {
-    throw peerFailed(error, 'dotenv', 'A .env file');
-  }
-  // An older one skips such a line without a word.
-  if (dotenv.parse('export A="1\n2"').A !== '1\n2') throw peerTooOld('dotenv', 'A .env file', '15');
-  return dotenv;
-}
-
-function loadJsonc(): typeof Jsonc {
-  let jsonc: typeof Jsonc;
-  try {
-    jsonc = (fromApplication('jsonc-parser') ?? require('jsonc-parser')) as typeof Jsonc;
-  } catch (error) {
-    throw peerFailed(error, 'jsonc-parser', 'A JSON file');
-  }
-  if (!('printParseErrorCode' in Object(jsonc))) throw peerTooOld('jsonc-parser', 'A JSON file', '2.1');
-  return jsonc;
 }

@@ -2,8 +2,8 @@ import type * as Pino from 'pino';
 import { createInjectionToken, defineModule, hasScope, inject, type Module, PortwireError, register } from 'portwire';
 import { Config } from 'portwire/config';
 import { LogFlushes } from '../../log-flushes.js';
-import { fromApplication, peerFailed, peerTooOld } from '../../peer.js';
 import { LEVELS, type LogLevel, readThresholds } from './levels.js';
+import { loadPino } from './load-pino.js';
 import { flushAll, type LogSink } from './sinks.js';
 
 /** Logs a message, after fields or an error if there are any, as pino does. */
@@ -134,16 +134,4 @@ function scopeFields(fields: LoggingOptions['fields']): object {
     if (error instanceof PortwireError) return {};
     throw error;
   }
-}
-
-function loadPino(): typeof Pino.pino {
-  let pino: typeof Pino.pino;
-  try {
-    pino = (fromApplication('pino') ?? require('pino')) as typeof Pino.pino;
-  } catch (error) {
-    throw peerFailed(error, 'pino', 'portwire/logging');
-  }
-  // An older one logs an error among the fields as {}.
-  if (parseInt(pino.version) < 7) throw peerTooOld('pino', 'portwire/logging', '7', pino.version);
-  return pino;
 }

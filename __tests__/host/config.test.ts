@@ -1,22 +1,13 @@
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { inspect } from 'node:util';
-import { defineCompositionRoot, inject, register, reset, start } from 'portwire';
-import { Config, configModule, createConfigToken, fromEnv, fromFile, fromObject } from 'portwire/config';
+import { inject, register, reset, start } from 'portwire';
+import { Config, configModule, createConfigToken, fromFile, fromObject } from 'portwire/config';
 import * as v from 'valibot';
 import { z } from 'zod';
 import { fail, folder, rejection, service, thrown, write } from '../support';
+import { configure, env, everything, file } from './config-support';
 
 beforeEach(reset);
-
-function configure(...sources) {
-  reset();
-  defineCompositionRoot({ modules: [configModule({ sources })] }).register();
-  return inject(Config);
-}
-const env = (variables, prefix?) => fromEnv({ env: variables, prefix });
-const file = (name, content, options?) => fromFile(join(folder({ [name]: content }), name), options);
-const everything = (error) => inspect(error, { depth: 10, showHidden: true });
 
 describe('a config token', () => {
   test('reads process.env with no set-up', () => {
@@ -92,10 +83,10 @@ describe('a config token', () => {
         .filter((line) => line.startsWith('    '))
         .map((line) => line.trim()),
     ).toEqual([
-      'db.url is missing (as a variable: DB__URL, after any prefix)',
-      `db.pool is invalid (maximum 9), from ${sources[0].name}`,
-      `db.hosts.1 is invalid (expected string), from ${sources[0].name}`,
-      'http.port is invalid (expected number), from APP_HTTP__PORT in the environment',
+      'db.url is missing (expected a string): set APP_DB__URL',
+      `db.pool is invalid (expected at most 9), from ${sources[0].name}: correct it there, or set APP_DB__POOL`,
+      `db.hosts.1 is invalid (expected a string), from ${sources[0].name}: correct it there, or set APP_DB__HOSTS__1`,
+      'http.port is invalid (expected a number), from APP_HTTP__PORT in the environment',
     ]);
   });
 
@@ -246,7 +237,7 @@ describe('a file', () => {
         file('settings', 'APP_A=1', { format: 'env', prefix: 'APP' }),
       ).get(),
     ).toEqual({ a: '1' });
-    expect(thrown(() => fromFile('app.yaml')).message).toContain('does not tell its format');
+    expect(thrown(() => fromFile('app.toml')).message).toContain('does not tell its format');
   });
 
   test.each(

@@ -1,5 +1,5 @@
 // `portwire env`: the environment variables that each entry can reach.
-import { words } from '../host/config/words.js';
+import { variableFor } from '../host/config/words.js';
 import { type Analysis, analyse, type Request, requireProfile } from './analyse.js';
 import { nameOf, printable, type Program } from './reports/findings.js';
 import { traceOf } from './rules/traverse.js';
@@ -88,8 +88,7 @@ function needOf({ hasFallback, isRequired }: Pick<Use, 'hasFallback' | 'isRequir
 }
 
 function namesOf(keys: readonly string[], prefixes: readonly (string | null | undefined)[]): string[] {
-  const name = keys.map(words).join('__').toUpperCase();
-  return prefixes.flatMap((prefix) => (typeof prefix === 'string' ? [prefix.replace(/[^_]$/, '$&_') + name] : []));
+  return prefixes.flatMap((prefix) => (typeof prefix === 'string' ? [variableFor(keys, prefix)] : []));
 }
 
 function describe(listing: Listing): string[] {

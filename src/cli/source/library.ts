@@ -60,8 +60,10 @@ const LIBRARY: Readonly<Partial<Record<string, string>>> = {
     export const fromEnv = (options) => ({ prefix: options?.env ? undefined : (options?.prefix ?? '') });
     export const fromFile = () => ({});
     export const fromObject = fromFile;
+    export const fromFolder = fromFile;
+    export const fromFunction = (_, read) => ({ read });
     export const configModule = (options) => defineModule({ name: 'portwire/config', requires: [Config], register() {
-      register(Config, { useFactory() { for (const source of options?.sources ?? [fromEnv()]) addSource(source.prefix); return view([]); } });
+      register(Config, { useFactory() { for (const source of options?.sources ?? [fromEnv()]) { addSource(source.prefix); source.read?.(); } return view([]); } });
     } });`,
 
   'portwire/logging': `

@@ -1,6 +1,7 @@
 import { createInjectionToken, defineModule, type Module, register, type Token } from 'portwire';
-import { type ConfigSource, fromEnv, objectSource } from './sources.js';
-import { childOf, merge, type Setting, toTree, toValue } from './tree.js';
+import { merge } from './merge.js';
+import { type ConfigSource, fromEnv, type Layer, objectSource } from './sources.js';
+import { invalidConfig, type Setting, settingAt, toTree, toValue } from './tree.js';
 
 /** Keys joined by dots, or a list of keys where one has a dot in it. */
 export type ConfigPath = string | readonly string[];
@@ -14,7 +15,7 @@ export interface Config {
   scope(path: ConfigPath): Config;
   /** Adds a layer on top, which outlasts `reload()`. */
   set(settings: object): void;
-  /** Reads all sources again. If one cannot be read, it throws and keeps the old settings. */
+  /** Reads the sources again, except a function that was async. If one cannot be read, it throws and keeps the old settings. */
   reload(): void;
   /** Calls `listener` when `set` or `reload` has changed something in this scope, until the returned function is called. */
   onChange(listener: () => void): () => void;
@@ -25,22 +26,41 @@ export const Config: Token<Config> = createInjectionToken<Config>('Config', {
   useFactory: () => createConfig([fromEnv()]),
 });
 
-/** Makes `Config` the merge of `sources`: later wins, objects merge deeply, arrays are replaced. */
+/**
+ * Makes `Config` the merge of `sources`: later wins, objects merge deeply, arrays are replaced.
+ * With a `fromFunction` among them, `Config` is there once `start()` has awaited it.
+ */
 export function configModule({ sources }: { readonly sources: readonly ConfigSource[] }): Module {
+  const index = sources.findIndex((source) => typeof (Object(source) as Partial<ConfigSource>).read !== 'function');
+  if (index >= 0)
+    throw invalidConfig(
+      `Item ${index} of the sources is not a source.`,
+      'Make one with fromObject, fromFile, fromFolder, fromEnv or fromFunction.',
+    );
+  const load = async (source: ConfigSource): Promise<ConfigSource> => (await source.load?.()) ?? source;
   return defineModule({
     name: 'portwire/config',
     requires: [Config],
     register() {
-      register(Config, { useFactory: () => createConfig(sources) });
+      if (sources.some((source) => source.load))
+        register(Config, { useAsyncFactory: async () => createConfig(await Promise.all(sources.map(load))) });
+      else register(Config, { useFactory: () => createConfig(sources) });
     },
   });
 }
 
-const trees = new WeakMap<Config, () => Setting | undefined>();
+/** @internal All settings at one moment, the layers that they are merged from, and the keys that a `Config` sees them from. */
+export interface Snapshot {
+  readonly tree: Setting;
+  readonly layers: readonly Layer[];
+  readonly keys: readonly string[];
+}
 
-/** @internal The settings with their sources. A test's own `Config` has only values. */
-export function treeOf(config: Config): Setting | undefined {
-  return trees.has(config) ? trees.get(config)?.() : toTree(config.get(), 'Config');
+const snapshots = new WeakMap<Config, () => Snapshot>();
+
+/** @internal A test's own `Config` has only values. */
+export function snapshotOf(config: Config): Snapshot {
+  return snapshots.get(config)?.() ?? { tree: toTree(config.get(), 'Config'), layers: [], keys: [] };
 }
 
 /** @internal */
@@ -50,20 +70,19 @@ export function keysOf(path: ConfigPath = []): readonly string[] {
 
 function createConfig(sources: readonly ConfigSource[]): Config {
   const { isDeepStrictEqual } = process.getBuiltinModule('node:util');
-  const layers: Setting[] = [];
   const listeners = new Set<{ keys: readonly string[]; listener: () => void }>();
-  const read = (): Setting =>
-    [...sources.map((source) => source.read()), ...layers].reduce(merge, toTree({}, 'Config'));
-  const at = (root: Setting, keys: readonly string[]): Setting | undefined => keys.reduce(childOf, root);
-  let tree = read();
+  const mergeAll = (all: readonly Layer[]): Setting => all.reduce<Setting>(merge, toTree({}, 'Config'));
+  let layers = sources.map((source) => source.read());
+  let tree = mergeAll(layers);
 
-  function change(next: Setting): void {
+  function change(nextLayers: Layer[], next: Setting): void {
     const before = tree;
+    layers = nextLayers;
     tree = next;
     const errors: unknown[] = [];
     for (const { keys, listener } of [...listeners]) {
       try {
-        if (!isDeepStrictEqual(toValue(at(before, keys)), toValue(at(next, keys)))) listener();
+        if (!isDeepStrictEqual(toValue(settingAt(before, keys)), toValue(settingAt(next, keys)))) listener();
       } catch (error) {
         errors.push(error);
       }
@@ -75,7 +94,7 @@ function createConfig(sources: readonly ConfigSource[]): Config {
   function view(keys: readonly string[]): Config {
     const config: Config = {
       get(path?: ConfigPath, fallback?: unknown) {
-        const setting = at(tree, [...keys, ...keysOf(path)]);
+        const setting = settingAt(tree, [...keys, ...keysOf(path)]);
         return setting ? toValue(setting) : fallback;
       },
       scope: (path) => view([...keys, ...keysOf(path)]),
@@ -83,14 +102,15 @@ function createConfig(sources: readonly ConfigSource[]): Config {
         const nest = (child: Setting, key: string): Setting => ({
           source: child.source,
           loose: false,
+          isPath: true,
           children: new Map([[key, child]]),
         });
         const layer = keys.reduceRight(nest, objectSource(settings, 'config.set()').read());
-        layers.push(layer);
-        change(merge(tree, layer));
+        change([...layers, layer], merge(tree, layer));
       },
       reload() {
-        change(read());
+        const next = [...sources.map((source) => source.read()), ...layers.slice(sources.length)];
+        change(next, mergeAll(next));
       },
       onChange(listener) {
         const entry = { keys, listener };
@@ -98,7 +118,7 @@ function createConfig(sources: readonly ConfigSource[]): Config {
         return () => void listeners.delete(entry);
       },
     };
-    trees.set(config, () => at(tree, keys));
+    snapshots.set(config, () => ({ tree, layers, keys }));
     return config;
   }
   return view([]);

@@ -1,14 +1,20 @@
-import { parseDotenv, parseJson } from './parse.js';
-import { readText } from './read-text.js';
 import { invalidConfig, isPlainObject, type Setting, toTree } from './tree.js';
 import { variablesToTree } from './variables.js';
 
-/** One layer of settings, from `fromObject`, `fromFile` or `fromEnv`. It is read again at each `reload()`. */
+/** One layer of settings, from `fromObject`, `fromFile`, `fromFolder`, `fromEnv` or `fromFunction`. */
 export interface ConfigSource {
   /** What errors call it. */
   readonly name: string;
-  /** @internal */
-  read(): Setting;
+  /** @internal Called again at each `reload()`. */
+  read(): Layer;
+  /** @internal Where it is present, what it gives is read in place of this source. */
+  load?(): Promise<ConfigSource>;
+}
+
+/** @internal What a source gave. */
+export interface Layer extends Setting {
+  /** Present where an operator can add a variable. */
+  readonly variables?: { readonly kind: 'environment' | 'file' | 'folder'; readonly prefix: string | undefined };
 }
 
 /** Settings given in code: defaults, or all that a test needs. */
@@ -31,36 +37,11 @@ export function fromEnv(
   } = {},
 ): ConfigSource {
   const name = 'the environment';
-  return { name, read: () => variablesToTree(options.env ?? process.env, name, options.prefix) };
-}
-
-/** A JSON file, or a `.env` file, whose variables count as in `fromEnv`. The name tells which, unless `format` does. */
-export function fromFile(
-  file: string | { readonly href: string },
-  options: {
-    readonly optional?: boolean | undefined;
-    readonly prefix?: string | undefined;
-    readonly format?: 'json' | 'env' | undefined;
-  } = {},
-): ConfigSource {
-  const name = typeof file === 'string' ? file : process.getBuiltinModule('node:url').fileURLToPath(file.href);
-  const format = options.format ?? formatOf(name);
   return {
     name,
-    read() {
-      const text = readText(name) ?? (options.optional ? '' : undefined);
-      if (text === undefined)
-        throw invalidConfig(`There is no file ${name}.`, 'Create it, or pass { optional: true }.');
-      if (!text) return toTree({}, name);
-      return format === 'json'
-        ? toTree(parseJson(text, name), name)
-        : variablesToTree(parseDotenv(text), name, options.prefix);
-    },
+    read: () => ({
+      ...variablesToTree(options.env ?? process.env, name, { prefix: options.prefix }),
+      variables: { kind: 'environment', prefix: options.prefix },
+    }),
   };
-}
-
-function formatOf(file: string): 'json' | 'env' {
-  if (/\.jsonc?$/i.test(file)) return 'json';
-  if (/\.env([.-][^\\/]*)?$/i.test(file)) return 'env';
-  throw invalidConfig(`The name of ${file} does not tell its format.`, "Pass { format: 'json' } or { format: 'env' }.");
 }

@@ -1,6 +1,6 @@
 // Settings as a tree that remembers where each came from. Its maps make `__proto__` a key like any other.
 import { PortwireError } from 'portwire';
-import { words } from './words.js';
+import { lettersAndDigits, words } from './words.js';
 
 export const MAX_DEPTH = 100;
 
@@ -9,6 +9,14 @@ export interface Setting {
   readonly source: string;
   /** An environment variable named it, so it answers to any spelling of its key. */
   readonly loose: boolean;
+  /** The variable that gave this value, or the beginning of those that gave this branch. */
+  readonly variable?: string;
+  /** The operating system or a tool set it, as with HOSTNAME, so it answers only to a key with the same words. */
+  readonly isSystem?: boolean;
+  /** The branch only leads to what was set. Laid over a list, it changes items and keeps the others. */
+  readonly isPath?: boolean;
+  /** The children are the items of a list. A list that nothing has changed is a leaf. */
+  readonly isList?: boolean;
   /** A branch has children, and a leaf a value. */
   readonly children?: ReadonlyMap<string, Setting>;
   readonly value?: unknown;
@@ -50,41 +58,61 @@ export function toTree(value: unknown, source: string, depth = 0): Setting {
 
 export function toValue(setting: Setting | undefined): unknown {
   if (!setting?.children) return copy(setting?.value, 'A setting');
+  if (setting.isList) return [...setting.children.values()].map(toValue);
   return Object.fromEntries([...setting.children].map(([key, child]) => [key, toValue(child)]));
 }
 
-const spellings = new WeakMap<object, Map<string, string>>();
+/** The items of a list, or `undefined` for any other setting. */
+export function itemsOf({ children, isList, value, source }: Setting): Setting[] | undefined {
+  if (isList) return [...(children?.values() ?? [])];
+  return Array.isArray(value) ? Array.from(value, (item) => toTree(item, source)) : undefined;
+}
 
-/** The key under which a branch holds `key`. Spelling may differ only where a variable is involved. */
-function keyIn({ children }: Setting, key: string, loose: boolean): string | undefined {
+export function toList(items: readonly Setting[], { source, loose }: Setting): Setting {
+  return { source, loose, isList: true, children: new Map(items.map((item, index) => [String(index), item])) };
+}
+
+export function isIndex(key: string): boolean {
+  return /^\d+$/.test(key);
+}
+
+const spellings = new WeakMap<object, Map<string, string[]>>();
+
+/**
+ * The key under which a branch holds `key`, which is that of `other` if another layer asks. Spelling may differ only
+ * where a variable is involved. Of several keys that meet it, one with the same words wins.
+ */
+export function keyIn({ children }: Setting, key: string, other?: Setting): string | undefined {
   if (!children || children.has(key)) return children && key;
   let index = spellings.get(children);
-  if (!index) spellings.set(children, (index = new Map([...children.keys()].map((name) => [words(name), name]))));
-  const match = index.get(words(key));
-  return match !== undefined && (loose || children.get(match)?.loose) ? match : undefined;
+  if (!index) {
+    spellings.set(children, (index = new Map<string, string[]>()));
+    for (const name of children.keys()) {
+      const letters = lettersAndDigits(name);
+      index.set(letters, [name, ...(index.get(letters) ?? [])]);
+    }
+  }
+  const names = index.get(lettersAndDigits(key))?.filter((name) => !!other?.loose || children.get(name)?.loose);
+  return (
+    names?.find((name) => words(name) === words(key)) ??
+    names?.find((name) => !other?.isSystem && !children.get(name)?.isSystem)
+  );
 }
 
 export function childOf(setting: Setting | undefined, key: string): Setting | undefined {
-  if (Array.isArray(setting?.value) && /^\d+$/.test(key)) {
+  if (!setting) return undefined;
+  if (Array.isArray(setting.value) && isIndex(key)) {
     const item: unknown = setting.value[Number(key)];
     return item === undefined ? undefined : toTree(item, setting.source);
   }
-  const found = setting && keyIn(setting, key, false);
-  return found === undefined ? undefined : setting?.children?.get(found);
+  const found = keyIn(setting, key);
+  if (found !== undefined) return setting.children?.get(found);
+  // A key may be the whole name of a nested variable or secret, such as DB__HOST or tls.crt.
+  const parts = key.split(/__|\./);
+  const nested = parts.length > 1 ? settingAt(setting, parts) : undefined;
+  return nested?.variable ? nested : undefined;
 }
 
-/** The upper layer wins. Branches merge, and all else, arrays too, is replaced. */
-export function merge(lower: Setting | undefined, upper: Setting): Setting {
-  const loose = upper.loose || !!lower?.loose;
-  if (!lower?.children || !upper.children) return { ...upper, loose };
-  const children = new Map(lower.children);
-  for (const [key, child] of upper.children) {
-    const met = keyIn(lower, key, child.loose) ?? key;
-    // A spelling that somebody wrote beats one that was derived from a variable.
-    const name = child.loose ? met : key;
-    const merged = merge(children.get(met), child);
-    if (name !== met) children.delete(met);
-    children.set(name, merged);
-  }
-  return { source: upper.source, loose, children };
+export function settingAt(root: Setting | undefined, keys: readonly string[]): Setting | undefined {
+  return keys.reduce(childOf, root);
 }

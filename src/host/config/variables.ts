@@ -1,41 +1,56 @@
 import { MAX_DEPTH, type Setting, tooDeep } from './tree.js';
-import { words } from './words.js';
+import { camelCase, lettersAndDigits, withSeparator } from './words.js';
 
 interface Branch extends Setting {
   readonly children: Map<string, Setting>;
+  /** The children that are branches, by what makes two names the same. */
+  readonly branches: Map<string, Branch>;
 }
+
+/** Set without anyone's asking, and in one word where an application's own key would have two. */
+const SYSTEM_VARIABLE = /^(_.*|HOSTNAME|USERNAME|LOGNAME|TMPDIR|APPDATA|USERPROFILE|USERDOMAIN|COMPUTERNAME|HOMEPATH)$/;
 
 /** Makes a tree of variables: `APP_DB__MAX_CONNECTIONS` under the prefix `APP_` is `db.maxConnections`. */
 export function variablesToTree(
   variables: Readonly<Record<string, string | undefined>>,
   where: string,
-  given = '',
+  { prefix: given = '', nesting = /__/ }: { readonly prefix?: string | undefined; readonly nesting?: RegExp } = {},
 ): Setting {
-  const prefix = given === '' || given.endsWith('_') ? given : `${given}_`;
-  const root: Branch = { source: where, loose: false, children: new Map() };
+  const prefix = withSeparator(given);
+  const root: Branch = { source: where, loose: false, children: new Map(), branches: new Map() };
   // Upper case sorts first and so comes last: HTTP_PROXY beats http_proxy in any environment.
   for (const name of Object.keys(variables).sort().reverse()) {
     const value = variables[name];
     if (!value || !name.startsWith(prefix)) continue;
-    const source = `${name} in ${where}`;
     const rest = name.slice(prefix.length).replace(/^_+/, prefix ? '' : '$&');
-    const parts = rest.split('__');
-    if (parts.length > MAX_DEPTH) throw tooDeep(`A variable in ${where}`);
-    const keys = (parts.includes('') ? [rest] : parts).map(camelCase);
+    const split = rest.split(nesting);
+    if (split.length > MAX_DEPTH) throw tooDeep(`A variable in ${where}`);
+    const parts = split.includes('') ? [rest] : split;
 
     let branch = root;
-    for (const key of keys.slice(0, -1)) {
-      if (!branch.children.get(key)?.children)
-        branch.children.set(key, { source: where, loose: true, children: new Map() });
-      branch = branch.children.get(key) as Branch;
+    for (const [depth, part] of parts.entries()) {
+      const key = camelCase(part);
+      const isLast = depth === parts.length - 1;
+      const variable = isLast ? name : prefix + parts.slice(0, depth + 1).join('__');
+      const isSystem = !prefix && depth === 0 && SYSTEM_VARIABLE.test(isLast ? name : `${part}__`);
+      const common = { loose: true, variable, isSystem };
+      if (!isLast) branch = branchIn(branch, key, { ...common, source: where, isPath: true });
+      // Of DB and DB__HOST, the nested one counts.
+      else if (!branch.children.get(key)?.children)
+        branch.children.set(key, { ...common, source: `${name} in ${where}`, value });
     }
-    // Of DB and DB__HOST, the nested one counts.
-    const key = String(keys.at(-1));
-    if (!branch.children.get(key)?.children) branch.children.set(key, { source, loose: true, value });
   }
   return root;
 }
 
-function camelCase(name: string): string {
-  return words(name).replace(/(?<=[a-z\d])_([a-z])/g, (_, letter: string) => letter.toUpperCase());
+/** OAUTH__ID and O_AUTH__SECRET are of one section. */
+function branchIn(parent: Branch, key: string, fields: Setting): Branch {
+  const identity = fields.isSystem ? key : lettersAndDigits(key);
+  let branch = parent.branches.get(identity);
+  if (!branch) {
+    branch = { ...fields, children: new Map(), branches: new Map() };
+    parent.branches.set(identity, branch);
+    parent.children.set(key, branch);
+  }
+  return branch;
 }

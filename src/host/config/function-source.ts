@@ -1,0 +1,56 @@
+import { PortwireError } from 'portwire';
+import { merge } from './merge.js';
+import type { ConfigSource, Layer } from './sources.js';
+import { invalidConfig, isPlainObject, toTree } from './tree.js';
+import { variablesToTree } from './variables.js';
+
+/**
+ * The settings that your own function gives, such as those of a secrets manager. `start()` calls and awaits it.
+ * A key in capitals whose value is text counts as a variable. `name` is what errors call the source.
+ *
+ * @example
+ * configModule({ sources: [fromEnv(), fromFunction('the vault', () => vault.read('orders'))] });
+ */
+export function fromFunction(name: string, read: () => object | PromiseLike<object>): ConfigSource {
+  if (typeof name !== 'string' || typeof read !== 'function')
+    throw invalidConfig('fromFunction takes a name and a function.', "Write fromFunction('the vault', () => ...).");
+  const call = (): unknown => {
+    try {
+      return read();
+    } catch (error) {
+      throw failed(name, error);
+    }
+  };
+  const readNow = (): Layer => toLayer(call(), name);
+  return {
+    name,
+    read: readNow,
+    async load() {
+      const answer = call();
+      const settings = await Promise.resolve(answer).catch((error: unknown) => Promise.reject(failed(name, error)));
+      const first = toLayer(settings, name);
+      // reload() cannot wait, so what was awaited stands.
+      if (settings !== answer) return { name, read: () => first };
+      const unread = [first];
+      return { name, read: () => unread.pop() ?? readNow() };
+    },
+  };
+}
+
+function toLayer(settings: unknown, name: string): Layer {
+  if (!isPlainObject(settings))
+    throw invalidConfig(`The function of ${name} gave no plain object.`, 'Return the settings as { key: value }.');
+  const isVariable = (entry: [string, unknown]): entry is [string, string] =>
+    /^[A-Z][A-Z\d_]*$/.test(entry[0]) && typeof entry[1] === 'string';
+  const entries = Object.entries(settings);
+  const written = toTree(Object.fromEntries(entries.filter((entry) => !isVariable(entry))), name);
+  return merge(written, variablesToTree(Object.fromEntries(entries.filter(isVariable)), name));
+}
+
+function failed(name: string, cause: unknown): Error {
+  const { name: kind, message } = Object(cause) as Partial<Error>;
+  // What a parser throws quotes the text that it was given.
+  if (/SyntaxError|YAML/.test(String(kind)))
+    return invalidConfig(`The function of ${name} could not parse its settings (${String(kind)}).`, 'Correct them.');
+  return new PortwireError('INVALID_CONFIG', `The function of ${name} failed: ${message ?? String(cause)}`, { cause });
+}

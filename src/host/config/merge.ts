@@ -1,0 +1,45 @@
+// Lays one source's settings over those of the sources before it.
+import { invalidConfig, isIndex, itemsOf, keyIn, type Setting, toList } from './tree.js';
+
+/** The upper layer wins. Branches merge, and all else, lists too, is replaced. Only a path can lead into a list. */
+export function merge(lower: Setting | undefined, upper: Setting): Setting {
+  const loose = upper.loose || !!lower?.loose;
+  const items = upper.isPath && lower ? itemsOf(lower) : undefined;
+  if (items) return changeItems(items, { ...upper, loose });
+  if (!lower?.children || lower.isList || !upper.children) return { ...upper, loose };
+
+  const children = new Map(lower.children);
+  for (const [key, child] of upper.children) {
+    const closest = keyIn(lower, key, child) ?? key;
+    // DB_HOST and DBHOST both meet dbHost, and only the closer one sets it.
+    const met = child.loose && keyIn(upper, closest) !== key ? key : closest;
+    // A spelling that somebody wrote beats one that was derived from a variable.
+    const name = child.loose ? met : key;
+    const merged = merge(children.get(met), child);
+    if (name !== met) children.delete(met);
+    children.set(name, merged);
+  }
+  return { ...upper, loose, children };
+}
+
+/** Each child of `changes` changes the item that its key counts to, or adds the next one. */
+export function changeItems(items: readonly Setting[], changes: Setting): Setting {
+  const changed = [...items];
+  for (const [key, child] of [...(changes.children ?? [])].sort(([a], [b]) => Number(a) - Number(b))) {
+    const { source, variable } = firstLeaf(child);
+    if (!isIndex(key))
+      throw invalidConfig(`${source} sets a key of a list.`, 'Give the index of an item, which counts from 0.');
+    if (Number(key) > changed.length) {
+      const next = `${String(changes.variable)}__${changed.length}${variable?.slice(child.variable?.length) ?? ''}`;
+      const remedy = variable ? `Set ${next} too, or in its place.` : 'Set that item first.';
+      throw invalidConfig(`${source} leaves a gap in a list, which has no item ${changed.length}.`, remedy);
+    }
+    changed[Number(key)] = merge(changed[Number(key)], child);
+  }
+  return toList(changed, changes);
+}
+
+function firstLeaf(setting: Setting): Setting {
+  const [child] = setting.children?.values() ?? [];
+  return child ? firstLeaf(child) : setting;
+}

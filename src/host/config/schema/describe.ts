@@ -1,0 +1,59 @@
+// Words a finding for an operator: which setting, what was expected, and where to set it.
+import type { Layer } from '../sources.js';
+import { childOf, itemsOf, type Setting } from '../tree.js';
+import { variableFor } from '../words.js';
+import type { Finding } from './check.js';
+
+/** `keys` begin at the top of all settings, and `message` is known to hold no value. */
+export function describe(
+  { setting, kind, expected }: Finding,
+  keys: readonly string[],
+  message: string | undefined,
+  layers: readonly Layer[],
+): string {
+  const name = keys.join('.') || 'the whole';
+  const reasons = [expected && `expected ${expected}`, message].filter(Boolean).join(': ');
+  const why = reasons ? ` (${reasons})` : '';
+  const isSection = !!setting?.children && !setting.isList;
+  if (setting && kind === 'unknown-key')
+    return `${name} is not a known setting${why}, from ${sourcesOf(setting)}: remove or rename it`;
+
+  const advice = keys.length && !isSection ? adviceFor(keys, setting, layers) : undefined;
+  if (!setting) return `${name} is missing${why}${advice ? `: ${advice}` : ''}`;
+  return `${name} is invalid${why}, from ${sourcesOf(setting)}${advice ? `: correct it there, or ${advice}` : ''}`;
+}
+
+/** A section has the sources of its values. */
+function sourcesOf(setting: Setting): string {
+  const leaves = (node: Setting): string[] =>
+    node.children?.size ? [...node.children.values()].flatMap(leaves) : [node.source];
+  const sources = [...new Set(leaves(setting))].filter(Boolean);
+  return sources.slice(0, 5).join(', ') + (sources.length > 5 ? ` and ${sources.length - 5} more` : '');
+}
+
+/** Names a variable only where no later source would beat it. A setting that is a variable's has named it already. */
+function adviceFor(
+  keys: readonly string[],
+  setting: Setting | undefined,
+  layers: readonly Layer[],
+): string | undefined {
+  if (setting?.variable || setting?.isList) return undefined;
+  const last = layers.findLastIndex((layer) => decides(layer, keys));
+  const open = layers.slice(last + 1).filter(({ variables }) => variables);
+  const layer = open.findLast(({ variables }) => variables?.kind === 'environment') ?? open.at(-1);
+  if (!layer?.variables) {
+    const fallback = layers[last] ?? layers.at(-1);
+    return setting || !fallback ? undefined : `add it to ${fallback.source}`;
+  }
+  const variable = variableFor(keys, layer.variables.prefix);
+  if (layer.variables.kind === 'folder') return `put it in the file ${variable} in ${layer.source}`;
+  const form = setting && itemsOf(setting) ? ' to a list in JSON' : '';
+  return `set ${variable}${layer.variables.kind === 'file' ? ` in ${layer.source}` : ''}${form}`;
+}
+
+/** Whether a layer replaces what earlier ones have at `keys`. Where a variable does that, a nested one beside it wins. */
+function decides(setting: Setting | undefined, [key, ...rest]: readonly string[]): boolean {
+  if (!setting) return false;
+  if (key === undefined) return true;
+  return setting.children ? decides(childOf(setting, key), rest) : !setting.variable;
+}

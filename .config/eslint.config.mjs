@@ -47,7 +47,7 @@ export default defineConfig(
       // A package that one feature needs is loaded where it is first needed.
       '@typescript-eslint/no-require-imports': [
         'error',
-        { allow: ['^(dotenv|jsonc-parser|pino|@dagrejs/dagre)$', 'package\\.json$', '^jest-environment-node$'] },
+        { allow: ['^(dotenv|jsonc-parser|yaml|pino|@dagrejs/dagre)$', 'package\\.json$', '^jest-environment-node$'] },
       ],
     },
   },
@@ -68,7 +68,7 @@ export default defineConfig(
       '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_' }],
       '@typescript-eslint/no-require-imports': [
         'error',
-        { allow: ['^(dotenv|jsonc-parser|pino|react|@dagrejs/dagre)$'] },
+        { allow: ['^(dotenv|jsonc-parser(/lib/esm/main\\.js)?|yaml|pino|react|@dagrejs/dagre)$'] },
       ],
     },
   },

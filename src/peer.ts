@@ -47,9 +47,36 @@ function locate(request: string): { application?: string | undefined; own?: stri
  */
 export function fromApplication(name: string): unknown {
   const { application, own } = locate(name);
-  if (!application || application === own) return undefined;
+  return !application || application === own ? undefined : requireFile(application);
+}
+
+/** A file of an installed package, whatever the package's "exports" would choose. */
+export function fromPackageFolder(name: string, file: string): unknown {
+  const manifest = manifestOf(name);
+  return manifest && requireFile(process.getBuiltinModule('node:path').join(manifest, '..', file));
+}
+
+function requireFile(file: string): unknown {
   // Indirectly, so that no bundler takes this for an import that it must follow.
-  return Reflect.get(module, 'require').call(module, application) as unknown;
+  return Reflect.get(module, 'require').call(module, file) as unknown;
+}
+
+/**
+ * Runs `load` with a `require` at hand. A bundle that is an ES module has none, but the packages in it require Node's
+ * own modules as they load. esbuild's stand-in looks for a global one on each call, so there is one until `load` returns.
+ */
+export function withRequire<T>(load: () => T): T {
+  if (module.filename || 'require' in globalThis) return load();
+  Reflect.set(globalThis, 'require', (request: string): unknown => {
+    const script = scriptFolder();
+    const { createRequire } = process.getBuiltinModule('node:module');
+    return createRequire(`${script && resolveFrom(script, request) ? script : process.cwd()}/`)(request) as unknown;
+  });
+  try {
+    return load();
+  } finally {
+    Reflect.deleteProperty(globalThis, 'require');
+  }
 }
 
 /**
@@ -76,9 +103,13 @@ export function peerTooOld(name: string, user: string, needed: string, found = i
   );
 }
 
-export function installedVersion(name: string): string | undefined {
+function manifestOf(name: string): string | undefined {
   const { application, own } = locate(`${name}/package.json`);
-  const manifest = application ?? own;
+  return application ?? own;
+}
+
+export function installedVersion(name: string): string | undefined {
+  const manifest = manifestOf(name);
   if (!manifest) return undefined;
   return (JSON.parse(process.getBuiltinModule('node:fs').readFileSync(manifest, 'utf8')) as { version: string })
     .version;

@@ -7,6 +7,8 @@ const MAX_BYTES = 10 * 1024 * 1024;
 export function readText(file: string): string | undefined {
   const bytes = readBytes(file);
   if (!bytes) return undefined;
+  // Jest's jsdom environment has no global one.
+  const { TextDecoder } = process.getBuiltinModule('node:util');
   const encoding =
     bytes[0] === 0xff && bytes[1] === 0xfe ? 'utf-16le' : bytes[0] === 0xfe && bytes[1] === 0xff ? 'utf-16be' : 'utf-8';
   let text: string;

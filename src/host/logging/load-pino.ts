@@ -1,14 +1,15 @@
 import type * as Pino from 'pino';
-import { fromApplication, peerFailed, peerTooOld } from '../../peer.js';
+import { fromApplication, peerFailed, peerTooOld, withRequire } from '../../peer.js';
 
 /** @internal */
 export function loadPino(): typeof Pino.pino {
-  let pino: typeof Pino.pino;
-  try {
-    pino = (fromApplication('pino') ?? require('pino')) as typeof Pino.pino;
-  } catch (error) {
-    throw peerFailed(error, 'pino', 'portwire/logging');
-  }
+  const pino = withRequire(() => {
+    try {
+      return (fromApplication('pino') ?? require('pino')) as typeof Pino.pino;
+    } catch (error) {
+      throw peerFailed(error, 'pino', 'portwire/logging');
+    }
+  });
   // An older one logs an error among the fields as {}.
   if (parseInt(pino.version) < 7) throw peerTooOld('pino', 'portwire/logging', '7', pino.version);
   return pino;

@@ -16,7 +16,13 @@ const entries = Object.entries(manifest.exports)
   .filter(([, target]) => target.require)
   .map(([, { require: commonjs, module }]) => {
     const name = commonjs.default.slice('./dist/'.length, -'.js'.length);
-    return { name, source: `src/${name}.ts`, shakeable: !!module?.default, shared: module?.['react-server'] };
+    return {
+      name,
+      source: `src/${name}.ts`,
+      shakeable: !!module?.default,
+      shared: module?.['react-server'],
+      webpack: module?.webpack,
+    };
   });
 const inputOf = (list) => Object.fromEntries(list.map(({ name, source }) => [name, source]));
 const isPackage = (id) => /^[^./]/.test(id) && !id.startsWith('src/');
@@ -63,7 +69,7 @@ execFileSync(
   ],
   { stdio: 'inherit' },
 );
-rmSync('dist/cli', { recursive: true, force: true });
+for (const path of ['dist/cli', 'dist/webpack-loader.d.ts']) rmSync(path, { recursive: true, force: true });
 
 const { output } = await build({
   ...common,
@@ -88,7 +94,16 @@ for (const { name, exports } of output.filter((chunk) => chunk.isEntry)) {
   const file = `./${name.split('/').pop()}.js`;
   writeFileSync(`dist/${name}.mjs`, `export { ${exports.join(', ')} } from '${file}';\n`);
   writeFileSync(`dist/${name}.d.mts`, `export * from '${file}';\n`);
+  const { webpack } = entries.find((entry) => entry.name === name);
+  if (webpack) writeFileSync(webpack, `export { ${exports.join(', ')} } from '../../webpack-loader.js!${file}';\n`);
 }
+
+await build({
+  ...common,
+  platform: 'node',
+  input: 'src/webpack-loader.ts',
+  output: { dir: 'dist', format: 'cjs', strict: true },
+});
 
 await build({
   ...common,

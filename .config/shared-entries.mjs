@@ -10,7 +10,7 @@ export function writeSharedEntries(entries, chunks, version) {
   for (const entry of entries.filter(({ shared }) => shared)) {
     const group = ENGINE.includes(entry.name) ? entries.filter(({ name }) => ENGINE.includes(name)) : [entry];
     const imports = group.map(
-      ({ name, shakeable }, i) => `import * as own${i} from '${shakeable ? '..' : '../..'}/${name}.mjs';\n`,
+      ({ name, shakeable }, i) => `import * as own${i} from '${shakeable ? `../${name}.mjs` : `#${name}`}';\n`,
     );
     const { exports } = chunks.find(({ name, isEntry }) => isEntry && name === entry.name);
     const first = `oncePerProcess('portwire@${version}/${group[0].name}', [${group.map((_, i) => `own${i}`).join(', ')}])`;

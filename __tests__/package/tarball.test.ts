@@ -37,7 +37,10 @@ test.each([
   ['react', `require('portwire/react')`],
   ['pino', `require('portwire/logging').injectLogger('app')`],
   ['dotenv', `require('portwire/config').fromFile('package.json', { format: 'env' }).read()`],
-  ['jsonc-parser', `require('portwire/config').fromFile('package.json').read()`],
+  [
+    'jsonc-parser',
+    `fs.writeFileSync('a.json', '{} // a comment'), require('portwire/config').fromFile('a.json').read()`,
+  ],
 ])('without %s, the error gives the install command', async (name, code) => {
   expect((await exec(process.execPath, ['-e', code], { cwd })).stderr).toContain(`\nInstall it: npm install ${name}\n`);
 });

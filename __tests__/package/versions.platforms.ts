@@ -38,7 +38,12 @@ describe('the packed package', () => {
 
   test.each([
     ['dotenv', '10.0.0', '15', `require('portwire/config').fromFile('package.json', { format: 'env' }).read()`],
-    ['jsonc-parser', '1.0.3', '2.1', `require('portwire/config').fromFile('package.json').read()`],
+    [
+      'jsonc-parser',
+      '1.0.3',
+      '2.1',
+      `fs.writeFileSync('a.json', '{} // a comment'), require('portwire/config').fromFile('a.json').read()`,
+    ],
     ['pino', '6.14.0', '7', `require('portwire/logging').injectLogger('app')`],
     ['react', '16.7.0', '16.8', `require('portwire/react')`],
   ])('says that %s %s is too old, and works with %s', async (name, found, needed, code) => {

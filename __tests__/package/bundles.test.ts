@@ -1,0 +1,161 @@
+// portwire/config and portwire/logging of the packed package, in bundles and under Jest's jsdom environment.
+import { cpSync, symlinkSync } from 'node:fs';
+import { join } from 'node:path';
+import { build } from 'esbuild';
+import { bin, exec, folder, output, ROOT, write } from '../support';
+import { node, pack, projectWith } from './support';
+
+/** Each file sets `from` to its own name. */
+const FILES = {
+  'a.env': 'FROM=a.env',
+  'plain.json': '{ "from": "plain.json" }',
+  'comments.json': '{ /* why */ "from": "comments.json", }',
+};
+const NAMES = Object.keys(FILES);
+const PACKAGES = ['dotenv', 'jsonc-parser', 'yaml', 'pino'];
+
+// It reads each file that it is given, and logs where it is given "log".
+const PROGRAM = `
+  import { inject, reset } from 'portwire';
+  import { Config, configModule, fromFile, fromObject } from 'portwire/config';
+  import { injectLogger } from 'portwire/logging';
+  for (const name of process.argv.slice(2)) {
+    reset();
+    configModule({ sources: [name.includes('.') ? fromFile(name) : fromObject({ from: name })] }).register();
+    if (name === 'log') injectLogger('app').info('log');
+    else process.getBuiltinModule('node:fs').writeSync(1, JSON.stringify({ msg: inject(Config).get('from') }) + '\\n');
+  }
+  if ('require' in globalThis) throw new Error('A global require is left.');`;
+
+function link(project, names) {
+  write(project, { 'node_modules/.keep': '' });
+  for (const name of names) symlinkSync(join(ROOT, 'node_modules', name), join(project, 'node_modules', name));
+  return project;
+}
+
+let bare, full;
+beforeAll(async () => {
+  bare = await projectWith(await pack());
+  write(bare, { 'main.mjs': PROGRAM });
+  cpSync(bare, (full = folder(FILES)), { recursive: true });
+  link(full, PACKAGES);
+}, 180_000);
+
+// A bundler gives the path of its bundle, in a folder with the settings files and no node_modules. It must not warn.
+const esbuild =
+  (format, options = {}) =>
+  async (project, external = []) => {
+    const outfile = join(folder(FILES), format === 'esm' ? 'bundle.mjs' : 'bundle.cjs');
+    const common = { absWorkingDir: project, entryPoints: ['main.mjs'], bundle: true, platform: 'node' } as const;
+    expect((await build({ ...common, format, outfile, external, ...options })).warnings).toEqual([]);
+    return outfile;
+  };
+
+const webpack =
+  (format, options = {}) =>
+  async (project, externals = []) => {
+    const isModule = format === 'esm';
+    const target = { path: folder(FILES), filename: isModule ? 'bundle.mjs' : 'bundle.cjs', module: isModule };
+    const config = {
+      entry: './main.mjs',
+      target: 'node20',
+      mode: 'production',
+      optimization: { minimize: false },
+      experiments: { outputModule: isModule },
+      output: target,
+      externals,
+      externalsType: 'node-commonjs',
+      ...options,
+    };
+    const code = `require(${JSON.stringify(join(ROOT, 'node_modules/webpack'))})(${JSON.stringify(config)},
+      (error, stats) => console.log(error ?? stats.toString('errors-warnings')))`;
+    expect(await node(project, '-e', code)).toBe('webpack compiled successfully');
+    return join(target.path, target.filename);
+  };
+
+const messages = (lines) => lines.split('\n').map((line) => JSON.parse(line).msg);
+const run = async (bundle, ...args) => messages(await node(join(bundle, '..'), bundle, ...args));
+// Twice, since a package that is loaded already takes another path.
+const EVERYTHING = [...NAMES, 'log', ...NAMES, 'log'];
+
+describe.each([
+  ['esbuild to CommonJS', esbuild('cjs')],
+  ['esbuild to an ES module', esbuild('esm', { minify: true })],
+  ['webpack to CommonJS', webpack('cjs')],
+  ['webpack to an ES module', webpack('esm')],
+])('bundled by %s', (_, bundle) => {
+  test('a program reads each format and logs, with no node_modules', async () => {
+    expect(await run(await bundle(full), ...EVERYTHING)).toEqual(EVERYTHING);
+  });
+
+  test('a package that is absent gives no warning, and is asked for only when it is used', async () => {
+    const file = await bundle(bare);
+    expect(await run(file, 'object')).toEqual(['object']);
+    for (const [use, name] of Object.entries({ 'a.env': 'dotenv', 'comments.json': 'jsonc-parser', log: 'pino' })) {
+      const { stderr } = await exec(process.execPath, [file, use], { cwd: join(file, '..') });
+      expect(stderr).toContain(`\nInstall it: npm install ${name}\n`);
+    }
+    link(join(file, '..'), PACKAGES);
+    expect(await run(file, ...EVERYTHING)).toEqual(EVERYTHING);
+  });
+
+  test('an external package is found beside the bundle, from any working directory', async () => {
+    const file = await bundle(full, PACKAGES);
+    const cwd = folder(FILES);
+    expect((await exec(process.execPath, [file, 'log'], { cwd })).stderr).toContain('needs the package pino');
+    link(join(file, '..'), PACKAGES);
+    expect(messages(await node(cwd, file, ...EVERYTHING))).toEqual(EVERYTHING);
+  });
+});
+
+test('esbuild may prefer the field "module"', async () => {
+  const bundle = esbuild('cjs', { mainFields: ['module', 'main'] });
+  expect(await run(await bundle(full), ...EVERYTHING)).toEqual(EVERYTHING);
+});
+
+test('webpack takes a package that only an alias finds', async () => {
+  const bundle = webpack('cjs', { resolve: { alias: { dotenv: join(ROOT, 'node_modules/dotenv') } } });
+  expect(await run(await bundle(bare), 'a.env')).toEqual(['a.env']);
+});
+
+test('webpack gives no warning under the condition "react-server" either', async () => {
+  const bundle = webpack('cjs', { resolve: { conditionNames: ['react-server', '...'] } });
+  expect(await run(await bundle(bare), 'object')).toEqual(['object']);
+});
+
+test("with the manual's banner, a program that imports pino itself runs as an ES module", async () => {
+  const js = `import { createRequire as newRequire } from 'node:module'; const require = newRequire(import.meta.url);`;
+  write(full, { 'own-pino.mjs': `import 'pino'; import './main.mjs';` });
+  const bundle = esbuild('esm', { entryPoints: ['own-pino.mjs'], banner: { js } });
+  expect(await run(await bundle(full), ...EVERYTHING)).toEqual(EVERYTHING);
+});
+
+test.each(['', '--experimental-vm-modules'])(
+  'under Jest with jsdom, files are read and lines logged %s',
+  async (flag) => {
+    write(full, {
+      'utf16.env': Buffer.from('\uFEFFFROM=utf16.env', 'utf16le'),
+      'jsdom.test.js': `
+      const { inject, reset } = require('portwire');
+      const { Config, configModule, fromFile } = require('portwire/config');
+      const { injectLogger, loggingModule, memorySink } = require('portwire/logging');
+      beforeEach(() => reset());
+      test.each(${JSON.stringify([...NAMES, ...NAMES, 'utf16.env'])})('%s', (name) => {
+        configModule({ sources: [fromFile(name)] }).register();
+        expect(inject(Config).get('from')).toBe(name);
+      });
+      test('log', () => {
+        const memory = memorySink();
+        loggingModule({ sinks: { memory } }).register();
+        injectLogger('app').info(document.nodeName);
+        expect(memory.entries).toMatchObject([{ level: 'info', name: 'app', msg: '#document' }]);
+      });`,
+    });
+    const config = JSON.stringify({ transform: {}, testEnvironment: require.resolve('jest-environment-jsdom') });
+    const report = await output(bin('jest'), ['--config', config, '--json'], {
+      cwd: full,
+      env: { NODE_OPTIONS: flag },
+    });
+    expect(JSON.parse(report).numPassedTests).toBe(2 * NAMES.length + 2);
+  },
+);

@@ -12,7 +12,7 @@ const brief = ({ variables, unknown }) =>
   ].join(' ');
 
 const HEAD = `import { createInjectionToken, inject, register, start } from 'portwire';
-  import { Config, configModule, createConfigToken, fromEnv, fromFile } from 'portwire/config';
+  import { Config, configModule, createConfigToken, fromEnv, fromFile, fromFolder, fromFunction } from 'portwire/config';
   import { z } from 'zod'; import * as v from 'valibot';\n`;
 const many = Array.from({ length: 300 }, (_, i) => `V${1000 + i}`);
 
@@ -121,6 +121,11 @@ const CASES = [
     'settings from a file alone',
     `await start({ modules: [configModule({ sources: [fromFile('a.json')] })] }); inject(Config).get('name');`,
     '',
+  ],
+  [
+    'a folder and a function',
+    `await start({ modules: [configModule({ sources: [fromEnv(), fromFolder('a'), fromFunction('b', async () => ({ url: process.env.VAULT }))] })] }); inject(Config).get('k8sName');`,
+    'K8S_NAME VAULT',
   ],
   ['code that is not read', `await import(process.argv[2]);`, '?'],
 ];

@@ -297,6 +297,11 @@ const cases = {
     const root = defineCompositionRoot({ modules: [configModule({ sources: [] })] });
     export const handler = createHandler(root, undefined, () => [A, B, Legacy, Controller, Audit, Config, EventBus, LambdaEvent, createConfigToken('Port')].map(inject));`,
 
+  'what a function source injects needs a provider': `
+    import { configModule, fromFolder, fromFunction } from 'portwire/config';
+    const vault = fromFunction('the vault', async () => inject(A)); //! error MISSING_PROVIDER Config > A
+    await start({ modules: [configModule({ sources: [fromFolder('secrets'), vault] })] });`,
+
   'tokens that are shared under one name are one key, and no others are': `
     import { share } from 'portwire';
     declare const names: string[];

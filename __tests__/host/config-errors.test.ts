@@ -123,7 +123,9 @@ describe('the advice of an error', () => {
 function reason(schema, KEY) {
   configure(env({ KEY }));
   const error = thrown(() => inject(createConfigToken('Key', schema, { path: 'key' })));
-  return /key is invalid(?: \((.*)\))?, from KEY in the environment$/m.exec(error.message)![1];
+  const line = /key is invalid(?: \((.*)\))?, from KEY in the environment$/m;
+  expect(error.message).toMatch(line);
+  return line.exec(error.message)?.[1];
 }
 
 describe('an error says what was expected', () => {

@@ -9,6 +9,7 @@ import { node, pack, projectWith } from './support';
 const FILES = {
   'a.env': 'FROM=a.env',
   'plain.json': '{ "from": "plain.json" }',
+  'a.yaml': 'from: a.yaml',
   'comments.json': '{ /* why */ "from": "comments.json", }',
 };
 const NAMES = Object.keys(FILES);
@@ -90,8 +91,13 @@ describe.each([
 
   test('a package that is absent gives no warning, and is asked for only when it is used', async () => {
     const file = await bundle(bare);
-    expect(await run(file, 'object')).toEqual(['object']);
-    for (const [use, name] of Object.entries({ 'a.env': 'dotenv', 'comments.json': 'jsonc-parser', log: 'pino' })) {
+    expect(await run(file, 'object', 'plain.json')).toEqual(['object', 'plain.json']);
+    for (const [use, name] of Object.entries({
+      'a.env': 'dotenv',
+      'a.yaml': 'yaml',
+      'comments.json': 'jsonc-parser',
+      log: 'pino',
+    })) {
       const { stderr } = await exec(process.execPath, [file, use], { cwd: join(file, '..') });
       expect(stderr).toContain(`\nInstall it: npm install ${name}\n`);
     }

@@ -41,8 +41,15 @@ test.each([
     'jsonc-parser',
     `fs.writeFileSync('a.json', '{} // a comment'), require('portwire/config').fromFile('a.json').read()`,
   ],
+  ['yaml', `fs.writeFileSync('a.yaml', 'a: 1'), require('portwire/config').fromFile('a.yaml').read()`],
 ])('without %s, the error gives the install command', async (name, code) => {
   expect((await exec(process.execPath, ['-e', code], { cwd })).stderr).toContain(`\nInstall it: npm install ${name}\n`);
+});
+
+test('without jsonc-parser, JSON that is broken is called so', async () => {
+  write(cwd, { 'broken.json': '{\n"url": "http://a"\n"key": "hunter2" }' });
+  const code = `try { require('portwire/config').fromFile('broken.json').read() } catch (error) { console.log(error.message) }`;
+  expect(await node(cwd, '-e', code)).toBe('broken.json:3 is not valid JSON.\nCorrect it.');
 });
 
 test("without its peers the command gives the install command, and it needs none of the project's TypeScript", async () => {

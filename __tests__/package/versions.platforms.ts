@@ -7,6 +7,7 @@ test.each([
   ['dotenv', '16', 'host/config'],
   ['dotenv', '17', 'host/config'],
   ['jsonc-parser', '2', 'host/config'],
+  ['yaml', '2.0.0', 'host/config-sources'],
   ['pino', '7', 'host/logging'],
   ['pino', '8', 'host/logging'],
   ['pino', '9', 'host/logging'],
@@ -44,6 +45,7 @@ describe('the packed package', () => {
       '2.1',
       `fs.writeFileSync('a.json', '{} // a comment'), require('portwire/config').fromFile('a.json').read()`,
     ],
+    ['yaml', '1.10.2', '2', `fs.writeFileSync('a.yaml', 'a: 1'), require('portwire/config').fromFile('a.yaml').read()`],
     ['pino', '6.14.0', '7', `require('portwire/logging').injectLogger('app')`],
     ['react', '16.7.0', '16.8', `require('portwire/react')`],
   ])('says that %s %s is too old, and works with %s', async (name, found, needed, code) => {

@@ -42,7 +42,7 @@ export function configModule({ sources }: { readonly sources: readonly ConfigSou
     name: 'portwire/config',
     requires: [Config],
     register() {
-      if (sources.some((source) => source.load))
+      if (sources.some((source) => 'load' in source))
         register(Config, { useAsyncFactory: async () => createConfig(await Promise.all(sources.map(load))) });
       else register(Config, { useFactory: () => createConfig(sources) });
     },

@@ -1,4 +1,5 @@
-import { parseDotenv, parseJson, parseYaml } from './parse.js';
+import { parseDotenv, parseJson } from './parse.js';
+import { parseYaml } from './parse-yaml.js';
 import { readText } from './read-text.js';
 import type { ConfigSource } from './sources.js';
 import { invalidConfig, toTree } from './tree.js';

@@ -29,11 +29,12 @@ export function loadJsonc(): typeof Jsonc {
         // esbuild cannot follow the imports of the main build. That one goes first, since Node cannot load this one.
         return (jsoncAsEsModule = require('jsonc-parser/lib/esm/main.js'));
       } catch {
-        throw peerFailed(error, 'jsonc-parser', 'A JSON file');
+        throw peerFailed(error, 'jsonc-parser', 'JSON with comments or trailing commas');
       }
     }
   });
-  if (!('printParseErrorCode' in Object(jsonc))) throw peerTooOld('jsonc-parser', 'A JSON file', '2.1');
+  if (!('printParseErrorCode' in Object(jsonc)))
+    throw peerTooOld('jsonc-parser', 'JSON with comments or trailing commas', '2.1');
   return jsonc as typeof Jsonc;
 }
 

@@ -95,7 +95,7 @@ function changeFor(finding: Finding): { setting: Setting; isStandIn?: true } | u
 }
 
 /** The types, as `typeof` calls them, and the literals that are not text, which an expectation names. */
-export function typesIn(expected = ''): Set<string> {
+function typesIn(expected = ''): Set<string> {
   const unquoted = expected
     .replace(/"[^"]*"/g, '')
     .replace(/^\{.*\}$/s, 'object')

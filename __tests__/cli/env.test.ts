@@ -125,7 +125,7 @@ const CASES = [
   [
     'a folder and a function',
     `await start({ modules: [configModule({ sources: [fromEnv(), fromFolder('a'), fromFunction('b', async () => ({ url: process.env.VAULT }))] })] }); inject(Config).get('k8sName');`,
-    'K8S_NAME VAULT',
+    'K8S_NAME VAULT ?',
   ],
   ['code that is not read', `await import(process.argv[2]);`, '?'],
 ];

@@ -36,6 +36,10 @@ describe('a YAML file', () => {
       });
   });
 
+  test('may end its lines with CR alone', () => {
+    expect(configure(file('a.yaml', 'a:\r  b: 1\r')).get()).toEqual({ a: { b: 1 } });
+  });
+
   test('may hold only a comment, or have any name if its format is stated', () => {
     expect(configure(file('a.yaml', '# none'), file('settings', 'a: 1', { format: 'yaml' })).get()).toEqual({ a: 1 });
   });

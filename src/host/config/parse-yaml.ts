@@ -21,7 +21,8 @@ export function parseYaml(text: string, file: string): unknown {
   const options = { merge: true, uniqueKeys: false, prettyErrors: false, logLevel: 'error' } as const;
   let document: Yaml.Document.Parsed;
   try {
-    document = yaml.parseDocument(text, options);
+    // The parser does not take a lone CR for the end of a line.
+    document = yaml.parseDocument(text.replace(/\r(?!\n)/g, '\n'), options);
   } catch {
     // An older version overflows the stack.
     throw tooDeep(file);

@@ -1,3 +1,4 @@
 export type { LogLevel } from './levels.js';
-export { injectLogger, type Logger, loggingModule, type LoggingOptions } from './logging.js';
+export type { FullLogger, Logger } from './logger.js';
+export { injectLogger, loggingModule, type LoggingOptions } from './logging.js';
 export { type LogEntry, type LogSink, memorySink } from './sinks.js';

@@ -1,22 +1,12 @@
-import type * as Pino from 'pino';
 import { createInjectionToken, defineModule, hasScope, inject, type Module, PortwireError, register } from 'portwire';
 import { Config } from 'portwire/config';
 import { LogFlushes } from '../../log-flushes.js';
-import { LEVELS, type LogLevel, readThresholds } from './levels.js';
+import { flushAll } from './flush.js';
+import { type LogLevel, readThresholds } from './levels.js';
 import { loadPino } from './load-pino.js';
-import { flushAll, type LogSink } from './sinks.js';
-
-/** Logs a message, after fields or an error if there are any, as pino does. */
-interface LogMethod {
-  (message: string, ...values: unknown[]): void;
-  (fields: unknown, message?: string, ...values: unknown[]): void;
-}
-
-/** A named logger. Its level and its sinks follow the settings. */
-export interface Logger extends Readonly<Record<Exclude<LogLevel, 'silent'>, LogMethod>> {
-  /** A logger of the same name that adds these fields to each line. */
-  child(fields: object): Logger;
-}
+import { type FullLogger, type Logger, wrapLogger } from './logger.js';
+import { createOutput } from './output.js';
+import type { LogSink } from './sinks.js';
 
 export interface LoggingOptions {
   /** The level where the setting `log.level` gives none. `'info'` unless stated. */
@@ -29,10 +19,13 @@ export interface LoggingOptions {
   readonly redact?: readonly string[] | undefined;
 }
 
-const Logging = createInjectionToken<(name: string) => Logger>('Logging', { useFactory: () => createLogging({}) });
+const Logging = createInjectionToken<(name: string) => FullLogger>('Logging', { useFactory: () => createLogging({}) });
 
 /** Gives the logger of this name. With no `loggingModule`, it writes to standard output. */
-export function injectLogger(name: string): Logger {
+export function injectLogger(name: string): FullLogger;
+/** `ReturnType` and mocking libraries read the last signature, so a fake needs no more than a `Logger` has. */
+export function injectLogger(name: string): Logger;
+export function injectLogger(name: string): FullLogger {
   return inject(Logging)(name);
 }
 
@@ -52,16 +45,15 @@ function createLogging({
   sinks: given,
   fields,
   redact = [],
-}: LoggingOptions): (name: string) => Logger {
+}: LoggingOptions): (name: string) => FullLogger {
   const pino = loadPino();
   const config = inject(Config).scope('log');
   const sinks = given ?? { stdout: pino.destination({ sync: true }) };
   const read = (): typeof thresholds => readThresholds(config, Object.keys(sinks), level);
   let thresholds: ReturnType<typeof readThresholds> = read();
-  const outputs = Object.values(sinks);
   const unsubscribe = config.onChange(() => (thresholds = read()));
 
-  const flush = (): Promise<void> => flushAll(outputs);
+  const flush = (): Promise<void> => flushAll(Object.values(sinks));
   inject(LogFlushes).add(flush);
 
   // The flush is the stop of a service of its own, so that Logging can be injected until the last hook has run.
@@ -82,47 +74,27 @@ function createLogging({
   };
   flushAtStop();
 
-  let rankOfLine = 0;
-  const write = (line: string): void => {
-    outputs.forEach((sink, index) => {
-      if (rankOfLine >= Number(thresholds.sinks[index])) sink.write(line);
-    });
-    // A stop hook has logged after the flush. stop() also stops what its hooks build, so it will flush again.
-    if (!isFlushDue) flushAtStop();
-  };
+  const output = createOutput(sinks, {
+    levels: pino.levels,
+    thresholds: () => thresholds.sinks,
+    onLine() {
+      // A stop hook has logged after the flush. stop() also stops what its hooks build, so it will flush again.
+      if (!isFlushDue) flushAtStop();
+    },
+  });
   const formatters = { level: (label: string) => ({ level: label }) };
-  const root = pino({ level: 'trace', redact: [...redact], formatters, mixin: () => scopeFields(fields) }, { write });
+  const root = pino({ level: 'trace', redact: [...redact], formatters, mixin: () => scopeFields(fields) }, output);
 
-  function wrap(target: Pino.Logger, name: string): Logger {
+  return (name) => {
     let seen: unknown;
     let threshold = 0;
-    const method = (label: Exclude<LogLevel, 'silent'>): LogMethod => {
-      const rank = LEVELS.indexOf(label);
-      return (...args: unknown[]) => {
-        if (seen !== thresholds) threshold = thresholds.of(name);
-        seen = thresholds;
-        if (rank < threshold) return;
-        // Making the line may log another.
-        const outer = rankOfLine;
-        rankOfLine = rank;
-        try {
-          Reflect.apply(target[label], target, args);
-        } finally {
-          rankOfLine = outer;
-        }
-      };
+    const fromSettings = (): number => {
+      if (seen !== thresholds) threshold = thresholds.of(name);
+      seen = thresholds;
+      return threshold;
     };
-    return {
-      trace: method('trace'),
-      debug: method('debug'),
-      info: method('info'),
-      warn: method('warn'),
-      error: method('error'),
-      fatal: method('fatal'),
-      child: (bindings) => wrap(target.child(bindings), name),
-    };
-  }
-  return (name) => wrap(root.child({ name }), name);
+    return wrapLogger(root.child({ name }), fromSettings, { redact, flush });
+  };
 }
 
 /** A copy, since pino writes the line's own fields into it. */

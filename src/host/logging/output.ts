@@ -1,0 +1,82 @@
+import type * as Pino from 'pino';
+import { LEVELS } from './levels.js';
+import { needsLevelNumber } from './transport-levels.js';
+import { hasLostReader, isTransport, NEEDS_METADATA, type Stream, streamsOf } from './streams.js';
+
+interface OutputOptions {
+  readonly levels: Pino.LevelMapping;
+  /** The lowest level of each sink, in their order. */
+  readonly thresholds: () => readonly number[];
+  readonly onLine: () => void;
+}
+
+/** What pino sets on a stream that has `NEEDS_METADATA`, before each write. */
+type Metadata = Record<'lastMsg' | 'lastObj' | 'lastTime' | 'lastLogger', unknown> & { lastLevel: number };
+
+const LEVEL_NAME = /^\{"level":"([^"]*)"/;
+
+// A stream may serve one start after another.
+const prepared = new WeakSet<Stream>();
+const reportedClosed = new WeakSet<Stream>();
+
+/** @internal The one stream that pino writes to. It gives each sink what pino would, if that were its only one. */
+export function createOutput(
+  sinks: Readonly<Record<string, Stream>>,
+  { levels, thresholds, onLine }: OutputOptions,
+): Pino.DestinationStream {
+  const entries = Object.entries(sinks);
+  for (const stream of Object.values(sinks).flatMap(streamsOf)) prepare(stream, levels);
+
+  function writeTo(name: string, sink: Stream, line: string, metadata: Metadata): void {
+    let needsNumber = false;
+    for (const stream of streamsOf(sink)) {
+      // A multistream can be added to at any time.
+      prepare(stream, levels);
+      if (stream.destroyed) reportClosed(name, stream);
+      if (isTransport(stream)) needsNumber ||= needsLevelNumber(stream, !LEVELS.has(LEVEL_NAME.exec(line)?.[1] ?? ''));
+    }
+    if (Reflect.get(sink, NEEDS_METADATA) === true) Object.assign(sink, metadata);
+    sink.write(needsNumber ? line.replace(LEVEL_NAME, `{"level":${metadata.lastLevel}`) : line);
+  }
+
+  const output = {
+    [NEEDS_METADATA]: true,
+    write(this: Metadata, line: string): void {
+      // A copy, since a sink may log another line.
+      const { lastLevel, lastMsg, lastObj, lastTime, lastLogger } = this;
+      const metadata = { lastLevel, lastMsg, lastObj, lastTime, lastLogger };
+      const errors: unknown[] = [];
+      entries.forEach(([name, sink], index) => {
+        try {
+          if (lastLevel >= Number(thresholds()[index])) writeTo(name, sink, line, metadata);
+        } catch (error) {
+          errors.push(error);
+        }
+      });
+      onLine();
+      for (const error of errors.slice(1)) console.error(error);
+      if (errors.length) throw errors[0];
+    },
+  };
+  return output;
+}
+
+function prepare(stream: Stream, levels: Pino.LevelMapping): void {
+  if (prepared.has(stream)) return;
+  prepared.add(stream);
+  if (isTransport(stream)) {
+    // Some transports do not start until they have this.
+    stream.emit('message', { code: 'PINO_CONFIG', config: { levels, messageKey: 'msg', errorKey: 'err' } });
+  }
+  // Unlike a listener for 'error', the monitor leaves every other error to the application, or uncaught.
+  stream.on?.(process.getBuiltinModule('node:events').errorMonitor, (error: unknown) => {
+    if (hasLostReader(stream, error)) stream.once?.('error', () => undefined);
+  });
+}
+
+/** A destroyed Node stream drops what it is given, and emits nothing. */
+function reportClosed(name: string, stream: Stream): void {
+  if (reportedClosed.has(stream) || hasLostReader(stream)) return;
+  reportedClosed.add(stream);
+  console.error(`portwire: the log sink "${name}" has a closed stream, whose lines are lost.`);
+}

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { exec, folder, ROOT } from '../support';
 
-const build = `require(${JSON.stringify(require.resolve('pino-abstract-transport'))})`;
+const build = `require(${JSON.stringify(join(ROOT, 'node_modules/pino-abstract-transport'))})`;
 const targets = {
   'pass.cjs': `module.exports = () => new (require('node:stream').PassThrough)();`,
   'dies.cjs': `module.exports = () => new (require('node:stream').Writable)({ write: (_, __, done) => done(new Error('Offline')) });`,

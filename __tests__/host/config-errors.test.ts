@@ -86,6 +86,25 @@ describe('the advice of an error', () => {
     ]);
   });
 
+  test('names the beginning of the variables for a section that needs one of them', () => {
+    const db = z.object({ a: z.string().optional() }).refine(({ a }) => a, 'needs a key');
+    expect(linesOf(z.object({ db }), env({}))).toEqual(['db is missing (needs a key): set DB__<KEY>']);
+  });
+
+  test('names no variable for a key that none can spell', () => {
+    expect(linesOf(z.record(z.string(), z.number()), fromObject({ '*': 'x' }), env({}))).toEqual([
+      '* is invalid (expected a number), from fromObject()',
+    ]);
+  });
+
+  test.each([
+    ['app.yaml', '{ password:hunter2 }'],
+    ['.env', 'KEY=-----BEGIN\nAAhunter2==\n-----END'],
+  ])('does not take a secret in %s for the name of an unknown key', (name, text) => {
+    const strict = z.strictObject({ key: z.string().optional() });
+    expect(everything(thrown(() => read(strict, file(name, text))))).not.toMatch(/hunter2/i);
+  });
+
   test('names the variable that stands where a section should', () => {
     expect(linesOf(schema, env({ DB: 'hunter2' }))).toEqual([
       'db is invalid (expected an object), from DB in the environment',
@@ -131,6 +150,7 @@ function reason(schema, KEY) {
 describe('an error says what was expected', () => {
   test.each([
     ['a URL', 'hunter2', [z.url(), z3.string().url(), v.pipe(v.string(), v.url())]],
+    ['a URL whose protocol matches ^https$', 'http://a', [z.url({ protocol: /^https$/ })]],
     ['a URL string', 'hunter2', [type('string.url')]],
     ['one of "a", "b"', 'hunter2', [z.enum(['a', 'b']), z3.enum(['a', 'b']), v.picklist(['a', 'b'])]],
     ['"a" or "b"', 'hunter2', [type('"a" | "b"'), z.union([z.literal('a'), z.literal('b')])]],
@@ -206,10 +226,24 @@ describe("an author's message", () => {
       ['escaped', 'hun"ter\n2', (value) => `bad: ${JSON.stringify(value)}`],
       ['though it is short', 'x', (value) => `bad: ${value}`],
       ['though it has no letter', '!?', (value) => `bad: ${value}`],
+      ['before a unit', '250', (value) => `${value}ms is short`],
+      ['as a number', '0042', (value) => `bad: ${Number(value)}`],
+      ['though it is a common word', 'localhost', (value) => `bad: ${value}`],
       ['by chance', 'changeme', () => 'must not be changeme'],
     ])('is left out where it holds the value %s', (_, value, say) => {
       expect(reason(refusing[library](say), value)).toBeUndefined();
     });
+  });
+
+  test.each([
+    ['must use https', (url) => !url.startsWith('http:')],
+    ['must not point to localhost', (url) => !url.includes('localhost')],
+  ])('is shown though it names the common word that it refuses: %s', (message, accepts) => {
+    expect(reason(z.string().refine(accepts, message), 'http://localhost/db')).toBe(message);
+  });
+
+  test("is shown though it begins like the library's own", () => {
+    expect(reason(z.string().min(32, 'Invalid secret: make one'), 'x')).toContain(': Invalid secret: make one');
   });
 
   test('is shown beside what a built-in rule expects', () => {

@@ -179,3 +179,13 @@ describe('a function', () => {
     expect(everything(error)).not.toContain('hunter2');
   });
 });
+
+test.each(['app-', 'app.'])('the prefix of a folder may be %s', (prefix) => {
+  expect(configure(fromFolder(folder({ [`${prefix}key`]: 'a', other: 'b' }), { prefix })).get()).toEqual({ key: 'a' });
+});
+
+test("a key in capitals of a function's answer is a variable also where its value is a number", async () => {
+  const sources = [fromObject({ dbPort: 1 }), fromFunction('the vault', () => ({ DB_PORT: 5 }))];
+  await start({ modules: [configModule({ sources })] });
+  expect(inject(Config).get()).toEqual({ dbPort: 5 });
+});

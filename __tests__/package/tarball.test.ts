@@ -46,8 +46,13 @@ test.each([
   expect((await exec(process.execPath, ['-e', code], { cwd })).stderr).toContain(`\nInstall it: npm install ${name}\n`);
 });
 
-test('without jsonc-parser, JSON that is broken is called so', async () => {
-  write(cwd, { 'broken.json': '{\n"url": "http://a"\n"key": "hunter2" }' });
+test.each([
+  '{\n"url": "http://a"\n"key": "hunter2" }',
+  '{\n"a": 1,\n"key": hunter2\n}',
+  '{\n"a": 1,\n"url": http://a\n}',
+  '{\n"a": true,\n"key":\n',
+])('without jsonc-parser, the broken JSON %j is called so, with its line', async (text) => {
+  write(cwd, { 'broken.json': text });
   const code = `try { require('portwire/config').fromFile('broken.json').read() } catch (error) { console.log(error.message) }`;
   expect(await node(cwd, '-e', code)).toBe('broken.json:3 is not valid JSON.\nCorrect it.');
 });

@@ -88,7 +88,7 @@ function needOf({ hasFallback, isRequired }: Pick<Use, 'hasFallback' | 'isRequir
 }
 
 function namesOf(keys: readonly string[], prefixes: readonly (string | null | undefined)[]): string[] {
-  return prefixes.flatMap((prefix) => (typeof prefix === 'string' ? [variableFor(keys, prefix)] : []));
+  return prefixes.flatMap((prefix) => (typeof prefix === 'string' ? (variableFor(keys, prefix) ?? []) : []));
 }
 
 function describe(listing: Listing): string[] {

@@ -2,8 +2,8 @@ import { parseDotenv, parseJson } from './parse.js';
 import { parseYaml } from './parse-yaml.js';
 import { readText } from './read-text.js';
 import type { ConfigSource } from './sources.js';
-import { invalidConfig, toTree } from './tree.js';
-import { variablesToTree } from './variables.js';
+import { invalidConfig, NESTING, toTree } from './tree.js';
+import { mixedToTree, variablesToTree } from './variables.js';
 import { withSeparator } from './words.js';
 
 const FORMATS = ['json', 'yaml', 'env'];
@@ -35,19 +35,26 @@ export function fromFile(
       if (text === undefined)
         throw invalidConfig(`There is no file ${name}.`, 'Create it, or pass { optional: true }.');
       const format = stated ?? formatOf(name, text);
-      if (format !== 'env') return toTree(text ? (format === 'json' ? parseJson : parseYaml)(text, name) : {}, name);
-      const tree = variablesToTree(text ? parseDotenv(text) : {}, name, { prefix });
+      if (format === 'json') return toTree(parseJson(text, name), name);
+      if (format === 'yaml') return toTree(text ? parseYaml(text, name) : {}, name);
+      const tree =
+        format === 'env'
+          ? variablesToTree(text ? parseDotenv(text) : {}, name, { prefix })
+          : mixedToTree(parseYaml(text, name, { keepsText: true }), name, () => true, prefix);
       return { ...tree, variables: { kind: 'file', prefix } };
     },
   };
 }
 
-function formatOf(file: string, text: string): 'json' | 'yaml' | 'env' {
+/** What dotenv would misread in a .env.yaml: a quoted key, no value, a section, a list or a block of text. */
+const NEEDS_YAML = /^(["']|[\w.-]+:[ \t]*([|>[{&#].*)?$)/m;
+
+function formatOf(file: string, text: string): 'json' | 'yaml' | 'env' | 'variables in yaml' {
   const isEnv = /\.env([.-][^\\/]*)?$/i.test(file);
   if (/\.jsonc?$/i.test(file)) return 'json';
-  // A .env.yaml is a list of variables, unless it has what dotenv would misread: a section, a list or a block of text.
-  if (/\.ya?ml$/i.test(file)) return isEnv && !/^[\w.-]+:[ \t]*([|>[{&].*|#.*)?$/m.test(text) ? 'env' : 'yaml';
-  if (isEnv) return 'env';
+  const isYaml = /\.ya?ml$/i.test(file);
+  if (isEnv) return isYaml && NEEDS_YAML.test(text) ? 'variables in yaml' : 'env';
+  if (isYaml) return 'yaml';
   throw invalidConfig(
     `The name of ${file} does not tell its format.`,
     `If it is one of ${FORMATS.join(', ')}, say which in the option format. ${OTHER_FORMAT}`,
@@ -81,7 +88,7 @@ export function fromFolder(
         if (text === undefined) throw invalidConfig(`${path} is a link to nothing.`, 'Mend or remove it.');
         secrets.push([file, text.replace(/\r?\n$/, '')]);
       }
-      const tree = variablesToTree(Object.fromEntries(secrets), name, { prefix, nesting: /__|\./ });
+      const tree = variablesToTree(Object.fromEntries(secrets), name, { prefix, nesting: NESTING });
       return { ...tree, variables: { kind: 'folder', prefix } };
     },
   };

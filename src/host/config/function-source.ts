@@ -1,12 +1,11 @@
 import { PortwireError } from 'portwire';
-import { merge } from './merge.js';
 import type { ConfigSource, Layer } from './sources.js';
-import { invalidConfig, isPlainObject, toTree } from './tree.js';
-import { variablesToTree } from './variables.js';
+import { invalidConfig, isPlainObject } from './tree.js';
+import { mixedToTree } from './variables.js';
 
 /**
  * The settings that your own function gives, such as those of a secrets manager. `start()` calls and awaits it.
- * A key in capitals whose value is text counts as a variable. `name` is what errors call the source.
+ * A key in capitals whose value is no object counts as a variable. `name` is what errors call the source.
  *
  * @example
  * configModule({ sources: [fromEnv(), fromFunction('the vault', () => vault.read('orders'))] });
@@ -40,11 +39,7 @@ export function fromFunction(name: string, read: () => object | PromiseLike<obje
 function toLayer(settings: unknown, name: string): Layer {
   if (!isPlainObject(settings))
     throw invalidConfig(`The function of ${name} gave no plain object.`, 'Return the settings as { key: value }.');
-  const isVariable = (entry: [string, unknown]): entry is [string, string] =>
-    /^[A-Z][A-Z\d_]*$/.test(entry[0]) && typeof entry[1] === 'string';
-  const entries = Object.entries(settings);
-  const written = toTree(Object.fromEntries(entries.filter((entry) => !isVariable(entry))), name);
-  return merge(written, variablesToTree(Object.fromEntries(entries.filter(isVariable)), name));
+  return mixedToTree(settings, name, (key) => /^[A-Z][A-Z\d_]*$/.test(key));
 }
 
 function failed(name: string, cause: unknown): Error {

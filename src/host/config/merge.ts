@@ -1,14 +1,31 @@
 // Lays one source's settings over those of the sources before it.
-import { invalidConfig, isIndex, itemsOf, keyIn, type Setting, toList } from './tree.js';
+import {
+  byWholeName,
+  invalidConfig,
+  isIndex,
+  itemsOf,
+  jsonOf,
+  keyIn,
+  leavesOf,
+  type Setting,
+  toList,
+  withValue,
+} from './tree.js';
 
 /** The upper layer wins. Branches merge, and all else, lists too, is replaced. Only a path can lead into a list. */
 export function merge(lower: Setting | undefined, upper: Setting): Setting {
   const loose = upper.loose || !!lower?.loose;
+  const json = upper.isPath && lower ? jsonOf(lower) : undefined;
+  if (lower && json && typeof json === 'object') return merge(withValue(lower, json), upper);
   const items = upper.isPath && lower ? itemsOf(lower) : undefined;
   if (items) return changeItems(items, { ...upper, loose });
   if (!lower?.children || lower.isList || !upper.children) return { ...upper, loose };
 
   const children = new Map(lower.children);
+  for (const [key, child] of lower.children) {
+    const nested = byWholeName(upper, key);
+    if (nested) children.set(key, merge(child, nested));
+  }
   for (const [key, child] of upper.children) {
     const closest = keyIn(lower, key, child) ?? key;
     // DB_HOST and DBHOST both meet dbHost, and only the closer one sets it.
@@ -26,7 +43,7 @@ export function merge(lower: Setting | undefined, upper: Setting): Setting {
 export function changeItems(items: readonly Setting[], changes: Setting): Setting {
   const changed = [...items];
   for (const [key, child] of [...(changes.children ?? [])].sort(([a], [b]) => Number(a) - Number(b))) {
-    const { source, variable } = firstLeaf(child);
+    const { source, variable } = leavesOf(child)[0] ?? child;
     if (!isIndex(key))
       throw invalidConfig(`${source} sets a key of a list.`, 'Give the index of an item, which counts from 0.');
     if (Number(key) > changed.length) {
@@ -37,9 +54,4 @@ export function changeItems(items: readonly Setting[], changes: Setting): Settin
     changed[Number(key)] = merge(changed[Number(key)], child);
   }
   return toList(changed, changes);
-}
-
-function firstLeaf(setting: Setting): Setting {
-  const [child] = setting.children?.values() ?? [];
-  return child ? firstLeaf(child) : setting;
 }

@@ -12,8 +12,11 @@ const YAML_FAULTS: Partial<Record<string, string>> = {
   TAG_RESOLVE_FAILED: 'the tag is unknown, or a value that begins with ! needs quotes',
 };
 
-/** What the parser says is never passed on, since it quotes the file. */
-export function parseYaml(text: string, file: string): unknown {
+/**
+ * What the parser says is never passed on, since it quotes the file.
+ * With `keepsText`, a value at the top level stays as it is written, as a variable's does.
+ */
+export function parseYaml(text: string, file: string, { keepsText = false } = {}): object {
   const yaml = loadYaml();
   const invalid = (offset: number | undefined, why: string): Error =>
     invalidConfig(`${file}:${lineAt(text, offset ?? 0)} is not valid YAML: ${why}.`, 'Correct that line.');
@@ -48,6 +51,8 @@ export function parseYaml(text: string, file: string): unknown {
       keys.add(String(key.value));
     }
   });
+  for (const { value } of keepsText && yaml.isMap(document.contents) ? document.contents.items : [])
+    if (yaml.isScalar(value)) value.value = value.source;
   let value: unknown;
   try {
     value = document.toJS({ maxAliasCount: 10_000 }) ?? {};

@@ -19,23 +19,40 @@ export function parseJson(text: string, file: string): unknown {
   let value: unknown;
   try {
     value = text.trim() ? JSON.parse(text) : {};
-  } catch (error) {
-    return parseJsonWithComments(text, file, jsoncFor(text, file, String(error)));
+  } catch {
+    return parseJsonWithComments(text, file, jsoncFor(text, file));
   }
   return asSettings(value, `${file}:${lineAt(text, Math.max(0, text.search(/\S/)))}`, 'JSON');
 }
 
 /** The package for what `JSON.parse` refused. Nobody is told to install it for a file that is simply broken. */
-function jsoncFor(text: string, file: string, refusal: string): typeof Jsonc {
+function jsoncFor(text: string, file: string): typeof Jsonc {
   try {
     return loadJsonc();
   } catch (error) {
     const withoutStrings = text.replace(/\\./g, '').replace(/"[^"\n]*"?/g, '""');
-    if (/\/[/*]|,\s*[\]}]/.test(withoutStrings)) throw error;
-    const position = /at position (\d+)/.exec(refusal)?.[1];
-    const where = position ? `${file}:${lineAt(text, Number(position))}` : file;
-    throw invalidConfig(`${where} is not valid JSON.`, 'Correct it.');
+    if (/(?<![a-z]:)\/[/*]|,\s*[\]}]/.test(withoutStrings)) throw error;
+    throw invalidConfig(`${file}:${lineAt(text, firstFault(text))} is not valid JSON.`, 'Correct it.');
   }
+}
+
+/** `JSON.parse` does not always tell where it failed. This is the length of the longest beginning that could go on. */
+function firstFault(text: string): number {
+  const couldGoOn = (length: number): boolean => {
+    try {
+      JSON.parse(text.slice(0, length));
+      return true;
+    } catch (error) {
+      return new RegExp(`^Unexpected end|^[^"]* at position ${length}\\b`).test((error as Error).message);
+    }
+  };
+  let [low, high] = [0, text.trimEnd().length];
+  while (low < high) {
+    const middle = Math.ceil((low + high) / 2);
+    if (couldGoOn(middle)) low = middle;
+    else high = middle - 1;
+  }
+  return low;
 }
 
 function parseJsonWithComments(text: string, file: string, jsonc: typeof Jsonc): unknown {
@@ -65,7 +82,7 @@ function parseJsonWithComments(text: string, file: string, jsonc: typeof Jsonc):
   return asSettings(tree ? jsonc.getNodeValue(tree) : {}, `${file}:${lineAt(text, tree?.offset ?? 0)}`, 'JSON');
 }
 
-export function asSettings(value: unknown, where: string, format: 'JSON' | 'YAML'): unknown {
+export function asSettings(value: unknown, where: string, format: 'JSON' | 'YAML'): object {
   if (isPlainObject(value)) return value;
   const remedy = format === 'JSON' ? 'Put the settings between { and }.' : 'Write the settings as key: value.';
   throw invalidConfig(`${where} is not a ${format} object.`, remedy);

@@ -1,7 +1,8 @@
 import { createInjectionToken, inject, type Token } from 'portwire';
 import { Config, type ConfigPath, keysOf, type Snapshot, snapshotOf } from './config.js';
-import { check, locate } from './schema/check.js';
+import { check } from './schema/check.js';
 import { describe } from './schema/describe.js';
+import { locate } from './schema/finding.js';
 import type { Validator } from './schema/run.js';
 import { safeMessage } from './schema/safe-message.js';
 import { invalidConfig, settingAt } from './tree.js';

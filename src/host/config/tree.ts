@@ -1,6 +1,6 @@
 // Settings as a tree that remembers where each came from. Its maps make `__proto__` a key like any other.
 import { PortwireError } from 'portwire';
-import { lettersAndDigits, words } from './words.js';
+import { lettersAndDigits, numbersAgree, words } from './words.js';
 
 export const MAX_DEPTH = 100;
 
@@ -72,6 +72,36 @@ export function toList(items: readonly Setting[], { source, loose }: Setting): S
   return { source, loose, isList: true, children: new Map(items.map((item, index) => [String(index), item])) };
 }
 
+/** A variable's text read as JSON, or `undefined` if that gives nothing other than text. */
+export function jsonOf({ variable, value: text }: Setting): unknown {
+  if (!variable || typeof text !== 'string') return undefined;
+  try {
+    const value: unknown = JSON.parse(text);
+    // A number that has lost digits is not the one that was set.
+    const isRounded = typeof value === 'number' && Math.abs(value) > Number.MAX_SAFE_INTEGER;
+    return isRounded || typeof value === 'string' ? undefined : value;
+  } catch {
+    return undefined;
+  }
+}
+
+const JSON_IN = 'the JSON in ';
+
+/** The same variable, with `value` in place of its text. */
+export function withValue(setting: Setting, value: unknown): Setting {
+  const source = Object(value) === value ? JSON_IN + setting.source : setting.source;
+  return { ...setting, value: undefined, ...toTree(value, source), loose: setting.loose };
+}
+
+/** Whether it was written inside a variable's text, which makes its key a part of a value. */
+export function isInsideVariable({ source, variable }: Setting): boolean {
+  return !variable && source.startsWith(JSON_IN);
+}
+
+export function leavesOf(setting: Setting): Setting[] {
+  return setting.children?.size ? [...setting.children.values()].flatMap(leavesOf) : [setting];
+}
+
 export function isIndex(key: string): boolean {
   return /^\d+$/.test(key);
 }
@@ -92,7 +122,9 @@ export function keyIn({ children }: Setting, key: string, other?: Setting): stri
       index.set(letters, [name, ...(index.get(letters) ?? [])]);
     }
   }
-  const names = index.get(lettersAndDigits(key))?.filter((name) => !!other?.loose || children.get(name)?.loose);
+  const names = index
+    .get(lettersAndDigits(key))
+    ?.filter((name) => (!!other?.loose || children.get(name)?.loose) && numbersAgree(name, key));
   return (
     names?.find((name) => words(name) === words(key)) ??
     names?.find((name) => !other?.isSystem && !children.get(name)?.isSystem)
@@ -107,8 +139,14 @@ export function childOf(setting: Setting | undefined, key: string): Setting | un
   }
   const found = keyIn(setting, key);
   if (found !== undefined) return setting.children?.get(found);
-  // A key may be the whole name of a nested variable or secret, such as DB__HOST or tls.crt.
-  const parts = key.split(/__|\./);
+  return byWholeName(setting, key);
+}
+
+export const NESTING = /__|\./;
+
+/** A key may be the whole name of a nested variable or secret, such as DB__HOST or tls.crt. */
+export function byWholeName(setting: Setting, key: string): Setting | undefined {
+  const parts = key.split(NESTING);
   const nested = parts.length > 1 ? settingAt(setting, parts) : undefined;
   return nested?.variable ? nested : undefined;
 }

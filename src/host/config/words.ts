@@ -12,13 +12,28 @@ export function lettersAndDigits(key: string): string {
   return key.toUpperCase().replace(/[^\p{L}\p{N}]/gu, '');
 }
 
+/** The letters and digits, with a `_` wherever punctuation parts two digits: 1.10 and 11.0 are different names. */
+export function withNumbersParted(key: string): string {
+  return key
+    .split(/(?<=\d)[^\p{L}\p{N}]+(?=\d)/u)
+    .map(lettersAndDigits)
+    .join('_');
+}
+
+/** For two keys with the same letters and digits. One that parts no digits, as camel case cannot, agrees with any. */
+export function numbersAgree(a: string, b: string): boolean {
+  const [first, second] = [withNumbersParted(a), withNumbersParted(b)];
+  return first === second || !first.includes('_') || !second.includes('_');
+}
+
 /** The key of a variable that no schema and no other source spells. */
 export function camelCase(name: string): string {
   return words(name).replace(/(?<=[a-z\d])_([a-z])/g, (_, letter: string) => letter.toUpperCase());
 }
 
-/** The variable that sets `keys`. Any shell takes its name, as far as the keys are in Latin letters. */
-export function variableFor(keys: readonly string[], prefix = ''): string {
+/** The variable that sets `keys`, if each has a letter or digit. Any shell takes its name, as far as those are Latin. */
+export function variableFor(keys: readonly string[], prefix = ''): string | undefined {
+  if (!keys.every(lettersAndDigits)) return undefined;
   const parts = keys
     .flatMap((key) => key.split('__'))
     .map((key) =>
@@ -30,5 +45,5 @@ export function variableFor(keys: readonly string[], prefix = ''): string {
 }
 
 export function withSeparator(prefix: string): string {
-  return prefix.replace(/[^_]$/, '$&_');
+  return prefix.replace(/[^_.-]$/, '$&_');
 }

@@ -1,28 +1,22 @@
-// Variables have neither types nor lists, and a section that nobody set is not there at all. Where a schema refuses
-// settings for such a reason alone, they are put into the form that it asks for, and it runs again.
-import { changeItems } from '../merge.js';
-import { childOf, isIndex, isPlainObject, itemsOf, keyIn, type Setting, toList } from '../tree.js';
+// Runs a schema, changes the settings that it refuses only for their form, and runs it again until nothing changes.
+import { isPlainObject, type Setting } from '../tree.js';
+import { type Change, changeFor, emptySection, replaceAt, typesIn } from './changes.js';
 import type { Fault } from './faults.js';
+import { type Finding, locate } from './finding.js';
+import { withIgnored } from './ignored.js';
 import { type Run, runSchema, type Validator } from './run.js';
 
 /** Each round goes one level deeper. */
 const MAX_ROUNDS = 20;
 
-/** The source of what stands in for a setting that nobody gave. */
-const NOWHERE = '';
-
-/** A fault, with its keys cut off at the setting that it is about. */
-export interface Finding extends Fault {
-  /** `undefined` where it is missing. */
-  readonly setting: Setting | undefined;
-  /** The run that gave the fault, and the fault as it was given. */
-  readonly run: Run;
-  readonly original: Fault;
-}
+const idOf = ({ keys }: { readonly keys: readonly string[] }): string => JSON.stringify(keys);
 
 export function check(validator: Validator, given: Setting | undefined): { run: Run; findings: Finding[] } {
   // What stays wrong although a stand-in took its place, to learn what the schema wants inside.
   const held = new Map<string, Finding>();
+  // The variables that were read as JSON in the last round, with their text, and those that must stay text.
+  let converted: { change: Change; text: Setting }[] = [];
+  const staysText = new Set<string>();
   let root = given;
   for (let round = 0; ; round++) {
     const run = runSchema(validator, root);
@@ -31,104 +25,48 @@ export function check(validator: Validator, given: Setting | undefined): { run: 
       if (asEmpty) return check(validator, asEmpty);
     }
     const before = root;
-    const findings = run.faults.map((fault) => locate(fault, before, run));
-    for (const finding of round < MAX_ROUNDS ? findings : []) {
-      const change = finding.keys.length === finding.original.keys.length ? changeFor(finding) : undefined;
-      if (!change) continue;
-      const id = JSON.stringify(finding.keys);
-      if (change.isStandIn) held.set(id, finding);
-      else held.delete(id);
-      root = replaceAt(root, finding.keys, change.setting);
+    const findings = findingsOf(run.faults, root, run);
+    const refusals = new Map(findings.filter(({ kind }) => kind === 'type').map((one) => [idOf(one), one]));
+    const mistaken = converted.filter(({ change }) => wasMistaken(change, refusals.get(idOf(change)), run));
+    converted = [];
+    for (const { change, text } of mistaken) {
+      staysText.add(idOf(change));
+      root = replaceAt(root, change.keys, text);
     }
-    if (root === before) return { run, findings: withHeld(findings, [...held.values()]) };
+    for (const finding of round < MAX_ROUNDS ? findings : []) {
+      const change = staysText.has(idOf(finding)) ? undefined : changeFor(finding);
+      if (!change) continue;
+      if (change.kind === 'stand-in') held.set(idOf(finding), finding);
+      else held.delete(idOf(finding));
+      if (finding.setting && /json|guess/.test(change.kind)) converted.push({ change, text: finding.setting });
+      root = replaceAt(root, change.keys, change.setting);
+    }
+    if (root !== before) continue;
+    const all = withHeld(findings, [...held.values()]);
+    return { run: all.length || run.ended ? run : withIgnored(validator, root, run), findings: all };
   }
 }
 
-/** The token's own section counts as empty with any library, if the schema then gives an object or names its keys. */
+/** The schema wants text after all, and its complaint came from a later step, such as the second half of a pipe. */
+function wasMistaken({ kind }: Change, refusal: Finding | undefined, run: Run): boolean {
+  return kind === 'guess' ? !!refusal || !!run.ended : typesIn(refusal?.expected).has('string');
+}
+
+/** Of a union's members, the closest counts: the one with the fewest faults that no change of form mends. */
+function findingsOf(faults: readonly Fault[], root: Setting | undefined, run: Run): Finding[] {
+  const isReal = (finding: Finding): boolean => !finding.setting || !/json|form/.test(changeFor(finding)?.kind ?? '');
+  return faults.flatMap((fault) => {
+    const members = fault.members?.map((member) => findingsOf(member, root, run)) ?? [];
+    const [closest] = members.sort((a, b) => a.filter(isReal).length - b.filter(isReal).length);
+    return closest ?? [locate(fault, root, run)];
+  });
+}
+
+/** The token's own section counts as empty with any library, if the schema then gives an object or looks for keys. */
 function runAsEmpty(validator: Validator): Setting | undefined {
   const { faults, value } = runSchema(validator, emptySection());
-  const isSection = faults.length ? faults.every(({ keys }) => keys.length) : isPlainObject(value);
+  const isSection = faults.length ? faults.every(({ keys, members }) => keys.length || members) : isPlainObject(value);
   return isSection ? emptySection() : undefined;
-}
-
-function emptySection(): Setting {
-  return { source: NOWHERE, loose: false, children: new Map() };
-}
-
-/** Below a plain value, the keys come from a transform of that value, and may be a part of it. */
-export function locate(fault: Fault, root: Setting | undefined, run: Run): Finding {
-  const keys: string[] = [];
-  let setting = root;
-  for (const key of fault.keys) {
-    const isValue = setting && !setting.children && (!!setting.variable || !Array.isArray(setting.value));
-    if (isValue && setting?.source !== NOWHERE) break;
-    keys.push(key);
-    setting = childOf(setting, key);
-  }
-  const kind = keys.length < fault.keys.length ? 'rule' : fault.kind;
-  return { ...fault, keys, kind, setting: setting?.source === NOWHERE ? undefined : setting, run, original: fault };
-}
-
-function changeFor(finding: Finding): { setting: Setting; isStandIn?: true } | undefined {
-  const { setting, kind, run, keys } = finding;
-  const nothing: Setting = { source: NOWHERE, loose: false };
-  if (kind === 'absent-key') return { setting: nothing, isStandIn: true };
-  if (kind !== 'type') return undefined;
-  const wanted = typesIn(finding.expected);
-
-  if (!setting) {
-    if (valueAt(run.input, keys) !== undefined || wanted.has('string')) return undefined;
-    if (wanted.has('object')) return { setting: emptySection() };
-    return wanted.has('array') ? { setting: toList([nothing], nothing), isStandIn: true } : undefined;
-  }
-  if (setting.children) {
-    const isNumbered = setting.isPath && [...setting.children.keys()].every(isIndex);
-    return isNumbered && wanted.has('array') ? { setting: changeItems([], setting) } : undefined;
-  }
-  if (setting.variable && typeof setting.value === 'string') {
-    const value = fromJson(setting.value);
-    const type = Array.isArray(value) ? 'array' : typeof value;
-    const fits = value === null ? wanted.has('null') : wanted.has(type) || wanted.has(setting.value);
-    if (fits && type !== 'string' && type !== 'undefined') return { setting: { ...setting, value } };
-  }
-  return wanted.has('object') && !wanted.has('string') ? { setting: emptySection(), isStandIn: true } : undefined;
-}
-
-/** The types, as `typeof` calls them, and the literals that are not text, which an expectation names. */
-function typesIn(expected = ''): Set<string> {
-  const unquoted = expected
-    .replace(/"[^"]*"/g, '')
-    .replace(/^\{.*\}$/s, 'object')
-    .replace(/^.*\[\]$/s, 'array');
-  const synonyms: Partial<Record<string, string>> = { list: 'array', integer: 'number' };
-  return new Set(unquoted.match(/[\w.-]+/g)?.map((word) => synonyms[word] ?? word));
-}
-
-function fromJson(text: string): unknown {
-  try {
-    const value: unknown = JSON.parse(text);
-    // A number that has lost digits is not the one that was set.
-    return typeof value === 'number' && Math.abs(value) > Number.MAX_SAFE_INTEGER ? undefined : value;
-  } catch {
-    return undefined;
-  }
-}
-
-function valueAt(value: unknown, keys: readonly string[]): unknown {
-  return keys.reduce(
-    (parent, key) =>
-      Object.hasOwn(Object(parent) as object, key) ? Reflect.get(Object(parent) as object, key) : undefined,
-    value,
-  );
-}
-
-function replaceAt(parent: Setting | undefined, [key, ...rest]: readonly string[], setting: Setting): Setting {
-  if (key === undefined) return { ...setting, loose: !!parent?.loose };
-  const items = parent && itemsOf(parent);
-  const branch = items ? toList(items, parent) : parent?.children ? parent : emptySection();
-  const name = keyIn(branch, key) ?? key;
-  const child = replaceAt(childOf(branch, key), rest, setting);
-  return { ...branch, children: new Map(branch.children).set(name, child) };
 }
 
 /** What is said of a stand-in replaces what was held about a missing setting, and never what was held about a bad one. */

@@ -1,5 +1,5 @@
 // A schema does not tell its keys. So it gets objects that take on whichever spelling it asks a variable for.
-import { childOf, isPlainObject, keyIn, type Setting, toValue } from '../tree.js';
+import { byWholeName, childOf, isPlainObject, keyIn, leavesOf, NESTING, type Setting, toValue } from '../tree.js';
 
 /** For each branch, the keys that the schema asked for in another spelling than the branch has. */
 type Spellings = Map<Setting, Set<string>>;
@@ -11,12 +11,16 @@ export class SchemaInput {
   lastRead: readonly string[] | undefined;
   /** The schema listed the keys of an object before it had asked for them, and so saw the wrong spelling. */
   wasListedEarly = false;
+  /** The schema asked for one setting in two spellings, as the members of a union may. */
+  wasSpeltTwice = false;
   readonly #objects = new Map<unknown, object>();
   #isOpen = true;
 
   constructor(
     setting: Setting | undefined,
     readonly spellings: Spellings = new Map(),
+    /** A setting has only the spelling that was asked for last, and is not listed under it while the schema runs. */
+    private readonly keepsLast = false,
   ) {
     this.value = this.#viewOf(setting, []);
     if (!setting?.children) this.lastRead = [];
@@ -42,12 +46,29 @@ export class SchemaInput {
     const object: Record<string, unknown> = Object.fromEntries(entries);
     const asked = new Set<string>();
     let wasListed = false;
+    const lastSpelling = new Map<Setting, string>();
+    const taken = new Set<Setting>();
+    /** The key under which the branch has what the schema calls `key`, if nothing else is left under it. */
+    const emptiedBy = (key: string): string | undefined => {
+      const nested = byWholeName(setting, key);
+      if (!nested) return keyIn(setting, key);
+      for (const leaf of leavesOf(nested)) taken.add(leaf);
+      const [first = ''] = key.split(NESTING);
+      return leavesOf(childOf(setting, first) ?? nested).every((leaf) => taken.has(leaf))
+        ? keyIn(setting, first)
+        : undefined;
+    };
     const ask = (key: string | symbol): void => {
-      if (!this.#isOpen || typeof key !== 'string' || asked.has(key)) return;
+      if (!this.#isOpen || typeof key !== 'string' || (asked.has(key) && (key in object || !this.keepsLast))) return;
       asked.add(key);
-      const child = key in object ? undefined : childOf(setting, key);
-      if (!child || !Reflect.set(object, key, this.#viewOf(child, [...path, key]))) return;
-      const own = keyIn(setting, key);
+      const child = childOf(setting, key);
+      if (!child) return;
+      if (!(key in object)) Reflect.set(object, key, this.#viewOf(child, [...path, key]));
+      const earlier = lastSpelling.get(child) ?? key;
+      lastSpelling.set(child, key);
+      this.wasSpeltTwice ||= earlier !== key;
+      if (this.keepsLast && earlier !== key) Reflect.deleteProperty(object, earlier);
+      const own = emptiedBy(key);
       if (own === key) return;
       // The setting moves, so that a strict schema finds no stray key, and a loose one passes on no second copy.
       if (own !== undefined && !asked.has(own)) Reflect.deleteProperty(object, own);
@@ -71,9 +92,10 @@ export class SchemaInput {
         if (!(key in object)) ask(key);
         return Reflect.getOwnPropertyDescriptor(object, key);
       },
-      ownKeys() {
+      ownKeys: () => {
         wasListed = true;
-        return Reflect.ownKeys(object);
+        const hidden = this.keepsLast && this.#isOpen ? this.spellings.get(setting) : undefined;
+        return Reflect.ownKeys(object).filter((key) => typeof key !== 'string' || !hidden?.has(key));
       },
     });
     this.#objects.set(view, object);

@@ -73,7 +73,13 @@ function readZod(issue: Issue): Reading {
   }
   if (code === 'not_multiple_of')
     return { kind: 'rule', expected: `a multiple of ${String(issue.divisor ?? issue.multipleOf)}` };
-  if (code === 'invalid_key') return { kind: 'unknown-key' };
+  if (code === 'invalid_key')
+    return { kind: 'unknown-key', expected: listOf<Issue>(issue.issues).map(readZod)[0]?.expected };
+  if (format === 'url' && typeof issue.pattern === 'string')
+    return {
+      kind: 'rule',
+      expected: `a URL whose ${String(issue.note).replace('Invalid ', '')} matches ${issue.pattern}`,
+    };
   if (code !== 'invalid_format' && code !== 'invalid_string') return { kind: 'rule' };
   const part = issue.prefix ?? issue.suffix ?? issue.includes;
   const [name, text] = typeof format === 'object' ? (Object.entries(format ?? {})[0] ?? []) : [format, part];
@@ -86,8 +92,13 @@ function readZod(issue: Issue): Reading {
 function readValibot(issue: Issue): Reading {
   const { type, expected, input } = issue;
   const step = issue.path?.at(-1);
-  if (typeof step === 'object' && step.origin === 'key')
-    return { kind: issue.received === 'undefined' ? 'absent-key' : 'unknown-key' };
+  if (typeof step === 'object' && step.origin === 'key') {
+    if (issue.received === 'undefined') return { kind: 'absent-key' };
+    return {
+      kind: 'unknown-key',
+      expected: expected === 'never' ? undefined : readValibot({ ...issue, path: [] }).expected,
+    };
+  }
   if (/check|custom|transform/.test(String(type))) return { kind: 'rule' };
   if (issue.kind === 'schema') {
     const members = String(expected).match(/"[^"]*"|[^\s()|]+/g) ?? [];

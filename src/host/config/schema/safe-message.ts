@@ -1,6 +1,7 @@
 // Decides whether a message that a schema's author wrote can be shown without showing a value.
 import { isPlainObject } from '../tree.js';
-import type { Finding } from './check.js';
+import { allFaults } from './faults.js';
+import type { Finding } from './finding.js';
 import { validate, type Validator } from './run.js';
 
 /** A message that shares so many characters in a row with a value may be quoting it. */
@@ -8,6 +9,9 @@ const FRAGMENT = 4;
 
 /** Each doubt costs a run of the schema. A message with more is left out. */
 const MAX_DOUBTS = 100;
+
+/** Parts of a value that give nothing away, and that a message is likely to name: a URL's scheme, and a few words. */
+const COMMON = /^[a-z][a-z\d+]*(?=:\/\/)|\blocalhost\b|^(production|development|staging)$/g;
 
 interface Value {
   readonly keys: readonly string[];
@@ -20,19 +24,21 @@ interface Value {
  */
 export function safeMessage(validator: Validator, { message, keys, original, run }: Finding): string | undefined {
   if (!message) return undefined;
-  const doubts = valuesIn(run.input, []).flatMap((value) => {
+  const values = valuesIn(run.input, []);
+  const isOwn = (value: Value): boolean => keys.every((key, at) => value.keys[at] === key);
+  const doubts = values.flatMap((value) => {
     const changed = changeShared(value.text, message);
-    return changed === value.text ? [] : [{ ...value, changed }];
+    const isQuoted = isOwn(value) && positionsOf(value.text, message).length > 0;
+    return changed === value.text && !isQuoted ? [] : [{ ...value, changed, isQuoted }];
   });
-  const isHarmless = (doubt: Value & { changed: string }): boolean => {
-    const { faults } = validate(validator, withValue(run.input, doubt.keys, doubt.changed));
+  const isHarmless = (doubt: Value & { changed: string; isQuoted: boolean }): boolean => {
+    const changed = doubt.changed === doubt.text ? `${doubt.text}z` : doubt.changed;
+    const faults = allFaults(validate(validator, withValue(run.input, doubt.keys, changed)).faults);
     const faultsAt = (at: readonly string[]): typeof faults =>
       faults.filter((fault) => String(fault.keys) === String(at));
     // A word that the schema lists, such as "production", is no secret.
     if (faultsAt(doubt.keys).some(({ expected }) => expected?.includes(`"${doubt.text}"`))) return true;
-    const isOwn = keys.every((key, at) => doubt.keys[at] === key);
-    if (isOwn && positionsOf(doubt.text, message).length) return false;
-    return faultsAt(original.keys).some((fault) => fault.message === message);
+    return !doubt.isQuoted && faultsAt(original.keys).some((fault) => fault.message === message);
   };
   return doubts.length <= MAX_DOUBTS && doubts.every(isHarmless) ? message.replace(/\s+/g, ' ') : undefined;
 }
@@ -40,17 +46,22 @@ export function safeMessage(validator: Validator, { message, keys, original, run
 function valuesIn(data: unknown, keys: readonly string[]): Value[] {
   if (Array.isArray(data) || isPlainObject(data))
     return Object.entries(data).flatMap(([key, item]) => valuesIn(item, [...keys, key]));
-  const isShown = typeof data === 'string' || typeof data === 'number' || typeof data === 'bigint';
-  return isShown && data !== '' ? [{ keys, text: String(data) }] : [];
+  if (data instanceof Date) return valuesIn(data.toJSON(), keys);
+  if (typeof data === 'number' || typeof data === 'bigint') return [{ keys, text: String(data) }];
+  if (typeof data !== 'string' || !data.trim()) return [];
+  // A schema that coerces 0042 would print 42.
+  const texts = new Set(Number.isNaN(Number(data)) ? [data] : [data, String(Number(data))]);
+  return [...texts].map((text) => ({ keys, text }));
 }
 
-/** Where `part` stands in `text`, in any case. A short one counts only as a word of its own. */
+/** Where `part` stands in `text`, in any case. A short one counts only as a word or a number of its own. */
 function positionsOf(part: string, text: string): number[] {
   const [needle, haystack] = [part.trim().toLowerCase(), text.toLowerCase()];
+  const continuation = /^\d+$/.test(needle) ? /\d/ : /[\p{L}\p{N}]/u;
   const positions: number[] = [];
   for (let at = needle ? haystack.indexOf(needle) : -1; at >= 0; at = haystack.indexOf(needle, at + 1)) {
     const neighbours = haystack.charAt(at - 1) + haystack.charAt(at + needle.length);
-    if (needle.length >= FRAGMENT || !/[\p{L}\p{N}]/u.test(neighbours)) positions.push(at);
+    if (needle.length >= FRAGMENT || !continuation.test(neighbours)) positions.push(at);
   }
   return positions;
 }
@@ -66,6 +77,9 @@ function changeShared(text: string, message: string): string {
     if (said.includes(text.slice(at, at + FRAGMENT).toLowerCase())) mark(at, FRAGMENT);
   for (const { 0: word, index } of text.matchAll(/[\p{L}\p{N}]+|^[^\p{L}\p{N}]+$/gu))
     if (word.length < FRAGMENT && positionsOf(word, message).length) mark(index, word.length);
+
+  for (const { 0: word, index } of text.matchAll(COMMON))
+    for (let at = index; at < index + word.length; at++) shared.delete(at);
 
   const other = (character: string): string => {
     if (/\d/.test(character)) return character === '9' ? '8' : '9';

@@ -1,0 +1,40 @@
+// A schema can pass and still ignore a variable: `z.number().catch(3000)` refuses its text in silence, and a schema
+// that copies its input first misses a key in another spelling, and takes the default.
+import { childOf, isPlainObject, jsonOf, type Setting, withValue } from '../tree.js';
+import { replaceAt, valueAt } from './changes.js';
+import { type Run, runSchema, type Validator } from './run.js';
+
+interface Suspect {
+  readonly keys: readonly string[];
+  /** The variable, in the type that the schema gave for it. */
+  readonly setting: Setting;
+}
+
+/** Gives a run in which such variables arrive unchanged, if there is one. Otherwise the schema meant what it did. */
+export function withIgnored(validator: Validator, root: Setting | undefined, run: Run): Run {
+  let suspects = suspectsIn(run.value, root, [], run);
+  while (suspects.length) {
+    const trial = runSchema(
+      validator,
+      suspects.reduce((tree, { keys, setting }) => replaceAt(tree, keys, setting), root),
+    );
+    const refused = new Set(trial.faults.map(({ keys }) => JSON.stringify(keys)));
+    const left = suspects.filter(({ keys, setting }) =>
+      refused.size ? !refused.has(JSON.stringify(keys)) : valueAt(trial.value, keys) === setting.value,
+    );
+    if (left.length === suspects.length) return refused.size ? run : trial;
+    suspects = left;
+  }
+  return run;
+}
+
+function suspectsIn(output: unknown, setting: Setting | undefined, keys: readonly string[], run: Run): Suspect[] {
+  if (setting?.children && (isPlainObject(output) || Array.isArray(output)))
+    return Object.entries(output).flatMap(([key, item]) =>
+      suspectsIn(item, childOf(setting, key), [...keys, key], run),
+    );
+  if (!setting?.variable || !/string|number|boolean/.test(typeof output)) return [];
+  const value = typeof output === 'string' ? setting.value : jsonOf(setting);
+  const isSuspect = typeof value === typeof output && value !== output && valueAt(run.input, keys) !== value;
+  return isSuspect ? [{ keys, setting: withValue(setting, value) }] : [];
+}

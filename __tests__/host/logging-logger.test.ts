@@ -64,6 +64,12 @@ test("a child's redact adds to the module's", () => {
   ]);
 });
 
+test.each([[['card']], [[]]])("a grandchild's redact %j keeps what its parent hides", (redact) => {
+  const parent = injectLogger('app').child({}, { redact: ['token'] });
+  parent.child({}, { redact }).info({ password: 'a', token: 'b' });
+  expect(memory.entries).toMatchObject([{ password: '[Redacted]', token: '[Redacted]' }]);
+});
+
 // pino 7 has no msgPrefix.
 (parseInt(require('pino').version) > 7 ? test : test.skip)('prefixes add up', () => {
   injectLogger('app').child({}, { msgPrefix: 'a: ' }).child({}, { msgPrefix: 'b: ' }).info('c');

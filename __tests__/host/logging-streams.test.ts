@@ -141,3 +141,28 @@ describe.each([
     expect([exitCode, errors]).toEqual([0, 'stopped\n']);
   });
 });
+
+test('stop waits for a stream of objects, and writes nothing to it', async () => {
+  const taken = [];
+  const write = (line, _, done) => setTimeout(() => done(void taken.push(JSON.parse(line).msg)), 5);
+  await begin({ objects: new Writable({ objectMode: true, write }) });
+  for (const text of ['a', 'b', 'c']) injectLogger('app').info(text);
+  await stop();
+  expect(taken).toEqual(['a', 'b', 'c']);
+});
+
+test('stop does not write to a stream that was destroyed with lines in it', async () => {
+  const stuck = new Writable({ write() {} });
+  await begin({ stuck });
+  injectLogger('app').info('a');
+  stuck.destroy();
+  await expect(stop()).resolves.toBeUndefined();
+});
+
+test('a sink may have a field named on', async () => {
+  const memory = Object.assign(memorySink(), { on: true });
+  await begin({ memory });
+  injectLogger('app').info('a');
+  await stop();
+  expect(lines(memory)).toEqual(['info a']);
+});

@@ -21,9 +21,10 @@ describe.each([
   ['pino', ['debug', 'error']],
 ])('a transport of %s', (pino, [debug, error]) => {
   /** Ends with SIGKILL unless told otherwise, so that pino's exit hook cannot make up for what stop() left. */
-  async function run(sink, body = `log.debug('a'); log.error('b'); await stop();`) {
+  async function run(sink, body = `log.debug('a'); log.error('b'); await stop();`, files = {}) {
     const dir = folder({
       ...targets,
+      ...files,
       'main.cjs': `const load = require('node:module').createRequire(${JSON.stringify(join(ROOT, 'package.json'))});
         const pino = load('${pino}'), { start, stop } = load('portwire');
         const { injectLogger, loggingModule } = load('portwire/logging');
@@ -132,8 +133,20 @@ describe.each([
     expect(outcome).toEqual(['SIGKILL', expect.stringContaining('Offline'), '']);
   });
 
-  test('gets the numbers of the levels where there is no inspector', async () => {
+  test("gets what its application's pino takes where there is no inspector", async () => {
     const body = `require('node:inspector').Session = undefined; log.error('a'); await stop();`;
-    expect((await run(SINGLE, body)).read('all')).toEqual([[50, 'a']]);
+    const own = {
+      'node_modules/pino/index.js': `module.exports = require(${JSON.stringify(join(ROOT, 'node_modules', pino))});`,
+    };
+    expect((await run(SINGLE, body, own)).read('all')).toEqual([[error, 'a']]);
   });
+});
+
+test("in a worker thread, a transport of today's pino gets the names of the levels", async () => {
+  const program = `const { start, stop } = require('portwire'), { injectLogger, loggingModule } = require('portwire/logging');
+    const sink = require('pino').transport({ target: 'pino/file' });
+    start({ modules: [loggingModule({ sinks: { sink } })] }).then(() => injectLogger('app').info('a')).then(() => stop());`;
+  const code = `new (require('node:worker_threads').Worker)(${JSON.stringify(program)}, { eval: true, execArgv: [] })`;
+  const { stdout } = await exec(process.execPath, ['-e', code], { cwd: ROOT });
+  expect(JSON.parse(stdout)).toMatchObject({ level: 'info', msg: 'a' });
 });

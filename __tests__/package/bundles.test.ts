@@ -119,6 +119,12 @@ test('esbuild may prefer the field "module"', async () => {
   expect(await run(await bundle(full), ...EVERYTHING)).toEqual(EVERYTHING);
 });
 
+test('an ES module from webpack may import its external packages', async () => {
+  const file = await webpack('esm', { externalsType: 'module' })(full, PACKAGES);
+  link(join(file, '..'), PACKAGES);
+  expect(await run(file, ...EVERYTHING)).toEqual(EVERYTHING);
+});
+
 test('webpack takes a package that only an alias finds', async () => {
   const bundle = webpack('cjs', { resolve: { alias: { dotenv: join(ROOT, 'node_modules/dotenv') } } });
   expect(await run(await bundle(bare), 'a.env')).toEqual(['a.env']);

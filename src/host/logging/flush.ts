@@ -2,6 +2,7 @@ import {
   type Destination,
   hasLostReader,
   isDestination,
+  isEmitter,
   isTransport,
   type Stream,
   streamsOf,
@@ -83,9 +84,17 @@ async function untilIdle(transport: Transport): Promise<void> {
 async function flushOther(stream: Stream): Promise<void> {
   if (stream.flush?.length === 0) await stream.flush(() => undefined);
   else if (stream.flush) await wait(stream, [], (done) => stream.flush?.(done));
-  else if (!stream.writableLength) return;
-  else if (stream.writableEnded && !stream.destroyed) await wait(stream, ['finish']);
+  // A destroyed stream has told its own listeners why.
+  else if (!stream.writableLength || stream.destroyed) return;
+  else if (stream.writableEnded) await wait(stream, ['finish']);
+  else if (stream.writableObjectMode) await untilEmpty(stream);
   else await wait(stream, [], (done) => stream.write('', done));
+}
+
+/** A stream of objects would take an empty write for a line. */
+async function untilEmpty(stream: Stream): Promise<void> {
+  while (stream.writableLength && !stream.destroyed) await sleep(5);
+  if (stream.errored) throw stream.errored;
 }
 
 function sleep(ms: number): Promise<void> {
@@ -105,11 +114,11 @@ async function wait(
     };
     for (const name of [...events, 'close']) listeners.set(name, succeed);
     listeners.set('error', done);
-    for (const [name, listener] of listeners) stream.on?.(name, listener);
+    for (const [name, listener] of listeners) if (isEmitter(stream)) stream.on(name, listener);
     // An async flush(done) may reject without calling back.
     Promise.resolve(begin?.(done)).catch(done);
   }).finally(() => {
-    for (const [name, listener] of listeners) stream.off?.(name, listener);
+    for (const [name, listener] of listeners) if (isEmitter(stream)) stream.off(name, listener);
   });
   if (error) throw error as Error;
 }

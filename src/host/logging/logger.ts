@@ -1,19 +1,21 @@
 import type * as Pino from 'pino';
 import type { LogLevel } from './levels.js';
 
+// These three are aliases: a user's declaration file can spell one out, but cannot name an interface that is not exported.
+
 /** Logs a message, after fields or an error if there are any, as pino does. */
-interface LogMethod {
+type LogMethod = {
   (message: string, ...values: unknown[]): void;
   (fields: unknown, message?: string, ...values: unknown[]): void;
-}
+};
 
 /** pino's options for a child logger. */
-interface ChildOptions<Custom extends string = never> {
+type ChildOptions<Custom extends string = never> = {
   /** The level of the child and of its children, in place of the one that the settings give. */
   readonly level?: string | undefined;
   readonly serializers?: Readonly<Record<string, (value: never) => unknown>>;
   readonly msgPrefix?: string | undefined;
-  /** Paths to hide, besides those given to `loggingModule`. */
+  /** Paths to hide, besides those that the parent hides. */
   readonly redact?: readonly string[] | Redaction | undefined;
   readonly customLevels?: Readonly<Record<Custom, number>>;
   readonly formatters?: {
@@ -21,13 +23,13 @@ interface ChildOptions<Custom extends string = never> {
     bindings?(fields: Record<string, unknown>): object;
     log?(fields: Record<string, unknown>): object;
   };
-}
+};
 
-interface Redaction {
+type Redaction = {
   readonly paths: readonly string[];
   readonly censor?: string | ((value: unknown, path: string[]) => unknown);
   readonly remove?: boolean;
-}
+};
 
 /** A named logger. Its level and its sinks follow the settings. */
 export interface Logger extends Readonly<Record<Exclude<LogLevel, 'silent'>, LogMethod>> {
@@ -54,7 +56,7 @@ export interface FullLogger extends Logger {
   child<Custom extends string>(fields: object, options: ChildOptions<Custom>): FullLogger & Record<Custom, LogMethod>;
 }
 
-/** What all loggers of one `loggingModule` have in common. */
+/** What a logger takes over from its parent. */
 interface Common {
   readonly redact: readonly string[];
   flush(): Promise<void>;
@@ -99,8 +101,14 @@ export function wrapLogger(target: Pino.Logger, inherited: () => number, common:
       common.flush().then(() => done?.(), done ?? console.error);
     },
     child(fields: object, options?: ChildOptions | null) {
-      const child = options ? target.child(fields, forPino(options, common.redact)) : target.child(fields);
-      return wrapLogger(child, threshold, common, options?.level);
+      if (!options) return wrapLogger(target.child(fields), threshold, common);
+      const redact = options.redact ? joined(common.redact, options.redact) : undefined;
+      const child = target.child(fields, {
+        ...options,
+        redact,
+        level: undefined,
+      } as unknown as Pino.ChildLoggerOptions);
+      return wrapLogger(child, threshold, { ...common, redact: redact?.paths ?? common.redact }, options.level);
     },
   };
   for (const [label, value] of Object.entries(values)) {
@@ -118,8 +126,7 @@ function openUp(target: Pino.Logger): void {
 }
 
 /** In pino a child's `redact` replaces its parent's, which would show what the whole application means to hide. */
-function forPino({ redact, ...options }: ChildOptions, hidden: readonly string[]): Pino.ChildLoggerOptions {
-  const own = redact && ('paths' in redact ? redact : { paths: redact });
-  const merged = own && { ...own, paths: [...new Set([...hidden, ...own.paths])] };
-  return { ...options, redact: merged, level: undefined } as unknown as Pino.ChildLoggerOptions;
+function joined(hidden: readonly string[], added: readonly string[] | Redaction): Redaction {
+  const own = 'paths' in added ? added : { paths: added };
+  return { ...own, paths: [...new Set([...hidden, ...own.paths])] };
 }

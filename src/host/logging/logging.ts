@@ -75,7 +75,7 @@ function createLogging({
   flushAtStop();
 
   const output = createOutput(sinks, {
-    levels: pino.levels,
+    pino,
     thresholds: () => thresholds.sinks,
     onLine() {
       // A stop hook has logged after the flush. stop() also stops what its hooks build, so it will flush again.

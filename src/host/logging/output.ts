@@ -1,10 +1,10 @@
 import type * as Pino from 'pino';
 import { LEVELS } from './levels.js';
 import { needsLevelNumber } from './transport-levels.js';
-import { hasLostReader, isTransport, NEEDS_METADATA, type Stream, streamsOf } from './streams.js';
+import { hasLostReader, isEmitter, isTransport, NEEDS_METADATA, type Stream, streamsOf } from './streams.js';
 
 interface OutputOptions {
-  readonly levels: Pino.LevelMapping;
+  readonly pino: Pick<typeof Pino.pino, 'levels' | 'version'>;
   /** The lowest level of each sink, in their order. */
   readonly thresholds: () => readonly number[];
   readonly onLine: () => void;
@@ -22,7 +22,7 @@ const reportedClosed = new WeakSet<Stream>();
 /** @internal The one stream that pino writes to. It gives each sink what pino would, if that were its only one. */
 export function createOutput(
   sinks: Readonly<Record<string, Stream>>,
-  { levels, thresholds, onLine }: OutputOptions,
+  { pino: { levels, version }, thresholds, onLine }: OutputOptions,
 ): Pino.DestinationStream {
   const entries = Object.entries(sinks);
   for (const stream of Object.values(sinks).flatMap(streamsOf)) prepare(stream, levels);
@@ -32,8 +32,9 @@ export function createOutput(
     for (const stream of streamsOf(sink)) {
       // A multistream can be added to at any time.
       prepare(stream, levels);
-      if (stream.destroyed) reportClosed(name, stream);
-      if (isTransport(stream)) needsNumber ||= needsLevelNumber(stream, !LEVELS.has(LEVEL_NAME.exec(line)?.[1] ?? ''));
+      if (stream.destroyed === true) reportClosed(name, stream);
+      if (isTransport(stream))
+        needsNumber ||= needsLevelNumber(stream, !LEVELS.has(LEVEL_NAME.exec(line)?.[1] ?? ''), version);
     }
     if (Reflect.get(sink, NEEDS_METADATA) === true) Object.assign(sink, metadata);
     sink.write(needsNumber ? line.replace(LEVEL_NAME, `{"level":${metadata.lastLevel}`) : line);
@@ -68,9 +69,10 @@ function prepare(stream: Stream, levels: Pino.LevelMapping): void {
     // Some transports do not start until they have this.
     stream.emit('message', { code: 'PINO_CONFIG', config: { levels, messageKey: 'msg', errorKey: 'err' } });
   }
+  if (!isEmitter(stream)) return;
   // Unlike a listener for 'error', the monitor leaves every other error to the application, or uncaught.
-  stream.on?.(process.getBuiltinModule('node:events').errorMonitor, (error: unknown) => {
-    if (hasLostReader(stream, error)) stream.once?.('error', () => undefined);
+  stream.on(process.getBuiltinModule('node:events').errorMonitor, (error: unknown) => {
+    if (hasLostReader(stream, error)) stream.once('error', () => undefined);
   });
 }
 

@@ -4,12 +4,14 @@ import type { Worker } from 'node:worker_threads';
 import type { LogSink } from './sinks.js';
 
 /** @internal A sink, with the members that Node's and pino's streams add. */
-export interface Stream extends LogSink, Partial<Pick<EventEmitter, 'on' | 'once' | 'off'>> {
+export interface Stream extends LogSink {
   write(line: string, done?: (error?: unknown) => void): unknown;
   readonly end?: unknown;
   readonly destroyed?: boolean;
   readonly writableEnded?: boolean;
   readonly writableLength?: number;
+  readonly writableObjectMode?: boolean;
+  readonly errored?: Error | null;
   readonly streams?: readonly { readonly stream: Stream }[];
 }
 
@@ -31,6 +33,11 @@ export interface Transport extends Stream, Pick<EventEmitter, 'emit'> {
 
 /** @internal Marks a sink that wants `lastLevel` and the like set before each write, as a multistream does. */
 export const NEEDS_METADATA: symbol = Symbol.for('pino.metadata');
+
+/** @internal */
+export function isEmitter(stream: Stream): stream is Stream & EventEmitter {
+  return ['on', 'once', 'off'].every((method) => typeof Reflect.get(stream, method) === 'function');
+}
 
 /** @internal */
 export function isDestination(stream: Stream): stream is Destination {

@@ -17,14 +17,15 @@ const START_LIMIT = 5000;
 const answers = new WeakMap<Transport, boolean>();
 
 /** @internal Whether the transport would drop a line that gives its level by name. */
-export function needsLevelNumber(transport: Transport, isCustomLevel: boolean): boolean {
+export function needsLevelNumber(transport: Transport, isCustomLevel: boolean, pinoVersion: string): boolean {
   // From 10.4 on, pino marks a transport that routes by level, and its worker knows the standard names.
   if (Symbol.for('pino.transport.usesMultistream') in transport) return isCustomLevel;
 
   if (!answers.has(transport) && !transport.destroyed) {
     const setup = readSetup(transport.worker);
-    // Every transport takes a number, so that is the choice when the worker cannot be asked.
-    answers.set(transport, !setup || routesByLevel(setup));
+    // With no answer, the transport is taken to be of the logger's own pino. Every older one takes a number.
+    const isOlder = pinoVersion.localeCompare('10.4', 'en', { numeric: true }) < 0;
+    answers.set(transport, setup ? routesByLevel(setup) : isOlder);
   }
   return answers.get(transport) ?? false;
 }

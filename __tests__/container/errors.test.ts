@@ -393,7 +393,7 @@ const faults: [string, () => unknown, ...string[]][] = [
       }),
     'The application cannot start with these settings:',
     '- Bad settings for Url:',
-    '    noSuch.url is missing (as a variable: NO_SUCH__URL, after any prefix)',
+    '    noSuch.url is missing: set NO_SUCH__URL',
     '  Correct them. Values are not shown: they may be secret.',
   ],
   [

@@ -54,8 +54,25 @@ describe.each(Object.keys(zods))('with %s', (library) => {
     expect(read(schema, env({ MS: '2', IS_OFF: 'true', PORT: '80' }))).toEqual({ ms: 2000, isOff: false, port: 80 });
   });
 
-  test('text that is no number is not coerced by way of JSON', () => {
-    expect(() => read(zod.object({ port: zod.coerce.number() }), env({ PORT: 'true' }))).toThrow('port is invalid');
+  test('text that a union transforms is not read as a number', () => {
+    const mode = zod.number().or(zod.string().transform((text) => parseInt(text, 8)));
+    expect(read(zod.object({ mode }), env({ MODE: '644' }))).toEqual({ mode: 0o644 });
+  });
+
+  test.each([
+    ['true', zod.coerce.number()],
+    ['20240131', zod.coerce.date().max(new Date('2030'))],
+    ['false', zod.coerce.number().or(zod.string().email())],
+    ['3600', zod.preprocess((key) => (typeof key === 'string' ? +key * 1000 : key), zod.number().max(60_000))],
+    ['true', zod.any().refine((key) => key !== 'true')],
+  ])('the refused text %s does not pass as JSON, in case %#', (KEY, key) => {
+    expect(() => read(zod.object({ key }), env({ KEY }))).toThrow('key is invalid');
+  });
+
+  test('a bad variable that two members of a union spell is not hidden from the third', () => {
+    const long = zod.string().min(9);
+    const members = [zod.object({ API_KEY: long }), zod.object({ api_key: long }), zod.record(zod.string(), long)];
+    expect(() => read(zod.union(members), env({ API_KEY: 'x' }))).toThrow('Bad settings');
   });
 
   test('a schema that copies its input gets its required keys, and those with a default', () => {
@@ -99,6 +116,10 @@ describe('a variable that holds JSON', () => {
   test('is changed in part by a later source', () => expect(read(schema, env(whole), env(parts))).toEqual(changed));
   test('is changed in part by its own source', () =>
     expect(read(schema, env({ ...whole, ...parts }))).toEqual(changed));
+
+  test('gives way to a nested variable that does not fit its list', () => {
+    expect(read(z.any(), env({ FOO: '[]', FOO__BAR: 'a' }))).toEqual({ foo: { bar: 'a' } });
+  });
 
   test('that lacks a key gets the name of the variable for it', () => {
     expect(() => read(schema, env({ ...whole, DB: '{"host":"db"}' }))).toThrow(

@@ -3,6 +3,7 @@ import {
   byWholeName,
   invalidConfig,
   isIndex,
+  isPlainObject,
   itemsOf,
   jsonOf,
   keyIn,
@@ -16,7 +17,8 @@ import {
 export function merge(lower: Setting | undefined, upper: Setting): Setting {
   const loose = upper.loose || !!lower?.loose;
   const json = upper.isPath && lower ? jsonOf(lower) : undefined;
-  if (lower && json && typeof json === 'object') return merge(withValue(lower, json), upper);
+  const leadsInto = Array.isArray(json) ? [...(upper.children?.keys() ?? [])].every(isIndex) : isPlainObject(json);
+  if (lower && leadsInto) return merge(withValue(lower, json), upper);
   const items = upper.isPath && lower ? itemsOf(lower) : undefined;
   if (items) return changeItems(items, { ...upper, loose });
   if (!lower?.children || lower.isList || !upper.children) return { ...upper, loose };

@@ -29,7 +29,8 @@ export function changeFor(finding: Finding): Change | undefined {
 
   const value = jsonOf(setting);
   // Of a union, a library may report only the member that takes text, as with `false` or a URL.
-  if (kind === 'rule' && /number|boolean/.test(typeof value) && String(value) === setting.value)
+  const wantsOtherText = kind === 'rule' && /\b(URL|UUID|email|format|text|characters?)\b/.test(finding.expected ?? '');
+  if (wantsOtherText && /number|boolean/.test(typeof value) && String(value) === setting.value)
     return { keys, setting: withValue(setting, value), kind: 'guess' };
   if (kind !== 'type') return undefined;
 
@@ -83,12 +84,28 @@ export function valueAt(value: unknown, keys: readonly string[]): unknown {
   );
 }
 
-export function replaceAt(parent: Setting | undefined, [key, ...rest]: readonly string[], setting: Setting): Setting {
-  if (key === undefined) return { ...setting, loose: !!parent?.loose };
+/** Makes all replacements in one pass, so that each branch is copied once. An outer one is made before those inside it. */
+export function replaceAll(
+  given: Setting | undefined,
+  replacements: readonly Pick<Change, 'keys' | 'setting'>[],
+): Setting | undefined {
+  let parent = given;
+  const byKey = new Map<string, Pick<Change, 'keys' | 'setting'>[]>();
+  for (const { keys, setting } of replacements) {
+    const [key, ...rest] = keys;
+    if (key === undefined) parent = { ...setting, loose: !!given?.loose };
+    else if (byKey.has(key)) byKey.get(key)?.push({ keys: rest, setting });
+    else byKey.set(key, [{ keys: rest, setting }]);
+  }
+  if (!byKey.size) return parent;
+
   const items = parent && itemsOf(parent);
-  const branch = items ? toList(items, parent) : parent?.children ? parent : emptySection();
-  const children = new Map(branch.children).set(key, replaceAt(childOf(branch, key), rest, setting));
-  const own = keyIn(branch, key) ?? key;
-  if (own !== key) children.delete(own);
+  const branch = parent && items ? toList(items, parent) : parent?.children ? parent : emptySection();
+  const children = new Map(branch.children);
+  for (const [key, inside] of byKey) {
+    const own = keyIn(branch, key) ?? key;
+    if (!byKey.has(own)) children.delete(own);
+    children.set(key, replaceAll(childOf(branch, key), inside) ?? emptySection());
+  }
   return { ...branch, children };
 }

@@ -1,6 +1,6 @@
 // Runs a schema, changes the settings that it refuses only for their form, and runs it again until nothing changes.
 import { isPlainObject, type Setting } from '../tree.js';
-import { type Change, changeFor, emptySection, replaceAt, typesIn } from './changes.js';
+import { type Change, changeFor, emptySection, replaceAll, typesIn, valueAt } from './changes.js';
 import type { Fault } from './faults.js';
 import { type Finding, locate } from './finding.js';
 import { withIgnored } from './ignored.js';
@@ -14,7 +14,7 @@ const idOf = ({ keys }: { readonly keys: readonly string[] }): string => JSON.st
 export function check(validator: Validator, given: Setting | undefined): { run: Run; findings: Finding[] } {
   // What stays wrong although a stand-in took its place, to learn what the schema wants inside.
   const held = new Map<string, Finding>();
-  // The variables that were read as JSON in the last round, with their text, and those that must stay text.
+  // The variables that are read as JSON, with their text, and those that must stay text.
   let converted: { change: Change; text: Setting }[] = [];
   const staysText = new Set<string>();
   let root = given;
@@ -24,32 +24,39 @@ export function check(validator: Validator, given: Setting | undefined): { run: 
       const asEmpty = runAsEmpty(validator);
       if (asEmpty) return check(validator, asEmpty);
     }
-    const before = root;
     const findings = findingsOf(run.faults, root, run);
     const refusals = new Map(findings.filter(({ kind }) => kind === 'type').map((one) => [idOf(one), one]));
-    const mistaken = converted.filter(({ change }) => wasMistaken(change, refusals.get(idOf(change)), run));
-    converted = [];
-    for (const { change, text } of mistaken) {
+    const changes: Change[] = [];
+    for (const { change, text } of converted) {
+      if (!wasMistaken(change, refusals.get(idOf(change)), run)) continue;
       staysText.add(idOf(change));
-      root = replaceAt(root, change.keys, text);
+      changes.push({ ...change, setting: text });
     }
+    converted = converted.filter(({ change }) => !staysText.has(idOf(change)));
+
     for (const finding of round < MAX_ROUNDS ? findings : []) {
       const change = staysText.has(idOf(finding)) ? undefined : changeFor(finding);
       if (!change) continue;
       if (change.kind === 'stand-in') held.set(idOf(finding), finding);
       else held.delete(idOf(finding));
       if (finding.setting && /json|guess/.test(change.kind)) converted.push({ change, text: finding.setting });
-      root = replaceAt(root, change.keys, change.setting);
+      changes.push(change);
     }
-    if (root !== before) continue;
-    const all = withHeld(findings, [...held.values()]);
-    return { run: all.length || run.ended ? run : withIgnored(validator, root, run), findings: all };
+    if (!changes.length) {
+      const all = withHeld(findings, [...held.values()]);
+      return { run: all.length || run.ended ? run : withIgnored(validator, root, run), findings: all };
+    }
+    root = replaceAll(root, changes);
   }
 }
 
-/** The schema wants text after all, and its complaint came from a later step, such as the second half of a pipe. */
-function wasMistaken({ kind }: Change, refusal: Finding | undefined, run: Run): boolean {
-  return kind === 'guess' ? !!refusal || !!run.ended : typesIn(refusal?.expected).has('string');
+/**
+ * The schema wants text after all, and its complaint came from a later step, such as the second half of a pipe.
+ * A guess must also come out unchanged, or else the schema has only coerced it.
+ */
+function wasMistaken({ kind, keys, setting }: Change, refusal: Finding | undefined, run: Run): boolean {
+  if (kind !== 'guess') return typesIn(refusal?.expected).has('string');
+  return !!refusal || (!run.faults.length && valueAt(run.value, keys) !== setting.value);
 }
 
 /** Of a union's members, the closest counts: the one with the fewest faults that no change of form mends. */

@@ -1,23 +1,30 @@
 // A schema can pass and still ignore a variable: `z.number().catch(3000)` refuses its text in silence, and a schema
 // that copies its input first misses a key in another spelling, and takes the default.
-import { childOf, isPlainObject, jsonOf, type Setting, withValue } from '../tree.js';
-import { replaceAt, valueAt } from './changes.js';
+import { childOf, isPlainObject, jsonOf, keyIn, type Setting, withValue } from '../tree.js';
+import { replaceAll, valueAt } from './changes.js';
 import { type Run, runSchema, type Validator } from './run.js';
 
 interface Suspect {
   readonly keys: readonly string[];
   /** The variable, in the type that the schema gave for it. */
   readonly setting: Setting;
+  /** Another text of that type. */
+  readonly other: string;
 }
 
 /** Gives a run in which such variables arrive unchanged, if there is one. Otherwise the schema meant what it did. */
 export function withIgnored(validator: Validator, root: Setting | undefined, run: Run): Run {
   let suspects = suspectsIn(run.value, root, [], run);
+  if (!suspects.length) return run;
+  // Where other text gives another result, the schema has read the text and transformed it.
+  const controls = suspects.map(({ keys, setting, other }) => ({
+    keys: ownKeys(root, keys),
+    setting: withValue(setting, other),
+  }));
+  const control = runSchema(validator, replaceAll(root, controls));
+  suspects = suspects.filter(({ keys }) => valueAt(control.value, keys) === valueAt(run.value, keys));
   while (suspects.length) {
-    const trial = runSchema(
-      validator,
-      suspects.reduce((tree, { keys, setting }) => replaceAt(tree, keys, setting), root),
-    );
+    const trial = runSchema(validator, replaceAll(root, suspects));
     const refused = new Set(trial.faults.map(({ keys }) => JSON.stringify(keys)));
     const left = suspects.filter(({ keys, setting }) =>
       refused.size ? !refused.has(JSON.stringify(keys)) : valueAt(trial.value, keys) === setting.value,
@@ -36,5 +43,12 @@ function suspectsIn(output: unknown, setting: Setting | undefined, keys: readonl
   if (!setting?.variable || !/string|number|boolean/.test(typeof output)) return [];
   const value = typeof output === 'string' ? setting.value : jsonOf(setting);
   const isSuspect = typeof value === typeof output && value !== output && valueAt(run.input, keys) !== value;
-  return isSuspect ? [{ keys, setting: withValue(setting, value) }] : [];
+  const other = typeof value === 'boolean' ? String(!value) : `${String(value)}1`;
+  return isSuspect ? [{ keys, setting: withValue(setting, value), other }] : [];
+}
+
+/** The same path, as the settings spell it. */
+function ownKeys(setting: Setting | undefined, [key, ...rest]: readonly string[]): string[] {
+  if (key === undefined) return [];
+  return [(setting && keyIn(setting, key)) ?? key, ...ownKeys(childOf(setting, key), rest)];
 }

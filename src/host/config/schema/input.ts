@@ -11,16 +11,16 @@ export class SchemaInput {
   lastRead: readonly string[] | undefined;
   /** The schema listed the keys of an object before it had asked for them, and so saw the wrong spelling. */
   wasListedEarly = false;
-  /** The schema asked for one setting in two spellings, as the members of a union may. */
-  wasSpeltTwice = false;
+  /** The settings that the schema asked for in two spellings, as the members of a union may, and the later one. */
+  readonly speltTwice = new Map<Setting, string>();
   readonly #objects = new Map<unknown, object>();
   #isOpen = true;
 
   constructor(
     setting: Setting | undefined,
     readonly spellings: Spellings = new Map(),
-    /** A setting has only the spelling that was asked for last, and is not listed under it while the schema runs. */
-    private readonly keepsLast = false,
+    /** These settings answer to this one spelling. */
+    private readonly fixed: ReadonlyMap<Setting, string> = new Map(),
   ) {
     this.value = this.#viewOf(setting, []);
     if (!setting?.children) this.lastRead = [];
@@ -46,7 +46,7 @@ export class SchemaInput {
     const object: Record<string, unknown> = Object.fromEntries(entries);
     const asked = new Set<string>();
     let wasListed = false;
-    const lastSpelling = new Map<Setting, string>();
+    const found = new Set<Setting>();
     const taken = new Set<Setting>();
     /** The key under which the branch has what the schema calls `key`, if nothing else is left under it. */
     const emptiedBy = (key: string): string | undefined => {
@@ -59,15 +59,13 @@ export class SchemaInput {
         : undefined;
     };
     const ask = (key: string | symbol): void => {
-      if (!this.#isOpen || typeof key !== 'string' || (asked.has(key) && (key in object || !this.keepsLast))) return;
+      if (!this.#isOpen || typeof key !== 'string' || asked.has(key)) return;
       asked.add(key);
       const child = childOf(setting, key);
-      if (!child) return;
+      if (!child || (this.fixed.get(child) ?? key) !== key) return;
       if (!(key in object)) Reflect.set(object, key, this.#viewOf(child, [...path, key]));
-      const earlier = lastSpelling.get(child) ?? key;
-      lastSpelling.set(child, key);
-      this.wasSpeltTwice ||= earlier !== key;
-      if (this.keepsLast && earlier !== key) Reflect.deleteProperty(object, earlier);
+      if (found.has(child)) this.speltTwice.set(child, key);
+      found.add(child);
       const own = emptiedBy(key);
       if (own === key) return;
       // The setting moves, so that a strict schema finds no stray key, and a loose one passes on no second copy.
@@ -92,10 +90,9 @@ export class SchemaInput {
         if (!(key in object)) ask(key);
         return Reflect.getOwnPropertyDescriptor(object, key);
       },
-      ownKeys: () => {
+      ownKeys() {
         wasListed = true;
-        const hidden = this.keepsLast && this.#isOpen ? this.spellings.get(setting) : undefined;
-        return Reflect.ownKeys(object).filter((key) => typeof key !== 'string' || !hidden?.has(key));
+        return Reflect.ownKeys(object);
       },
     });
     this.#objects.set(view, object);

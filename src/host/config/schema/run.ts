@@ -46,10 +46,10 @@ export function runSchema(validator: Validator, setting: Setting | undefined): R
     input = new SchemaInput(setting, input.spellings);
     outcome = validate(validator, input.value);
   }
-  if (input.wasSpeltTwice && outcome.faults.length) {
-    const moving = new SchemaInput(setting, new Map(), true);
-    const retried = validate(validator, moving.value);
-    if (!retried.ended && !retried.faults.length) [input, outcome] = [moving, retried];
+  if (input.speltTwice.size && outcome.faults.length) {
+    const single = new SchemaInput(setting, input.spellings, input.speltTwice);
+    const retried = validate(validator, single.value);
+    if (!retried.ended && !retried.faults.length) [input, outcome] = [single, retried];
   }
   return { ...outcome, value: input.close(outcome.value), input: input.close(input.value), lastRead: input.lastRead };
 }

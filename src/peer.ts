@@ -105,7 +105,14 @@ export function peerTooOld(name: string, user: string, needed: string, found = i
 
 function manifestOf(name: string): string | undefined {
   const { application, own } = locate(`${name}/package.json`);
-  return application ?? own;
+  if (application ?? own) return application ?? own;
+  // A package's "exports" may hide its package.json, as those of yaml 1 do.
+  const entry = locate(name);
+  const file = entry.application ?? entry.own;
+  if (!file) return undefined;
+  const path = process.getBuiltinModule('node:path');
+  const folder = path.join(path.sep, 'node_modules', name, path.sep);
+  return file.includes(folder) ? `${file.slice(0, file.lastIndexOf(folder))}${folder}package.json` : undefined;
 }
 
 export function installedVersion(name: string): string | undefined {

@@ -27,7 +27,7 @@ test.each([
     const jest = ['--experimental-vm-modules', 'node_modules/jest/bin/jest.js', '-c', join(config, 'jest.config.js')];
     expect(await exec(process.execPath, [...jest, ...tests.split(' ')], { env: { SUITE: '' } })).toMatchObject({
       code: 0,
-      stderr: expect.stringMatching(/Tests:.* \d\d passed/),
+      stderr: expect.stringMatching(/Tests:.* \d{2,} passed/),
     });
   },
   180_000,

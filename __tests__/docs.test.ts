@@ -5,17 +5,20 @@ import { portwire } from './cli/support';
 import { bin, exec, folder, output, ROOT, write } from './support';
 
 const read = (file) => readFileSync(join(ROOT, file), 'utf8');
-const pages = ['README.md', ...readdirSync(join(ROOT, 'docs')).map((name) => `docs/${name}`)];
+const pages = ['README.md', 'CHANGELOG.md', ...readdirSync(join(ROOT, 'docs')).map((name) => `docs/${name}`)];
 const blocksOf = (page, language) => [
   ...read(page).matchAll(new RegExp(`^\`\`\`(${language})\\n([^]*?)^\`\`\``, 'gm')),
 ];
 
-const allBlocks = pages.flatMap((page) =>
-  blocksOf(page, 'tsx?').map(([, ending, code], index) => {
-    const name = /^\/\/ (\S+\.ts)\n/.exec(code)?.[1];
-    return { file: `${page}/${name ?? `${index + 1}.${ending}`}`, code, name, isProgram: !name };
-  }),
-);
+// The tutorial has a project and a test of its own.
+const allBlocks = pages
+  .filter((page) => page !== 'docs/getting-started.md')
+  .flatMap((page) =>
+    blocksOf(page, 'tsx?').map(([, ending, code], index) => {
+      const name = /^\/\/ (\S+\.ts)\n/.exec(code)?.[1];
+      return { file: `${page}/${name ?? `${index + 1}.${ending}`}`, code, name, isProgram: !name };
+    }),
+  );
 const quotations = allBlocks.filter(({ name }) => name?.startsWith('examples/'));
 const blocks = allBlocks.filter((block) => !quotations.includes(block));
 
@@ -93,20 +96,33 @@ test.each(pages)('the links of %s lead somewhere', (page) => {
   expect(broken.map(([link]) => link)).toEqual([]);
 });
 
-test("the README's example, failure and graph are the real ones", async () => {
-  const shown = (language) => blocksOf('README.md', language)[0][2];
-  expect(shown('ts')).toBe(read('examples/quickstart.ts'));
+test('the manual and the changelog name the version of the package', () => {
+  const { version } = JSON.parse(read('package.json'));
+  const tarballs = pages.flatMap((page) => read(page).match(/portwire-[\d.]+tgz/g) ?? []);
+  expect(new Set(tarballs)).toEqual(new Set([`portwire-${version}.tgz`]));
+  expect(/^## (.*)/m.exec(read('CHANGELOG.md'))[1]).toBe(version);
+});
+
+const inReadme = (language) => blocksOf('README.md', language)[0][2];
+
+test("the README's example is the real one", () => {
+  expect(inReadme('ts')).toBe(read('examples/quickstart.ts'));
+});
+
+test("the README's graph is the real one", async () => {
   expect(read('docs/graph.svg')).toBe(
     (await portwire(ROOT, ['graph', 'examples/recipes/main.ts', '--format', 'svg'])).stdout,
   );
+});
 
+test("the README's failure is the real one", async () => {
   const sources = readdirSync(join(ROOT, 'examples/recipes'), { recursive: true })
     .map((name) => `examples/recipes/${name}`)
     .filter((name) => name.endsWith('.ts'));
   const broken = folder(
     Object.fromEntries(sources.map((name) => [name, read(name).replace(/register\(Database, .*/, '')])),
   );
-  expect(shown('text').replace(/.*\n/, '')).toBe(
+  expect(inReadme('text').replace(/.*\n/, '')).toBe(
     (await portwire(broken, ['check', 'examples/recipes/main.ts'])).stdout,
   );
 });
@@ -114,5 +130,6 @@ test("the README's example, failure and graph are the real ones", async () => {
 test('the output of why and env in the manual is the real one', async () => {
   const shown = blocksOf('docs/inspecting.md', 'text').map((block) => /^\$ npx portwire (.*)\n([^]*)/.exec(block[2]));
   const real = await Promise.all(shown.map(async ([, command]) => (await portwire(ROOT, command.split(' '))).stdout));
-  expect([shown.length, shown.map(([, , output]) => output)]).toEqual([2, real]);
+  expect(shown).toHaveLength(2);
+  expect(shown.map(([, , output]) => output)).toEqual(real);
 });

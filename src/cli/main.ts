@@ -25,7 +25,7 @@ const HELP = `Finds faults in an application's wiring by reading its source. It 
   --watch     check again after each save
   --out       write the graph to a file, whose ending sets the format unless --format does
 
-Exit codes: 0 sound, 1 faults found, 2 could not check.`;
+Exit codes: 0 no errors, 1 faults found, 2 could not check.`;
 
 const OPTIONS = {
   project: { type: 'string', short: 'p' },

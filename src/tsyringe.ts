@@ -4,7 +4,12 @@ import { currentContainer } from './container/context.js';
 import { inject } from './container/resolve.js';
 import { exposed } from './container/token.js';
 
-/** The current child of tsyringe's global container. It gives the same instances as `inject`. `reset()` replaces it. */
+/**
+ * Returns a tsyringe container that resolves portwire's services, for code that uses tsyringe directly. Its
+ * `resolve(token.symbol)` returns the same service as `inject(token)`. It is a child of tsyringe's global container.
+ *
+ * `reset()` replaces it, so call this again after a reset.
+ */
 export function getTsyringeContainer(): DependencyContainer {
   // The caller may hold on to the child, and read a token's symbol only later.
   exposed.onAdd ??= () => {

@@ -4,26 +4,51 @@ import { claim } from '../interop/copies.js';
 import { invalidKey } from '../container/messages.js';
 import { invalidDefinition } from './messages.js';
 
-/** A module, or a function that imports one as its default export. */
-export type ModuleSource = Module | (() => PromiseLike<Module | { readonly default: Module }>);
+/**
+ * A module, or a lazy module: `() => import('./file.js')`, where the file's default export is a module. The file is
+ * loaded only if the module is used. `root.register` does not accept a lazy module.
+ */
+export type ModuleSource =
+  | Module
+  | (() => PromiseLike<
+      | Module
+      | {
+          /** The module that the file exports as its default. */
+          readonly default: Module;
+        }
+    >);
 
-/** A named part of an application's wiring. Make one with `defineModule`. */
+/** A named group of registrations, with functions to call at start and stop. Make one with `defineModule`. */
 export interface Module {
-  /** Unique in an application. */
+  /** The module's name. If two different modules have one name, loading the second throws `INVALID_COMPOSITION`. */
   readonly name: string;
-  /** Loaded first, and each only once however often it is imported. */
+  /** The modules to load before this one. A module registers once, however often it is imported. */
   readonly imports?: readonly ModuleSource[] | undefined;
-  /** When false, the module and its imports are left out. A function is asked when the module's turn comes. */
+  /**
+   * `false`, or a function that returns `false`, leaves out the module and its imports. The default is `true`. The
+   * function is called when the module is about to load, and must be synchronous.
+   */
   readonly enabled?: boolean | (() => boolean) | undefined;
-  /** Keys that must have a provider. `start` builds those that are singletons. */
+  /**
+   * Keys that must have a provider, or else the start rejects with `INVALID_COMPOSITION`. The start builds those that
+   * are singletons.
+   */
   readonly requires?: readonly Key[] | undefined;
-  /** Calls `register`, `contribute` and `decorate`, synchronously. */
+  /**
+   * Call `register`, `contribute`, `decorate` and `listen` here. It must be synchronous: if it returns a promise,
+   * loading the module throws `INVALID_COMPOSITION`.
+   */
   readonly register?: (() => void) | undefined;
-  /** Runs after services are built and before they start: add routes here. */
+  /**
+   * Is called and awaited during the start, after the services are built and before their `onStart`. Add routes here.
+   */
   readonly configure?: (() => unknown) | undefined;
-  /** Runs after all services have started: listen on a port here. */
+  /** Is called and awaited at the end of the start, after each `onStart`. Listen on a port here. */
   readonly ready?: (() => unknown) | undefined;
-  /** Runs first in a stop, in reverse order: stop taking work here. */
+  /**
+   * Is called and awaited by `stop()` before any service stops, in the reverse order of the modules. Close the port
+   * here.
+   */
   readonly shutdown?: (() => unknown) | undefined;
 }
 
@@ -38,7 +63,24 @@ const FIELDS = {
   shutdown: ['function'],
 };
 
-/** Defines a module. Nothing runs until a composition root or `start` loads it. */
+/**
+ * Makes a module: a named group of registrations, with functions to call at start and stop. Nothing in it runs until
+ * you pass it to `start` or use it through a composition root.
+ *
+ * Throws `INVALID_COMPOSITION` if it has no name or an unknown field. Make each module once: two modules with one name
+ * cannot be loaded together.
+ *
+ * @example
+ * ```ts
+ * const mail = defineModule({
+ *   name: 'mail',
+ *   register() {
+ *     register(Mailer, { useClass: SmtpMailer });
+ *   },
+ * });
+ * await start({ modules: [mail] });
+ * ```
+ */
 export function defineModule(definition: Module): Module {
   assertModule(definition);
   claim(definition);

@@ -13,35 +13,76 @@ import { startInPlaceOf } from './replace.js';
 import { assertStartOptions, startContainer, type StartOptions } from './start.js';
 import { verify } from './verify.js';
 
-/** A started application. */
+/** A started application, which `root.start` resolves with. It works with `await using`. */
 export interface App {
-  /** Like `stop()`, but always for this application, even after `reset()`. */
+  /**
+   * Like `stop()`, but always stops this application, even after `reset()`. Rejects with `STOP_FAILED` if a hook throws
+   * or runs out of time.
+   */
   stop(options?: StopOptions): Promise<void>;
+  /** Stops the application at the end of an `await using` block. */
   [Symbol.asyncDispose](): Promise<void>;
 }
 
+/** The options of `root.start`. */
 interface RootStartOptions extends StartOptions {
-  /** For hot reload: `import.meta.url`, or any name. What was started with the same one before is stopped and reset first. */
+  /**
+   * For hot reload: pass `import.meta.url`, or any fixed string. If an application was started with the same value, it
+   * is stopped and `reset()` is called first. So register only in the root's modules.
+   */
   readonly replace?: string | undefined;
 }
 
-/** The name of a profile. A root without profiles takes none. */
+/** The name of a profile, as an argument. A root without profiles takes none. */
 type ProfileArgument<P> = [P] extends [never] ? [profile?: undefined] : [profile: P];
 
-/** The one place that decides which adapters run. `P` is the union of its profiles' names. */
+/** An application's modules and profiles, from `defineCompositionRoot`. `P` is the union of the profiles' names. */
 export interface CompositionRoot<P extends string = never> {
-  /** Registers the modules and no more, for unit tests and simple programs. It refuses a lazy module. */
+  /**
+   * Registers the root's modules and then the profile's, synchronously, and starts nothing. Use it in unit tests.
+   * Throws `INVALID_COMPOSITION` for a lazy module. If a module throws, all registrations of this call are undone.
+   */
   register(...profile: ProfileArgument<P>): void;
-  /** Checks `requires`, `deps` and aliases in a throwaway container. It does not see `inject` calls. */
+  /**
+   * Registers the modules in a temporary container, and checks `requires`, `deps` and aliases. Rejects with one
+   * `INVALID_COMPOSITION` for all missing providers, cycles, and singletons that depend on a scoped service.
+   *
+   * It does not see `inject` calls. To check those, run `portwire check`.
+   */
   verify(...profile: ProfileArgument<P>): Promise<void>;
-  /** Like `start()`, with the root's modules, then the profile's. */
+  /**
+   * Registers the root's modules and then the profile's, and starts the application as `start()` does, with the same
+   * errors. Resolves with an object that has `stop()`. For a root without profiles, pass options as
+   * `root.start(undefined, options)`.
+   */
   start(...args: [...ProfileArgument<P>, options?: RootStartOptions]): Promise<App>;
 }
 
-/** Defines an application: the modules that it always has, those of each profile, and the keys that it requires. */
+/**
+ * Makes a composition root: the one place that says which modules the application has in each environment. Nothing is
+ * registered until you call its `start` or `register` with the name of a profile.
+ *
+ * Throws `INVALID_COMPOSITION` for an unknown field, or a profile that is not an array.
+ *
+ * @example
+ * ```ts
+ * const root = defineCompositionRoot({
+ *   profiles: { production: [smtpModule], test: [fakeMailModule] },
+ *   requires: [Mailer],
+ * });
+ * const app = await root.start('production');
+ * await app.stop();
+ * ```
+ */
 export function defineCompositionRoot<P extends string = never>(definition: {
+  /** The modules of every profile. They load before the profile's own. */
   readonly modules?: readonly ModuleSource[] | undefined;
+  /** The modules of each environment, by its name, such as `production` or `test`. */
   readonly profiles?: Readonly<Record<P, readonly ModuleSource[]>> | undefined;
+  /**
+   * Keys that must have a provider in every profile. `start` and `verify` check them, and `start` builds the
+   * singletons.
+   */
   readonly requires?: readonly Key[] | undefined;
 }): CompositionRoot<P> {
   assertFields('composition root', definition, { modules: ['array'], profiles: ['object'], requires: ['array'] });

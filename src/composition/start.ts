@@ -7,14 +7,28 @@ import { compositionOf, loadAll, type Plan } from './load.js';
 import { assertFields, type ModuleSource } from './module.js';
 import { verify } from './verify.js';
 
+/** The options of `start`. */
 export interface StartOptions extends StageOptions {
-  /** Loaded before anything is built. A module that is already loaded is passed over. */
+  /** The modules to register before any service is built. A module that is already registered is skipped. */
   readonly modules?: readonly ModuleSource[] | undefined;
 }
 
 /**
- * Loads the modules, verifies what is declared, builds async, eager and required singletons, and runs the hooks in
- * the order of the real dependencies. A later call starts only what is new. A call that fails is rolled back.
+ * Starts the application. It registers the modules, and builds the singletons that are async, `eager`, in `requires` or
+ * have an `onStart`. Then it calls the `configure`, `onStart` and `ready` hooks. After that, `inject` returns async
+ * services too. A later call starts only what is new. There is no time limit unless you pass `timeout`.
+ *
+ * If it fails, it stops what it had built, and you can call it again. It rejects with:
+ * - `START_FAILED` if a factory or hook throws, or the time runs out;
+ * - `INVALID_COMPOSITION` if a key in `requires`, `deps` or `useExisting` has no provider;
+ * - `INVALID_CONFIG` if a setting is missing or wrong.
+ *
+ * @example
+ * ```ts
+ * register(Database, { useAsyncFactory: () => connect('postgres://localhost/shop') });
+ * await start({ timeout: 30_000 });
+ * const database = inject(Database);
+ * ```
  */
 export async function start(options: StartOptions = {}): Promise<void> {
   assertStartOptions(options);

@@ -1,4 +1,4 @@
-/** The stable name of a fault. Each has a section in the manual's page on errors. */
+/** The `code` of a `PortwireError`. `portwire/docs/errors.md` gives the causes of each, and what to do. */
 export type PortwireErrorCode =
   | 'MISSING_PROVIDER'
   | 'ALREADY_REGISTERED'
@@ -17,20 +17,29 @@ export type PortwireErrorCode =
   | 'INVALID_CONFIG'
   | 'TOO_DEEP';
 
-/** A fault of wiring. Match on `code`: the wording of `message` may change. */
+/** The error that portwire throws. To tell errors apart, test `code`: the wording of `message` may change. */
 export class PortwireError extends Error {
+  /** What went wrong, such as `'MISSING_PROVIDER'`. `portwire/docs/errors.md` explains each code. */
   declare readonly code: PortwireErrorCode;
-  /** The names of the keys, from the first `inject` to the fault. */
+  /** The names of the keys, from the first one injected to the one that failed. It is empty if no key is involved. */
   declare readonly path: readonly string[];
-  /** The error that led to this one, if there is one. */
+  /** The error that caused this one, if there is one. */
   declare readonly cause?: unknown;
-  /** Every failure, where one error reports several. */
+  /** All the errors, if this one reports a list of them, as `START_FAILED` and `STOP_FAILED` do. */
   declare readonly errors?: readonly unknown[];
 
+  /** Makes an error with this code and message. The fields of `details` are copied to it. */
   constructor(
     code: PortwireErrorCode,
     message: string,
-    details?: { path?: readonly string[]; cause?: unknown; errors?: readonly unknown[] },
+    details?: {
+      /** The names of the keys that led to the error. The default is `[]`. */
+      path?: readonly string[];
+      /** The error that caused this one. */
+      cause?: unknown;
+      /** All the errors that this one reports. */
+      errors?: readonly unknown[];
+    },
   ) {
     super(message);
     Object.assign(this, { name: 'PortwireError', code, path: [] }, details);

@@ -2,27 +2,38 @@
 import { invalidProvider, lifetimeMeant, noKind, notAFunction, shown } from './messages.js';
 import { assertNoMisspelling } from './spelling.js';
 
-/** How long an instance serves: until `reset()` or `stop()`, for one injection, or for one scope. */
+/**
+ * How often a service is built: once (`'singleton'`), at each `inject` (`'transient'`), or once in each scope
+ * (`'scoped'`).
+ */
 export type Lifetime = 'singleton' | 'transient' | 'scoped';
 
-/** The platform's `AbortSignal`, or its essentials where neither DOM nor Node types are loaded. */
+/** An `AbortSignal`. If your project has neither the DOM's nor Node's types, only its main members are typed. */
 export type Signal = typeof globalThis extends { AbortSignal: { prototype: infer S } }
   ? S
   : {
+      /** Whether the signal has aborted. */
       readonly aborted: boolean;
+      /** Why the signal aborted, or `undefined` if it has not. */
       readonly reason: unknown;
+      /** Adds a function to call when the signal aborts. It is not called if the signal has already aborted. */
       addEventListener(type: 'abort', listener: () => void): void;
+      /** Removes a function that `addEventListener` added. */
       removeEventListener(type: 'abort', listener: () => void): void;
     };
 
-/** How the work ended that a service was there for. `onStop` gets it, to commit or to roll back. */
+/** The second argument of `onStop`. It tells whether the work failed, so that the hook can commit or roll back. */
 export interface StopOutcome {
-  /** Whether that work failed or was cut short, or an earlier stop hook of the same scope or stop failed. */
+  /**
+   * `true` if the scope's work or the start failed or was interrupted, or if an earlier stop hook of the same scope or
+   * `stop()` threw.
+   */
   readonly failed: boolean;
-  /** The first such error. */
+  /** The first error, if `failed` is `true`. */
   readonly error?: unknown;
 }
 
+/** The fields that say how a provider makes its service. A provider has one of them. */
 export type Kind = 'useValue' | 'useClass' | 'useFactory' | 'useAsyncFactory' | 'useExisting' | 'fromScope';
 
 /** A provider once it is checked: one shape for every kind, safe from later changes to the user's object. */

@@ -11,8 +11,19 @@ import { findSlot, slotOf, slotOfClass } from './slot.js';
 import type { Key, ProviderFor } from './token.js';
 
 /**
- * Chooses the adapter behind a key. A key is registered once: a second call throws, and so does a call after the
- * token's default was injected. Classes and factories are lazy singletons unless the provider says otherwise.
+ * Chooses the provider for a key, which is a token or a class. It builds nothing yet. The service is a singleton unless
+ * the provider has another `lifetime`.
+ *
+ * Throws `ALREADY_REGISTERED` if the key is registered already, or if its default provider was injected. Throws
+ * `INVALID_PROVIDER` if the provider's options do not fit together. A registration applies to all requests: for one
+ * request's value, use `registerInScope`.
+ *
+ * @example
+ * ```ts
+ * register(Mailer, { useClass: SmtpMailer });
+ * register(DatabaseUrl, { useValue: 'postgres://localhost/shop' });
+ * register(Database, { useAsyncFactory: connect, deps: [DatabaseUrl], onStop: (db) => db.close() });
+ * ```
  */
 export function register<T, A extends unknown[] = []>(key: Key<T>, provider: ProviderFor<T, A>): void {
   const slot = slotOf(key);
@@ -28,14 +39,23 @@ export function register<T, A extends unknown[] = []>(key: Key<T>, provider: Pro
   install(binding);
 }
 
-/** Whether the key was registered explicitly. A default does not count, and asking changes nothing. */
+/** Returns whether the key has a registration. A token's default provider does not count. It builds nothing. */
 export function isRegistered(key: Key): boolean {
   return bindingIn(currentContainer(), slotOf(key))?.implicit === false;
 }
 
 /**
- * Forgets all registrations and instances. It runs no stop hooks, and objects already handed out keep working.
- * Inside `isolate`, it resets that isolate alone.
+ * Forgets all registrations and services. Call it before each test. Inside `isolate`, it resets only that isolate.
+ *
+ * It closes nothing and calls no `onStop`. To close connections, await `stop()` first.
+ *
+ * @example
+ * ```ts
+ * beforeEach(() => {
+ *   reset();
+ *   register(Mailer, { useClass: FakeMailer });
+ * });
+ * ```
  */
 export function reset(): void {
   const { ref } = currentContext();

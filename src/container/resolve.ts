@@ -38,8 +38,26 @@ import type { Key } from './token.js';
 const MAX_DEPTH = 500;
 
 /**
- * Gives the service behind a key, building it first if need be. It works anywhere: in a field, a constructor,
- * a factory, a method or at the top level. What a constructor or factory throws comes out unchanged.
+ * Returns the service for a key, and builds it first if necessary. Call it in a field, a constructor, a factory, a
+ * method or at the top level. A class must be registered too, before it can be injected.
+ *
+ * An error of a constructor or factory is thrown unchanged. `inject` itself throws:
+ * - `MISSING_PROVIDER` if the key has no provider;
+ * - `CIRCULAR_DEPENDENCY` if the service needs itself;
+ * - `NOT_STARTED` for an async service before `start()`, and `STOPPED` after `stop()`;
+ * - `NO_SCOPE` for a scoped service outside a scope, and `SCOPE_CLOSED` after its scope has closed;
+ * - `CAPTIVE_DEPENDENCY` if a singleton injects a scoped service while it is being built.
+ *
+ * @example
+ * ```ts
+ * class SignUp {
+ *   private readonly mailer = inject(Mailer);
+ *
+ *   run(email: string) {
+ *     return this.mailer.send(email);
+ *   }
+ * }
+ * ```
  */
 export function inject<T>(key: Key<T>): T {
   const slot = knownSlot(key);

@@ -9,8 +9,22 @@ import { assertNotInjected, onRollback, extensionsOf, listenTo, perContainer } f
 type Decorator = (inner: unknown) => unknown;
 
 /**
- * Wraps the service behind a key when it is built, keeping its lifetime. Decorators apply in call order, before or
- * after `register`, and are refused once the key has been injected. Only on an async provider is a promise awaited.
+ * Wraps a service, to add caching, logging or retries. When the service is built, `decorator` is called with it, and
+ * `inject` returns the result. You can call this before or after `register`. Decorators apply in the order of the
+ * calls, and the service keeps its lifetime.
+ *
+ * Throws `ALREADY_INJECTED` if the key has been injected. A promise that `decorator` returns is awaited only if the
+ * provider has `useAsyncFactory`.
+ *
+ * @example
+ * ```ts
+ * decorate(Mailer, (inner) => ({
+ *   send(to) {
+ *     console.log(`Sending to ${to}`);
+ *     return inner.send(to);
+ *   },
+ * }));
+ * ```
  */
 export function decorate<T>(key: Key<T>, decorator: NoInfer<(inner: T) => T | PromiseLike<T>>): void {
   const slot = slotOf(key);

@@ -6,8 +6,21 @@ import type { Key } from '../container/token.js';
 import { perContainer } from './extensions.js';
 
 /**
- * Gives a function that injects the key at each call, in its caller's scope. That breaks a cycle, makes transients
- * on demand, and lets a singleton read the current request.
+ * Returns a function that injects the key each time you call it, in the caller's scope. Use it when two services need
+ * each other, to make transients on demand, or to let a singleton read the current request.
+ *
+ * The errors of `inject`, such as `MISSING_PROVIDER`, are thrown only when you call that function.
+ *
+ * @example
+ * ```ts
+ * class Greeter {
+ *   private readonly user = injectLazy(CurrentUser);
+ *
+ *   greet() {
+ *     return `Hello, ${this.user().name}`;
+ *   }
+ * }
+ * ```
  */
 export function injectLazy<T>(key: Key<T>): () => T {
   noteLazyInjection(slotOf(key));

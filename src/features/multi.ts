@@ -8,14 +8,28 @@ import { slotOf } from '../container/slot.js';
 import { type ProviderFor, Token } from '../container/token.js';
 import { assertNotInjected, onRollback } from './extensions.js';
 
+/** Exists only in types, to tell a multi token from another token. */
 declare const item: unique symbol;
 
-/** A token for a list that many modules add to. */
+/** A token for a list. Make one with `createMultiToken`, and add items with `contribute`. */
 export interface MultiToken<T> extends Token<readonly T[]> {
+  /** The type of an item, for the compiler. It does not exist at run time. */
   readonly [item]: T;
 }
 
-/** Makes a token whose `inject` gives all contributions in order, or `[]` when there is none. */
+/**
+ * Makes a token for a list to which several parts of an application add items. `inject` returns a frozen array of the
+ * items in the order of the `contribute` calls, or `[]` if there are none.
+ *
+ * Add items with `contribute`. `register` throws `INVALID_PROVIDER` for this token.
+ *
+ * @example
+ * ```ts
+ * const HealthChecks = createMultiToken<() => boolean>('HealthChecks');
+ * contribute(HealthChecks, { useValue: () => process.uptime() > 1 });
+ * const isHealthy = inject(HealthChecks).every((check) => check());
+ * ```
+ */
 export function createMultiToken<T>(name: string): MultiToken<T> {
   const token = new Token<readonly T[]>(name);
   const slot = slotOf(token);
@@ -26,7 +40,12 @@ export function createMultiToken<T>(name: string): MultiToken<T> {
   return token as MultiToken<T>;
 }
 
-/** Adds one entry, with a lifetime of its own, to a multi token. It is refused once the token has been injected. */
+/**
+ * Adds one item to the list of a multi token. The provider is like that of `register`, and each item has its own
+ * `lifetime`. The item is added for all requests, so call this at start-up.
+ *
+ * Throws `ALREADY_INJECTED` if the list has been injected, and `INVALID_KEY` if the token is not a multi token.
+ */
 export function contribute<T, A extends unknown[] = []>(token: MultiToken<T>, provider: ProviderFor<T, A>): void {
   const slot = slotOf(token);
   if (slot.fallback?.kind !== 'multi') throw notMulti(slot.name);

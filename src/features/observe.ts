@@ -4,19 +4,32 @@ import { type Binding, type Container } from '../container/model.js';
 import { extensionsOf, listenTo, outsideStack, perContainer } from './extensions.js';
 import { callUser } from './thenable.js';
 
-/** What `observe` reports. Durations are in milliseconds. Later releases may add types. */
+/** What a listener of `observe` is called with. Test `type` to tell the events apart. Later releases may add types. */
 export type ContainerEvent =
   | {
+      /** What happened to a service (`service:`) or to the application (`app:`), or that `reset()` was called. */
       readonly type: 'service:built' | 'service:started' | 'service:stopped';
+      /** The name of the service's key. */
       readonly name: string;
+      /** How many milliseconds it took. */
       readonly duration: number;
     }
-  | { readonly type: 'app:started' | 'app:failed' | 'app:stopped'; readonly duration: number }
-  | { readonly type: 'app:starting' | 'app:stopping' | 'reset' };
+  | {
+      /** What happened to a service (`service:`) or to the application (`app:`), or that `reset()` was called. */
+      readonly type: 'app:started' | 'app:failed' | 'app:stopped';
+      /** How many milliseconds it took. */
+      readonly duration: number;
+    }
+  | {
+      /** What happened to a service (`service:`) or to the application (`app:`), or that `reset()` was called. */
+      readonly type: 'app:starting' | 'app:stopping' | 'reset';
+    };
 
 /**
- * Reports services built, started and stopped, and the start and stop of the whole. It ends with the function that
- * it returns, or with `reset()`, which is its last event. What a listener throws is printed, and disturbs nothing.
+ * Calls `listener` when a service is built, started or stopped, and when the application starts or stops. Use it to log
+ * or measure the start. If the listener throws, the error is printed and nothing else changes.
+ *
+ * Returns a function that removes the listener. `reset()` removes it too, after a last event of the type `'reset'`.
  */
 export function observe(listener: (event: ContainerEvent) => void): () => void {
   return observersOf(currentContainer()).add(listener);

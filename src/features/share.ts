@@ -7,6 +7,7 @@ import { injectorOf } from '../container/registry.js';
 import { findSlot, giveSlot } from '../container/slot.js';
 import { listenTo } from './extensions.js';
 
+/** Any class, which may be abstract. */
 type Class = abstract new (...args: never[]) => unknown;
 
 const tokens = /* @__PURE__ */ new Map<string, Slot>();
@@ -14,15 +15,42 @@ const classes = /* @__PURE__ */ new Map<string, Slot>();
 const events = /* @__PURE__ */ new Map<string, object>();
 
 /**
- * Makes a class one key with every other class that is shared under `name`, and has `instanceof` accept the instances
- * of them all. The name is needed because a minifier changes the class's own.
+ * Makes all classes that are shared under `name` one key, and makes `instanceof` accept the instances of each. Use it
+ * where a file runs more than once, as it does for each bundle of Next.js. Returns the class.
+ *
+ * Call it right after the class's declaration, with a name that no other class has. Throws `INVALID_KEY` if the name is
+ * empty or the class is frozen.
+ *
+ * @example
+ * ```ts
+ * class NoteService {
+ *   private readonly mailer = inject(Mailer);
+ * }
+ * share(NoteService, 'NoteService');
+ * ```
  */
 export function share<C extends Class>(type: C, name: string): C;
 /**
- * Gives the one token, or event, that is shared under this one's name, as `Symbol.for` gives the one symbol. Use the
- * result in place of the argument.
+ * Returns the first token or event that was shared with this one's name. Use it where a file runs more than once, as it
+ * does for each bundle of Next.js, and use the result in place of the argument.
+ *
+ * Two different tokens that you share with one name become one key, with no error. Throws `INVALID_KEY` if the argument
+ * is not a token or an event.
+ *
+ * @example
+ * ```ts
+ * export interface NoteStore {
+ *   list(): Promise<string[]>;
+ * }
+ * export const NoteStore = share(createInjectionToken<NoteStore>('NoteStore'));
+ * ```
  */
-export function share<K extends { readonly name: string }>(key: K & (K extends Class ? never : unknown)): K;
+export function share<
+  K extends {
+    /** The name under which the token or event is shared. */
+    readonly name: string;
+  },
+>(key: K & (K extends Class ? never : unknown)): K;
 export function share(key: { readonly name: string }, name?: string): object {
   const slot = findSlot(key);
   if (slot && typeof key === 'function') return shareClass(key, slot, name);

@@ -10,10 +10,21 @@ const path = process.getBuiltinModule('node:path');
 const url = process.getBuiltinModule('node:url');
 
 /**
- * Imports the default exports of a folder's files, and of the `index` files of its subfolders, in the order of their
- * names. It skips tests, declarations, hidden files and all that is not code. `folder` is a path or a file URL.
+ * Imports each file in a folder, and the `index` file of each subfolder, and resolves with their default exports,
+ * sorted by file name. It skips tests, declaration files, hidden files and files that are not code. `folder` is a file
+ * URL, or a path, which is relative to the working directory.
+ *
+ * Rejects with `INVALID_COMPOSITION` if the folder or a file cannot be loaded, or a default export is not a module.
+ * Neither a bundler nor `portwire check` can tell which files it loads.
  */
-export async function discoverModules(folder: string | { readonly href: string }): Promise<Module[]> {
+export async function discoverModules(
+  folder:
+    | string
+    | {
+        /** The folder's `file:` URL, as in `new URL('./modules', import.meta.url)`. */
+        readonly href: string;
+      },
+): Promise<Module[]> {
   const given = typeof folder === 'string' ? folder : folder.href;
   const directory = given.startsWith('file:') ? url.fileURLToPath(given) : path.resolve(given);
   const files = await explain(`Cannot read the folder ${directory}`, () => moduleFiles(directory));

@@ -6,13 +6,31 @@ import type { RequestScopeOptions } from './request-life.js';
 
 export type { RequestScopeOptions };
 
-/** The Express request that is being served. */
+/**
+ * The token for the current Express request. It needs `requestScope()`: outside a scope, `inject` throws `NO_SCOPE`. In
+ * a singleton, inject it in a method, and not in a field or the constructor.
+ */
 export const CurrentRequest: Token<Request> = createInjectionToken<Request>('CurrentRequest', {
   fromScope: true,
   suppliedBy: 'requestScope() from portwire/express',
 });
 
-/** Middleware that gives each request a scope named `request`. Use it before anything that injects. */
+/**
+ * Returns Express middleware that opens a scope named `request` for each request. In it, `inject(CurrentRequest)`
+ * returns the request. Add it before any middleware that injects. Once `stop()` refuses new scopes, requests get a 503.
+ *
+ * The scope closes after the response, so the client cannot learn that an `onStop` failed. For a transaction, use
+ * `runInScope` in the handler.
+ *
+ * @example
+ * ```ts
+ * const app = express();
+ * app.use(requestScope());
+ * app.get('/', (_request, response) => {
+ *   response.send(inject(CurrentRequest).url);
+ * });
+ * ```
+ */
 export function requestScope(options: RequestScopeOptions = {}): RequestHandler {
   return (request, response, next) => {
     // An application and a router that is mounted in it may both use this.

@@ -7,13 +7,29 @@ import { REFUSAL, type RequestScopeOptions } from './request-life.js';
 
 export type { RequestScopeOptions };
 
-/** The Fastify request that is being served. */
+/**
+ * The token for the current Fastify request. It needs `requestScope()`: outside a scope, `inject` throws `NO_SCOPE`. In
+ * a singleton, inject it in a method, and not in a field or the constructor.
+ */
 export const CurrentRequest: Token<FastifyRequest> = createInjectionToken<FastifyRequest>('CurrentRequest', {
   fromScope: true,
   suppliedBy: 'requestScope() from portwire/fastify',
 });
 
-/** A plugin that gives each request a scope named `request`. Register it before anything that injects. */
+/**
+ * Returns a Fastify plugin that opens a scope named `request` for each request. In it, `inject(CurrentRequest)` returns
+ * the request. Register it before any hook that injects. Once `stop()` refuses new scopes, requests get a 503.
+ *
+ * The scope closes after the response, so the client cannot learn that an `onStop` failed. For a transaction, use
+ * `runInScope` in the handler.
+ *
+ * @example
+ * ```ts
+ * const app = Fastify();
+ * await app.register(requestScope());
+ * app.get('/', async () => inject(CurrentRequest).url);
+ * ```
+ */
 export function requestScope(options: RequestScopeOptions = {}): FastifyPluginCallback {
   const plugin: FastifyPluginCallback = (app, _options, registered) => {
     app.addHook('onRequest', (request, reply, next) => {

@@ -7,7 +7,10 @@ import { beginLife, REFUSAL, type RequestLife, type RequestScopeOptions } from '
 
 export type { RequestScopeOptions };
 
-/** The Hono request that is being served: `c.req`. */
+/**
+ * The token for the current Hono request, `c.req`. It needs `requestScope()`: outside a scope, `inject` throws
+ * `NO_SCOPE`. In a singleton, inject it in a method, and not in a field or the constructor.
+ */
 export const CurrentRequest: Token<HonoRequest> = createInjectionToken<HonoRequest>('CurrentRequest', {
   fromScope: true,
   suppliedBy: 'requestScope() from portwire/hono',
@@ -16,7 +19,20 @@ export const CurrentRequest: Token<HonoRequest> = createInjectionToken<HonoReque
 /** How a sub-application finds the request that it is a part of. */
 const Serving = createInjectionToken<{ context: Context; life: RequestLife }>('portwire/hono', { fromScope: true });
 
-/** Middleware that gives each request a scope named `request`. Use it before anything that injects. */
+/**
+ * Returns Hono middleware that opens a scope named `request` for each request. In it, `inject(CurrentRequest)` returns
+ * `c.req`. Add it before any middleware that injects. Once `stop()` refuses new scopes, requests get a 503.
+ *
+ * The scope closes after the response, so the client cannot learn that an `onStop` failed. For a transaction, use
+ * `runInScope` in the handler.
+ *
+ * @example
+ * ```ts
+ * const app = new Hono();
+ * app.use(requestScope());
+ * app.get('/', (c) => c.text(inject(CurrentRequest).path));
+ * ```
+ */
 export function requestScope(options: RequestScopeOptions = {}): MiddlewareHandler {
   return async (context, next) => {
     const outer = hasScope('request') ? injectOptional(Serving) : undefined;

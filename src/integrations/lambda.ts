@@ -3,28 +3,50 @@ import { LogFlushes } from '../log-flushes.js';
 import { Closings } from './request-life.js';
 import { answerOf, type AnyHandler, isResponseStream, streamed } from './lambda-forms.js';
 
-/** The part of Lambda's context object that adapters commonly need. */
+/** The most used members of the context object that Lambda passes to a handler. */
 export interface InvocationContext {
+  /** The ID of this invocation. */
   readonly awsRequestId: string;
+  /** The name of the Lambda function. */
   readonly functionName: string;
+  /** Returns how many milliseconds are left before Lambda ends the invocation. */
   getRemainingTimeInMillis(): number;
 }
 
-/** The event of the current invocation. */
+/**
+ * The token for the event of the current invocation of `createHandler`. Outside a scope, `inject` throws `NO_SCOPE`. In
+ * a singleton, inject it in a method, and not in a field or the constructor.
+ */
 export const LambdaEvent: Token<unknown> = createInjectionToken<unknown>('LambdaEvent', {
   fromScope: true,
   suppliedBy: 'createHandler() from portwire/lambda',
 });
 
-/** The context of the current invocation. */
+/**
+ * The token for the context of the current invocation of `createHandler`. Outside a scope, `inject` throws `NO_SCOPE`.
+ * In a singleton, inject it in a method, and not in a field or the constructor.
+ */
 export const LambdaContext: Token<InvocationContext> = createInjectionToken<InvocationContext>('LambdaContext', {
   fromScope: true,
   suppliedBy: 'createHandler() from portwire/lambda',
 });
 
+// `H` keeps this signature from handlers with fewer parameters.
 /**
- * Makes a Lambda handler of one that may answer through a callback, as the types of `@types/aws-lambda` allow. `H` keeps
- * this signature from handlers with fewer parameters.
+ * Wraps a Lambda handler that returns its answer or passes it to the callback, such as an `SQSHandler`. The first
+ * invocation starts the root, and if that fails the next one tries again. Each invocation runs in a scope named
+ * `request`, with `LambdaEvent` and `LambdaContext`. Before the answer, the scope closes and the logs are flushed.
+ *
+ * Do not declare a third parameter that you do not use: if the handler returns no answer, portwire waits for the
+ * callback.
+ *
+ * @example
+ * ```ts
+ * const onMessages: SQSHandler = async (event) => {
+ *   for (const { body } of event.Records) await inject(Mailer).send(body);
+ * };
+ * export const handler = createHandler(root, 'production', onMessages);
+ * ```
  */
 export function createHandler<P extends string, E, R, C extends InvocationContext, H>(
   root: CompositionRoot<P>,
@@ -39,21 +61,61 @@ export function createHandler<P extends string, E, R, C extends InvocationContex
     (H extends (event: never, context: never) => unknown ? never : unknown),
 ): (event: E, context: C) => Promise<Awaited<R>>;
 /**
- * Makes a Lambda handler. It starts the root at the first invocation, and again at the next if that failed. Each
- * invocation has a scope named `request`, which closes before the answer goes out. Then the logs are flushed.
+ * Wraps a Lambda handler. The first invocation starts the root, and if that fails the next one tries again. Each
+ * invocation runs in a scope named `request`, with `LambdaEvent` and `LambdaContext`. Before the answer, the scope
+ * closes and the logs are flushed. If a stop hook of the scope throws, the invocation rejects with `STOP_FAILED`.
+ *
+ * Make this the outermost wrapper: middleware around it runs outside the scope. For a root without profiles, pass
+ * `undefined` as `profile`.
+ *
+ * @example
+ * ```ts
+ * export const handler = createHandler(root, 'production', async (event: { email: string }) => {
+ *   await inject(Mailer).send(event.email);
+ *   return { statusCode: 200 };
+ * });
+ * ```
  */
 export function createHandler<P extends string, E, R, C extends InvocationContext = InvocationContext>(
   root: CompositionRoot<P>,
   profile: [P] extends [never] ? undefined : NoInfer<P>,
   handler: (event: E, context: C) => R,
 ): (event: E, context: C) => Promise<Awaited<R>>;
-/** For a handler that answers through its callback alone. */
+/**
+ * Wraps a Lambda handler that passes its answer to the callback, and returns an async handler. The first invocation
+ * starts the root, and if that fails the next one tries again. Each invocation runs in a scope named `request`, with
+ * `LambdaEvent` and `LambdaContext`. Before the answer, the scope closes and the logs are flushed.
+ *
+ * The answer does not wait for an empty event loop, so finish the work before you call the callback.
+ *
+ * @example
+ * ```ts
+ * export const handler = createHandler(root, 'production', (email: string, _context, callback) => {
+ *   const sending = inject(Mailer).send(email);
+ *   sending.then(() => callback(null, 'sent'), callback);
+ * });
+ * ```
+ */
 export function createHandler<P extends string, E, R, C extends InvocationContext = InvocationContext>(
   root: CompositionRoot<P>,
   profile: [P] extends [never] ? undefined : NoInfer<P>,
   handler: (event: E, context: C, callback: (error?: Error | string | null, result?: R) => void) => void,
 ): (event: E, context: C) => Promise<R>;
-/** For a handler that streams its response, and for one that middy calls with a signal. */
+/**
+ * Wraps a Lambda handler that streams its response, or one that middy calls with a signal. The first invocation starts
+ * the root, and if that fails the next one tries again. Each invocation runs in a scope named `request`, with
+ * `LambdaEvent` and `LambdaContext`. The scope lasts until the stream has finished, and then the logs are flushed.
+ *
+ * Make this the outermost wrapper: middleware around it runs outside the scope.
+ *
+ * @example
+ * ```ts
+ * const streaming = awslambda.streamifyResponse(async (_event, stream) => {
+ *   stream.end(inject(LambdaContext).awsRequestId);
+ * });
+ * export const handler = createHandler(root, 'production', streaming);
+ * ```
+ */
 export function createHandler<P extends string, E, S, T, R>(
   root: CompositionRoot<P>,
   profile: [P] extends [never] ? undefined : NoInfer<P>,

@@ -3,16 +3,30 @@ import { type Offer, offerRoot, whenStarted } from './next-application.js';
 import { beginRequest, currentLife, waitForRequest } from './next-request.js';
 import { RequestLife } from './request-life.js';
 
+/** The options of `requestScope` for Next.js. */
 export interface RequestScopeOptions {
-  /** Milliseconds for the start. There is no limit unless stated. */
+  /** How many milliseconds the application's start may take. By default there is no limit. */
   readonly timeout?: number | undefined;
-  /** Hears of disposers that failed, since the response has gone by then. `console.error` unless stated. */
+  /** Is called with the error if stopping the services of a request's scope fails. The default is `console.error`. */
   readonly onError?: ((error: unknown) => void) | undefined;
 }
 
 /**
- * Gives the function that wraps each page, layout, route handler and server action. What it has wrapped runs once the
- * root has started, in the request's scope, which is named `request`. Call this in one file of the application.
+ * Returns a wrapper for each Next.js page, layout, route handler and server action that injects. The first wrapped call
+ * starts the root, and if that fails the next one tries again. All wrapped code of one request runs in one scope named
+ * `request`, which closes after the response. Call this in one file, and import the wrapper from there.
+ *
+ * Pass each key that wrapped code injects through `share`, or `inject` can throw `MISSING_PROVIDER`. A wrapped layout
+ * does not cover its pages, so wrap those too.
+ *
+ * @example
+ * ```ts
+ * // app.ts
+ * export const withApp = requestScope(root, 'production');
+ *
+ * // route.ts
+ * export const GET = withApp(async () => Response.json(await inject(Database).query('select 1')));
+ * ```
  */
 export function requestScope<P extends string = never>(
   root: CompositionRoot<P>,

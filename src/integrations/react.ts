@@ -9,11 +9,16 @@ const { createContext, createElement, useContext, useEffect, useMemo, useState, 
 const { Activity, useInsertionEffect = useEffect } = { ...React } as Partial<typeof React>;
 const useLastingEffect = Activity ? useInsertionEffect : useEffect;
 
+/** The props of `ScopeProvider`. */
 export interface ScopeProviderProps {
-  /** The scope's name, for providers with `scope: name`. */
+  /** A name for the scope. A provider with `scope: name` builds its service in the nearest scope of that name. */
   readonly name?: string | undefined;
-  /** Runs in the scope when it opens: call `registerInScope` here. Change the element's `key` to get a new scope. */
+  /**
+   * Call `registerInScope` here. It is called once, when the scope opens at the first `useInject` below. To give the
+   * children a new value, change the `key` of the `ScopeProvider`.
+   */
   readonly register?: (() => void) | undefined;
+  /** The components whose `useInject` uses this scope. */
   readonly children?: ReactNode;
 }
 
@@ -48,7 +53,22 @@ function useHandle(): Handle | undefined {
   }
 }
 
-/** Gives its children a scope, inside that of the provider around it, and closes the scope when it unmounts. */
+/**
+ * Opens a scope for the `useInject` calls of its children, and closes it when it unmounts. The scope is inside that of
+ * the `ScopeProvider` above it.
+ *
+ * `register` is called only once: to give the children a new value, change the `key`. Put `Suspense` inside this
+ * component, because React discards it and its services if its first render suspends.
+ *
+ * @example
+ * ```tsx
+ * const Account = ({ user }: { user: User }) => (
+ *   <ScopeProvider key={user.name} register={() => registerInScope(CurrentUser, { useValue: user })}>
+ *     <Profile />
+ *   </ScopeProvider>
+ * );
+ * ```
+ */
 export function ScopeProvider(props: ScopeProviderProps): ReactElement {
   const parent = useHandle();
   const [handle] = useState(() => createHandle(parent, props));
@@ -81,7 +101,21 @@ function useCloseAtUnmount(scope: LazyScope): void {
   useLastingEffect(hold, [scope]);
 }
 
-/** Injects a key in the scope of the nearest `ScopeProvider`, or in none. The result is the same at every render. */
+/**
+ * A React hook that returns the service for a key, from the scope of the nearest `ScopeProvider` if there is one. A new
+ * render with the same key returns the same object, even for a transient.
+ *
+ * It throws what `inject` throws, such as `NOT_STARTED`, so await `root.start()` before you render. Outside a
+ * component, it throws `INVALID_COMPOSITION`.
+ *
+ * @example
+ * ```tsx
+ * function Invite({ email }: { email: string }) {
+ *   const mailer = useInject(Mailer);
+ *   return <button onClick={() => mailer.send(email)}>Invite</button>;
+ * }
+ * ```
+ */
 export function useInject<T>(key: Key<T>): T {
   const handle = useHandle();
   return useMemo(() => (handle ? handle.scope.run(() => inject(key)) : inject(key)), [handle, key]);

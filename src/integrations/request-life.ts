@@ -11,10 +11,14 @@ import {
   type StopOutcome,
 } from 'portwire';
 
+/** The options of `requestScope` for Express, Fastify and Hono. */
 export interface RequestScopeOptions {
-  /** Milliseconds for which the scope waits for code that is not known to end, as after a client abort. 5,000 unless stated. */
+  /**
+   * How many milliseconds the scope stays open for code that may never finish, such as a handler whose client has
+   * disconnected. The default is 5,000. Keep it below the `timeout` of `stop()`.
+   */
   readonly grace?: number | undefined;
-  /** Hears of disposers that failed, since the response has gone by then. `console.error` unless stated. */
+  /** Is called with the error if stopping the services of a request's scope fails. The default is `console.error`. */
   readonly onError?: ((error: unknown) => void) | undefined;
 }
 

@@ -6,12 +6,23 @@ const ECHO_TIME = 250;
 let uninstall: (() => void) | undefined;
 
 /**
- * Makes SIGINT and SIGTERM stop the application and exit with 128 plus the signal's number, or with 1 if the stop
- * failed. A second signal exits at once, unless it repeats the first within 250 ms. Call it before `start()`. Its
- * listeners go when the application has stopped, at `reset()`, at the next call, or through the function that it
- * returns. `timeout` is passed to `stop()`.
+ * Makes Ctrl+C (SIGINT) and SIGTERM call `stop()` and then exit the process: with 130 after SIGINT, 143 after SIGTERM,
+ * or 1 if the stop failed. A second signal exits at once, unless it repeats the first within 250 ms.
+ *
+ * Returns a function that removes the signal listeners. They are also removed when the application has stopped, at
+ * `reset()` and at the next call of this function, so call it before each `start()`.
+ *
+ * @example
+ * ```ts
+ * stopOnSignals({ timeout: 5000 });
+ * await root.start('production');
+ * // Ctrl+C now runs the stop hooks before the process exits.
+ * ```
  */
-export function stopOnSignals(options?: { readonly timeout?: number | undefined }): () => void {
+export function stopOnSignals(options?: {
+  /** The `timeout` for `stop()`: the milliseconds for each hook, and for the wait for scopes. The default is 10,000. */
+  readonly timeout?: number | undefined;
+}): () => void {
   uninstall?.();
   let isStopping = false;
   let mayEcho: string | undefined;

@@ -6,26 +6,40 @@ import { State } from '../container/service-state.js';
 import { findSlot, slotOfClass } from '../container/slot.js';
 import { activityOf } from '../async/activity.js';
 
-/** One key, as `describeContainer` sees it. */
+/** What `describeContainer` reports about one key. */
 export interface ServiceDescription {
+  /** The name of the token or class. */
   readonly name: string;
+  /**
+   * The kind of provider. `'multi'` is the list of a multi token, and `'tsyringe'` a registration made with tsyringe.
+   */
   readonly provider:
     'useValue' | 'useClass' | 'useFactory' | 'useAsyncFactory' | 'useExisting' | 'fromScope' | 'multi' | 'tsyringe';
-  /** The name of the class, for `useClass`. */
+  /** The name of the class in `useClass`, or `undefined` for another kind of provider. */
   readonly implementation: string | undefined;
-  /** For an alias, that of its target. */
+  /** How often the service is built. An alias has the lifetime of the key that it points to. */
   readonly lifetime: Lifetime;
-  /** The module that registered it. */
+  /** The name of the module that registered the key, or `undefined` if no module did. */
   readonly module: string | undefined;
+  /** Whether the provider is the token's default, and not a registration. */
   readonly isDefault: boolean;
-  /** `started` once its `onStart` has run. A transient or scoped service is `built` from its first injection on. */
+  /**
+   * How far the service has got. Only a singleton with an `onStart` becomes `'started'`. A transient or scoped service
+   * is `'built'` once it has been injected.
+   */
   readonly state: 'registered' | 'built' | 'started' | 'stopped';
-  /** The keys that it declares, and those that its first construction injected. */
+  /** The names of the keys in its `deps` or `useExisting`, and of those that it injected when it was first built. */
   readonly dependencies: readonly string[];
 }
 
-/** Lists what is registered, and the defaults in use, as plain data. It builds nothing. */
-export function describeContainer(): { services: ServiceDescription[] } {
+/**
+ * Returns the registrations, and the default providers that are in use, as plain data. It builds nothing, so it lists
+ * what a service injects only after that service has been built.
+ */
+export function describeContainer(): {
+  /** One entry for each key. */
+  services: ServiceDescription[];
+} {
   return { services: currentContainer().bindings.map(describe) };
 }
 

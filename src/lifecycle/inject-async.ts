@@ -36,8 +36,18 @@ import { keptNeedsOf } from '../shutdown/order.js';
 import { stopLate } from './stop-services.js';
 
 /**
- * Builds and starts a service, with its `deps` and aliases, once, however many callers wait. As with any promise,
- * a service that has a `then` is awaited.
+ * Builds and starts one service, with its `deps`, and resolves with it. Callers that wait for the same singleton or
+ * scoped service get one instance. Use it for a scoped async service, or for a provider with `eager: false`.
+ *
+ * Rejects with the error of a factory or `onStart`, or with an error of `inject` such as `MISSING_PROVIDER`. A service
+ * that has a `then` method is awaited, as by any promise.
+ *
+ * @example
+ * ```ts
+ * register(Database, { useAsyncFactory: () => connect('postgres://localhost/shop'), eager: false });
+ * await start(); // does not connect
+ * const database = await injectAsync(Database); // connects
+ * ```
  */
 export async function injectAsync<T>(key: Key<T>): Promise<T> {
   const binding = bindingOf(slotOf(key), currentContainer());

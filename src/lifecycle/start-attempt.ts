@@ -12,10 +12,14 @@ import { interruptedBy, startFailed, startInsideStart, startTimedOut } from './m
 import { Rollback, tasksOfStart } from './rollback.js';
 import { StartFailure } from './start-failure.js';
 
+/** The options that can end a start before it has finished. */
 export interface StageOptions {
-  /** Milliseconds for the whole start. There is no limit unless stated. */
+  /**
+   * How many milliseconds the whole start may take. After that it is undone, and rejects with `START_FAILED`. By
+   * default there is no limit.
+   */
   readonly timeout?: number | undefined;
-  /** Gives the start up, and rolls it back. */
+  /** An `AbortSignal` that cancels the start. The start is then undone, and rejects with `START_FAILED`. */
   readonly signal?: Signal | undefined;
 }
 

@@ -8,8 +8,19 @@ import { interruptedBy } from './messages.js';
 const holderOf = /* @__PURE__ */ perContainer((): { controller?: AbortController | undefined } => ({}));
 
 /**
- * Gives a signal that aborts as soon as `stop()` is called, for work that would otherwise never end: an event stream,
- * a WebSocket, a worker's loop. A start after the stop has a new one.
+ * Returns an `AbortSignal` that aborts when `stop()` is called, before any hook runs. Use it to end an event stream, a
+ * WebSocket or a loop, which would otherwise keep `stop()` waiting.
+ *
+ * All callers get the same signal, so remove your listener when its work ends. During and after a stop, the signal is
+ * already aborted. The next `start()` has a new one.
+ *
+ * @example
+ * ```ts
+ * const signal = stopSignal();
+ * while (!signal.aborted) {
+ *   await runInScope(handleOrder);
+ * }
+ * ```
  */
 export function stopSignal(): Signal {
   const container = currentContainer();

@@ -16,14 +16,25 @@ import { abortStopSignal } from './stop-signal.js';
 
 const HOOK_GRACE = 10;
 
+/** The options of `stop`. */
 export interface StopOptions {
-  /** Milliseconds for each hook, and for the wait for open scopes. 10,000 unless stated. */
+  /** How many milliseconds each hook may take, and how long to wait for open scopes. The default is 10,000. */
   readonly timeout?: number | undefined;
 }
 
 /**
- * Runs the modules' `shutdown` in reverse, waits for open scopes, then stops services, dependents first. A hook that
- * fails or hangs does not keep the others from running. It is safe twice and during `start()`.
+ * Stops the application. It calls each module's `shutdown` in reverse order, waits for the open scopes, and then stops
+ * each service before those that it injected. You can call it twice, or during `start()`.
+ *
+ * If a hook throws or runs out of time, the others still run, and it rejects with `STOP_FAILED`. Afterwards `inject`
+ * throws `STOPPED` until the next `start()` or `reset()`. The registrations stay.
+ *
+ * @example
+ * ```ts
+ * register(Database, { useAsyncFactory: () => connect('postgres://localhost/shop'), onStop: (db) => db.close() });
+ * await start();
+ * await stop({ timeout: 5000 }); // closes the database
+ * ```
  */
 export function stop(options?: StopOptions): Promise<void> {
   return stopContainer(currentContainer(), options);

@@ -24,26 +24,61 @@ declare global {
   }
 }
 
+/** The options of `runInScope` and `createScope`. */
 export interface ScopeOptions {
-  /** Lets providers and `registerInScope` address this scope from inner ones. */
+  /**
+   * A name for the scope, such as `'request'`. A provider's `scope`, `registerInScope` and `hasScope` find it by this
+   * name, also from the scopes inside it.
+   */
   readonly name?: string | undefined;
-  /** Opens it outside the current scope, whose values it then does not see: for a new request or job. */
+  /**
+   * `true` opens the scope outside the current one, so that it does not see that one's values. Use it for a background
+   * job. By default, the new scope is inside the current one.
+   */
   readonly detached?: boolean | undefined;
 }
 
-/** A scope that its maker closes. */
+/** A scope that `createScope` opened. It stays in memory, and keeps `stop()` waiting, until you close it. */
 export interface Scope {
-  /** Runs `fn` in this scope, and gives its result. */
+  /**
+   * Calls `fn` in this scope, and returns its result without awaiting it. Throws `SCOPE_CLOSED` if the scope has
+   * closed.
+   */
   run<R>(fn: () => R): R;
-  /** Closes it, and tells each `onStop` how the work ended: `close({ failed: true, error })` rolls a transaction back. */
+  /**
+   * Closes the scope, and tells each `onStop` how the work ended. Pass `{ failed: true, error }` so that a transaction
+   * rolls back. Rejects with `STOP_FAILED` if a stop hook throws.
+   */
   // eslint-disable-next-line @typescript-eslint/unified-signatures -- `close` must fit as a callback that is given anything
   close(outcome: StopOutcome): Promise<void>;
-  /** Stops what the scope built, dependents first. It is safe to call twice. */
+  /**
+   * Closes the scope and stops its services, each before those that it injected. Each `onStop` is told that the work
+   * succeeded. Rejects with `STOP_FAILED` if a stop hook throws. A second call stops nothing again.
+   */
   close(): Promise<void>;
+  /**
+   * Closes the scope at the end of an `await using` block. It cannot tell that the block threw, so a transaction would
+   * commit. Use `runInScope` for a transaction.
+   */
   [Symbol.asyncDispose](): Promise<void>;
 }
 
-/** Opens a scope, runs `fn` in it, and closes it when `fn` has returned or thrown. */
+/**
+ * Opens a scope for one request, job or transaction, calls and awaits `fn` in it, and closes it, also if `fn` throws.
+ * The scope is inside the current one, unless you pass `{ detached: true }`.
+ *
+ * Resolves with the result of `fn`, or rejects with its error. Rejects with `STOP_FAILED` if a stop hook throws, and
+ * with `STOPPED` after `stop()`. Work that `fn` does not await gets `SCOPE_CLOSED` if it injects a scoped service
+ * later.
+ *
+ * @example
+ * ```ts
+ * await runInScope(async () => {
+ *   registerInScope(CurrentUser, { useValue: { name: 'Ada' } });
+ *   await handleOrder(); // inject(CurrentUser) returns Ada in here, also after an await
+ * });
+ * ```
+ */
 export function runInScope<R>(fn: () => R, options?: ScopeOptions): Promise<Awaited<R>> {
   // Not an async function: each promise saved here is a good part of a scope's cost.
   let scope: Store | undefined;
@@ -77,7 +112,20 @@ async function assertClean(closing: Failure[] | Promise<Failure[]>): Promise<voi
   if (failures.length) throw stopFailed(failures);
 }
 
-/** Opens a scope inside the current one, for work that does not fit in one function. The caller must close it. */
+/**
+ * Opens a scope that you close yourself, for work that does not fit in one `runInScope`. It is inside the current
+ * scope, unless you pass `{ detached: true }`. Only code that you pass to its `run` is in it.
+ *
+ * Always close it: `stop()` waits for open scopes. Throws `STOPPED` after `stop()`.
+ *
+ * @example
+ * ```ts
+ * const scope = createScope();
+ * scope.run(() => registerInScope(CurrentUser, { useValue: { name: 'Ada' } }));
+ * socket.on('message', () => scope.run(handleOrder));
+ * socket.on('close', () => scope.close().catch(console.error));
+ * ```
+ */
 export function createScope(options?: ScopeOptions): Scope {
   const scope = new Store(options?.name, options?.detached);
   const close = (outcome?: StopOutcome | null): Promise<void> =>
@@ -86,13 +134,28 @@ export function createScope(options?: ScopeOptions): Scope {
 }
 
 /**
- * Supplies a `fromScope` or scoped key in the current scope, or in the nearest one named `options.scope`: once, and
- * before the key is injected there. Inner scopes see the value, and may shadow it.
+ * Gives the current scope its own provider for a key that is `fromScope` or scoped. Scopes inside it see the same
+ * value, unless they are given their own.
+ *
+ * Throws `NO_SCOPE` outside a scope, and `ALREADY_REGISTERED` if this scope has already registered or injected the key.
+ * Throws `MISSING_PROVIDER` if the key has no provider, and `INVALID_PROVIDER` if it is not `fromScope` or scoped.
+ *
+ * @example
+ * ```ts
+ * const Tenant = createInjectionToken<string>('Tenant', { fromScope: true });
+ * await runInScope(() => {
+ *   registerInScope(Tenant, { useValue: 'acme' });
+ *   console.log(inject(Tenant)); // acme
+ * });
+ * ```
  */
 export function registerInScope<T, A extends unknown[] = []>(
   key: Key<T>,
   provider: ProviderFor<T, A>,
-  options?: { readonly scope?: string | undefined },
+  options?: {
+    /** Gives the provider to the nearest scope of this name, in place of the current scope. */
+    readonly scope?: string | undefined;
+  },
 ): void {
   const slot = slotOf(key);
   const recipe = recipeFor(slot, provider);
@@ -125,8 +188,18 @@ export function registerInScope<T, A extends unknown[] = []>(
 }
 
 /**
- * Like `inject`, but gives `undefined` when this very key has no provider, or is a `fromScope` key that the current
- * scope does not supply. Deeper faults still throw, and so does a scoped key outside any scope.
+ * Like `inject`, but returns `undefined` if the key has no provider, or if it is `fromScope` and the current scope has
+ * no value for it.
+ *
+ * It still throws `MISSING_PROVIDER` if a dependency of the service is missing, and `NO_SCOPE` for a `fromScope` or
+ * scoped key outside any scope. Test for that with `hasScope()`.
+ *
+ * @example
+ * ```ts
+ * const Metrics = createInjectionToken<{ count(name: string): void }>('Metrics');
+ * const metrics = injectOptional(Metrics);
+ * metrics?.count('orders');
+ * ```
  */
 export function injectOptional<T>(key: Key<T>): T | undefined {
   const container = currentContainer();
@@ -146,14 +219,28 @@ function providedIn(container: Container, slot: Slot): Binding | undefined {
   return undefined;
 }
 
-/** Whether the running code is in an open scope, or in one of this name. */
+/**
+ * Returns whether the calling code runs in an open scope. With `name`, that scope or one around it must have the name.
+ */
 export function hasScope(name?: string): boolean {
   const scope = currentScope();
   const found = scope?.nearest(name);
   return !!found && found.state !== 'closed' && scope?.state !== 'closed';
 }
 
-/** Ties a callback to the current scope, for an emitter or a pool that calls it from somewhere else. */
+/**
+ * Returns a function that runs `fn` in the current scope, whoever calls it. Use it for a callback that you give to an
+ * event emitter or a connection pool, which would otherwise run in the scope of its caller.
+ *
+ * It does not keep the scope open. After that has closed, injecting a scoped service throws `SCOPE_CLOSED`.
+ *
+ * @example
+ * ```ts
+ * // In a request:
+ * const greet = bindScope(() => console.log(inject(CurrentUser).name));
+ * socket.on('message', greet);
+ * ```
+ */
 export function bindScope<F extends (...args: never) => unknown>(fn: F): F {
   const context = currentContext();
   return function (this: unknown, ...args: never): unknown {

@@ -7,14 +7,31 @@ import { inheritWiring } from './inherit.js';
 import { cannotIsolate } from './messages.js';
 import { tellOfPassedOver } from './passed-over.js';
 
+/** The options of `isolate`. */
 export interface IsolateOptions {
-  /** Begins with the registrations, overrides, decorators and modules of the container around it, and builds them anew. */
+  /**
+   * `true` starts the isolate with a copy of the registrations, overrides, decorators and modules outside it. It builds
+   * its own services, but a `useValue` is the same object in both. The default is `false`.
+   */
   readonly inherit?: boolean | undefined;
 }
 
 /**
- * Gives all that `fn` does, across awaits, a fresh container of its own, and stops that container at the end.
- * Concurrent tests use the same global `register`, `inject` and `reset`, and never see one another.
+ * Calls `fn` with a new, empty container, and stops that container when `fn` has finished. Inside, `register`, `inject`
+ * and `reset` use that container, also after an `await`, so tests can run at the same time.
+ *
+ * What was registered outside, as in `beforeEach`, is missing unless you pass `{ inherit: true }`. Resolves with the
+ * result of `fn`, or rejects with its error. Rejects with `STOP_FAILED` if a stop hook throws, and with `NO_SCOPE`
+ * where there is no AsyncLocalStorage, as in a browser.
+ *
+ * @example
+ * ```ts
+ * test('sends a mail', () =>
+ *   isolate(async () => {
+ *     register(Mailer, { useClass: FakeMailer });
+ *     await inject(Mailer).send('ada@example.com');
+ *   }));
+ * ```
  */
 export async function isolate<R>(fn: () => R, options?: IsolateOptions): Promise<Awaited<R>> {
   if (!followAwaitsForGood()) throw cannotIsolate();

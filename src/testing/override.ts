@@ -7,8 +7,17 @@ import { assertNotInjected, onRollback, extensionsOf, perContainer } from '../fe
 import { registerInScope } from '../scope/scope.js';
 
 /**
- * Swaps one adapter for a test. It beats a registration made before or after it, until `reset()`, and is refused
- * once the key has been injected. Decorators of the key still apply.
+ * Replaces a key's provider for a test, until `reset()`. It wins over a `register` that comes before or after it, and
+ * over `registerInScope`. The key's decorators still apply.
+ *
+ * Throws `ALREADY_INJECTED` if the key has been injected, so call it before `start`.
+ *
+ * @example
+ * ```ts
+ * override(Mailer, { useClass: FakeMailer });
+ * await root.start('production');
+ * inject(Mailer); // a FakeMailer
+ * ```
  */
 export function override<T, A extends unknown[] = []>(key: Key<T>, provider: ProviderFor<T, A>): void {
   const slot = slotOf(key);

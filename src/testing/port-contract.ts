@@ -10,21 +10,38 @@ import { runInScope } from '../scope/scope.js';
 import { isolate } from './isolate.js';
 import { passedOverBy } from './passed-over.js';
 
-/** One check on one adapter, for any test runner: `test(name, run)`. */
+/** One check of one adapter. Pass it to your test runner: `test(name, run)`. */
 export interface ContractCase {
+  /** The name of the adapter and of the check, such as `'memory: finds a saved order'`. */
   readonly name: string;
+  /** Runs the check in its own isolate. Rejects if the check throws, or if the adapter fails to start or stop. */
   readonly run: () => Promise<void>;
 }
 
-/** What every adapter of a port must do. */
+/** The checks that every adapter of a port must pass, from `portContract`. */
 export interface PortContract<T> {
-  /** Each check on each adapter, which is a provider for the port or a module that registers one. */
+  /**
+   * Returns a test case for each check of each adapter. Give each adapter by name, as a provider for the port or as a
+   * module that registers the port.
+   */
   cases(adapters: Readonly<Record<string, Provider<T> | Module>>): ContractCase[];
 }
 
 /**
- * Defines named checks of a port, to prove that its in-memory adapter behaves like the real one. A check fails by
- * throwing. Each case runs isolated, started, in a scope, and is stopped afterwards.
+ * Makes a set of named checks for a port, to test that a fake behaves like the real adapter. Each check is called with
+ * the service, and fails by throwing. Nothing runs until you pass the result's `cases` to your test runner.
+ *
+ * Each case has its own isolate, which is started before the check and stopped after it. The check runs in a scope. The
+ * isolate starts empty, so give an adapter that injects other services as a module that registers those too.
+ *
+ * @example
+ * ```ts
+ * const contract = portContract(Mailer, {
+ *   'rejects an empty address': (mailer) => assert.rejects(mailer.send('')),
+ * });
+ * const adapters = { fake: { useClass: FakeMailer }, smtp: smtpModule };
+ * for (const { name, run } of contract.cases(adapters)) test(name, run);
+ * ```
  */
 export function portContract<T>(
   key: Key<T>,

@@ -5,8 +5,17 @@ import type { Key } from '../container/token.js';
 import { extensionsOf, perContainer } from '../features/extensions.js';
 
 /**
- * Until `reset()`, serves each key that has no provider and no default with `make(key)`, which is called once for the
- * key. `injectOptional` and `isRegistered` still find nothing for it.
+ * Makes `inject` return `make(key)` for each key that has no provider, in place of throwing `MISSING_PROVIDER`. `make`
+ * is called once for each key. This lasts until `reset()`.
+ *
+ * A token's default provider still runs. `injectOptional`, `isRegistered` and `root.verify` do not see the stubs.
+ *
+ * @example
+ * ```ts
+ * stubMissing(() => mock()); // mock is from jest-mock-extended
+ * register(Mailer, { useClass: FakeMailer });
+ * inject(Database); // a mock
+ * ```
  */
 export function stubMissing(make: (key: Key) => unknown): void {
   if (typeof make !== 'function') throw notAFunction('stubMissing()', 'its argument', make);

@@ -3,34 +3,70 @@ import { merge } from './merge.js';
 import { type ConfigSource, fromEnv, type Layer, objectSource } from './sources.js';
 import { invalidConfig, type Setting, settingAt, toTree, toValue } from './tree.js';
 
-/** Keys joined by dots, or a list of keys where one has a dot in it. */
+/** Where a setting is: `'db.host'` or `['db', 'host']`. Use the array if a key has a dot in it. */
 export type ConfigPath = string | readonly string[];
 
-/** The application's settings, unchecked and always current. */
+/**
+ * The application's current settings, not checked by any schema. Get it with `inject(Config)`. For checked and typed
+ * settings, use `createConfigToken`.
+ */
 export interface Config {
-  /** A copy of what is at `path`, or of everything. The type is the caller's claim: a variable is always a string. */
+  /**
+   * Returns a copy of the value at `path`, or `undefined` if it is not set. Without `path`, it returns all settings.
+   * The value of an environment variable is always a string.
+   */
   get(path?: ConfigPath): unknown;
+  /**
+   * Returns a copy of the value at `path`, or `fallback` if it is not set. The type is not checked: the value of an
+   * environment variable is a string, even if `fallback` is a number.
+   */
   get<T>(path: ConfigPath, fallback: T): T;
-  /** The same settings, seen from `path`. */
+  /** Returns a `Config` for the settings under `path`. So `scope('db').get('host')` reads `db.host`. */
   scope(path: ConfigPath): Config;
-  /** Adds a layer on top, which outlasts `reload()`. */
+  /**
+   * Merges these settings over those of all sources, also after a `reload()`. A config token that has been injected
+   * keeps its old value. Throws `INVALID_CONFIG` if `settings` is not a plain object.
+   */
   set(settings: object): void;
-  /** Reads the sources again, except a function that was async. If one cannot be read, it throws and keeps the old settings. */
+  /**
+   * Reads the sources again, synchronously, except a `fromFunction` that was async. If one cannot be read, it throws
+   * `INVALID_CONFIG` and keeps the old settings. A config token that has been injected keeps its old value.
+   */
   reload(): void;
-  /** Calls `listener` when `set` or `reload` has changed something in this scope, until the returned function is called. */
+  /**
+   * Calls `listener` when `set` or `reload` has changed a setting under this `Config`'s path. Returns a function that
+   * removes the listener. If the listener throws, so does that `set` or `reload`.
+   */
   onChange(listener: () => void): () => void;
 }
 
-/** The settings. Without `configModule`, they are `process.env`. */
+/** The token of the settings. You need not register it: without `configModule`, it reads `process.env`. */
 export const Config: Token<Config> = createInjectionToken<Config>('Config', {
   useFactory: () => createConfig([fromEnv()]),
 });
 
 /**
- * Makes `Config` the merge of `sources`: later wins, objects merge deeply, arrays are replaced.
- * With a `fromFunction` among them, `Config` is there once `start()` has awaited it.
+ * Returns a module that makes `Config` and the config tokens read these sources, in place of `process.env` alone. Pass
+ * it to `start` or a composition root. A source that cannot be read makes the start reject with `INVALID_CONFIG`.
+ *
+ * With a `fromFunction` among the sources, reading a setting before `start()` throws `NOT_STARTED`. List this module
+ * before those whose async factories read settings.
+ *
+ * @example
+ * ```ts
+ * const sources = [fromObject({ db: { host: 'localhost' } }), fromEnv({ prefix: 'APP_' })];
+ * await start({ modules: [configModule({ sources })] });
+ * inject(Config).get('db.host'); // APP_DB__HOST, or else 'localhost'
+ * ```
  */
-export function configModule({ sources }: { readonly sources: readonly ConfigSource[] }): Module {
+export function configModule({
+  sources,
+}: {
+  /**
+   * Where to read settings. A later source wins. Objects are merged key by key, and a list replaces the earlier list.
+   */
+  readonly sources: readonly ConfigSource[];
+}): Module {
   const index = sources.findIndex((source) => typeof (Object(source) as Partial<ConfigSource>).read !== 'function');
   if (index >= 0)
     throw invalidConfig(

@@ -10,16 +10,33 @@ const FORMATS = ['json', 'yaml', 'env'];
 const OTHER_FORMAT = 'For any other format, parse the file yourself and pass the result to fromObject.';
 
 /**
- * A JSON or YAML file, or a `.env` file, whose variables count as in `fromEnv`. The name tells which, unless `format` does.
+ * Returns a source for `configModule` that reads a JSON, YAML or `.env` file. `file` is a file URL, or a path, which is
+ * relative to the working directory. YAML needs the package `yaml`, `.env` needs `dotenv`, and JSON with comments needs
+ * `jsonc-parser`. `${VAR}` in a value is not expanded.
+ *
+ * Throws `INVALID_CONFIG` if neither the file's name nor `format` tells the format. A missing or broken file gives that
+ * error later, when the settings are read.
  *
  * @example
- * configModule({ sources: [fromFile('config.yaml'), fromFile('.env', { optional: true }), fromEnv()] });
+ * ```ts
+ * const sources = [fromFile('config.yaml'), fromFile('.env', { optional: true }), fromEnv()];
+ * await start({ modules: [configModule({ sources })] });
+ * inject(Config).get('db.host');
+ * ```
  */
 export function fromFile(
-  file: string | { readonly href: string },
+  file:
+    | string
+    | {
+        /** The file's `file:` URL, as in `new URL('./config.json', import.meta.url)`. */
+        readonly href: string;
+      },
   options: {
+    /** `true` treats a missing file as empty. By default, a missing file is an `INVALID_CONFIG` error. */
     readonly optional?: boolean | undefined;
+    /** For a `.env` file: reads only the variables that begin with this, such as `'APP_'`, and removes it. */
     readonly prefix?: string | undefined;
+    /** The file's format. By default its name tells: `.json`, `.jsonc`, `.yaml`, `.yml`, `.env` or `.env.local`. */
     readonly format?: 'json' | 'yaml' | 'env' | undefined;
   } = {},
 ): ConfigSource {
@@ -62,15 +79,32 @@ function formatOf(file: string, text: string): 'json' | 'yaml' | 'env' | 'variab
 }
 
 /**
- * A folder with one file for each setting, as Docker and Kubernetes mount secrets. A file's name counts as a variable's
- * does in `fromEnv`, and a dot nests too. Its text, without a last line break, is the value.
+ * Returns a source for `configModule` that reads one setting from each file in a folder, as Docker and Kubernetes mount
+ * secrets. A file named `DB__PASSWORD` or `db.password` sets `db.password` to its text, without the last line break.
+ *
+ * It skips subfolders, and names that begin with a dot. A missing folder gives `INVALID_CONFIG` when the settings are
+ * read, unless it is `optional`.
  *
  * @example
- * configModule({ sources: [fromEnv(), fromFolder('/run/secrets', { optional: true })] });
+ * ```ts
+ * const sources = [fromEnv(), fromFolder('/run/secrets', { optional: true })];
+ * await start({ modules: [configModule({ sources })] });
+ * inject(Config).get('db.password');
+ * ```
  */
 export function fromFolder(
-  folder: string | { readonly href: string },
-  options: { readonly optional?: boolean | undefined; readonly prefix?: string | undefined } = {},
+  folder:
+    | string
+    | {
+        /** The folder's `file:` URL, as in `new URL('./secrets', import.meta.url)`. */
+        readonly href: string;
+      },
+  options: {
+    /** `true` treats a missing folder as empty. By default, a missing folder is an `INVALID_CONFIG` error. */
+    readonly optional?: boolean | undefined;
+    /** Reads only the files whose names begin with this, such as `'APP_'`, and removes it. By default all are read. */
+    readonly prefix?: string | undefined;
+  } = {},
 ): ConfigSource {
   const name = pathOf(folder);
   const { prefix } = options;

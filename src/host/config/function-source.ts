@@ -4,11 +4,19 @@ import { invalidConfig, isPlainObject } from './tree.js';
 import { mixedToTree } from './variables.js';
 
 /**
- * The settings that your own function gives, such as those of a secrets manager. `start()` calls and awaits it.
- * A key in capitals whose value is no object counts as a variable. `name` is what errors call the source.
+ * Returns a source for `configModule` with the settings that `read` returns, such as those of a secrets manager.
+ * `start()` calls and awaits `read`, so no setting can be read before that. Errors call the source `name`. A key in
+ * capitals, such as `DB__PASSWORD`, is read like an environment variable, unless its value is an object.
+ *
+ * If `read` throws or returns no plain object, the start rejects with `INVALID_CONFIG`. `Config.reload()` does not call
+ * an async `read` again.
  *
  * @example
- * configModule({ sources: [fromEnv(), fromFunction('the vault', () => vault.read('orders'))] });
+ * ```ts
+ * const vault = fromFunction('the vault', async () => ({ db: { password: await fetchSecret('db') } }));
+ * await start({ modules: [configModule({ sources: [fromEnv(), vault] })] });
+ * inject(Config).get('db.password');
+ * ```
  */
 export function fromFunction(name: string, read: () => object | PromiseLike<object>): ConfigSource {
   if (typeof name !== 'string' || typeof read !== 'function')

@@ -7,22 +7,46 @@ import type { Validator } from './schema/run.js';
 import { safeMessage } from './schema/safe-message.js';
 import { invalidConfig, settingAt } from './tree.js';
 
-/** What portwire uses of a Standard Schema, such as one from zod, valibot or arktype. */
+/**
+ * A synchronous schema whose result has the type `T`, from zod, valibot, arktype or another Standard Schema library.
+ */
 export interface ConfigSchema<T> {
+  /** The member that every Standard Schema has. The schema library adds it. */
   readonly '~standard': {
+    /** Checks a value, and returns `{ value }` or `{ issues }`. It must not return a promise. */
     readonly validate: (value: unknown) => unknown;
-    readonly types?: { readonly output: T } | undefined;
+    /** The schema's types, for the compiler. */
+    readonly types?:
+      | {
+          /** The type of the checked value, which `inject` returns. */
+          readonly output: T;
+        }
+      | undefined;
   };
 }
 
 /**
- * Makes a token for the settings at `path`, or for all of them, checked by a schema. Its value is a snapshot, taken
- * when it is first injected. An error names each bad setting and the variable that mends it, and never shows a value.
+ * Makes a token for some settings, checked by a synchronous schema from zod, valibot, arktype or another Standard
+ * Schema library. Without `configModule`, it reads `process.env`. The value is read once, when it is first injected.
+ *
+ * If a setting is missing or wrong, `inject` throws `INVALID_CONFIG`, which names the setting and shows no value. List
+ * the token in a module's `requires` to get that error from `start()`.
+ *
+ * @example
+ * ```ts
+ * // Reads DB__HOST and DB__PORT.
+ * const schema = z.object({ host: z.string(), port: z.number().default(5432) });
+ * const DbSettings = createConfigToken('DbSettings', schema, { path: 'db' });
+ * const { host, port } = inject(DbSettings);
+ * ```
  */
 export function createConfigToken<T>(
   name: string,
   schema: ConfigSchema<T>,
-  options: { readonly path?: ConfigPath | undefined } = {},
+  options: {
+    /** The setting or section that the schema gets, such as `'PORT'` or `'db'`. By default it gets all settings. */
+    readonly path?: ConfigPath | undefined;
+  } = {},
 ): Token<T> {
   if (typeof (Object(schema) as Partial<ConfigSchema<T>>)['~standard']?.validate !== 'function') {
     throw invalidConfig(

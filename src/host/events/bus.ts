@@ -1,15 +1,18 @@
 import { createInjectionToken, createScope, observe, runInScope, type Scope, type Token } from 'portwire';
 import { assertEvent, callListener, type EventType, type Subscription, subscriptionsOf } from './listen.js';
 
-/** The port through which use cases publish. */
+/** Publishes events to the listeners that `listen` added. Get it with `inject(EventBus)`. */
 export interface EventBus {
   /**
-   * Runs the event's listeners in the caller's scope, and resolves when all but the debounced have finished. It
-   * rejects with what no `onError` took: the error itself, or an `AggregateError` of several.
+   * Calls the event's listeners with the payload, in the caller's scope. Resolves when all have finished, except those
+   * with `debounce`.
+   *
+   * If a listener without `onError` throws, it rejects with that error, or with an `AggregateError` if several do.
    */
   publish<P>(event: EventType<P>, ...payload: PayloadArgument<NoInfer<P>>): Promise<void>;
 }
 
+/** An event's payload, as an argument. You may leave it out if it can be `undefined`. */
 type PayloadArgument<P> = undefined extends P ? [payload?: P] : [payload: P];
 
 class LocalEventBus implements EventBus {
@@ -119,14 +122,20 @@ function throwAll(errors: unknown[]): void {
     throw errors.length > 1 ? new AggregateError(errors, `${errors.length} listeners failed.`) : errors[0];
 }
 
-/** Delivers in this process to what `listen` added, unless another adapter is registered. */
+/** The token of the event bus. You need not register it: by default it calls the listeners in this process. */
 export const EventBus: Token<EventBus> = createInjectionToken<EventBus>('EventBus', {
   useClass: LocalEventBus,
   onStop: (bus: LocalEventBus) => bus.close(),
 });
 
-/** An `EventBus` for tests, which records what is published and calls no listener. */
-export function memoryEventBus(): EventBus & { published<P>(event: EventType<P>): P[] } {
+/**
+ * Returns an `EventBus` for tests, which records what is published and calls no listener. Use it with
+ * `register(EventBus, { useValue: bus })`, and read `bus.published(event)`.
+ */
+export function memoryEventBus(): EventBus & {
+  /** Returns the payloads that were published for this event, oldest first. */
+  published<P>(event: EventType<P>): P[];
+} {
   const log: { event: object; payload: unknown }[] = [];
   return {
     publish(event: object, payload?: unknown) {

@@ -9,17 +9,26 @@ import {
   Token,
 } from 'portwire';
 
+/** Exists only in types, to give an event the type of its payload. */
 declare const payload: unique symbol;
 
-/** A kind of event. Identity counts, not the name. */
+/** An event whose data, the payload, has the type `P`. Make one with `defineEvent`. */
 export interface EventType<P> {
+  /** The name that errors show. Two events with the same name are still different events. */
   readonly name: string;
+  /** The type of the payload, for the compiler. It does not exist at run time. */
   readonly [payload]: (payload: P) => P;
 }
 
-type Handler<P> = ((payload: P) => unknown) | { readonly handle: (payload: P) => unknown };
+/** A service that can be a listener: a function, or an object with the method `handle`. */
+type Handler<P> =
+  | ((payload: P) => unknown)
+  | {
+      /** Is called with the payload of each event. It may be async. */
+      readonly handle: (payload: P) => unknown;
+    };
 
-/** Anything but a module whose default export does not take the payload. */
+/** What a listener may return: anything except an imported file whose default export does not accept the payload. */
 type Outcome<P> =
   // eslint-disable-next-line @typescript-eslint/no-invalid-void-type -- a listener may return the result of a void call
   | void
@@ -28,20 +37,37 @@ type Outcome<P> =
   | string
   | number
   | boolean
-  | (object & { default?: Key<Handler<P>> | ((payload: P) => unknown); then?: never });
+  | (object & {
+      /** The listener that an imported file exports as its default. */
+      default?: Key<Handler<P>> | ((payload: P) => unknown);
+      /** Is not allowed here, so that the compiler checks a promise by its result. */
+      then?: never;
+    });
 
 /**
- * A function, the key of a function or of a service with `handle(payload)`, or `() => import('./file.js')` with one
- * of those as the default export.
+ * What `listen` accepts:
+ * - a function, which is called with the payload;
+ * - a token or class, which is injected at each event. The service is a function or has `handle(payload)`;
+ * - `() => import('./file.js')`, where the file's default export is one of those. It is loaded at the first event.
  */
 export type Listener<P> = Key<Handler<P>> | ((payload: P) => Outcome<P> | PromiseLike<Outcome<P>>);
 
+/** The options of `listen`. */
 export interface ListenOptions<P> {
-  /** Runs after the event's earlier sequential listeners, and not at all if one of them failed. */
+  /**
+   * `true` makes the listener wait for the event's earlier sequential listeners, and skips it if one of them threw. By
+   * default, listeners run at the same time.
+   */
   readonly sequential?: boolean | undefined;
-  /** Takes the listener's errors, which `publish` then does not reject with. */
+  /**
+   * Is called with what the listener threw, and the payload. That error then does not make `publish` reject, unless
+   * this function throws too.
+   */
   readonly onError?: ((error: unknown, payload: P) => unknown) | undefined;
-  /** Runs once the event has been quiet for this many milliseconds, with the last payload, in a scope of its own. */
+  /**
+   * Calls the listener only when the event has not been published for this many milliseconds, with the last payload. It
+   * runs in a new scope, and `publish` does not wait for it. Not allowed with `sequential`.
+   */
   readonly debounce?: number | undefined;
 }
 
@@ -53,12 +79,37 @@ export interface Subscription extends ListenOptions<unknown> {
 /** Registered as a value, so that it lasts until `reset()` like any registration. */
 const Subscriptions = createInjectionToken<Map<object, Map<Key, Subscription>>>('Subscriptions');
 
-/** Defines an event whose payload has the type `P`. */
+/**
+ * Makes an event whose data, the payload, has the type `P`. By default it has no payload. Publish it with
+ * `inject(EventBus).publish`, and add listeners with `listen`.
+ *
+ * Two events with the same name are different events, so define an event once and import it.
+ *
+ * @example
+ * ```ts
+ * const UserJoined = defineEvent<{ email: string }>('UserJoined');
+ * listen(UserJoined, ({ email }) => console.log(email));
+ * await inject(EventBus).publish(UserJoined, { email: 'ada@example.com' });
+ * ```
+ */
 export function defineEvent<P = void>(name: string): EventType<P> {
   return Object.freeze({ name }) as EventType<P>;
 }
 
-/** Adds a listener to an event. It is a registration: `reset()` and a start that fails take it away. */
+/**
+ * Adds a listener to an event, until `reset()`. The listener is a function, the key of a service, or
+ * `() => import('./file.js')`. Call this once at start-up, as in a module's `register`: each call adds a listener.
+ *
+ * If the listener throws, `publish` rejects, unless you pass `onError`. Throws `INVALID_KEY` if `event` is not an
+ * event, and `INVALID_PROVIDER` for a bad listener or `debounce`.
+ *
+ * @example
+ * ```ts
+ * listen(OrderPlaced, ({ email }) => inject(Mailer).send(email), {
+ *   onError: (error) => console.error(error),
+ * });
+ * ```
+ */
 export function listen<P>(
   event: EventType<P>,
   listener: Listener<NoInfer<P>>,

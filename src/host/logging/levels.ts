@@ -1,6 +1,10 @@
 import { PortwireError } from 'portwire';
 import type { Config } from 'portwire/config';
 
+/**
+ * A log level, from `'trace'`, the lowest, to `'fatal'`. A logger logs the lines of its level and above, and none at
+ * `'silent'`.
+ */
 export type LogLevel = 'trace' | 'debug' | 'info' | 'warn' | 'error' | 'fatal' | 'silent';
 
 /** @internal pino's number for each level. */

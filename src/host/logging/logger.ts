@@ -3,56 +3,97 @@ import type { LogLevel } from './levels.js';
 
 // These three are aliases: a user's declaration file can spell one out, but cannot name an interface that is not exported.
 
-/** Logs a message, after fields or an error if there are any, as pino does. */
+/** A method that logs one line, such as `info`. It takes the same arguments as pino's. */
 type LogMethod = {
+  /** Logs a message, if this method's level is enabled. `values` replace the placeholders in it, such as `%s`. */
   (message: string, ...values: unknown[]): void;
+  /**
+   * Logs an object's fields or an error, with a message, if this method's level is enabled. `values` replace the
+   * placeholders in the message, such as `%s`.
+   */
   (fields: unknown, message?: string, ...values: unknown[]): void;
 };
 
-/** pino's options for a child logger. */
+/** The options of `logger.child`, as in pino. */
 type ChildOptions<Custom extends string = never> = {
-  /** The level of the child and of its children, in place of the one that the settings give. */
+  /** The lowest level that the child and its children log, whatever the settings say. By default it is the parent's. */
   readonly level?: string | undefined;
+  /** Functions by field name. Each is called with that field's value, and returns what to log in its place. */
   readonly serializers?: Readonly<Record<string, (value: never) => unknown>>;
+  /** Text to put before each message, after the parent's prefix. */
   readonly msgPrefix?: string | undefined;
-  /** Paths to hide, besides those that the parent hides. */
+  /** The paths of fields to hide, in addition to those that the parent hides. */
   readonly redact?: readonly string[] | Redaction | undefined;
+  /** More levels, as names with numbers, where `info` is 30. The child gets a log method for each. */
   readonly customLevels?: Readonly<Record<Custom, number>>;
+  /** Functions that change the fields of a line. They are passed to pino. */
   readonly formatters?: {
+    /** Returns the fields that show a line's level. pino may ignore it in a child logger. */
     level?(label: string, value: number): object;
+    /** Is called with the fields that were passed to `child`, and returns those to log. */
     bindings?(fields: Record<string, unknown>): object;
+    /** Is called with the fields of each line, and returns those to log. */
     log?(fields: Record<string, unknown>): object;
   };
 };
 
+/** Which fields to hide in log lines, and how. */
 type Redaction = {
+  /** The paths of the fields to hide, such as `'user.password'`. */
   readonly paths: readonly string[];
+  /** The text to log in place of a hidden value, or a function that returns it. The default is `'[Redacted]'`. */
   readonly censor?: string | ((value: unknown, path: string[]) => unknown);
+  /** `true` leaves the hidden fields out of the line. The default is `false`. */
   readonly remove?: boolean;
 };
 
-/** A named logger. Its level and its sinks follow the settings. */
+/**
+ * A logger with `trace`, `debug`, `info`, `warn`, `error`, `fatal` and `child`, which take the same arguments as
+ * pino's. Use this type for a field or token, so that a fake needs only these.
+ */
 export interface Logger extends Readonly<Record<Exclude<LogLevel, 'silent'>, LogMethod>> {
-  /** A logger of the same name that adds these fields to each line. */
+  /** Returns a logger with the same name that adds `fields` to each line. */
   child(fields: object, options?: ChildOptions): Logger;
 }
 
-/** What `injectLogger` gives: a `Logger` with the members of pino's that frameworks such as Fastify use. */
+/**
+ * What `injectLogger` returns: a `Logger` with more of pino's members, so that it can be Fastify's `loggerInstance`.
+ */
 export interface FullLogger extends Logger {
-  /** The level in force. Once it is set, this logger and its children no longer follow the settings. */
+  /**
+   * The lowest level that is logged now. After you assign it, this logger and its children ignore the level in the
+   * settings.
+   */
   level: string;
+  /** The number of the current `level`, such as 30 for `info`. */
   readonly levelVal: number;
-  readonly levels: { readonly values: Record<string, number>; readonly labels: Record<number, string> };
+  /** The names and numbers of this logger's levels. */
+  readonly levels: {
+    /** The number of each level, by its name. */
+    readonly values: Record<string, number>;
+    /** The name of each level, by its number. */
+    readonly labels: Record<number, string>;
+  };
+  /** The text that is put before each message, from the option `msgPrefix` of `child`. */
   readonly msgPrefix: string | undefined;
   /** Logs nothing. */
   readonly silent: LogMethod;
+  /** Returns whether this logger now logs lines of this level. A sink with its own level may still drop them. */
   isLevelEnabled(level: string): boolean;
-  /** The name, and the fields that `child` and `setBindings` have added. */
+  /** Returns the logger's name, and the fields that `child` and `setBindings` have added. */
   bindings(): Record<string, unknown>;
+  /** Adds these fields to each later line of this logger. */
   setBindings(fields: object): void;
-  /** Flushes every sink, as `stop()` does. */
+  /**
+   * Flushes every sink, as `stop()` does, and then calls `done`, with the error if that failed. Without `done`, the
+   * error is printed.
+   */
   flush(done?: (error?: Error) => void): void;
+  /** Returns a logger with the same name that adds `fields` to each line. */
   child(fields: object, options?: ChildOptions): FullLogger;
+  /**
+   * Returns a logger with the same name that adds `fields` to each line, and has a method for each of `customLevels`.
+   */
   child<Custom extends string>(fields: object, options: ChildOptions<Custom>): FullLogger & Record<Custom, LogMethod>;
 }
 

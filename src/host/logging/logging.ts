@@ -8,28 +8,76 @@ import { type FullLogger, type Logger, wrapLogger } from './logger.js';
 import { createOutput } from './output.js';
 import type { LogSink } from './sinks.js';
 
+/** The options of `loggingModule`. */
 export interface LoggingOptions {
-  /** The level where the setting `log.level` gives none. `'info'` unless stated. */
+  /**
+   * The lowest level to log, if the settings `log.level` and `log.levels.<logger>` give none. The default is `'info'`.
+   */
   readonly level?: LogLevel | undefined;
-  /** Where lines go, by name. The setting `log.sinks.<name>` switches one off, or gives it a level. Standard output unless stated. */
+  /**
+   * The destinations of the lines, by name. The default is standard output, named `stdout`. The setting
+   * `log.sinks.<name>` switches one off with `false`, or gives it a lowest level.
+   */
   readonly sinks?: Readonly<Record<string, LogSink>> | undefined;
-  /** Gives fields for each line that is logged in a scope. It may inject what that scope supplies. */
+  /**
+   * Returns fields to add to each line that is logged in a scope, such as a request's ID. It may call `inject`. If the
+   * scope lacks a value that it injects, the line gets none of the fields.
+   */
   readonly fields?: (() => object) | undefined;
-  /** pino's paths of fields to hide. */
+  /** The paths of fields whose values are hidden, as in pino, such as `'user.password'`. */
   readonly redact?: readonly string[] | undefined;
 }
 
 const Logging = createInjectionToken<(name: string) => FullLogger>('Logging', { useFactory: () => createLogging({}) });
 
-/** Gives the logger of this name. With no `loggingModule`, it writes to standard output. */
+/**
+ * Returns a logger that puts `name` in each line. Without `loggingModule`, it writes JSON lines to standard output,
+ * from the level `info` up. The settings `log.level` and `log.levels.<name>` change the level, also at run time.
+ *
+ * It needs the package `pino`. Throws `INVALID_CONFIG` if a level in the settings is not valid. To put a fake in its
+ * place, declare your field as `Logger`, which has fewer members.
+ *
+ * @example
+ * ```ts
+ * const log = injectLogger('orders');
+ * log.info({ orderId: 7 }, 'Order placed');
+ * log.error(new Error('No stock'), 'Order failed');
+ * ```
+ */
 export function injectLogger(name: string): FullLogger;
-/** `ReturnType` and mocking libraries read the last signature, so a fake needs no more than a `Logger` has. */
+/**
+ * Returns a logger that puts `name` in each line. `ReturnType` and mocking libraries use this signature, so that a fake
+ * needs only the members of `Logger`.
+ *
+ * @example
+ * ```ts
+ * type Log = ReturnType<typeof injectLogger>; // Logger
+ * const fake: Log = mock<Logger>(); // mock is from jest-mock-extended
+ * fake.info('Not written anywhere');
+ * ```
+ */
 export function injectLogger(name: string): Logger;
 export function injectLogger(name: string): FullLogger {
   return inject(Logging)(name);
 }
 
-/** Sets up logging. The settings `log.level`, `log.levels.<logger>` and `log.sinks.<sink>` apply at run time. */
+/**
+ * Returns a module that sets the level, the destinations and the extra fields of all loggers from `injectLogger`. Pass
+ * it to `start` or a composition root. `stop()` flushes the destinations, and does not close them.
+ *
+ * Load it before the first `injectLogger` call, or it throws `ALREADY_REGISTERED`. A bad level in the settings makes
+ * the start reject with `INVALID_CONFIG`.
+ *
+ * @example
+ * ```ts
+ * const logging = loggingModule({
+ *   level: 'debug',
+ *   fields: () => ({ user: inject(CurrentUser).name }),
+ *   redact: ['password'],
+ * });
+ * await start({ modules: [logging] });
+ * ```
+ */
 export function loggingModule(options: LoggingOptions = {}): Module {
   return defineModule({
     name: 'portwire/logging',

@@ -80,9 +80,6 @@ const HOVERS: [string, RegExp][] = [
   [`createInjectionToken<Mailer>('Mailer', { useClass: SmtpMailer, ^lifetime: 'scoped' })`, /How often the service/],
   [`createInjectionToken<Mailer>('Mailer', { useClass: SmtpMailer, ^onStop: () => {} })`, /by `stop\(\)`/],
   [`injectLogger('app').^info('Started')`, /Logs a message/],
-];
-// A known gap. Behind the NoInfer of ProviderFor, an editor finds only the fields that every kind of provider declares.
-const BLANK_HOVERS: [string, RegExp][] = [
   [`register(Mailer, { useClass: SmtpMailer, ^lifetime: 'scoped' })`, /How often the service is built/],
   ['register(Mailer, { useClass: SmtpMailer, ^onStop: () => {} })', /by `stop\(\)`/],
   ['register(Mailer, { useClass: SmtpMailer, ^onStart: () => {} })', /by `start\(\)`/],
@@ -94,7 +91,7 @@ const hovered = `
   import { createInjectionToken, register } from 'portwire';
   import { injectLogger } from 'portwire/logging';
   declare const Relay: new (url: string) => Mailer;
-  ${[...HOVERS, ...BLANK_HOVERS].map(([code]) => code.replace('^', '')).join(';\n')}`;
+  ${HOVERS.map(([code]) => code.replace('^', '')).join(';\n')}`;
 
 // The package by name, as it was built, and above it the other packages that the examples use.
 const cwd = join(folder(), 'hover');
@@ -209,14 +206,11 @@ test('every example compiles', async () => {
   expect(await exec(bin('tsc'), [], { cwd })).toMatchObject({ code: 0, stdout: '' });
 }, 180_000);
 
-function expectHover(code, comment) {
+test.each(HOVERS)('a hover shows a comment in %s', (code, comment) => {
   const position = hovered.indexOf(code.replace('^', '')) + code.indexOf('^');
   const { documentation } = editor.getQuickInfoAtPosition(join(cwd, 'hovered.ts'), position);
   expect(ts.displayPartsToString(documentation)).toMatch(comment);
-}
-
-test.each(HOVERS)('a hover shows a comment in %s', expectHover);
-test.failing.each(BLANK_HOVERS)('known gap: a hover should show a comment in %s', expectHover);
+});
 
 test('the declarations have nothing that is marked as internal', () => {
   const ours = editor

@@ -109,7 +109,11 @@ function describe(need: Need): string[] {
   const lines = [
     ...shown.flat().map((step) => `${step.name.padEnd(width)}  ${at(step)}`.trimEnd()),
     ...(ways.length > MAX_WAYS ? [`It is injected at ${ways.length} places. --format json has all.`] : []),
-    ...(isStarted ? [`start() builds ${key} even if nothing injects it.`] : ways.length ? [] : [`Nothing injects ${key}.`]),
+    ...(isStarted
+      ? [`start() builds ${key} even if nothing injects it.`]
+      : ways.length
+        ? []
+        : [`Nothing injects ${key}.`]),
     ...providers.map(
       (provider) => `Served by ${describeAdapter(provider, '')}${provider.file ? `, at ${at(provider)}` : ''}`,
     ),

@@ -284,4 +284,7 @@ export type ProviderFor<T, A extends unknown[]> = NoInfer<
   useAsyncFactory?: ((...args: A) => unknown) | undefined;
   /** The keys to inject as the class's or factory's arguments: `[A, B]`, or `{ a: A }` for one object. */
   deps?: KeysFor<A> | object | undefined;
-};
+} & CommentsOf<Options<never> & Pick<ScopeProvider, 'suppliedBy'>>;
+
+/** Lets an editor show the comments of these fields, which it does not find behind `NoInfer`. It restricts nothing. */
+type CommentsOf<O> = { [K in keyof O]?: unknown };

@@ -69,10 +69,8 @@ test.each([
   ['turns', `for (let i = 0; i < 1e9; i++) register(createInjectionToken('K'), { useValue: i });`],
 ])('wiring with more %s than can be followed is a note, and no ground for an error', async (_, code) => {
   const { findings } = await check(folder({ 'main.ts': `${HEAD}${code}\ninject(A);` }), 'main.ts');
-  expect([codesOf(findings, 'error'), codesOf(findings, 'note')]).toEqual([
-    [],
-    expect.arrayContaining(['LIMIT_REACHED', 'MISSING_PROVIDER']),
-  ]);
+  expect(codesOf(findings, 'error')).toEqual([]);
+  expect(codesOf(findings, 'note')).toEqual(expect.arrayContaining(['LIMIT_REACHED', 'MISSING_PROVIDER']));
 });
 
 test('source that is too deep for the compiler itself gets a message, and no stack trace', async () => {
@@ -204,7 +202,8 @@ test.each([
         .filter(({ path, code }) => path.at(-1) === 'Planted' || code === 'LIMIT_REACHED')
         .map(({ file }) => file),
     );
-    expect([checked.length, found.size]).toEqual([programs.length, programs.length]);
+    expect(checked).toHaveLength(programs.length);
+    expect(found.size).toBe(programs.length);
   },
   600_000,
 );

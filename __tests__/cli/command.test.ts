@@ -51,7 +51,8 @@ test.each(
   ].map(([files, args, message]) => ({ files, args, message })),
 )('it cannot check, and says: $message', async ({ files, args, message }: any) => {
   const { code, stdout, stderr } = await portwire(folder(files), args.split(' '));
-  expect([code, stdout]).toEqual([2, '']);
+  expect(code).toBe(2);
+  expect(stdout).toBe('');
   expect(stderr).toContain(message);
   expect(stderr).not.toContain('    at ');
 });
@@ -68,11 +69,9 @@ test('--help and --version work', async () => {
 
 test('it runs none of the code, and --strict fails on a warning', async () => {
   const cwd = folder({ 'main.ts': `${HEAD}register(Port, { useValue: require('fs').writeFileSync('ran', '') });` });
-  expect([
-    (await check(cwd, 'main.ts')).code,
-    (await check(cwd, 'main.ts', '--strict')).code,
-    existsSync(join(cwd, 'ran')),
-  ]).toEqual([0, 1, false]);
+  expect((await check(cwd, 'main.ts')).code).toBe(0);
+  expect((await check(cwd, 'main.ts', '--strict')).code).toBe(1);
+  expect(existsSync(join(cwd, 'ran'))).toBe(false);
 });
 
 test('--profile picks one profile, and --project the aliases', async () => {
@@ -82,10 +81,8 @@ test('--profile picks one profile, and --project the aliases', async () => {
     'config/app.json': { compilerOptions: { paths: { '@app/*': ['../src/*'] } } },
   });
   const each = await check(cwd, 'main.ts', '--project', 'config/app.json');
-  expect([each.checked.map(({ profile }) => profile), each.findings[0].entries]).toEqual([
-    ['test', 'production'],
-    [{ entry: 'main.ts', profile: 'production' }],
-  ]);
+  expect(each.checked.map(({ profile }) => profile)).toEqual(['test', 'production']);
+  expect(each.findings[0].entries).toEqual([{ entry: 'main.ts', profile: 'production' }]);
   expect(await check(cwd, 'src/root.ts', '--profile', 'test')).toMatchObject({
     code: 0,
     checked: [{ profile: 'test' }],

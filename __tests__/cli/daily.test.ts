@@ -135,7 +135,8 @@ test('a missing logger is one finding in the text, and has every place in JSON',
   const [name] = Object.keys(hexagon).filter((file) => file.includes('/logger/'));
   const cwd = folder({ ...hexagon, [name]: hexagon[name].replace(', { useClass: ConsoleLogger }', '') });
   const { stdout } = await portwire(cwd, ['check']);
-  expect([stdout.match(/ error MISSING/g).length, stdout.trim().split('\n').length]).toEqual([1, 8]);
+  expect(stdout.match(/ error MISSING/g)).toHaveLength(1);
+  expect(stdout.trim().split('\n')).toHaveLength(8);
   expect(stdout).toMatch(/At 21 places: here, .* and 17 more\n[^]*: 1 error, /);
   expect((await check(cwd)).findings).toHaveLength(21);
 });

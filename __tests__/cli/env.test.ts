@@ -150,7 +150,8 @@ test('each entry has the variables of its own services, with the path to each', 
       .map((name) => `${name}!`)
       .sort()
       .join(' ');
-  expect([brief(all), brief(start)]).toEqual([required(SETTINGS), required([0, 4, 6, 7].map((i) => SETTINGS[i]))]);
+  expect(brief(all)).toBe(required(SETTINGS));
+  expect(brief(start)).toBe(required([0, 4, 6, 7].map((i) => SETTINGS[i])));
   expect((await portwire(cwd, ['env', 'apps/backend/handlers/start.ts'])).stdout).toMatch(
     /^ {2}LOG_LEVEL\w+ +required +Start\w+ -> Logger -> LOG_LEVEL\w+, libs\/.*\/log-level[\w-]+\/index\.ts:2$/m,
   );

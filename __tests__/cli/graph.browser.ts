@@ -74,7 +74,9 @@ test('a page of 150 services works offline, can be read and searched, and shows 
     ),
   );
   const overlap = (a, b) => a !== b && a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
-  expect([boxes.length, await page.locator('.group').count(), requests.length]).toEqual([151, 13, 1]);
+  expect(boxes).toHaveLength(151);
+  expect(await page.locator('.group').count()).toBe(13);
+  expect(requests).toHaveLength(1);
   expect(
     boxes.filter(
       ([box, ...lines]) =>
@@ -90,10 +92,8 @@ test('a page of 150 services works offline, can be read and searched, and shows 
   expect(await page.$eval('.service.fault rect', (box) => getComputedStyle(box).stroke)).toBe('rgb(220, 38, 38)');
 
   await page.fill('input', 'sqlrefund');
-  expect([await namesOf(page, '.match'), await page.locator('nav button').allTextContents()]).toEqual([
-    ['RefundStore'],
-    ['RefundStore'],
-  ]);
+  expect(await namesOf(page, '.match')).toEqual(['RefundStore']);
+  expect(await page.locator('nav button').allTextContents()).toEqual(['RefundStore']);
   await page.fill('input', '');
   await page.locator('.service', { hasText: 'UpdateRefund' }).click();
   expect(await namesOf(page, '.service.needs')).toEqual([
@@ -138,10 +138,8 @@ test.each(['light', 'dark'] as const)(
     ]);
     expect(names.map(({ text }) => text)).toEqual(expect.arrayContaining(SETTINGS));
     expect(Math.min(...lines.map(({ height }) => height))).toBeGreaterThanOrEqual(10);
-    expect([await page.locator('.group').count(), await page.locator('.line2').allTextContents()]).toEqual([
-      0,
-      ['needed by 21'],
-    ]);
+    expect(await page.locator('.group').count()).toBe(0);
+    expect(await page.locator('.line2').allTextContents()).toEqual(['needed by 21']);
     expect(new Set((await placed('nav button')).map(({ height }) => Math.round(height))).size).toBe(1);
     expect(await page.$eval('body', (body) => getComputedStyle(body).backgroundColor)).toBe(
       colorScheme === 'dark' ? 'rgb(15, 20, 27)' : 'rgb(255, 255, 255)',
@@ -153,13 +151,9 @@ test('--out writes SVG that a browser opens, and names stay text in it', async (
   const cwd = hostileProject();
   await portwire(cwd, ['graph', 'main.ts', '--out', 'graph.svg']);
   const { page } = await open(pathToFileURL(join(cwd, 'graph.svg')).href);
-  expect(
-    await page.evaluate(() => [
-      document.documentElement.tagName,
-      document.querySelectorAll('parsererror, img, script').length,
-      document.querySelector('#s1 .line0').textContent,
-    ]),
-  ).toEqual(['svg', 0, HOSTILE_NAMES[0]]);
+  expect(await page.evaluate(() => document.documentElement.tagName)).toBe('svg');
+  expect(await page.evaluate(() => document.querySelectorAll('parsererror, img, script').length)).toBe(0);
+  expect(await page.evaluate(() => document.querySelector('#s1 .line0').textContent)).toBe(HOSTILE_NAMES[0]);
 });
 
 test('names stay text in the page', async () => {
@@ -168,11 +162,9 @@ test('names stay text in the page', async () => {
     await page.click(`#s${index + 1}`);
     expect(await page.textContent('h2')).toBe(name);
   }
-  expect([
-    await page.textContent('.group text'),
-    await page.locator('img').count(),
-    await page.evaluate('window.hacked'),
-  ]).toEqual([HOSTILE_NAMES[1], 0, undefined]);
+  expect(await page.textContent('.group text')).toBe(HOSTILE_NAMES[1]);
+  expect(await page.locator('img').count()).toBe(0);
+  expect(await page.evaluate('window.hacked')).toBeUndefined();
 });
 
 test("Mermaid draws the graphs and the manual's diagrams, and names stay text", async () => {
@@ -188,7 +180,8 @@ test("Mermaid draws the graphs and the manual's diagrams, and names stay text", 
   const labels = await page.locator('.node').allTextContents();
   const shown = [...HOSTILE_NAMES.slice(0, 3), 'two\\u000a::error::lines \\u001b[31m 100%'];
   expect(shown.filter((name) => !labels.some((label) => label.startsWith(name)))).toEqual([]);
-  expect([await page.locator('.node.fault').count(), await page.locator('img, strong').count()]).toEqual([1, 0]);
+  expect(await page.locator('.node.fault').count()).toBe(1);
+  expect(await page.locator('img, strong').count()).toBe(0);
 
   const example = (await portwire(ROOT, ['graph', 'examples/recipes/main.ts'])).stdout;
   for (const source of [

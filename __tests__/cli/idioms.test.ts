@@ -83,7 +83,8 @@ const findingsOf = (index) =>
 test.each(programs.filter(({ isBroken }) => !isBroken))(
   '$name: it runs, and there is no error and no note',
   ({ index }) => {
-    expect([failures[index], findingsOf(index).map(brief)]).toEqual([[], []]);
+    expect(failures[index]).toEqual([]);
+    expect(findingsOf(index).map(brief)).toEqual([]);
   },
 );
 

@@ -9,7 +9,9 @@ const withoutOrders = changed(WIRING, 'register(Orders, { useClass: DynamoOrders
 
 test('a sound monorepo has no findings, even under --strict', async () => {
   const { code, findings, checked } = await check(folder(monorepo), ...ENTRIES, '--strict');
-  expect([code, findings, checked.length]).toEqual([0, [], 27]);
+  expect(code).toBe(0);
+  expect(findings).toEqual([]);
+  expect(checked).toHaveLength(27);
 });
 
 test('an entry with no tsconfig.json above it gets the aliases of the base', async () => {
@@ -22,12 +24,10 @@ test('an entry with no tsconfig.json above it gets the aliases of the base', asy
 test('a fault that many entries share is printed once, with those entries', async () => {
   const cwd = folder(withoutOrders);
   const { code, findings } = await check(cwd, ...ENTRIES);
-  expect([code, findings.map((finding) => [brief(finding), finding.entries.length])]).toEqual([
-    1,
-    [
-      ['apps/web/src/main.tsx:6 error MISSING_PROVIDER Orders', 1],
-      ['libs/domain/src/use-cases.ts:4 error MISSING_PROVIDER Orders', 24],
-    ],
+  expect(code).toBe(1);
+  expect(findings.map((finding) => [brief(finding), finding.entries.length])).toEqual([
+    ['apps/web/src/main.tsx:6 error MISSING_PROVIDER Orders', 1],
+    ['libs/domain/src/use-cases.ts:4 error MISSING_PROVIDER Orders', 24],
   ]);
   expect((await portwire(cwd, ['check', 'apps/api/src/handlers/list-{1,2}.ts'])).stdout).toContain(
     [

@@ -234,7 +234,8 @@ test.each<any>([
     check(cwd, 'main.ts', '--strict'),
   ]);
   expect(summary(report).sort()).toEqual(['note MISSING_PROVIDER Db', 'note UNKNOWN_MODULE']);
-  expect([report.code, report.sound, strict.code, strict.sound]).toEqual([0, true, 1, false]);
+  expect(report).toMatchObject({ code: 0, sound: true });
+  expect(strict).toMatchObject({ code: 1, sound: false });
   const last = text.stdout.trim().split('\n').at(-1);
   expect(last).toMatch(/^No errors in 1 entry, but not all could be checked/);
   expect(last).toContain('code that was not read (main.ts:1)');

@@ -126,14 +126,16 @@ describe('a composition root', () => {
   test('registers a profile synchronously, once, and a later start runs its hooks', async () => {
     root.register('test');
     root.register('test');
-    expect([inject(Store), log]).toEqual(['memory', ['common']]);
+    expect(inject(Store)).toBe('memory');
+    expect(log).toEqual(['common']);
     await start();
     expect(log).toEqual(['common', 'ready']);
   });
 
   test('starts a profile, with further modules after it', async () => {
     const app = await root.start('preview', { modules: [noting('extra')] });
-    expect([inject(Store), log]).toEqual(['preview', ['common', 'extra', 'ready']]);
+    expect(inject(Store)).toBe('preview');
+    expect(log).toEqual(['common', 'extra', 'ready']);
     await app.stop();
     expect(thrown(() => inject(Store)).code).toBe('STOPPED');
   });
@@ -142,7 +144,8 @@ describe('a composition root', () => {
     const lazy = jest.fn();
     const partial = defineCompositionRoot({ modules: [providing('memory', Store, { useValue: 1 }), lazy] });
     expect(thrown(() => partial.register()).code).toBe('INVALID_COMPOSITION');
-    expect([isRegistered(Store), lazy.mock.calls]).toEqual([false, []]);
+    expect(isRegistered(Store)).toBe(false);
+    expect(lazy).not.toHaveBeenCalled();
     root.register('test');
     expect(inject(Store)).toBe('memory');
   });
@@ -154,7 +157,8 @@ describe('a composition root', () => {
     await rejection(root.start('broken'));
     log = [];
     await start();
-    expect([isRegistered(Store), log]).toEqual([false, []]);
+    expect(isRegistered(Store)).toBe(false);
+    expect(log).toEqual([]);
     root.register('test');
     expect(inject(Store)).toBe('memory');
   });
@@ -167,14 +171,16 @@ describe('a composition root', () => {
     expect((await rejection(root.verify('broken'))).errors).toMatchObject([
       { code: 'MISSING_PROVIDER', path: ['Store'] },
     ]);
-    expect([inject(Store), log]).toEqual(['mine', ['common', 'common', 'common']]);
+    expect(inject(Store)).toBe('mine');
+    expect(log).toEqual(['common', 'common', 'common']);
   });
 
   test('stops what a module built while it was verified, and keeps a reset there to itself', async () => {
     const Pool = token('Pool', { useFactory: () => disposable(log, 'closed') });
     register(Store, { useValue: 'mine' });
     await defineCompositionRoot({ modules: [{ name: 'm', register: () => void (inject(Pool), reset()) }] }).verify();
-    expect([log, inject(Store)]).toEqual([['closed'], 'mine']);
+    expect(inject(Store)).toBe('mine');
+    expect(log).toEqual(['closed']);
   });
 
   test.each(['prod', undefined, 'constructor'])('refuses the profile %p', async (profile: any) => {
@@ -230,7 +236,7 @@ describe('verification', () => {
     needing('Lister', [List]);
     needing('Fine', [User, Alias], 'scoped');
     const error = await rejection(start({ modules: [{ name: 'm', requires: [class Absent {}] }] }));
-    expect([error.code, error.path]).toEqual(['INVALID_COMPOSITION', ['module m', 'Absent']]);
+    expect(error).toMatchObject({ code: 'INVALID_COMPOSITION', path: ['module m', 'Absent'] });
     expect(error.errors.map(({ code, path }) => `${code} ${path.join(' > ')}`)).toEqual([
       'MISSING_PROVIDER module m > Absent',
       'MISSING_PROVIDER Needy > Missing',

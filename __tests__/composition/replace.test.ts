@@ -21,21 +21,26 @@ function evaluate(version, provider = {}, replace = 'file:///root.ts') {
 test('the earlier application has stopped before the next one starts', async () => {
   await evaluate(1);
   await evaluate(2, {}, 'file:///root.ts?t=1700000000000');
-  expect([log, inject(Pool)]).toEqual([['open 1', 'close 1', 'open 2'], 2]);
+  expect(inject(Pool)).toBe(2);
+  expect(log).toEqual(['open 1', 'close 1', 'open 2']);
 });
 
 test('the first start keeps what was registered before it, and a reload says that it has forgotten that', async () => {
   const warn = jest.spyOn(console, 'warn').mockImplementation();
   const Early = service('Early', { useValue: 'early' });
   await evaluate(1);
-  expect([inject(Early), warn.mock.calls]).toEqual(['early', []]);
+  expect(inject(Early)).toBe('early');
+  expect(warn).not.toHaveBeenCalled();
   await evaluate(2);
-  expect([isRegistered(Early), warn.mock.calls]).toEqual([false, [[expect.stringContaining('has forgotten Early')]]]);
+  expect(isRegistered(Early)).toBe(false);
+  expect(warn.mock.calls).toEqual([[expect.stringContaining('has forgotten Early')]]);
 });
 
 test('after saves in quick succession the last one runs, and all that was opened before is closed', async () => {
   const outcomes = await Promise.allSettled([1, 2, 3, 4].map((version) => evaluate(version)));
-  expect([outcomes[3].status, inject(Pool), log.pop()]).toEqual(['fulfilled', 4, 'open 4']);
+  expect(outcomes[3].status).toBe('fulfilled');
+  expect(inject(Pool)).toBe(4);
+  expect(log.pop()).toBe('open 4');
   const opened = log.filter((line) => line.startsWith('open'));
   expect(log).toEqual(opened.flatMap((line) => [line, line.replace('open', 'close')]));
 });
@@ -62,14 +67,16 @@ test('a stop that fails is reported, and does not keep the next application from
   const error = jest.spyOn(console, 'error').mockImplementation();
   await evaluate(1, { onStop: fail(new Error('No')) });
   await evaluate(2);
-  expect([inject(Pool), error.mock.calls]).toMatchObject([2, [[{ code: 'STOP_FAILED' }]]]);
+  expect(inject(Pool)).toBe(2);
+  expect(error.mock.calls).toMatchObject([[{ code: 'STOP_FAILED' }]]);
 });
 
 test('the handle of a replaced application does not stop its successor', async () => {
   const first = await evaluate(1);
   await evaluate(2);
   await first.stop();
-  expect([log.at(-1), inject(Pool)]).toEqual(['open 2', 2]);
+  expect(log.at(-1)).toBe('open 2');
+  expect(inject(Pool)).toBe(2);
 });
 
 test('what a test has wired after its own stop and reset is left alone', async () => {
@@ -78,7 +85,8 @@ test('what a test has wired after its own stop and reset is left alone', async (
   reset();
   const Fake = service('Fake', { useValue: 'fake' });
   await evaluate(2);
-  expect([inject(Fake), log]).toEqual(['fake', ['open 1', 'close 1', 'open 2']]);
+  expect(inject(Fake)).toBe('fake');
+  expect(log).toEqual(['open 1', 'close 1', 'open 2']);
 });
 
 test('a copy of portwire that was replaced by another stays stopped, and serves no default', async () => {
@@ -94,7 +102,8 @@ test('a copy of portwire that was replaced by another stays stopped, and serves 
 test('an isolate replaces only its own application', async () => {
   await evaluate('outer');
   await isolate(() => evaluate(1).then(() => evaluate(2)));
-  expect([inject(Pool), log]).toEqual(['outer', ['open outer', 'open 1', 'close 1', 'open 2', 'close 2']]);
+  expect(inject(Pool)).toBe('outer');
+  expect(log).toEqual(['open outer', 'open 1', 'close 1', 'open 2', 'close 2']);
 });
 
 test('a second file cannot replace a part of the container', async () => {

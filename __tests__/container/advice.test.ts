@@ -164,14 +164,14 @@ describe('a change to the whole container from a scope', () => {
     register(User, { useValue: 'ann' });
     contribute(List, { useValue: 1 });
     contribute(List, { useValue: 2 });
-    return [inject(User), inject(List)];
+    return { user: inject(User), list: inject(List) };
   };
 
   test('still works, and warns once for each key', async () => {
     const keys = [token('User', { fromScope: true }), createMultiToken('List')] as const;
     for (let request = 0; request < 2; request++) {
       reset();
-      expect(await runInScope(() => change(...keys))).toEqual(['ann', [1, 2]]);
+      expect(await runInScope(() => change(...keys))).toEqual({ user: 'ann', list: [1, 2] });
     }
     const remedy =
       "To give each scope its own value, use registerInScope(). What all are meant to share belongs in a module's register.";

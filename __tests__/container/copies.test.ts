@@ -50,7 +50,8 @@ test('a class that was registered there is named, and the copies share nothing',
   const error = thrown(() => inject(Store));
   expect(error).toMatchObject({ ...namesTheCopy('MISSING_PROVIDER'), path: ['Store'] });
   expect(await rejection(runInScope(() => registerInScope(Store, { useValue: {} })))).toEqual(error);
-  expect([injectOptional(Store), describeContainer().services]).toEqual([undefined, []]);
+  expect(injectOptional(Store)).toBeUndefined();
+  expect(describeContainer().services).toEqual([]);
   register(Store, { useClass: Store });
   expect(inject(Store)).not.toBe(other.inject(Store));
   reset();

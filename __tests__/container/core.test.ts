@@ -9,7 +9,9 @@ describe('a token', () => {
   test('has a name, one symbol, and its default provider', () => {
     const provider = { useValue: 1 };
     const made = new Token('Port', provider);
-    expect([made.name, made.symbol.description, made.defaultProvider]).toEqual(['Port', 'Port', provider]);
+    expect(made.name).toBe('Port');
+    expect(made.symbol.description).toBe('Port');
+    expect(made.defaultProvider).toEqual(provider);
     expect(made.symbol).toBe(made.symbol);
     expect(inject(made)).toBe(1);
     expect(createInjectionToken('Port')).toBeInstanceOf(Token);
@@ -17,7 +19,8 @@ describe('a token', () => {
 
   test('differs from another of the same name', () => {
     const [a, b] = [service('Port', { useValue: 1 }), service('Port', { useValue: 2 })];
-    expect([inject(a), inject(b)]).toEqual([1, 2]);
+    expect(inject(a)).toBe(1);
+    expect(inject(b)).toBe(2);
     expect(a.symbol).not.toBe(b.symbol);
   });
 
@@ -27,7 +30,8 @@ describe('a token', () => {
       token('Draft', { useClass: Map, lifetime: 'transient' }),
     ];
     [Secret, Draft].forEach(inject);
-    expect([JSON.stringify(Secret), structuredClone(Secret)]).toEqual(['{"name":"Secret"}', { name: 'Secret' }]);
+    expect(JSON.stringify(Secret)).toBe('{"name":"Secret"}');
+    expect(structuredClone(Secret)).toEqual({ name: 'Secret' });
     expect(Object.keys(Draft)).toEqual(['name', 'defaultProvider']);
     for (const key of [Secret, Draft])
       expect(inspect(key, { depth: null, showHidden: true, getters: true })).not.toContain('hunter2');
@@ -41,13 +45,17 @@ describe('a token', () => {
         ? new Proxy(value, { get: (target, name) => wrap(target[name]), apply: (fn, _, args) => wrap(fn(...args)) })
         : value;
     register(proxy, { useFactory: () => ({}) });
-    expect([proxy, deep, wrap(Port)].map((key) => inject(key) === inject(Port))).toEqual([true, true, true]);
-    expect([proxy.symbol, deep.symbol]).toEqual([Port.symbol, Port.symbol]);
+    expect(inject(proxy)).toBe(inject(Port));
+    expect(inject(deep)).toBe(inject(Port));
+    expect(inject(wrap(Port))).toBe(inject(Port));
+    expect(proxy.symbol).toBe(Port.symbol);
+    expect(deep.symbol).toBe(Port.symbol);
   });
 
   test('works when it is frozen', () => {
     const Port = Object.freeze(service('Port', { useValue: 1 }));
-    expect([inject(Port), inject(Port)]).toEqual([1, 1]);
+    expect(inject(Port)).toBe(1);
+    expect(inject(Port)).toBe(1);
     reset();
     expect(thrown(() => inject(Port)).code).toBe('MISSING_PROVIDER');
   });
@@ -105,7 +113,10 @@ describe('inject', () => {
       method = () => inject(Port);
     }
     const { field, assigned, parameter, method } = new UseCase();
-    expect([field, assigned, parameter, method()]).toEqual([7, 7, 7, 7]);
+    expect(field).toBe(7);
+    expect(assigned).toBe(7);
+    expect(parameter).toBe(7);
+    expect(method()).toBe(7);
   });
 
   test('takes classes as keys, by identity, and builds none on a guess', () => {
@@ -119,7 +130,8 @@ describe('inject', () => {
 
   test('builds a bound class', () => {
     const Port = service('Port', { useClass: Array.bind(null, 1, 2) });
-    expect([inject(Port), thrown(() => register(Port, { useValue: 1 })).code]).toEqual([[1, 2], 'ALREADY_REGISTERED']);
+    expect(inject(Port)).toEqual([1, 2]);
+    expect(thrown(() => register(Port, { useValue: 1 })).code).toBe('ALREADY_REGISTERED');
   });
 
   test('gives one fake behind two tokens', () => {
@@ -163,7 +175,8 @@ describe('inject', () => {
     };
     expect(inject(chain(500))).toBe(500);
     const error = thrown(() => inject(chain(501)));
-    expect([error.code, error.path.length]).toEqual(['TOO_DEEP', 501]);
+    expect(error.code).toBe('TOO_DEEP');
+    expect(error.path).toHaveLength(501);
   });
 
   test.each([undefined, null, 'Store', 7, {}, Symbol('Store'), () => 1])('refuses %p as a key', (key: any) => {
@@ -183,7 +196,8 @@ describe('register', () => {
   test('beats a default until that has been injected', () => {
     const [A, B] = [token('A', { useValue: 'default' }), token('B', { useValue: 'default' })];
     register(A, { useValue: 'registered' });
-    expect([inject(A), inject(B)]).toEqual(['registered', 'default']);
+    expect(inject(A)).toBe('registered');
+    expect(inject(B)).toBe('default');
     expect(thrown(() => register(B, { useValue: 'late' })).code).toBe('ALREADY_REGISTERED');
     expect(inject(B)).toBe('default');
   });
@@ -210,7 +224,8 @@ describe('register', () => {
   test('is what isRegistered tells of, and asking changes nothing', () => {
     const [A, B] = [token('A', { useValue: 1 }), token('B', { useValue: 1 })];
     inject(B);
-    expect([isRegistered(A), isRegistered(B)]).toEqual([false, false]);
+    expect(isRegistered(A)).toBe(false);
+    expect(isRegistered(B)).toBe(false);
     register(A, { useValue: 2 });
     expect(isRegistered(A)).toBe(true);
   });
@@ -225,7 +240,8 @@ describe('reset', () => {
     const old = inject(Port);
     inject(Made);
     reset();
-    expect([Port, Made].map((key) => thrown(() => inject(key)).code)).toEqual(['MISSING_PROVIDER', 'MISSING_PROVIDER']);
+    expect(thrown(() => inject(Port)).code).toBe('MISSING_PROVIDER');
+    expect(thrown(() => inject(Made)).code).toBe('MISSING_PROVIDER');
     expect(inject(Default)).not.toBe(old.dep);
     expect(onStop).not.toHaveBeenCalled();
   });
@@ -233,20 +249,21 @@ describe('reset', () => {
   test('holds on to nothing, even through tokens that live on', async () => {
     const [A, B] = [token('A'), token('B', { useFactory: () => ({}) })];
     register(A, { useValue: {} });
-    const references = [new WeakRef(inject(A)), new WeakRef(inject(B))];
+    const [registered, byDefault] = [new WeakRef(inject(A)), new WeakRef(inject(B))];
     reset();
     await collect();
-    expect([A.name, B.name, ...references.map((reference) => reference.deref())]).toEqual([
-      'A',
-      'B',
-      undefined,
-      undefined,
-    ]);
+    expect(registered.deref()).toBeUndefined();
+    expect(byDefault.deref()).toBeUndefined();
+    // Reading the tokens here keeps them alive through the collection.
+    expect(A.name).toBe('A');
+    expect(B.name).toBe('B');
   });
 
   test('keeps a construction under way out of the new container', () => {
     let calls = 0;
     const Port = token('Port', { useFactory: () => (calls === 0 && reset(), ++calls) });
-    expect([inject(Port), inject(Port), inject(Port)]).toEqual([1, 2, 2]);
+    expect(inject(Port)).toBe(1);
+    expect(inject(Port)).toBe(2);
+    expect(inject(Port)).toBe(2);
   });
 });

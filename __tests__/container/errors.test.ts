@@ -409,7 +409,8 @@ test.each(faults.map(([code, cause, ...lines]) => ({ code, cause, lines })))(
   '$code says $lines.0',
   async ({ code, cause, lines }) => {
     const error = await rejection(Promise.resolve().then(() => cause()));
-    expect([error.code, ...error.message.split('\n')]).toEqual([code, ...lines]);
+    expect(error.code).toBe(code);
+    expect(error.message.split('\n')).toEqual(lines);
     // The path holds the names that the message shows, and nothing else.
     for (const name of error.path) expect(error.message).toContain(name);
   },

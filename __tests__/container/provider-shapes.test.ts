@@ -34,7 +34,8 @@ test.each([
   ['one with undefined siblings', { useValue: undefined, useClass: undefined, useFactory: () => 1 }],
   ['a value with undefined siblings', { useValue: 1, useClass: undefined, fromScope: undefined }],
 ])('%s is a provider, and a default', (_, provider) => {
-  expect([inject(service('Port', provider)), inject(token('Port', provider))]).toEqual([1, 1]);
+  expect(inject(service('Port', provider))).toBe(1);
+  expect(inject(token('Port', provider))).toBe(1);
 });
 
 test('hooks that are methods get the provider as this', async () => {

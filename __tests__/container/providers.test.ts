@@ -135,13 +135,12 @@ test.each(['singleton', 'transient'])('deps are the arguments of a %s, as a list
     }
   }
   for (const source of [{ useClass: Plain }, { useFactory: (...args) => ({ args }) }]) {
-    const keys = [[a, b], { a, b }].map((deps) => service('Port', { ...source, deps, lifetime }));
-    expect([...keys, ...keys].map((key) => inject(key).args)).toEqual([
-      [1, 2],
-      [{ a: 1, b: 2 }],
-      [1, 2],
-      [{ a: 1, b: 2 }],
-    ]);
+    const byList = service('Port', { ...source, deps: [a, b], lifetime });
+    const byObject = service('Port', { ...source, deps: { a, b }, lifetime });
+    for (let injection = 0; injection < 2; injection++) {
+      expect(inject(byList).args).toEqual([1, 2]);
+      expect(inject(byObject).args).toEqual([{ a: 1, b: 2 }]);
+    }
   }
 });
 
@@ -164,7 +163,9 @@ test('a class that is a transient value or an alias target is not constructed', 
   class Plain {}
   register(Plain, { useClass: Plain });
   const Alias = service('Alias', { useExisting: Plain });
-  expect([inject(Alias), inject(Alias)].every((value) => value === inject(Plain))).toBe(true);
+  const [first, second] = [inject(Alias), inject(Alias)];
+  expect(first).toBe(inject(Plain));
+  expect(second).toBe(inject(Plain));
 });
 
 test('the container keeps no transient, and disposes of none', async () => {
@@ -182,7 +183,8 @@ test('the container keeps no transient, and disposes of none', async () => {
 describe('injectOptional', () => {
   test('gives undefined only when this very key has no provider', () => {
     const Missing = token('Missing');
-    expect([injectOptional(Missing), injectOptional(token('A', { useValue: 1 }))]).toEqual([undefined, 1]);
+    expect(injectOptional(Missing)).toBeUndefined();
+    expect(injectOptional(token('A', { useValue: 1 }))).toBe(1);
     expect(thrown(() => injectOptional(service('B', { useExisting: Missing }))).path).toEqual(['B', 'Missing']);
     register(Missing, { useValue: 2 });
     expect(injectOptional(Missing)).toBe(2);
@@ -192,9 +194,8 @@ describe('injectOptional', () => {
     const User = token('User', { fromScope: true });
     expect(thrown(() => injectOptional(User)).code).toBe('NO_SCOPE');
     await runInScope(async () => {
-      expect([injectOptional(User), injectOptional(token('Own', { useFactory: () => 1, lifetime: 'scoped' }))]).toEqual(
-        [undefined, 1],
-      );
+      expect(injectOptional(User)).toBeUndefined();
+      expect(injectOptional(token('Own', { useFactory: () => 1, lifetime: 'scoped' }))).toBe(1);
       registerInScope(User, { useValue: 'ann' });
       expect(await runInScope(() => injectOptional(User))).toBe('ann');
     });
@@ -223,7 +224,9 @@ describe('decorate', () => {
     register(Port, { useValue: 'value' });
     decorate(Port, (inner) => inner + inject(token('Two', { useValue: 2 })));
     expect(first).not.toHaveBeenCalled();
-    expect([inject(Port), inject(Port), inject(token('Plain', { useValue: 0 }))]).toEqual(['value12', 'value12', 0]);
+    expect(inject(Port)).toBe('value12');
+    expect(inject(Port)).toBe('value12');
+    expect(inject(token('Plain', { useValue: 0 }))).toBe(0);
     expect(first).toHaveBeenCalledTimes(1);
   });
 
@@ -271,10 +274,8 @@ describe('decorate', () => {
     await runInScope(async () => expect(await runInScope(() => inject(Alias))).toBe(inject(Alias)), {
       name: 'request',
     });
-    expect([Loop, Broken].map((key) => thrown(() => inject(key)).code)).toEqual([
-      'CIRCULAR_DEPENDENCY',
-      'MISSING_PROVIDER',
-    ]);
+    expect(thrown(() => inject(Loop)).code).toBe('CIRCULAR_DEPENDENCY');
+    expect(thrown(() => inject(Broken)).code).toBe('MISSING_PROVIDER');
   });
 });
 
@@ -283,7 +284,8 @@ describe('a multi token', () => {
     const [Plugins, None] = [createMultiToken<any>('Plugins'), createMultiToken('None')];
     contribute(Plugins, { useValue: 1 });
     contribute(Plugins, { useFactory: () => [2] });
-    expect([inject(Plugins), inject(None)]).toEqual([[1, [2]], []]);
+    expect(inject(Plugins)).toEqual([1, [2]]);
+    expect(inject(None)).toEqual([]);
     expect(inject(Plugins)).toBe(inject(Plugins));
     expect(inject(None)).toBe(inject(None));
     expect(Object.isFrozen(inject(Plugins))).toBe(true);
@@ -295,7 +297,8 @@ describe('a multi token', () => {
     const Plugins = createMultiToken<any>('Plugins');
     for (const lifetime of ['scoped', 'singleton'] as const) contribute(Plugins, { useFactory: () => ({}), lifetime });
     const [a, b] = [await runInScope(() => inject(Plugins)), await runInScope(() => inject(Plugins))];
-    expect([a[0] === b[0], a[1] === b[1]]).toEqual([false, true]);
+    expect(a[0]).not.toBe(b[0]);
+    expect(a[1]).toBe(b[1]);
     expect(thrown(() => inject(Plugins)).path).toEqual(['Plugins', 'Plugins[0]']);
   });
 
@@ -355,8 +358,8 @@ describe('describeContainer', () => {
     await start();
     inject(Made);
     thrown(() => inject(Broken));
-    expect([...states, ...summary('state')]).toEqual([
-      ['Hooked', 'built'],
+    expect(states).toEqual([['Hooked', 'built']]);
+    expect(summary('state')).toEqual([
       ['Hooked', 'started'],
       ['Made', 'built'],
       ['Broken', 'registered'],
@@ -433,7 +436,10 @@ test('an alias of an alias, and a decorated transient, give the same at every in
   });
   const Made = service('Made', { useClass: Map, lifetime: 'transient' });
   decorate(Made, (inner) => [inner]);
-  expect([Alias, Alias, Made, Made].map(inject)).toEqual([1, 1, [new Map()], [new Map()]]);
+  expect(inject(Alias)).toBe(1);
+  expect(inject(Alias)).toBe(1);
+  expect(inject(Made)).toEqual([new Map()]);
+  expect(inject(Made)).toEqual([new Map()]);
 });
 
 test('a decorator that throws on a transient lets its error out', () => {
@@ -445,7 +451,8 @@ test('a decorator that throws on a transient lets its error out', () => {
 test('injectLazy works outside any construction, and a factory that is a class is called, not constructed', () => {
   inject(service('Class', { useClass: Date, lifetime: 'transient' }));
   const now = injectLazy(service('Called', { useFactory: Date, lifetime: 'transient' }));
-  expect([typeof now(), typeof now()]).toEqual(['string', 'string']);
+  expect(typeof now()).toBe('string');
+  expect(typeof now()).toBe('string');
 });
 
 test('the first to inject a key stays the one that is named', () => {

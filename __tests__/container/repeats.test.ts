@@ -28,7 +28,8 @@ test.each([0, 1, 2, 3, 4, 5, 6])('a class with %i deps gets just those, in order
     }
   }
   const key = service('Arguments', { useClass: Arguments, deps, lifetime: 'transient' });
-  expect([inject(key).all, inject(key).all]).toEqual([values, values]);
+  expect(inject(key).all).toEqual(values);
+  expect(inject(key).all).toEqual(values);
 });
 
 test('a class gets an async transient that it lists in deps', async () => {
@@ -103,10 +104,8 @@ test('an alias keeps nothing, though another key has a decorator', async () => {
   const Session = service('Session', { useFactory: () => 'outer', scope: 'request' });
   const Alias = service('Alias', { useExisting: Session });
   const inInner = () => runInScope(() => (registerInScope(Session, { useValue: 'inner' }), inject(Alias)));
-  expect(await runInScope(async () => [inject(Alias), await inInner()], { name: 'request' })).toEqual([
-    'outer',
-    'inner',
-  ]);
+  const ask = async () => ({ inRequest: inject(Alias), inInner: await inInner() });
+  expect(await runInScope(ask, { name: 'request' })).toEqual({ inRequest: 'outer', inInner: 'inner' });
 });
 
 test("an isolate's reset leaves the global registration of the same key", async () => {

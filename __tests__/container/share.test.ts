@@ -15,7 +15,8 @@ test('multi tokens and events are shared too', async () => {
   contribute(share(createMultiToken('Plugins')), { useValue: 'search' });
   listen(share(defineEvent('Saved')), (payload) => heard.push(payload));
   await inject(EventBus).publish(share(defineEvent('Saved')), 1);
-  expect([inject(share(createMultiToken('Plugins'))), heard]).toEqual([['search'], [1]]);
+  expect(inject(share(createMultiToken('Plugins')))).toEqual(['search']);
+  expect(heard).toEqual([1]);
 });
 
 test('a later default serves at once in an empty container, and after the reset in one that is in use', () => {
@@ -43,12 +44,11 @@ test('classes of one name are one key, and errors use that name', () => {
 test('instanceof accepts the instances of each copy and of its subclasses, and nothing else', () => {
   const [First, Second] = [1, 2].map(() => share(class extends Error {}, 'Refused'));
   class Narrow extends Second {}
-  const values = [new First(), new Narrow(), new Error(), null, 1];
-  expect([First, Second, Narrow].map((type) => values.map((value) => value instanceof type))).toEqual([
-    [true, true, false, false, false],
-    [true, true, false, false, false],
-    [false, true, false, false, false],
-  ]);
+  const values = { first: new First(), narrow: new Narrow(), error: new Error(), null: null, number: 1 };
+  const acceptedBy = (type) => Object.keys(values).filter((name) => values[name] instanceof type);
+  expect(acceptedBy(First)).toEqual(['first', 'narrow']);
+  expect(acceptedBy(Second)).toEqual(['first', 'narrow']);
+  expect(acceptedBy(Narrow)).toEqual(['narrow']);
 });
 
 test.each([[undefined], [null], ['Store'], [{}], [class Nameless {}]])('share(%p) is refused', (key) => {

@@ -16,7 +16,8 @@ test('tsyringe code gets the same instances as inject, also through a child that
   expect(child.resolve(Clock)).toBe(inject(Clock));
   expect(child.resolve(Late.symbol)).toBeNull();
   expect(child.resolve(Default.symbol)).toBe(inject(Default));
-  expect([child.isRegistered(token('Missing').symbol), host.isRegistered(Early.symbol)]).toEqual([false, false]);
+  expect(child.isRegistered(token('Missing').symbol)).toBe(false);
+  expect(host.isRegistered(Early.symbol)).toBe(false);
 });
 
 test('a key that was a default and is then registered appears once', () => {
@@ -71,20 +72,23 @@ test("reset replaces the child and leaves the host's registrations, which beat a
   const Port = token('Port', { useValue: 'default' });
   host.register(Port.symbol, { useValue: 'host' });
   const child = getTsyringeContainer();
-  expect([inject(Port), child.resolve(Port.symbol)]).toEqual(['host', 'host']);
+  expect(inject(Port)).toBe('host');
+  expect(child.resolve(Port.symbol)).toBe('host');
   reset();
   expect(getTsyringeContainer()).not.toBe(child);
   expect(inject(Port)).toBe('host');
   reset();
   register(Port, { useValue: 'ours' });
-  expect([inject(Port), host.resolve(Port.symbol)]).toEqual(['ours', 'host']);
+  expect(inject(Port)).toBe('ours');
+  expect(host.resolve(Port.symbol)).toBe('host');
 });
 
 test('inject finds what was registered in the child, or in the host after the child was made', () => {
   const [InChild, InHost] = [token('InChild'), token('InHost', { useValue: 'default' })];
   getTsyringeContainer().register(InChild.symbol, { useValue: 'child' });
   host.register(InHost.symbol, { useValue: 'host' });
-  expect([inject(InChild), inject(InHost)]).toEqual(['child', 'host']);
+  expect(inject(InChild)).toBe('child');
+  expect(inject(InHost)).toBe('host');
 });
 
 test('a @singleton() outlives reset and is shared by isolates, until it is registered with portwire', async () => {
@@ -207,7 +211,8 @@ describe("a @singleton() that portwire asks for first stays the host's", () => {
     host.afterResolution(Pool, (_, pool) => seen.push(pool), { frequency: 'Once' });
     getTsyringeContainer().afterResolution(Pool, () => seen.push('child'));
     const pool = ways[way](Pool);
-    expect([seen, (host as any).disposables.has(pool)]).toEqual([['before', pool, 'child'], true]);
+    expect(seen).toEqual(['before', pool, 'child']);
+    expect((host as any).disposables.has(pool)).toBe(true);
   });
 
   test('and what portwire builds stays out of its disposal', () => {

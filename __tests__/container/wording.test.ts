@@ -84,21 +84,33 @@ test('a path of thirty keys is shown whole', () => {
 
 test('errors of scopes and lists give the key as their path', async () => {
   const [Unknown, User] = [token('Unknown'), service('User', { fromScope: true })];
-  const errors = await runInScope(() => {
+  const refusal = (fn) => {
+    const { code, path, message } = thrown(fn);
+    return { code, path, firstLine: message.split('\n')[0] };
+  };
+  await runInScope(() => {
     registerInScope(User, { useValue: 1 });
-    return [
-      () => registerInScope(Unknown, { useValue: 1 }),
-      () => registerInScope(User, { useValue: 2 }),
-      () => register(User, { useValue: 3 }),
-      () => contribute(Unknown as ReturnType<typeof createMultiToken>, { useValue: 4 }),
-    ].map(thrown);
+    expect(refusal(() => registerInScope(Unknown, { useValue: 1 }))).toEqual({
+      code: 'MISSING_PROVIDER',
+      path: ['Unknown'],
+      firstLine: 'No provider for Unknown, so no scope can supply it.',
+    });
+    expect(refusal(() => registerInScope(User, { useValue: 2 }))).toEqual({
+      code: 'ALREADY_REGISTERED',
+      path: ['User'],
+      firstLine: 'User is already registered in this scope: it was supplied before.',
+    });
+    expect(refusal(() => register(User, { useValue: 3 }))).toEqual({
+      code: 'ALREADY_REGISTERED',
+      path: ['User'],
+      firstLine: 'User is already registered, for all scopes.',
+    });
+    expect(refusal(() => contribute(Unknown as ReturnType<typeof createMultiToken>, { useValue: 4 }))).toEqual({
+      code: 'INVALID_KEY',
+      path: ['Unknown'],
+      firstLine: 'Unknown is not a multi token.',
+    });
   });
-  expect(errors.map(({ code, path, message }) => [code, ...path, message.split('\n')[0]])).toEqual([
-    ['MISSING_PROVIDER', 'Unknown', 'No provider for Unknown, so no scope can supply it.'],
-    ['ALREADY_REGISTERED', 'User', 'User is already registered in this scope: it was supplied before.'],
-    ['ALREADY_REGISTERED', 'User', 'User is already registered, for all scopes.'],
-    ['INVALID_KEY', 'Unknown', 'Unknown is not a multi token.'],
-  ]);
 });
 
 test('a start says so when a captive was meant to be a singleton', async () => {

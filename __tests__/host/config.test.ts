@@ -76,7 +76,8 @@ describe('a config token', () => {
         ],
       }),
     );
-    expect([error.code, error.errors.length]).toEqual(['INVALID_CONFIG', 2]);
+    expect(error.code).toBe('INVALID_CONFIG');
+    expect(error.errors).toHaveLength(2);
     expect(
       error.message
         .split('\n')
@@ -129,12 +130,10 @@ describe('layers', () => {
       fromFile('no-such-file.json', { optional: true }),
     );
     expect(config.get()).toEqual({ db: { host: 'b', pool: '2', name: 'kept' }, list: [3], flag: null });
-    expect([
-      config.get('db.port', 5432),
-      config.get('flag', 1),
-      config.scope('db').get('host'),
-      config.get(['list', '0']),
-    ]).toEqual([5432, null, 'b', 3]);
+    expect(config.get('db.port', 5432)).toBe(5432);
+    expect(config.get('flag', 1)).toBeNull();
+    expect(config.scope('db').get('host')).toBe('b');
+    expect(config.get(['list', '0'])).toBe(3);
   });
 
   test('keep the written spelling of a key, and keep apart written keys that only look alike', () => {
@@ -170,7 +169,8 @@ describe('layers', () => {
     config.scope('__proto__').set(JSON.parse(hostile));
     for (const object of [{}, config.get(), inject(createConfigToken('All', z.any()))] as any[])
       expect(object.polluted).toBeUndefined();
-    expect([config.get('__proto__.polluted'), config.get('toString')]).toEqual([1, undefined]);
+    expect(config.get('__proto__.polluted')).toBe(1);
+    expect(config.get('toString')).toBeUndefined();
   });
 
   test('change by set and reload, which tell the listeners of the scopes that changed', () => {
@@ -185,11 +185,9 @@ describe('layers', () => {
     write(path, { 'app.json': { db: { host: 'b' }, port: 3 } });
     config.reload();
     config.scope('db').set({ pool: 1 });
-    expect([config.get(), onDb.mock.calls.length, onAny.mock.calls.length]).toEqual([
-      { db: { host: 'b', pool: 1 }, port: 2 },
-      2,
-      1,
-    ]);
+    expect(config.get()).toEqual({ db: { host: 'b', pool: 1 }, port: 2 });
+    expect(onDb).toHaveBeenCalledTimes(2);
+    expect(onAny).toHaveBeenCalledTimes(1);
 
     write(path, { 'app.json': '{ "db": ' });
     expect(thrown(() => config.reload()).code).toBe('INVALID_CONFIG');

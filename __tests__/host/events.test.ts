@@ -57,7 +57,8 @@ test('listeners run side by side, except the sequential ones', async () => {
   listen(Added, slow('second', 10), { sequential: true });
   listen(Added, slow('a', 35));
   listen(Added, slow('b', 20));
-  expect([(await finish(publish())).took, log]).toEqual([40, ['b', 'first', 'a', 'second']]);
+  expect((await finish(publish())).took).toBe(40);
+  expect(log).toEqual(['b', 'first', 'a', 'second']);
 });
 
 test('an error ends the chain and no other listener, and none is swallowed', async () => {
@@ -82,10 +83,8 @@ test("a debounced listener gets the last payload, in a scope of its own, after t
   }
   expect(log).toEqual([]);
   await pass(1);
-  expect([log, printed.mock.calls]).toEqual([
-    [2, 'closed'],
-    [['oops'], ['oops']],
-  ]);
+  expect(log).toEqual([2, 'closed']);
+  expect(printed.mock.calls).toEqual([['oops'], ['oops']]);
 });
 
 test('stop delivers what is pending before it stops what listeners use, and reports their errors', async () => {
@@ -102,12 +101,10 @@ test('stop delivers what is pending before it stops what listeners use, and repo
   await start();
   await publish(1);
   const { took, error } = await finish(stop());
-  expect([took, error.errors, log, jest.getTimerCount()]).toEqual([
-    20,
-    ['late'],
-    ['start Mailer', 'Mailer 1', 'Mailer 2', 'stop Mailer'],
-    0,
-  ]);
+  expect(took).toBe(20);
+  expect(error.errors).toEqual(['late']);
+  expect(log).toEqual(['start Mailer', 'Mailer 1', 'Mailer 2', 'stop Mailer']);
+  expect(jest.getTimerCount()).toBe(0);
 });
 
 test('stop waits for a publish that nobody awaited, also from a request that it is draining', async () => {
@@ -129,7 +126,8 @@ test('reset leaves no listener or timer behind', async () => {
   await publish();
   reset();
   await publish();
-  expect([jest.getTimerCount(), log]).toEqual([0, []]);
+  expect(jest.getTimerCount()).toBe(0);
+  expect(log).toEqual([]);
 });
 
 test('a listener is heard once after a start that was tried again, and after a restart', async () => {
@@ -155,10 +153,8 @@ test('bad arguments, and a key with no provider, are refused', async () => {
   ] as any[]) {
     expect(thrown(() => listen(Added, listener, options)).code).toBe('INVALID_PROVIDER');
   }
-  expect([thrown(() => listen(undefined, String)).code, (await rejection(publish(1, null))).code]).toEqual([
-    'INVALID_KEY',
-    'INVALID_KEY',
-  ]);
+  expect(thrown(() => listen(undefined, String)).code).toBe('INVALID_KEY');
+  expect((await rejection(publish(1, null))).code).toBe('INVALID_KEY');
   listen(Added, token('Mailer'));
   expect((await rejection(start())).path).toEqual(['listener of Added', 'Mailer']);
 });

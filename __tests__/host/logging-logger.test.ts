@@ -14,12 +14,17 @@ const messages = () => memory.entries.map(({ msg }) => msg);
 
 test('level and isLevelEnabled follow the settings', () => {
   const log = injectLogger('app').child({});
-  const state = () => [log.level, log.levelVal, log.isLevelEnabled('debug'), log.isLevelEnabled('loud')];
-  expect(state()).toEqual(['info', 30, false, false]);
+  const state = () => ({
+    level: log.level,
+    levelVal: log.levelVal,
+    debugIsEnabled: log.isLevelEnabled('debug'),
+    unknownIsEnabled: log.isLevelEnabled('loud'),
+  });
+  expect(state()).toEqual({ level: 'info', levelVal: 30, debugIsEnabled: false, unknownIsEnabled: false });
   inject(Config).set({ log: { level: 'debug' } });
-  expect(state()).toEqual(['debug', 20, true, false]);
+  expect(state()).toEqual({ level: 'debug', levelVal: 20, debugIsEnabled: true, unknownIsEnabled: false });
   inject(Config).set({ log: { level: 'silent' } });
-  expect(state()).toEqual(['silent', Infinity, false, false]);
+  expect(state()).toEqual({ level: 'silent', levelVal: Infinity, debugIsEnabled: false, unknownIsEnabled: false });
 });
 
 test("a level of a logger's own holds for it and its children, whatever the settings say", () => {

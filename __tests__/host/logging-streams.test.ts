@@ -27,7 +27,8 @@ test.each([
   await begin({ multi: pino.multistream(streams, { dedupe }) });
   injectLogger('app').debug('a');
   injectLogger('app').error('b');
-  expect([lines(all), lines(errors)]).toEqual([expected, ['error b']]);
+  expect(lines(all)).toEqual(expected);
+  expect(lines(errors)).toEqual(['error b']);
 });
 
 test('stop flushes the streams of a multistream, nested and added ones too', async () => {
@@ -37,7 +38,8 @@ test('stop flushes the streams of a multistream, nested and added ones too', asy
   multi.add(createWriteStream(second));
   for (let i = 0; i < 1000; i++) injectLogger('app').info('line');
   await stop();
-  expect([count(first), count(second)]).toEqual([1000, 1000]);
+  expect(count(first)).toBe(1000);
+  expect(count(second)).toBe(1000);
 });
 
 test('a Lambda handler flushes a multistream before each answer, and leaves its buffer as it was', async () => {
@@ -50,7 +52,8 @@ test('a Lambda handler flushes a multistream before each answer, and leaves its 
   await handler({}, {});
   expect(count(file)).toBe(1);
   await Promise.all([handler({}, {}), handler({}, {})]);
-  expect([count(file), destination.minLength]).toEqual([3, 8192]);
+  expect(count(file)).toBe(3);
+  expect(destination.minLength).toBe(8192);
 });
 
 test('a sink that logs does not change the level of the line for the next sink', async () => {
@@ -66,7 +69,8 @@ test('sinks that throw starve no other, and each error is seen', async () => {
   const [first, second, memory] = [new Error('First'), new Error('Second'), memorySink()];
   await begin({ first: { write: fail(first) }, second: { write: fail(second) }, memory });
   expect(thrown(() => injectLogger('app').info('a'))).toBe(first);
-  expect([lines(memory), printed.mock.calls]).toEqual([['info a'], [[second]]]);
+  expect(lines(memory)).toEqual(['info a']);
+  expect(printed.mock.calls).toEqual([[second]]);
 });
 
 test('a destroyed stream is reported once', async () => {
@@ -138,7 +142,8 @@ describe.each([
     await once(child.stdout.destroy(), 'close');
     child.stdin.end();
     const [exitCode] = await once(child, 'close');
-    expect([exitCode, errors]).toEqual([0, 'stopped\n']);
+    expect(exitCode).toBe(0);
+    expect(errors).toBe('stopped\n');
   });
 });
 

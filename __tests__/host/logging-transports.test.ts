@@ -36,16 +36,16 @@ describe.each([
           process.kill(process.pid, 'SIGKILL');
         });`,
     });
-    const { code, stdout, stderr } = await exec(process.execPath, [join(dir, 'main.cjs')], { timeout: 40_000 });
+    const outcome = await exec(process.execPath, [join(dir, 'main.cjs')], { timeout: 40_000 });
     const read = (name) =>
       readFileSync(join(dir, name), 'utf8')
         .split('\n')
         .filter(Boolean)
         .map((line) => JSON.parse(line))
         .map(({ level, msg }) => [level, msg]);
-    return { outcome: [code, stdout, stderr], read };
+    return { outcome, read };
   }
-  const CLEAN = ['SIGKILL', '', ''];
+  const CLEAN = { code: 'SIGKILL', stdout: '', stderr: '' };
   const SINGLE = `pino.transport(to('all'))`;
   const ROUTED = `pino.transport({ targets: [to('all', 'debug'), to('errors', 'error')] })`;
 
@@ -57,12 +57,10 @@ describe.each([
     ["a target that waits for pino's config", `pino.transport(to('all', undefined, './configured.cjs'))`],
   ])('with %s has written its lines when stop ends, with the names of the levels', async (_, sink) => {
     const { outcome, read } = await run(sink);
-    expect([outcome, read('all')]).toEqual([
-      CLEAN,
-      [
-        ['debug', 'a'],
-        ['error', 'b'],
-      ],
+    expect(outcome).toEqual(CLEAN);
+    expect(read('all')).toEqual([
+      ['debug', 'a'],
+      ['error', 'b'],
     ]);
   });
 
@@ -75,21 +73,20 @@ describe.each([
     ],
   ])('%s gives each target the lines of its level', async (_, sink) => {
     const { outcome, read } = await run(sink);
-    expect([outcome, read('all'), read('errors')]).toEqual([
-      CLEAN,
-      [
-        [debug, 'a'],
-        [error, 'b'],
-      ],
-      [[error, 'b']],
+    expect(outcome).toEqual(CLEAN);
+    expect(read('all')).toEqual([
+      [debug, 'a'],
+      [error, 'b'],
     ]);
+    expect(read('errors')).toEqual([[error, 'b']]);
   });
 
   test('with dedupe gives a line to one target', async () => {
     const { read } = await run(
       `pino.transport({ dedupe: true, targets: [to('all', 'debug'), to('errors', 'error')] })`,
     );
-    expect([read('all'), read('errors')]).toEqual([[[debug, 'a']], [[error, 'b']]]);
+    expect(read('all')).toEqual([[debug, 'a']]);
+    expect(read('errors')).toEqual([[error, 'b']]);
   });
 
   test('with targets routes a custom level', async () => {
@@ -105,22 +102,26 @@ describe.each([
       for (let i = 0; i < 5000; i++) log.info('é'.repeat(500));
       await stop();`;
     const { outcome, read } = await run(sink, body);
-    expect([outcome, read('all').length]).toEqual([CLEAN, 5001]);
+    expect(outcome).toEqual(CLEAN);
+    expect(read('all')).toHaveLength(5001);
   });
 
   test('keeps a line, and its form, when the process exits right after it', async () => {
     const { outcome, read } = await run(SINGLE, `log.fatal('a'); process.exit(3);`);
-    expect([outcome, read('all')]).toEqual([[3, '', ''], [['fatal', 'a']]]);
+    expect(outcome).toEqual({ code: 3, stdout: '', stderr: '' });
+    expect(read('all')).toEqual([['fatal', 'a']]);
   });
 
   test('stays open after stop, and lets the process end', async () => {
     const { outcome, read } = await run(SINGLE, `await stop(); log.info('a'); return;`);
-    expect([outcome, read('all')]).toEqual([[0, '', ''], [['info', 'a']]]);
+    expect(outcome).toEqual({ code: 0, stdout: '', stderr: '' });
+    expect(read('all')).toEqual([['info', 'a']]);
   });
 
   test('that the application has ended does not fail the stop', async () => {
     const { outcome, read } = await run(SINGLE, `log.info('a'); sink.end(); await stop();`);
-    expect([outcome, read('all')]).toEqual([CLEAN, [['info', 'a']]]);
+    expect(outcome).toEqual(CLEAN);
+    expect(read('all')).toEqual([['info', 'a']]);
   });
 
   test.each([
@@ -130,7 +131,7 @@ describe.each([
     const body = `sink.on('error', () => {}); log.info('a'); ${between}
       await stop().catch(({ message }) => require('node:fs').writeSync(1, message));`;
     const { outcome } = await run(`pino.transport({ target: './dies.cjs' })`, body);
-    expect(outcome).toEqual(['SIGKILL', expect.stringContaining('Offline'), '']);
+    expect(outcome).toEqual({ code: 'SIGKILL', stdout: expect.stringContaining('Offline'), stderr: '' });
   });
 
   test("gets what its application's pino takes where there is no inspector", async () => {

@@ -48,19 +48,15 @@ test('sinks are switched, and given levels, at run time', async () => {
   inject(Config).set({ log: { sinks: { memory: 'error', audit: true } } });
   logger.info('two');
   logger.error('three');
-  expect([messages(), messages(audit)]).toEqual([
-    ['one', 'three'],
-    ['two', 'three'],
-  ]);
+  expect(messages()).toEqual(['one', 'three']);
+  expect(messages(audit)).toEqual(['two', 'three']);
 });
 
 test('a bad level fails the start, and later leaves the old levels, without showing the value', async () => {
   const { code, message } = await rejection(begin({}, fromObject({ log: { level: 'hunter2' } })));
-  expect([code, message.includes('log.level is not a log level'), message.includes('hunter2')]).toEqual([
-    'INVALID_CONFIG',
-    true,
-    false,
-  ]);
+  expect(code).toBe('INVALID_CONFIG');
+  expect(message).toContain('log.level is not a log level');
+  expect(message).not.toContain('hunter2');
   await begin();
   expect(thrown(() => inject(Config).set({ log: { level: 'silent', levels: { db: 'loud' } } })).code).toBe(
     'INVALID_CONFIG',
@@ -85,9 +81,8 @@ test("a singleton's logger carries the current request's fields, and never anoth
   const [ofRequests, others] = [true, false].map((wanted) =>
     memory.entries.filter((entry) => 'id' in entry === wanted),
   );
-  expect([ofRequests.filter(({ id, msg }) => id === msg).length, ofRequests.filter(({ once }) => once).length]).toEqual(
-    [100, 50],
-  );
+  expect(ofRequests.filter(({ id, msg }) => id === msg)).toHaveLength(100);
+  expect(ofRequests.filter(({ once }) => once)).toHaveLength(50);
   expect(others.map(({ msg }) => msg)).toEqual(['built', 'job']);
 });
 
@@ -103,7 +98,8 @@ test.each([
   for (let i = 0; i < 1000; i++) injectLogger('app').info('line');
   await stop();
   const lines = readFileSync(file, 'utf8').trim().split('\n');
-  expect([lines.length, JSON.parse(lines.at(-1)).msg]).toEqual([1001, 'closed']);
+  expect(lines).toHaveLength(1001);
+  expect(JSON.parse(lines.at(-1)).msg).toBe('closed');
 });
 
 test('stop waits for a slow sink to take the line of the very last hook', async () => {

@@ -27,7 +27,9 @@ describe.each(['express', 'fastify', 'hono'])('%s', (framework) => {
       terminate: () => child.kill('SIGTERM'),
       /** 143 says that `stop()` was clean, and so took less than its time-out, which is below the grace time. */
       async expectCleanExit() {
-        expect([(await exited)[0], printed.replace(/^(port|began|committed|stopping) .*\n/gm, '')]).toEqual([143, '']);
+        const [exitCode] = await exited;
+        expect(exitCode).toBe(143);
+        expect(printed.replace(/^(port|began|committed|stopping) .*\n/gm, '')).toBe('');
       },
     };
   }
@@ -142,7 +144,9 @@ describe.each(['express', 'fastify', 'hono'])('%s', (framework) => {
     server.terminate();
     await until(() => server.lines('stopping').length);
     const late = await get(`${server.url}/work?id=b&ms=0`, { agent: new http.Agent({ keepAlive: true }) });
-    expect([late.status, late.headers.connection, JSON.parse(late.body).code]).toEqual([503, 'close', 'STOPPED']);
+    expect(late.status).toBe(503);
+    expect(late.headers.connection).toBe('close');
+    expect(JSON.parse(late.body).code).toBe('STOPPED');
     expect((await slow).status).toBe(200);
     await server.expectCleanExit();
   });

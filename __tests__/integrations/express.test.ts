@@ -54,12 +54,16 @@ describe.each([
     ],
   ])('the scope lasts through %s', async (_, add) => {
     add();
-    expect([(await get(await serve())).body, await seen, await ended()]).toEqual(['ok', true, ['ok']]);
+    expect((await get(await serve())).body).toBe('ok');
+    expect(await seen).toBe(true);
+    expect(await ended()).toEqual(['ok']);
   });
 
   test('it lasts through an error handler that goes on after it has responded', async () => {
     app.get('/', fail(boom)).use((_error, _request, response, _next) => answerThenLook(response));
-    expect([(await get(await serve())).body, await seen, await ended()]).toEqual(['ok', true, ['boom']]);
+    expect((await get(await serve())).body).toBe('ok');
+    expect(await seen).toBe(true);
+    expect(await ended()).toEqual(['boom']);
   });
 
   test('it lasts for an error that leaves nested routers after the response has gone', async () => {
@@ -71,7 +75,8 @@ describe.each([
     app.use(express.Router().use(express.Router().use(inner)));
     app.use((_error, _request, _response, _next) => seen.open(isOpen()));
     await get(await serve());
-    expect([await seen, await ended()]).toEqual([true, ['boom']]);
+    expect(await seen).toBe(true);
+    expect(await ended()).toEqual(['boom']);
   });
 
   test.each([
@@ -127,7 +132,8 @@ describe.each([
     const router = express.Router().get('/', handler);
     app.use((_request, response, next) => ((response.locals.tx = inject(state.Tx)), next()));
     app.use(express().use(requestScope(), router));
-    expect([(await get(await serve())).body, await ended()]).toEqual(['true', ['ok']]);
+    expect((await get(await serve())).body).toBe('true');
+    expect(await ended()).toEqual(['ok']);
     expect(router.stack[0].route.stack[0].handle).toBe(handler);
   });
 });

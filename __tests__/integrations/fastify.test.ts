@@ -63,13 +63,17 @@ describe('Fastify', () => {
       ['the not-found handler', () => app.setNotFoundHandler((_request, reply) => answerThenLook(reply))],
     ])('%s', async (_, add) => {
       add();
-      expect([await ask(), await seen, await ended()]).toEqual(['ok', true, ['ok']]);
+      expect(await ask()).toBe('ok');
+      expect(await seen).toBe(true);
+      expect(await ended()).toEqual(['ok']);
     });
 
     test('an error handler', async () => {
       app.setErrorHandler((_error, _request, reply) => answerThenLook(reply));
       app.register(async (plugin) => plugin.setErrorHandler(fail(new Error('again'))).get('/', fail(boom)));
-      expect([await ask(), await seen, await ended()]).toEqual(['ok', true, ['boom']]);
+      expect(await ask()).toBe('ok');
+      expect(await seen).toBe(true);
+      expect(await ended()).toEqual(['boom']);
     });
   });
 
@@ -78,7 +82,8 @@ describe('Fastify', () => {
     app.addHook('onRequestAbort', async (_request) => lookLater());
     app.get('/', async (_request, reply) => void (running.open(), await once(reply.raw, 'close')));
     await leave(await serve(), running);
-    expect([await seen, await ended()]).toEqual([true, [CLIENT_LEFT]]);
+    expect(await seen).toBe(true);
+    expect(await ended()).toEqual([CLIENT_LEFT]);
   });
 
   test('an onTimeout hook is in the scope', async () => {
@@ -125,7 +130,8 @@ describe('Fastify', () => {
       await plugin.register(requestScope());
       plugin.get('/', async () => inject(state.Tx) === outer);
     });
-    expect([(await app.inject('/')).body, await ended()]).toEqual(['true', ['ok']]);
+    expect((await app.inject('/')).body).toBe('true');
+    expect(await ended()).toEqual(['ok']);
   });
 
   test('over HTTP/2, a request that is cancelled has failed, and no other has', async () => {
@@ -150,7 +156,8 @@ describe('Fastify', () => {
     const answer = busy.request({ ':path': '/' }).toArray();
     await Promise.all([seen, once(idle, 'remoteSettings')]);
     await stop({ timeout: 3000 });
-    expect([String(await answer), await ended()]).toEqual(['ok', ['ok']]);
+    expect(String(await answer)).toBe('ok');
+    expect(await ended()).toEqual(['ok']);
   });
 
   test('a client that never begins its TLS handshake does not hold a stop up', async () => {
@@ -186,7 +193,9 @@ describe.each([
       const client = await open();
       await sleep(20);
       client.send('ping');
-      expect([String((await once(client, 'message'))[0]), await seen, await ended()]).toEqual(['true', true, ['ok']]);
+      expect(String((await once(client, 'message'))[0])).toBe('true');
+      expect(await seen).toBe(true);
+      expect(await ended()).toEqual(['ok']);
     },
   );
 

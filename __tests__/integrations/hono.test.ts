@@ -48,7 +48,9 @@ test.each([
       return c.text(`${c[name].props} ${typeof c[name].all().then}`);
     });
     expect(await (await app.request('/', {}, {}, platform)).text()).toBe('props function');
-    expect([await seen, await ended(), (await platform.all()).length]).toEqual([true, ['ok'], 3]);
+    expect(await seen).toBe(true);
+    expect(await ended()).toEqual(['ok']);
+    expect(await platform.all()).toHaveLength(3);
   },
 );
 
@@ -68,13 +70,15 @@ describe.each([
     ['fetch()', (sub) => app.get('/x', (c) => sub.fetch(c.req.raw)), '/x'],
   ])('the requestScope() of a sub-application under %s joins the first', async (_, add, path) => {
     add(new Hono().use(requestScope()).get('/x', (c) => c.json(inject(state.Tx) === outer)));
-    expect([await ask(path), await ended()]).toEqual(['true', ['ok']]);
+    expect(await ask(path)).toBe('true');
+    expect(await ended()).toEqual(['ok']);
   });
 
   test('a request that a handler makes itself has a scope of its own', async () => {
     app.get('/x', (c) => c.text(inject(CurrentRequest).path));
     app.get('/batch/x', async (c) => c.text(await (await app.request('/x', {}, c.env)).text()));
-    expect([await ask('/batch/x'), await ended(2)]).toEqual(['/x', ['ok', 'ok']]);
+    expect(await ask('/batch/x')).toBe('/x');
+    expect(await ended(2)).toEqual(['ok', 'ok']);
   });
 
   test.each([
@@ -129,18 +133,21 @@ test('a stream that is being read holds the scope for longer than the grace time
     c.body(new ReadableStream({ pull: (out) => sleep(400).then(() => (seen.open(isOpen()), out.close())) })),
   );
   await (await app.request('/')).text();
-  expect([await seen, await ended()]).toEqual([true, ['ok']]);
+  expect(await seen).toBe(true);
+  expect(await ended()).toEqual(['ok']);
 });
 
 test("inside Express it joins Express's scope", async () => {
   let first;
-  app.get('/', (c) => c.json([inject(state.Tx) === first, inject(forExpress.CurrentRequest).path]));
+  app.get('/', (c) => c.json({ sameTx: inject(state.Tx) === first, path: inject(forExpress.CurrentRequest).path }));
   const listener = getRequestListener(app.fetch, { overrideGlobalObjects: false });
   const host = express().use(forExpress.requestScope(), (request, response) => {
     first = inject(state.Tx);
     return listener(request, response);
   });
-  expect([(await get(await listen(http.createServer(host)))).body, await ended()]).toEqual(['[true,"/"]', ['ok']]);
+  const { body } = await get(await listen(http.createServer(host)));
+  expect(JSON.parse(body)).toEqual({ sameTx: true, path: '/' });
+  expect(await ended()).toEqual(['ok']);
 });
 
 test('a WebSocket on Node has its scope until it closes', async () => {
@@ -156,7 +163,9 @@ test('a WebSocket on Node has its scope until it closes', async () => {
   client.send('ping');
   const [answer] = await once(client, 'message');
   client.close();
-  expect([String(answer), await seen, await ended()]).toEqual(['true', true, ['ok']]);
+  expect(String(answer)).toBe('true');
+  expect(await seen).toBe(true);
+  expect(await ended()).toEqual(['ok']);
 });
 
 // In a process of its own, since the adapter replaces the global Response.

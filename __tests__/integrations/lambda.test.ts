@@ -40,20 +40,18 @@ test('a bundled handler starts once, tries again after a failed cold start, and 
     } };
     export const handler = createHandler(defineCompositionRoot({ profiles: { production: [db] } }), 'production', async (event) => {
       await sleep(Math.random() * 5);
-      return [event, inject(Tx), inject(LambdaContext).awsRequestId];
+      return { event, tx: inject(Tx), requestId: inject(LambdaContext).awsRequestId };
     });`;
   const [failed, answers, connects] = await deployed(
     { stdin: { contents, resolveDir: ROOT } },
-    `const invoke = (id) => handler(id, { awsRequestId: id }).then((answer) => [...answer, log.includes(id)], (error) => error.code);
+    `const invoke = (id) => handler(id, { awsRequestId: id }).then((answer) => ({ ...answer, hasClosed: log.includes(id) }), (error) => error.code);
      console.log(JSON.stringify(await Promise.all([1, 2].map(invoke))));
      console.log(JSON.stringify([...await Promise.all([3, 4, 5].map(invoke)), await invoke(6)]));
      console.log(log.filter((entry) => entry === 'connect').length);`,
   );
-  expect([failed, answers, connects]).toEqual([
-    ['START_FAILED', 'START_FAILED'],
-    [3, 4, 5, 6].map((id) => [id, id, id, true]),
-    2,
-  ]);
+  expect(failed).toEqual(['START_FAILED', 'START_FAILED']);
+  expect(answers).toEqual([3, 4, 5, 6].map((id) => ({ event: id, tx: id, requestId: id, hasClosed: true })));
+  expect(connects).toBe(2);
 });
 
 test('examples/lambda serves the recipe use cases', async () => {
@@ -106,8 +104,10 @@ describe('in each form', () => {
   ])('a handler answers through %s, after its scope has closed and the logs are flushed', async (_, handler) => {
     const before = { ...context };
     const wrapped = wrap(handler);
-    expect([await wrapped({}, context, context.done), log]).toEqual(['tx', ['commit', 'flush']]);
-    expect([wrapped.length, context]).toEqual([2, before]);
+    expect(await wrapped({}, context, context.done)).toBe('tx');
+    expect(log).toEqual(['commit', 'flush']);
+    expect(wrapped.length).toBe(2);
+    expect(context).toEqual(before);
   });
 
   test.each([
@@ -116,14 +116,16 @@ describe('in each form', () => {
     ['the callback, after a stray result', (_event, _context, callback) => [later(() => callback(boom))], boom],
     ['context.fail', async (_event, context) => (inject(Tx), context.fail()), 'handled'],
   ])('a handler fails through %s', async (_, handler, error) => {
-    expect([await rejection(wrap(handler)({}, context)), log]).toEqual([error, ['rollback', 'flush']]);
+    expect(await rejection(wrap(handler)({}, context))).toEqual(error);
+    expect(log).toEqual(['rollback', 'flush']);
   });
 
   test("the scope of an adapter's request closes before the answer too", async () => {
     const app = express().use(requestScope(), (_request, response) => response.send(inject(Tx)));
     const adapter: any = serverlessExpress({ app });
     const event = { version: '2.0', rawPath: '/', headers: {}, requestContext: { http: { method: 'GET' } } };
-    expect([(await wrap(adapter)(event, context)).body, log]).toEqual(['tx', ['commit', 'flush']]);
+    expect((await wrap(adapter)(event, context)).body).toBe('tx');
+    expect(log).toEqual(['commit', 'flush']);
   });
 
   test('a context that is a mock is not taken for a stream', async () => {
@@ -144,7 +146,8 @@ describe('in each form', () => {
     }
     const wrapped = wrap(Object.assign(async (_event, stream) => void Readable.from(chunks()).pipe(stream), marks));
     await wrapped({}, new Writable({ write: (chunk, _, done) => (log.push(String(chunk)), done()) }), context);
-    expect([{ ...wrapped }, log]).toEqual([marks, ['tx true', 'tx true', 'commit', 'flush']]);
+    expect({ ...wrapped }).toEqual(marks);
+    expect(log).toEqual(['tx true', 'tx true', 'commit', 'flush']);
   });
 
   test.each([
@@ -160,7 +163,8 @@ describe('in each form', () => {
         context,
       ),
     );
-    expect([error.message, log]).toEqual([expect.stringContaining(message), ['rollback', 'flush']]);
+    expect(error.message).toContain(message);
+    expect(log).toEqual(['rollback', 'flush']);
   });
 
   test.each([
@@ -191,7 +195,8 @@ test('middy works inside createHandler, around it, and with a streamed response'
     const STREAMING = Symbol.for('aws.lambda.runtime.handler.streaming');
     globalThis.awslambda = { streamifyResponse: (handler) => Object.assign(handler, { [STREAMING]: 'response' }) };
     const wrap = (handler) => createHandler(defineCompositionRoot({}), undefined, handler);
-    const base = async (event, context, { signal }) => [event.before, hasScope('request'), signal.aborted].join();
+    const base = async (event, context, { signal }) =>
+      JSON.stringify({ scopeInMiddleware: event.before, scopeInHandler: hasScope('request'), aborted: signal.aborted });
     const noting = { before: ({ event }) => void (event.before = hasScope('request')) };
     const context = { getRemainingTimeInMillis: () => 3000 };
     console.log(await wrap(middy(base).use(noting))({}, context, () => {}));
@@ -199,8 +204,14 @@ test('middy works inside createHandler, around it, and with a streamed response'
     const streaming = wrap(middy(base, { streamifyResponse: true }).use(noting));
     const stream = new PassThrough();
     await streaming({}, stream, context);
-    console.log(streaming[STREAMING], String(stream.read()));`);
-  expect(printed.split('\n')).toEqual(['true,true,false', 'false,true,false', 'response true,true,false']);
+    console.log(streaming[STREAMING]);
+    console.log(String(stream.read()));`);
+  const [inside, around, mark, streamed, ...rest] = printed.split('\n');
+  expect(JSON.parse(inside)).toEqual({ scopeInMiddleware: true, scopeInHandler: true, aborted: false });
+  expect(JSON.parse(around)).toEqual({ scopeInMiddleware: false, scopeInHandler: true, aborted: false });
+  expect(mark).toBe('response');
+  expect(JSON.parse(streamed)).toEqual({ scopeInMiddleware: true, scopeInHandler: true, aborted: false });
+  expect(rest).toEqual([]);
 });
 
 test('the logs are flushed in a bundle too, which holds portwire/logging as CommonJS', async () => {

@@ -100,7 +100,8 @@ describe.each(NEXT_TARGETS.split(', '))('Next.js %s', (target) => {
   function testRequests() {
     test('a route, a page and an action have one wiring, and instanceof knows a shared class', async () => {
       const post = async (body) => (await get('/api/notes', { method: 'POST', body })).status;
-      expect([await post('from the route'), await post(' ')]).toEqual([204, 400]);
+      expect(await post('from the route')).toBe(204);
+      expect(await post(' ')).toBe(400);
       const { page } = await open(origin);
       await page.getByText('from the route').waitFor();
       await page.getByLabel('Note').fill('from the action');
@@ -124,20 +125,20 @@ describe.each(NEXT_TARGETS.split(', '))('Next.js %s', (target) => {
       ['stream', { status: 200, history: ['late', 'closed'] }],
       ['throw', { status: 500, history: ['failed'] }],
       ['redirect', { status: 307, history: ['closed'] }],
-      ['nested', { body: '[true,false]', history: ['closed'] }],
+      ['nested', { body: '{"sameWhenWrapped":true,"sameInInnerScope":false}', history: ['closed'] }],
       ['cached', { body: 'false', history: ['closed'] }],
-      ['features', { body: '[["search"],"blue",true]', history: ['heard', 'closed'] }],
+      ['features', { body: '{"plugins":["search"],"colour":"blue","samePool":true}', history: ['heard', 'closed'] }],
     ])('the scope of a route, in the case %s', async (name, expected) => {
       expect(await probe(name)).toMatchObject(expected);
     });
 
     test('a page that throws fails its scope, and one that is not found does not', async () => {
-      const outcomes = [];
-      for (const how of ['error', 'notFound']) {
+      const historyOfPage = async (how) => {
         await text(`/broken?how=${how}`);
-        outcomes.push(...(await historyOf(await idOf(`the page for ${how}`))));
-      }
-      expect(outcomes).toEqual(['failed', 'closed']);
+        return historyOf(await idOf(`the page for ${how}`));
+      };
+      expect(await historyOfPage('error')).toEqual(['failed']);
+      expect(await historyOfPage('notFound')).toEqual(['closed']);
     });
 
     test('the scope waits for a handler whose client has left', async () => {
@@ -192,7 +193,8 @@ describe.each(NEXT_TARGETS.split(', '))('Next.js %s', (target) => {
 
       test('a page with revalidate is rendered at its first request, and kept', async () => {
         const [, id] = /data-work="(.*?)"/.exec(await text('/regenerated/1'));
-        expect([await text('/regenerated/1'), await historyOf(id)]).toEqual([expect.stringContaining(id), ['closed']]);
+        expect(await text('/regenerated/1')).toContain(id);
+        expect(await historyOf(id)).toEqual(['closed']);
       });
 
       test('an inline action has a scope, with the wrapper inside it', async () => {
@@ -206,7 +208,10 @@ describe.each(NEXT_TARGETS.split(', '))('Next.js %s', (target) => {
         const answer = get('/api/probe?case=slow&tag=last');
         const id = await idOf('the route for last');
         server.child.kill('SIGTERM');
-        expect([(await answer).status, await server.exited]).toEqual([200, [143, null]]);
+        expect((await answer).status).toBe(200);
+        const [exitCode, signal] = await server.exited;
+        expect(exitCode).toBe(143);
+        expect(signal).toBeNull();
         expect(server.log().slice(-3)).toEqual([`${id} late`, `${id} closed`, 'close adapter-1']);
       });
     });

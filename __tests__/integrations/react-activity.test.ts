@@ -37,7 +37,10 @@ beforeEach(() => {
     onStop: (socket) => open.delete(socket),
   });
 });
-afterEach(() => expect([stale, errors.mock.calls]).toEqual([[], []]));
+afterEach(() => {
+  expect(stale).toEqual([]);
+  expect(errors).not.toHaveBeenCalled();
+});
 
 function Chat() {
   const socket = useInject<any>(Socket);
@@ -79,7 +82,8 @@ describe.each([
       await settle(() => root.render(page(mode, children())));
       expect(owners()).toEqual(['inner', 'outer']);
     }
-    expect([mounts.size, element.querySelector('[style*=none]')]).toEqual([2, null]);
+    expect(mounts.size).toBe(2);
+    expect(element.querySelector('[style*=none]')).toBeNull();
     await settle(() => root.unmount());
     expect(owners()).toEqual([]);
   });

@@ -45,10 +45,9 @@ describe.each([
 
   test("runs its own profile and its globbed modules, and never loads the other profile's adapters", async () => {
     expect(await page.textContent('h1')).toBe(`${adapter}, search`);
-    expect([mode, other].map((name) => requests.some((url) => url.includes(`/assets/${name}-`)))).toEqual([
-      true,
-      false,
-    ]);
+    const hasLoaded = (name) => requests.some((url) => url.includes(`/assets/${name}-`));
+    expect(hasLoaded(mode)).toBe(true);
+    expect(hasLoaded(other)).toBe(false);
   });
 
   test('closes nested scopes on unmount, inner first, and opens new ones on the next mount', async () => {

@@ -49,7 +49,8 @@ describe.each(Object.keys(databases))('on %s', (name) => {
     );
     const [response] = await once(request.end('"ingredients":["bread"]}'), 'response');
     const recipe = JSON.parse((await response.toArray()).join(''));
-    expect([response.statusCode, recipe.title]).toEqual([201, "Toast'); --"]);
+    expect(response.statusCode).toBe(201);
+    expect(recipe.title).toBe("Toast'); --");
     expect(await first.ended).toEqual({
       code: 143,
       text: expect.stringMatching(/"requestId":"req-1".*"recipe added".*\n.*"database".*"closed"/),
@@ -72,7 +73,8 @@ test('a second process on the same PGlite folder is refused, and the first goes 
   const env = { DATA_DIR: folder() };
   const url = await launch(env).url();
   const { code, text } = await launch(env).ended;
-  expect([code, text]).toEqual([1, expect.stringContaining(`Another process is using ${env.DATA_DIR}.`)]);
+  expect(code).toBe(1);
+  expect(text).toContain(`Another process is using ${env.DATA_DIR}.`);
   expect(await (await fetch(url)).json()).toEqual([]);
 });
 

@@ -110,10 +110,10 @@ describe.each(Object.keys(frameworks))('%s', (name) => {
   function send(requestId, { pieces = [], path = '/', method = 'POST' } = {}) {
     const headers = { 'x-id': requestId, 'content-type': 'text/plain' };
     const request = http.request({ host: '127.0.0.1', port: server.address().port, method, path, agent, headers });
-    const answer = once(request, 'response').then(async ([response]) => [
-      response.statusCode,
-      (await response.toArray()).join(''),
-    ]);
+    const answer = once(request, 'response').then(async ([response]) => ({
+      status: response.statusCode,
+      body: (await response.toArray()).join(''),
+    }));
     answer.catch(() => undefined);
     request.once('socket', async () => {
       for (const piece of pieces) await sleep(Math.random() * 3).then(() => request.write(piece));
@@ -144,7 +144,7 @@ describe.each(Object.keys(frameworks))('%s', (name) => {
       server.on('connection', (socket) => sockets.add(socket));
       const ids = Array.from({ length: 60 }, (_, i) => `r${i}`);
       const answers = await Promise.all(ids.map((one) => send(one, { pieces: ['<', one, '>'], path })));
-      expect(answers).toEqual(ids.map((one) => [200, `<${one}> ${one} ${one} false`]));
+      expect(answers).toEqual(ids.map((one) => ({ status: 200, body: `<${one}> ${one} ${one} false` })));
       await until(() => closed.length === 60);
       expect(sockets.size).toBe(3);
     },
@@ -155,7 +155,7 @@ describe.each(Object.keys(frameworks))('%s', (name) => {
     await runInScope(async () => {
       registerInScope(User, { useValue: 'admin' });
       await serve(() => thrown(() => inject(User)).code);
-      expect(await send('a')).toEqual([200, 'MISSING_PROVIDER']);
+      expect(await send('a')).toEqual({ status: 200, body: 'MISSING_PROVIDER' });
     });
   });
 
@@ -163,13 +163,14 @@ describe.each(Object.keys(frameworks))('%s', (name) => {
     await serve(async function* () {
       for (let i = 0; i < 5; i++) yield await sleep(5).then(() => `${inject(Session).id}${closed.length}`);
     });
-    expect(await send('a')).toEqual([200, 'a0'.repeat(5)]);
+    expect(await send('a')).toEqual({ status: 200, body: 'a0'.repeat(5) });
     await until(() => closed.length);
   });
 
   test('it closes when the handler throws, and after HEAD', async () => {
     await serve(() => (inject(Session).id === 'a' ? fail(new Error('No'))() : 'text'));
-    expect([(await send('a'))[0], (await send('b', { method: 'HEAD' }))[0]]).toEqual([500, 200]);
+    expect((await send('a')).status).toBe(500);
+    expect((await send('b', { method: 'HEAD' })).status).toBe(200);
     await until(() => closed.length === 2);
   });
 
@@ -178,12 +179,10 @@ describe.each(Object.keys(frameworks))('%s', (name) => {
     await serve(async (_, respond) => {
       respond(inject(Session).id);
       await sleep(50);
-      seen.open([hasScope('request'), closed.length]);
+      seen.open({ hasScope: hasScope('request'), closed: closed.length });
     });
-    expect([await send('a'), await seen]).toEqual([
-      [200, 'a'],
-      [true, 0],
-    ]);
+    expect(await send('a')).toEqual({ status: 200, body: 'a' });
+    expect(await seen).toEqual({ hasScope: true, closed: 0 });
     await until(() => closed.length);
   });
 
@@ -240,7 +239,8 @@ describe.each(Object.keys(frameworks))('%s', (name) => {
     const reported = gate();
     const Bad = service('Bad', { useFactory: () => 'text', scope: 'request', onStop: fail('busy') });
     await serve(() => inject(Bad), { onError: reported.open });
-    expect([await send('a'), (await reported).errors]).toEqual([[200, 'text'], ['busy']]);
+    expect(await send('a')).toEqual({ status: 200, body: 'text' });
+    expect((await reported).errors).toEqual(['busy']);
   });
 
   if (name === 'Fastify') {

@@ -71,7 +71,8 @@ const SCHEMA = `transactions_${process.pid}`;
     };
     await Promise.all(Array.from({ length: 30 }, client));
     await until(() => pool.idleCount === pool.totalCount && !pool.waitingCount);
-    expect([pool.totalCount, await backends('idle in transaction%')]).toEqual([10, []]);
+    expect(pool.totalCount).toBe(10);
+    expect(await backends('idle in transaction%')).toEqual([]);
 
     const stored = await rows(`SELECT title::int, count(*)::int, count(DISTINCT backend)::int AS backends,
       count(DISTINCT tx)::int AS txs, min(tx) AS tx FROM recipes GROUP BY title`);
@@ -92,8 +93,10 @@ const SCHEMA = `transactions_${process.pid}`;
 
   test('a commit that is refused is a 500, not a 201', async () => {
     await admin.query('ALTER TABLE recipes ADD UNIQUE (title) DEFERRABLE INITIALLY DEFERRED');
-    expect([await post([draft('a'), draft('a')]), await post([draft('b')])]).toEqual([500, 201]);
-    expect([await rows('SELECT title FROM recipes'), pool.idleCount]).toEqual([[{ title: 'b' }], pool.totalCount]);
+    expect(await post([draft('a'), draft('a')])).toBe(500);
+    expect(await post([draft('b')])).toBe(201);
+    expect(await rows('SELECT title FROM recipes')).toEqual([{ title: 'b' }]);
+    expect(pool.idleCount).toBe(pool.totalCount);
   });
 
   test('work that passes over a failed statement is not told that it was stored', async () => {
@@ -110,7 +113,8 @@ const SCHEMA = `transactions_${process.pid}`;
     let busy;
     await until(async () => ([busy] = await backends('active')).length);
     await admin.query(`SELECT pg_terminate_backend(${busy.pid})`);
-    expect([await answer, await post([draft('b')])]).toEqual([500, 201]);
+    expect(await answer).toBe(500);
+    expect(await post([draft('b')])).toBe(201);
     expect(await rows('SELECT title FROM recipes')).toEqual([{ title: 'b' }]);
   });
 });

@@ -68,11 +68,12 @@ describe.each([
   async function ask(path) {
     const name = `request-${++names}`;
     const body = await (await fetch(`${server.origin}${path}?name=${name}`)).text();
-    return [body, await historyOf(name)];
+    return { body, history: await historyOf(name) };
   }
 
   test('a start with a timeout works at the top level', async () => {
-    expect([await log(), server.warnings]).toEqual([['started'], '']);
+    expect(await log()).toEqual(['started']);
+    expect(server.warnings).toBe('');
   });
 
   test.each([
@@ -84,7 +85,8 @@ describe.each([
     ['/binding', 'stored', ['closed']],
     ['/object', 'x'.repeat(100_000), ['closed']],
     ['/signal', 'false', ['closed']],
-  ])('each of several requests for %s keeps its scope, and its async onStop ends', async (path, ...expected) => {
+  ])('each of several requests for %s keeps its scope, and its async onStop ends', async (path, body, history) => {
+    const expected = { body, history };
     expect(await Promise.all([path, path, path].map(ask))).toEqual([expected, expected, expected]);
   });
 
@@ -118,7 +120,7 @@ describe.each([
           const response = await fetch(server.origin + url, {
             headers: { 'accept-encoding': path.includes('encoded') ? 'gzip' : 'identity' },
           });
-          return [response.status, [...response.headers], await response.text()];
+          return { status: response.status, headers: [...response.headers], body: await response.text() };
         }),
       );
       expect(scoped).toEqual(bare);

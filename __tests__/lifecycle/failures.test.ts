@@ -40,7 +40,8 @@ describe('a rollback', () => {
     contribute(List, { useValue: {} });
     contribute(List, transient);
     await failingAfter(() => contribute(List, transient));
-    expect([inject(List).length, inject(List)[1] === inject(List)[1]]).toEqual([2, false]);
+    expect(inject(List)).toHaveLength(2);
+    expect(inject(List)[1]).not.toBe(inject(List)[1]);
   });
 
   test('lets a factory under way inject, but begins no further async one for it', async () => {
@@ -72,7 +73,8 @@ test('an onStart that fails runs once for all that need it, and is described and
   const Db = hooked('Db', [], { onStart });
   observe(({ type }) => log.push(type));
   await finish(injectAsync(Db));
-  expect([stateOf(Db), log]).toEqual(['built', ['service:built']]);
+  expect(stateOf(Db)).toBe('built');
+  expect(log).toEqual(['service:built']);
   await finish(injectAsync(hooked('App', [hooked('Store', [Db]), hooked('Cache', [Db])])));
   expect(onStart).toHaveBeenCalledTimes(2);
 });
@@ -121,7 +123,8 @@ test('register in a scope only warns if the scoped default was asked for and not
   const warn = jest.spyOn(console, 'warn').mockImplementation();
   const User = token('User', { fromScope: true });
   createScope().run(() => (injectOptional(User), register(User, { useValue: 'all' })));
-  expect([inject(User), warn.mock.calls.length]).toEqual(['all', 1]);
+  expect(inject(User)).toBe('all');
+  expect(warn).toHaveBeenCalledTimes(1);
 });
 
 describe('an observer', () => {
@@ -148,5 +151,6 @@ test('a move that neither table has fails before it does harm', () => {
   const [record, activity] = [{ state: State.Stopped }, activityOf(createContainer())];
   expect(() => move(record, State.Stopping)).toThrow('portwire bug: state');
   expect(() => activity.enter('stopping')).toThrow('portwire bug: phase open to stopping');
-  expect([record.state, activity.phase]).toEqual([State.Stopped, 'open']);
+  expect(record.state).toBe(State.Stopped);
+  expect(activity.phase).toBe('open');
 });

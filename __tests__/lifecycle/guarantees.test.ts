@@ -51,10 +51,8 @@ describe('nobody gets a service', () => {
       const queue = inScope(() => inject(Queue));
       const stopping = scope.close().then(() => stop());
       await pass(5);
-      expect([inScope(() => inject(Queue)), (await rejection(inScope(() => injectAsync(Queue)))).code]).toEqual([
-        queue,
-        'STOPPED',
-      ]);
+      expect(inScope(() => inject(Queue))).toBe(queue);
+      expect((await rejection(inScope(() => injectAsync(Queue)))).code).toBe('STOPPED');
       if (lifetime === 'singleton') expect(thrown(() => inject(plain('User', [Queue]))).code).toBe('STOPPED');
       await finish(stopping);
       expect(log).toEqual([true]);
@@ -76,10 +74,12 @@ test('an async transient that ends during a stop goes to its caller, or is dispo
     injectAsync(
       service(name, { useAsyncFactory: () => sleep(delay).then(() => disposable(log, name)), lifetime: 'transient' }),
     );
-  const calls = Promise.all([opening('quick', 5), rejection(opening('slow', 500))]);
+  const [quick, slow] = [opening('quick', 5), rejection(opening('slow', 500))];
   await pass();
   await finish(stop({ timeout: 10 }));
-  expect([(await finish(calls)).value, log]).toMatchObject([[{ name: 'quick' }, { code: 'STOPPED' }], ['slow']]);
+  expect((await finish(quick)).value).toMatchObject({ name: 'quick' });
+  expect((await finish(slow)).value).toMatchObject({ code: 'STOPPED' });
+  expect(log).toEqual(['slow']);
 });
 
 test('a start waits for a stage that an earlier one began and did not wait for', async () => {
@@ -192,7 +192,8 @@ describe('what depends on a stopped service goes with it', () => {
     const starting = start({ modules: [failingLater(register_)] });
     const late = rejection(injectAsync(Late));
     await finish(starting);
-    expect([log, (await late).code]).toEqual([['stop Late', 'stop Db'], 'STOPPED']);
+    expect((await late).code).toBe('STOPPED');
+    expect(log).toEqual(['stop Late', 'stop Db']);
   });
 
   test('and a changed key that another caller has injected meanwhile can be changed again', async () => {
@@ -204,11 +205,13 @@ describe('what depends on a stopped service goes with it', () => {
     );
     const starting = start({ modules: [failingLater(change)] });
     await pass();
-    expect([inject(Port), inject(List)]).toEqual([2, [0, 1]]);
+    expect(inject(Port)).toBe(2);
+    expect(inject(List)).toEqual([0, 1]);
     await finish(starting);
     expect(describeContainer().services.find(({ name }) => name === 'List').lifetime).toBe('singleton');
     change();
-    expect([inject(Port), inject(List)]).toEqual([2, [0, 1]]);
+    expect(inject(Port)).toBe(2);
+    expect(inject(List)).toEqual([0, 1]);
   });
 });
 
@@ -222,10 +225,8 @@ describe('scopes are drained', () => {
     await pass(20);
     void runInScope(() => sleep(200).then(() => log.push(`request uses ${inject(Db).name}`)));
     expect(await finish(stop())).toEqual({ took: 200 });
-    expect([log, (await starting).code]).toEqual([
-      ['shutdown http', 'shutdown old', 'request uses Db', 'stop Db'],
-      'START_FAILED',
-    ]);
+    expect((await starting).code).toBe('START_FAILED');
+    expect(log).toEqual(['shutdown http', 'shutdown old', 'request uses Db', 'stop Db']);
   });
 
   test('by a rollback, if they began in its hooks or have used its services, and no others', async () => {
@@ -346,7 +347,8 @@ describe('nothing waits for itself', () => {
     if (hook === 'shutdown') await start({ modules: [{ name: 'm', shutdown: again }] });
     else value('Server', { onStop: again });
     const outcome = await finish(hook === 'rollback' ? start({ modules: [failingLater(undefined, 0)] }) : stop());
-    expect([outcome.took, outcome.error?.errors]).toEqual([15, hook === 'rollback' ? ['No'] : undefined]);
+    expect(outcome.took).toBe(15);
+    expect(outcome.error?.errors).toEqual(hook === 'rollback' ? ['No'] : undefined);
     await pass();
     expect(thrown(createScope).code).toBe('STOPPED');
   });
@@ -368,14 +370,16 @@ describe('nothing waits for itself', () => {
         .then(() => runInScope(scope.close))
         .then(() => stop());
     scope.run(() => inject(plain('Tx', [plain('Db')], { lifetime: 'scoped', onStop })));
-    expect([await finish(scope.close()), log]).toEqual([{ took: 5 }, ['stop Db']]);
+    expect(await finish(scope.close())).toEqual({ took: 5 });
+    expect(log).toEqual(['stop Db']);
   });
 
   test('when a factory that others wait for calls stop()', async () => {
     const Quit = service('Quit', { useAsyncFactory: () => sleep(5).then(() => stop()) });
     const users = ['A', 'B'].map((name) => service(name, { useAsyncFactory: () => injectAsync(Quit) }));
     const { took, value } = await finish(Promise.all(users.map((key) => rejection(injectAsync(key)))));
-    expect([took, value.map(({ code }) => code)]).toEqual([5, ['STOPPED', 'STOPPED']]);
+    expect(took).toBe(5);
+    expect(value.map(({ code }) => code)).toEqual(['STOPPED', 'STOPPED']);
   });
 
   test('when stop() comes while a ready hook waits for a further stage', async () => {
@@ -407,7 +411,8 @@ test('a failure to start that its caller handled does not come back in that stag
   await start();
   await rejection(injectAsync(Optional));
   await start({ modules: [noting('later', 'ready')] });
-  expect([log, onStart.mock.calls.length]).toEqual([['ready later'], 2]);
+  expect(log).toEqual(['ready later']);
+  expect(onStart).toHaveBeenCalledTimes(2);
 });
 
 describe('an observer', () => {
@@ -462,29 +467,47 @@ describe('an observer', () => {
   });
 });
 
-test('a thenable does its work where it was made', async () => {
+describe('a thenable does its work where it was made:', () => {
   const query = (key) => ({ then: (resolve) => resolve(inject(key)) });
-  class Lazy extends Promise<unknown> {
-    override then(resolve): any {
-      return resolve(inject(User));
-    }
-  }
   const as = (name, work) => runInScope(() => (registerInScope(User, { useValue: name }), work()));
-  const Store = service('Store', { useValue: 'global' });
-  const onStop = () => ({ then: (resolve) => resolve(log.push(inject(User))) });
-  const results = [
-    await as('outer', () => as('inner', () => query(User))),
-    await as('outer', () => as('lazy', () => new Lazy(String))),
-    await isolate(() => (register(Store, { useValue: 'own' }), query(Store))),
-    (await rejection(as('ann', () => injectAsync(service('Shared', { useAsyncFactory: () => query(User) }))))).code,
-  ];
-  await as('outer', () => as('closing', () => inject(service('Tx', { useClass: Map, lifetime: 'scoped', onStop }))));
-  expect([...results, ...log]).toEqual(['inner', 'lazy', 'own', 'CAPTIVE_DEPENDENCY', 'closing']);
+
+  test('in an inner scope', async () => {
+    expect(await as('outer', () => as('inner', () => query(User)))).toBe('inner');
+  });
+
+  test('in an inner scope, if it is a promise with a then of its own', async () => {
+    class Lazy extends Promise<unknown> {
+      override then(resolve): any {
+        return resolve(inject(User));
+      }
+    }
+    expect(await as('outer', () => as('lazy', () => new Lazy(String)))).toBe('lazy');
+  });
+
+  test('in an isolate', async () => {
+    const Store = service('Store', { useValue: 'global' });
+    expect(await isolate(() => (register(Store, { useValue: 'own' }), query(Store)))).toBe('own');
+  });
+
+  test("in a singleton's factory, which may not keep what is scoped", async () => {
+    const building = as('ann', () => injectAsync(service('Shared', { useAsyncFactory: () => query(User) })));
+    expect((await rejection(building)).code).toBe('CAPTIVE_DEPENDENCY');
+  });
+
+  test('in the stop hook of a scope that is closing', async () => {
+    const onStop = () => ({ then: (resolve) => resolve(log.push(inject(User))) });
+    await as('outer', () => as('closing', () => inject(service('Tx', { useClass: Map, lifetime: 'scoped', onStop }))));
+    expect(log).toEqual(['closing']);
+  });
 });
 
 test("work that outlives inner scopes is told so, and is not given an outer scope's value or named service", async () => {
   const [Tenant, Tx] = [token('Tenant', { fromScope: true }), token('Tx', { useClass: Map, scope: 'tx' })];
-  const ask = () => [inject(Tenant), thrown(() => inject(User)).code, thrown(() => inject(Tx)).code];
+  const ask = () => ({
+    tenant: inject(Tenant),
+    user: thrown(() => inject(User)).code,
+    tx: thrown(() => inject(Tx)).code,
+  });
   const closed = gate();
   let jobs;
   await runInScope(
@@ -500,7 +523,9 @@ test("work that outlives inner scopes is told so, and is not given an outer scop
         { name: 'tx' },
       );
       closed.open();
-      expect((await finish(jobs)).value).toEqual(Array(2).fill(['outer', 'SCOPE_CLOSED', 'SCOPE_CLOSED']));
+      const [inNewScope, inChainOfScopes] = (await finish(jobs)).value;
+      expect(inNewScope).toEqual({ tenant: 'outer', user: 'SCOPE_CLOSED', tx: 'SCOPE_CLOSED' });
+      expect(inChainOfScopes).toEqual({ tenant: 'outer', user: 'SCOPE_CLOSED', tx: 'SCOPE_CLOSED' });
     },
     { name: 'tx' },
   );

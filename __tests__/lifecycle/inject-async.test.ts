@@ -10,7 +10,8 @@ test('many callers wait for one slow service, which is built and started once', 
   const users = ['A', 'B'].map((name) => service(name, { useAsyncFactory: () => injectAsync(Db) }));
   const { value } = await finish(Promise.all([Db, Db, ...users].map(injectAsync)));
   expect(new Set([...value, inject(Db)]).size).toBe(1);
-  expect([useAsyncFactory.mock.calls.length, log]).toEqual([1, ['start Db']]);
+  expect(useAsyncFactory).toHaveBeenCalledTimes(1);
+  expect(log).toEqual(['start Db']);
 });
 
 test('plain inject refuses what has not started, without building it', async () => {
@@ -30,7 +31,8 @@ test('plain inject refuses a service while it, or what it uses, is starting', as
   const User = service('User', { useFactory: () => inject(Db) });
   const pending = injectAsync(User);
   await pass();
-  expect([Db, User].map((key) => thrown(() => inject(key)).code)).toEqual(['NOT_STARTED', 'NOT_STARTED']);
+  expect(thrown(() => inject(Db)).code).toBe('NOT_STARTED');
+  expect(thrown(() => inject(User)).code).toBe('NOT_STARTED');
   started.open();
   expect(await pending).toBe(inject(User));
 });
@@ -147,7 +149,8 @@ test('a scoped service that is built while its scope closes is not started', asy
   const Connection = hooked('Connection', [], { useAsyncFactory: () => sleep(5), lifetime: 'scoped' });
   let pending;
   await finish(runInScope(() => ((pending = rejection(injectAsync(Connection))), sleep(0))));
-  expect([(await pending).code, log]).toEqual(['SCOPE_CLOSED', ['stop Connection']]);
+  expect((await pending).code).toBe('SCOPE_CLOSED');
+  expect(log).toEqual(['stop Connection']);
 });
 
 test('a factory that outlasts reset stays out of the new container', async () => {
@@ -158,5 +161,6 @@ test('a factory that outlasts reset stays out of the new container', async () =>
   reset();
   expect((await finish(pending)).value).toBe('default');
   register(Default, { useValue: 'registered' });
-  expect([inject(Default), thrown(() => inject(Db)).code]).toEqual(['registered', 'NOT_STARTED']);
+  expect(inject(Default)).toBe('registered');
+  expect(thrown(() => inject(Db)).code).toBe('NOT_STARTED');
 });

@@ -136,7 +136,9 @@ test('stop() during the rollback of a start that came after a stop ends well', a
   hooked('A', [], { onStart: fail('no'), onStop: () => sleep(100) });
   const starting = start().catch(({ code }) => code);
   await pass(1);
-  expect((await finish(Promise.all([stop(), starting]))).value).toEqual([undefined, 'START_FAILED']);
+  const [stopped, started] = (await finish(Promise.all([stop(), starting]))).value;
+  expect(stopped).toBeUndefined();
+  expect(started).toBe('START_FAILED');
 });
 
 test('stop() in a stop hook returns within half of its timeout', async () => {

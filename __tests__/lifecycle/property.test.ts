@@ -129,8 +129,9 @@ test('whatever fails and whenever it is interrupted, start and stop keep their o
       void watch(stop({ timeout: TIMEOUT }));
       await jest.runAllTimersAsync();
 
-      expect([unsettled, faults]).toEqual([0, []]);
-      expect([true, 'START_FAILED']).toContain(await starting);
+      expect(unsettled).toBe(0);
+      expect(faults).toEqual([]);
+      expect(await starting).toBe(hasStarted ? true : 'START_FAILED');
       outcomes[hasStarted ? 'started' : 'failed']++;
       lives.forEach(({ built, starting: began, startEnded, stops }) => {
         expect(built).toBeLessThanOrEqual(1);

@@ -15,7 +15,8 @@ test('it waits for a scope that has used one of its services, and for no other',
   await pass();
   void runInScope(() => (inject(Old), inject(Db), sleep(70).then(() => log.push('request'))));
   void runInScope(() => (inject(Old), sleep(5000)));
-  expect([(await finish(starting)).took, log]).toEqual([70, ['request', 'stop Db']]);
+  expect((await finish(starting)).took).toBe(70);
+  expect(log).toEqual(['request', 'stop Db']);
 });
 
 test('a stage that it takes along tells its caller at once, and is undone with it', async () => {
@@ -24,7 +25,8 @@ test('a stage that it takes along tells its caller at once, and is undone with i
   const inner = { name: 'inner', register: () => register(Inner, slow) };
   const begin = () => void start({ modules: [inner] }).catch(({ code }) => log.push(code));
   expect((await finish(start({ modules: [failing(undefined, begin)] }))).took).toBe(50);
-  expect([log, isRegistered(Inner)]).toEqual([['START_FAILED', 'stop Inner'], false]);
+  expect(log).toEqual(['START_FAILED', 'stop Inner']);
+  expect(isRegistered(Inner)).toBe(false);
   expect(await finish(start({ modules: [inner] }))).toEqual({ took: 50 });
 });
 
@@ -57,14 +59,16 @@ test('a stage that fails takes back its own changes alone, and two stages of one
   ];
   const ready = () => Promise.allSettled(stages.map((stage) => start({ modules: [stage] })));
   await finish(start({ modules: [{ name: 'outer', register: () => register(Kept, { useValue: 1 }), ready }] }));
-  expect([log, inject(Kept)]).toEqual([['bad', 'configure good'], 1]);
+  expect(inject(Kept)).toBe(1);
+  expect(log).toEqual(['bad', 'configure good']);
 });
 
 test('it brings back what an override of its own had replaced, and frees a default that it had injected', async () => {
   const [Port, Default] = [service('Port', { useValue: 'real' }), token('Default', { useClass: Map })];
   await finish(start({ modules: [failing(() => (override(Port, { useValue: 'fake' }), void inject(Default)))] }));
   register(Default, { useValue: 'registered' });
-  expect([Port, Default].map(inject)).toEqual(['real', 'registered']);
+  expect(inject(Port)).toBe('real');
+  expect(inject(Default)).toBe('registered');
 });
 
 test.each(['deps', 'field'])(
@@ -125,5 +129,6 @@ test('a service that never started is given to nobody but its own stop hook', as
   const stopping = stop();
   await pass(10);
   expect(thrown(() => inject(Db)).code).toBe('STOPPED');
-  expect([await finish(stopping), log]).toEqual([{ took: 10 }, [true]]);
+  expect(await finish(stopping)).toEqual({ took: 10 });
+  expect(log).toEqual([true]);
 });

@@ -37,7 +37,8 @@ describe('start', () => {
       'register a, register b, build Slow, build Quick after Slow, build Eager, build Hooked, build Required, ' +
         'configure a, configure b, start Hooked, ready a, ready b',
     );
-    expect([inject(Slow), jest.getTimerCount()]).toEqual(['Slow', 0]);
+    expect(inject(Slow)).toBe('Slow');
+    expect(jest.getTimerCount()).toBe(0);
   });
 
   test('runs hooks after those of the real dependencies, and independent ones side by side', async () => {
@@ -128,7 +129,12 @@ describe('start', () => {
     );
     await start();
     await stop();
-    expect([log.length, log[0], log[19_999], log[20_000], log.at(-1)]).toEqual([40_000, 19_999, 0, 0, 19_999]);
+    expect(log.length).toBe(40_000);
+    const [started, stopped] = [log.slice(0, 20_000), log.slice(20_000)];
+    expect(started[0]).toBe(19_999);
+    expect(started.at(-1)).toBe(0);
+    expect(stopped[0]).toBe(0);
+    expect(stopped.at(-1)).toBe(19_999);
   });
 
   test('adds stages, also from ready, and starts only what is new', async () => {
@@ -206,7 +212,7 @@ describe('a start that fails', () => {
       ...noting('m', 'shutdown'),
       register() {
         register(Port, {
-          useFactory: () => [inject(Default), inject(List), inject(Other)],
+          useFactory: () => ({ byDefault: inject(Default), list: inject(List), other: inject(Other) }),
           onStart: () => log.push('start Port'),
           onStop: () => log.push('stop Port'),
         });
@@ -222,13 +228,11 @@ describe('a start that fails', () => {
       cause: error,
       errors: [error],
     });
-    expect([log, isRegistered(Port), thrown(() => inject(Port)).code]).toEqual([
-      ['start Port', 'stop Port', 'stop Default', 'app:failed'],
-      false,
-      'MISSING_PROVIDER',
-    ]);
+    expect(isRegistered(Port)).toBe(false);
+    expect(thrown(() => inject(Port)).code).toBe('MISSING_PROVIDER');
+    expect(log).toEqual(['start Port', 'stop Port', 'stop Default', 'app:failed']);
     await start({ modules: [module] });
-    expect(inject(Port)).toEqual(['stop Default', ['before', 'during'], 'plain01']);
+    expect(inject(Port)).toEqual({ byDefault: 'stop Default', list: ['before', 'during'], other: 'plain01' });
   });
 
   test('leaves an earlier stage running, and what other callers built meanwhile, unless that used the new stage', async () => {
@@ -248,7 +252,8 @@ describe('a start that fails', () => {
     const [shared] = [inject(Shared), inject(User)];
     await finish(starting);
     expect(log).toEqual(['start Old', 'stop User', 'stop New']);
-    expect([inject(Old) === old, inject(Shared) === shared]).toEqual([true, true]);
+    expect(inject(Old)).toBe(old);
+    expect(inject(Shared)).toBe(shared);
   });
 
   test('shuts down the modules whose last hook had finished, and takes along the stages that it began', async () => {
@@ -289,7 +294,9 @@ describe('a start that fails', () => {
       return sleep(5).then(fail('outer'));
     };
     const outcome = await finish(start({ modules: [{ name: 'outer', ready: begin }] }));
-    expect([outcome.took, outcome.error.errors, (await inner).code]).toEqual([20, ['outer', error], 'START_FAILED']);
+    expect(outcome.took).toBe(20);
+    expect(outcome.error.errors).toEqual(['outer', error]);
+    expect((await inner).code).toBe('START_FAILED');
   });
 
   test('aborts the other hooks, waits for them, starts no more, and reports every failure', async () => {
@@ -371,7 +378,8 @@ describe('a start that fails', () => {
     await finish(start({ timeout: 10 }));
     await start();
     await pass(500);
-    expect([log, inject(Db).name]).toEqual([['decorated', 'url', 'START_FAILED', 'stop 1'], 'stop 2']);
+    expect(inject(Db).name).toBe('stop 2');
+    expect(log).toEqual(['decorated', 'url', 'START_FAILED', 'stop 1']);
   });
 
   test('stops a service whose hook ends late, shuts down a module whose hook does, and prints their failures', async () => {
@@ -389,8 +397,8 @@ describe('a start that fails', () => {
     );
     expect(printed).not.toHaveBeenCalled();
     await pass(500);
-    expect([log, ...printed.mock.calls.map(([{ message }]) => message.split('\n')[1])]).toEqual([
-      [],
+    expect(log).toEqual([]);
+    expect(printed.mock.calls.map(([{ message }]) => message.split('\n')[1])).toEqual([
       '- Db: No',
       '- module http: No',
     ]);
@@ -398,11 +406,13 @@ describe('a start that fails', () => {
 
   test('does nothing under a signal that is already aborted, and leaves no listener on one that is not', async () => {
     const outcome = await finish(start({ signal: AbortSignal.abort(error), modules: [noting('m', 'register')] }));
-    expect([outcome.error.cause, log]).toEqual([error, []]);
+    expect(outcome.error.cause).toEqual(error);
+    expect(log).toEqual([]);
     const { signal } = new AbortController();
     const removed = jest.spyOn(signal, 'removeEventListener');
     await start({ signal, timeout: 100 });
-    expect([removed.mock.calls[0][0], jest.getTimerCount()]).toEqual(['abort', 0]);
+    expect(removed.mock.calls[0][0]).toBe('abort');
+    expect(jest.getTimerCount()).toBe(0);
   });
 
   test('while it waits for another leaves that one alone', async () => {
@@ -427,7 +437,8 @@ describe('a start that fails', () => {
     await pass();
     reset();
     expect((await finish(starting)).error.message).toContain('It was interrupted by reset().');
-    expect([log, thrown(() => inject(Db)).code]).toEqual([['stop Db'], 'MISSING_PROVIDER']);
+    expect(thrown(() => inject(Db)).code).toBe('MISSING_PROVIDER');
+    expect(log).toEqual(['stop Db']);
   });
 
   test('after a stop leaves the container stopped', async () => {
@@ -465,11 +476,9 @@ describe('the bounds of a start', () => {
     ];
     const requires = [First, ...others, service('Broken', { useFactory: fail(new Error('Follows')) }), bad('Second')];
     const { code, errors } = await rejection(start({ modules: [{ name: 'm', requires }] }));
-    expect([code, errors.map(({ message }) => message), log]).toEqual([
-      'INVALID_CONFIG',
-      ['Unlisted', 'First', 'Second'],
-      [],
-    ]);
+    expect(code).toBe('INVALID_CONFIG');
+    expect(errors.map(({ message }) => message)).toEqual(['Unlisted', 'First', 'Second']);
+    expect(log).toEqual([]);
   });
 
   test('a rollback takes back several decorators and contributions, and forgets no earlier injection', async () => {
@@ -488,11 +497,10 @@ describe('the bounds of a start', () => {
       }
       [Used, Made].forEach(inject);
     });
-    expect([inject(Port), inject(List)]).toEqual([0, [0]]);
-    expect([Used, Made].map((key) => thrown(() => decorate(key, String)).code)).toEqual([
-      'ALREADY_INJECTED',
-      'ALREADY_INJECTED',
-    ]);
+    expect(inject(Port)).toBe(0);
+    expect(inject(List)).toEqual([0]);
+    expect(thrown(() => decorate(Used, String)).code).toBe('ALREADY_INJECTED');
+    expect(thrown(() => decorate(Made, String)).code).toBe('ALREADY_INJECTED');
   });
 
   test("a rollback leaves an earlier stage's object to the stop, under whichever key", async () => {
@@ -540,6 +548,7 @@ describe('the bounds of a start', () => {
     await finish(start({ timeout: 10 }));
     await start();
     await pass(500);
-    expect([log, printed.mock.calls]).toEqual([[], []]);
+    expect(log).toEqual([]);
+    expect(printed).not.toHaveBeenCalled();
   });
 });

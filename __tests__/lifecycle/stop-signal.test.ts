@@ -10,11 +10,16 @@ describe('stopSignal', () => {
   test('aborts when stop() is called, before any hook, and so lets endless work end', async () => {
     const signal = stopSignal();
     const seen = [];
-    await start({ modules: [{ name: 'http', shutdown: () => seen.push(signal.aborted, stopSignal().aborted) }] });
+    await start({
+      modules: [
+        { name: 'http', shutdown: () => seen.push({ earlier: signal.aborted, current: stopSignal().aborted }) },
+      ],
+    });
     const endless = runInScope(() => once(stopSignal(), 'abort'));
-    expect([stopSignal() === signal, signal.aborted]).toEqual([true, false]);
+    expect(stopSignal()).toBe(signal);
+    expect(signal.aborted).toBe(false);
     await Promise.all([stop({ timeout: 500 }), endless]);
-    expect(seen).toEqual([true, true]);
+    expect(seen).toEqual([{ earlier: true, current: true }]);
     for (const { reason } of [signal, stopSignal()])
       expect(reason).toMatchObject({ code: 'STOPPED', message: 'It was interrupted by stop().' });
   });
@@ -34,16 +39,22 @@ describe('stopSignal', () => {
 
   test('belongs to one container', async () => {
     const outer = stopSignal();
-    expect([(await isolate(stopSignal)).aborted, outer.aborted]).toEqual([true, false]);
+    expect((await isolate(stopSignal)).aborted).toBe(true);
+    expect(outer.aborted).toBe(false);
   });
 
   test("its listeners may inject and call stop(), and are not in the caller's scope", async () => {
     const stopped = jest.fn();
     const Db = service('Db', { useValue: 'db', onStop: stopped });
     const seen = gate();
-    stopSignal().addEventListener('abort', () => seen.open([hasScope(), inject(Db), stop()]));
+    stopSignal().addEventListener('abort', () =>
+      seen.open({ isInScope: hasScope(), db: inject(Db), stopping: stop() }),
+    );
     await runInScope(() => stop());
-    expect(await Promise.all(await seen)).toEqual([false, 'db', undefined]);
+    const { isInScope, db, stopping } = await seen;
+    expect(isInScope).toBe(false);
+    expect(db).toBe('db');
+    await expect(stopping).resolves.toBeUndefined();
     expect(stopped).toHaveBeenCalledTimes(1);
   });
 
@@ -60,7 +71,8 @@ describe('a server that a factory made', () => {
     await once(used.listen(0, '127.0.0.1'), 'listening');
     await start({ modules: [{ name: 'http', shutdown: () => once(used.close(), 'close') }] });
     await expect(stop()).resolves.toBeUndefined();
-    expect([used.listening, unused.listening]).toEqual([false, false]);
+    expect(used.listening).toBe(false);
+    expect(unused.listening).toBe(false);
   });
 
   test('is closed by stop() otherwise', async () => {

@@ -24,12 +24,11 @@ test('it shuts modules down, refuses new scopes, lets requests finish, then stop
   void runInScope(() => sleep(50).then(() => runInScope(() => log.push(`request uses ${inject(Db).name}`))));
   const stopping = stop();
   await pass(10);
-  expect([thrown(createScope).code, (await rejection(runInScope(String))).code]).toEqual(['STOPPED', 'STOPPED']);
+  expect(thrown(createScope).code).toBe('STOPPED');
+  expect((await rejection(runInScope(String))).code).toBe('STOPPED');
   expect(await finish(stopping)).toEqual({ took: 40 });
-  expect([log, jest.getTimerCount()]).toEqual([
-    ['start Db', 'shutdown b', 'shutdown a', 'request uses Db', 'stop Db'],
-    0,
-  ]);
+  expect(log).toEqual(['start Db', 'shutdown b', 'shutdown a', 'request uses Db', 'stop Db']);
+  expect(jest.getTimerCount()).toBe(0);
 });
 
 test("it does not wait for its callers' own scopes, and reports others that stay open", async () => {
@@ -39,7 +38,9 @@ test("it does not wait for its callers' own scopes, and reports others that stay
   inject(service('Db', { useFactory: () => disposable(log, 'Db') }));
   createScope();
   const { took, error } = await finish(stop({ timeout: 300 }));
-  expect([took, error.code, log]).toEqual([300, 'STOP_FAILED', ['Db']]);
+  expect(took).toBe(300);
+  expect(error.code).toBe('STOP_FAILED');
+  expect(log).toEqual(['Db']);
   expect(error.message).toContain('1 open scope(s): Still not finished after 300 ms.');
 });
 
@@ -53,7 +54,8 @@ test('a hook that fails or hangs does not keep the others from running, and all 
     ],
   });
   const { took, error } = await finish(stop());
-  expect([took, log.at(-1)]).toEqual([20_000, 'stop Db']);
+  expect(took).toBe(20_000);
+  expect(log.at(-1)).toBe('stop Db');
   expect(error).toMatchObject({
     code: 'STOP_FAILED',
     errors: [first, { path: ['module a'] }, second, { code: 'STOP_FAILED', path: ['Cache'] }],
@@ -141,11 +143,9 @@ test('it is safe twice, and afterwards inject throws until start or reset', asyn
   void stop();
   expect(await finish(stop())).toEqual({ took: 10 });
   await stop();
-  expect([thrown(() => inject(Db)), thrown(() => inject(Made)), thrown(createScope)].map(({ code }) => code)).toEqual([
-    'STOPPED',
-    'STOPPED',
-    'STOPPED',
-  ]);
+  expect(thrown(() => inject(Db)).code).toBe('STOPPED');
+  expect(thrown(() => inject(Made)).code).toBe('STOPPED');
+  expect(thrown(createScope).code).toBe('STOPPED');
   await start();
   expect(inject(Db)).not.toBe(old);
   expect(log).toEqual(['register m', 'start Db', 'ready m', 'stop Db', 'start Db', 'ready m']);
@@ -197,7 +197,8 @@ test('it waits for an injectAsync under way, and reports and later stops one tha
   const pending = [opening('Quick', 50), opening('Slow', 500)].map((key) => rejection(injectAsync(key)));
   await pass();
   const { error } = await finish(stop({ timeout: 100 }));
-  expect([error.errors, log]).toMatchObject([[{ path: ['Slow'] }], ['stop Quick']]);
+  expect(error.errors).toMatchObject([{ path: ['Slow'] }]);
+  expect(log).toEqual(['stop Quick']);
   expect((await finish(Promise.all(pending))).value.map(({ code }) => code)).toEqual(['STOPPED', 'STOPPED']);
   expect(log).toEqual(['stop Quick', 'stop Slow']);
 });

@@ -76,8 +76,10 @@ test('container.dispose() disposes of a @singleton() that portwire built, and le
     inject(Pool);
     await container.dispose();
     const Port = createInjectionToken('Port', { useValue: 'default' });
-    console.log(typeof Port.symbol, inject(Port), injectOptional(class {}));`);
-  expect(printed).toBe('disposed\nsymbol default undefined');
+    console.log(JSON.stringify({ symbol: typeof Port.symbol, injected: inject(Port), optional: typeof injectOptional(class {}) }));`);
+  const lines = printed.split('\n');
+  expect(JSON.parse(lines.pop())).toEqual({ symbol: 'symbol', injected: 'default', optional: 'undefined' });
+  expect(lines).toEqual(['disposed']);
 });
 
 /** A library with copies of its own of these packages. */

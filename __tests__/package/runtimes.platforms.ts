@@ -51,7 +51,8 @@ test.each(['5.4', '6', '7'])(
       write(cwd, {
         'tsconfig.json': { compilerOptions: { ...STRICT, ...options }, files: ['types.ts', 'types.mts', 'drop-in.ts'] },
       });
-      expect([options, await exec(tsc, [], { cwd })]).toMatchObject([options, { code: 0, stdout: '' }]);
+      // The options are there to name the settings in a failure.
+      expect({ options, ...(await exec(tsc, [], { cwd })) }).toMatchObject({ options, code: 0, stdout: '' });
     }
   },
   300_000,

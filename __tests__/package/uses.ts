@@ -22,15 +22,20 @@ export function testUses(project: () => string) {
       require('portwire/testing').override(exports.Port, { useValue: 'shared' });`,
     'both.mjs': `import { inject } from 'portwire'; import { getTsyringeContainer } from 'portwire/tsyringe'; import { Config } from 'portwire/config';
       import { EventBus } from 'portwire/events'; export * from 'portwire/node'; import required from './register.cjs';
-      console.log(inject(required.Port), getTsyringeContainer().resolve(required.Port.symbol), typeof inject(Config).get, typeof inject(EventBus).publish);`,
+      console.log(JSON.stringify({ injected: inject(required.Port), resolved: getTsyringeContainer().resolve(required.Port.symbol),
+        configGet: typeof inject(Config).get, busPublish: typeof inject(EventBus).publish }));`,
   };
+  const PRINTED_BY_BOTH = JSON.stringify({
+    injected: 'shared',
+    resolved: 'shared',
+    configGet: 'function',
+    busPublish: 'function',
+  });
 
   test('it works by import, and by import and require at once, on one container', async () => {
     write(project(), BOTH);
-    expect([await node(project(), 'smoke.mjs'), await node(project(), 'both.mjs')]).toEqual([
-      'ok',
-      'shared shared function function',
-    ]);
+    expect(await node(project(), 'smoke.mjs')).toBe('ok');
+    expect(await node(project(), 'both.mjs')).toBe(PRINTED_BY_BOTH);
   });
 
   test('each entry point has the same exports by import and by require', async () => {
@@ -51,7 +56,7 @@ export function testUses(project: () => string) {
     write(project(), BOTH);
     for (const [entry, expected] of [
       ['smoke.mjs', 'ok'],
-      ['both.mjs', 'shared shared function function'],
+      ['both.mjs', PRINTED_BY_BOTH],
     ]) {
       write(project(), { [`bundle.${ending}`]: bundle({ entryPoints: [entry], platform: 'node', format }) });
       expect(await node(project(), `bundle.${ending}`)).toBe(expected);

@@ -75,7 +75,8 @@ describe('the packed package', () => {
   test('says which compiler it found where none serves, and its advice leaves that one in place', async () => {
     const cwd = await projectWith(tarball, 'ts-morph@17.0.1');
     const { code, stderr } = await check(cwd);
-    expect([code, stderr]).toEqual([2, expect.stringContaining('or typescript 5 or 6, and found ts-morph 17.0.1.')]);
+    expect(code).toBe(2);
+    expect(stderr).toContain('or typescript 5 or 6, and found ts-morph 17.0.1.');
     await npm(cwd, .../npm (install .*)/.exec(stderr)[1].split(' '));
     expect(await check(cwd)).toMatchObject(FOUND);
     expect(await node(cwd, '-p', `require('ts-morph/package.json').version`)).toBe('17.0.1');

@@ -60,7 +60,8 @@ test('a start still runs stages in turn, and rolls back what was done after an a
   const second = start();
   expect((await first).code).toBe('START_FAILED');
   await second;
-  expect([log, isRegistered(Late)]).toEqual([[1, 'started', 'inner', 'pool', 'started'], false]);
+  expect(log).toEqual([1, 'started', 'inner', 'pool', 'started']);
+  expect(isRegistered(Late)).toBe(false);
   expect(thrown(() => inject(token('Unstarted', { useValue: 1, onStart: String }))).code).toBe('NOT_STARTED');
   await stop();
 });

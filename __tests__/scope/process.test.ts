@@ -20,25 +20,31 @@ test('the heap is flat over a million scopes, also when each opens the next', as
 });
 
 test('AsyncLocalStorage is on only while something needs it', async () => {
-  const states = await script(`
+  const printed = await script(`
     import { executionAsyncId } from 'node:async_hooks';
     import { createInjectionToken, inject, register, reset, runInScope, start, stop } from 'portwire';
     // Promises have ids only while promise hooks are on.
     const isOn = async () => { await 0; const id = executionAsyncId(); await 0; return id !== executionAsyncId(); };
     const Port = createInjectionToken('Port', { useFactory: () => 1 });
-    const states = [];
+    const on = {};
     inject(Port);
     await start();
-    states.push(await isOn());
-    register(createInjectionToken('Db'), { useAsyncFactory: async () => states.push(await isOn()), onStop() {} });
+    on.afterPlainStart = await isOn();
+    register(createInjectionToken('Db'), { useAsyncFactory: async () => (on.inAsyncFactory = await isOn()), onStop() {} });
     await start();
     await stop();
-    states.push(await isOn());
+    on.afterStop = await isOn();
     reset();
     await runInScope(() => {});
-    console.log(...states, await isOn());
+    on.afterScope = await isOn();
+    console.log(JSON.stringify(on));
   `);
-  expect(states).toBe('false true false true');
+  expect(JSON.parse(printed)).toEqual({
+    afterPlainStart: false,
+    inAsyncFactory: true,
+    afterStop: false,
+    afterScope: true,
+  });
 });
 
 test('sixty copies of portwire, as Jest loads them, share one storage and keep their own scopes', async () => {
@@ -57,9 +63,9 @@ test('sixty copies of portwire, as Jest loads them, share one storage and keep t
     const [a, b, c] = copies;
     const open = () => [a, b, c].map(({ hasScope }) => ['first', 'second'].find((name) => hasScope(name)) ?? '-').join();
     const nested = await a.runInScope(() => b.runInScope(() => a.runInScope(async () => (await 0, open()), { name: 'second', detached: true }), { name: 'first' }), { name: 'first' });
-    console.log(used.size, nested, open());
+    console.log(JSON.stringify({ storages: used.size, nested, afterwards: open() }));
   `);
-  expect(printed).toBe('1 second,first,- -,-,-');
+  expect(JSON.parse(printed)).toEqual({ storages: 1, nested: 'second,first,-', afterwards: '-,-,-' });
 });
 
 test('the memory that contributions hold during a start is linear in their number', async () => {

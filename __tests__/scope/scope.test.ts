@@ -41,7 +41,8 @@ describe('the current scope', () => {
   });
 
   test('is missed loudly by a job outside any scope, and by a key that nobody supplied', async () => {
-    expect([codeOf(User), codeOf(scoped('Client', () => 1))]).toEqual(['NO_SCOPE', 'NO_SCOPE']);
+    expect(codeOf(User)).toBe('NO_SCOPE');
+    expect(codeOf(scoped('Client', () => 1))).toBe('NO_SCOPE');
     expect(await runInScope(() => codeOf(User))).toBe('MISSING_PROVIDER');
   });
 
@@ -49,13 +50,13 @@ describe('the current scope', () => {
     const emitter = new EventEmitter();
     const done = gate();
     const listener = function (argument) {
-      log.push([this === emitter, argument, inject(User)]);
+      log.push({ thisIsEmitter: this === emitter, argument, user: inject(User) });
     };
     const request = as('ann', () => (emitter.on('event', bindScope(listener)), done));
     await as('bob', () => emitter.emit('event', 1));
     done.open();
     await request;
-    expect(log).toEqual([[true, 1, 'ann']]);
+    expect(log).toEqual([{ thisIsEmitter: true, argument: 1, user: 'ann' }]);
     expect(thrown(() => emitter.emit('event'))).toMatchObject({ code: 'SCOPE_CLOSED', path: ['User'] });
   });
 
@@ -64,22 +65,22 @@ describe('the current scope', () => {
   });
 
   test('is what hasScope tells of', async () => {
-    const ask = () => [hasScope(), hasScope('request'), hasScope('job')];
+    const ask = () => ({ any: hasScope(), request: hasScope('request'), job: hasScope('job') });
     let later;
-    expect(ask()).toEqual([false, false, false]);
-    expect(await runInScope(() => runInScope(() => ((later = bindScope(ask)), ask())), { name: 'request' })).toEqual([
-      true,
-      true,
-      false,
-    ]);
-    expect(later()).toEqual([false, false, false]);
+    expect(ask()).toEqual({ any: false, request: false, job: false });
+    expect(await runInScope(() => runInScope(() => ((later = bindScope(ask)), ask())), { name: 'request' })).toEqual({
+      any: true,
+      request: true,
+      job: false,
+    });
+    expect(later()).toEqual({ any: false, request: false, job: false });
     const outer = createScope({ name: 'request' });
     const [inner, closed] = outer.run(() => [createScope(), createScope()]);
     const inClosed = closed.run(() => bindScope(ask));
     await closed.close();
-    expect(inClosed()).toEqual([false, false, false]);
+    expect(inClosed()).toEqual({ any: false, request: false, job: false });
     await outer.close();
-    expect(inner.run(ask)).toEqual([true, false, false]);
+    expect(inner.run(ask)).toEqual({ any: true, request: false, job: false });
   });
 });
 
@@ -103,7 +104,9 @@ describe('a singleton', () => {
       inject(key);
       for (const provider of keepers) {
         const error = await rejection(injectAsync(service('Keeper', provider)));
-        expect([error.code, error.path[0], error.path.at(-1)]).toEqual(['CAPTIVE_DEPENDENCY', 'Keeper', 'Client']);
+        expect(error.code).toBe('CAPTIVE_DEPENDENCY');
+        expect(error.path[0]).toBe('Keeper');
+        expect(error.path.at(-1)).toBe('Client');
       }
       expect(codeOf(service('Keeper', keepers[0]))).toBe('CAPTIVE_DEPENDENCY');
     });
@@ -111,11 +114,9 @@ describe('a singleton', () => {
 
   test("reads its caller's scope from a method, and from injectLazy", async () => {
     const Greeter = service('Greeter', { useFactory: () => ({ lazy: injectLazy(User), now: () => inject(User) }) });
-    const ask = () => [inject(Greeter).lazy(), inject(Greeter).now()];
-    expect([await as('ann', ask), await as('bob', ask)]).toEqual([
-      ['ann', 'ann'],
-      ['bob', 'bob'],
-    ]);
+    const ask = () => ({ lazy: inject(Greeter).lazy(), now: inject(Greeter).now() });
+    expect(await as('ann', ask)).toEqual({ lazy: 'ann', now: 'ann' });
+    expect(await as('bob', ask)).toEqual({ lazy: 'bob', now: 'bob' });
   });
 
   test.each(['useFactory', 'useAsyncFactory'])(
@@ -152,11 +153,9 @@ describe('nested scopes', () => {
 
   test('see what outer ones supply, and may shadow it, unless they are detached', async () => {
     await as('outer', async () => {
-      expect([await runInScope(() => inject(User)), await as('inner', () => inject(User)), inject(User)]).toEqual([
-        'outer',
-        'inner',
-        'outer',
-      ]);
+      expect(await runInScope(() => inject(User))).toBe('outer');
+      expect(await as('inner', () => inject(User))).toBe('inner');
+      expect(inject(User)).toBe('outer');
       expect(await runInScope(() => codeOf(User), { detached: true })).toBe('MISSING_PROVIDER');
       expect(createScope({ detached: true }).run(() => codeOf(User))).toBe('MISSING_PROVIDER');
     });
@@ -177,11 +176,9 @@ describe('nested scopes', () => {
       },
       { name: 'request' },
     );
-    expect(inner.run(() => [User, Client, Shared].map(codeOf))).toEqual([
-      'SCOPE_CLOSED',
-      'SCOPE_CLOSED',
-      'SCOPE_CLOSED',
-    ]);
+    expect(inner.run(() => codeOf(User))).toBe('SCOPE_CLOSED');
+    expect(inner.run(() => codeOf(Client))).toBe('SCOPE_CLOSED');
+    expect(inner.run(() => codeOf(Shared))).toBe('SCOPE_CLOSED');
   });
 
   test('that open after their request has closed begin afresh', async () => {
@@ -196,7 +193,8 @@ describe('nested scopes', () => {
     used.run(() => inject(Shared));
     outer.run(() => registerInScope(Shared, { useValue: 'supplied' }));
     const inside = (scope) => scope.run(() => runInScope(() => inject(Shared)));
-    expect([await inside(used), await inside(unused)]).toEqual(['built', 'supplied']);
+    expect(await inside(used)).toBe('built');
+    expect(await inside(unused)).toBe('supplied');
     const between = used.run(() => createScope());
     between.run(() => registerInScope(Shared, { useValue: 'between' }));
     expect(await inside(between)).toBe('between');
@@ -228,9 +226,10 @@ describe('registerInScope', () => {
     await as('ann', async () => {
       inject(Client);
       const pending = injectAsync(Pending);
-      expect([supply(User), supply(Client), inject(Busy), supply(Pending)]).toEqual(
-        Array(4).fill('ALREADY_REGISTERED'),
-      );
+      expect(supply(User)).toBe('ALREADY_REGISTERED');
+      expect(supply(Client)).toBe('ALREADY_REGISTERED');
+      expect(inject(Busy)).toBe('ALREADY_REGISTERED');
+      expect(supply(Pending)).toBe('ALREADY_REGISTERED');
       await pending;
       await runInScope(async () => {
         await runInScope(() => inject(User));
@@ -245,7 +244,8 @@ describe('registerInScope', () => {
       thrown(() => inject(Broken));
       await runInScope(() => inject(Client));
       for (const key of [Broken, Client]) registerInScope(key, { useValue: 'supplied' });
-      expect([inject(Broken), inject(Client)]).toEqual(['supplied', 'supplied']);
+      expect(inject(Broken)).toBe('supplied');
+      expect(inject(Client)).toBe('supplied');
     });
   });
 
@@ -263,9 +263,9 @@ describe('registerInScope', () => {
       ]) {
         expect(attempt(User, provider)).toBe('INVALID_PROVIDER');
       }
-      return bindScope(() => [attempt(User), thrown(() => injectOptional(User)).code]);
+      return bindScope(() => ({ supplying: attempt(User), injecting: thrown(() => injectOptional(User)).code }));
     });
-    expect(later()).toEqual(['SCOPE_CLOSED', 'SCOPE_CLOSED']);
+    expect(later()).toEqual({ supplying: 'SCOPE_CLOSED', injecting: 'SCOPE_CLOSED' });
   });
 });
 
@@ -405,13 +405,15 @@ describe('closing a scope', () => {
 
   test('lets go of its instances, though a callback of the request lives on', async () => {
     const Client = scoped('Client', () => ({}));
-    const [callback, ...references] = await as({}, () => [
-      bindScope(String),
-      new WeakRef(inject(Client)),
-      new WeakRef(inject(User)),
-    ]);
+    const { callback, client, user } = await as({}, () => ({
+      callback: bindScope(String),
+      client: new WeakRef(inject(Client)),
+      user: new WeakRef(inject(User)),
+    }));
     await collect();
-    expect([callback(1), ...references.map((reference) => reference.deref())]).toEqual(['1', undefined, undefined]);
+    expect(callback(1)).toBe('1');
+    expect(client.deref()).toBeUndefined();
+    expect(user.deref()).toBeUndefined();
     await stop();
   });
 });

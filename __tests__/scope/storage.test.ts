@@ -45,7 +45,8 @@ describe('on Node', () => {
     const [a, b, c] = copies;
     const users = () => copies.map((copy) => copy.user());
     const seen = await a.as('a1', () => b.as('b1', () => c.as('c1', () => a.as('a2', () => c.as('c2', users)))));
-    expect([seen, made.length]).toEqual([['a2', 'b1', 'c2'], 1]);
+    expect(seen).toEqual(['a2', 'b1', 'c2']);
+    expect(made).toHaveLength(1);
   });
 
   test('it is switched off when the last async factory of the last copy has ended, each time', async () => {

@@ -43,7 +43,8 @@ test('each key is made once, decorated, and never disposed of', async () => {
   stubMissing(make);
   decorate(Port, (inner) => [inner]);
   expect(await runInScope(() => inject(Port))).toBe(inject(Port));
-  expect([inject(Port).length, make.mock.calls]).toEqual([1, [[Port]]]);
+  expect(inject(Port)).toHaveLength(1);
+  expect(make.mock.calls).toEqual([[Port]]);
   await stop();
   await start();
   inject(Port);
@@ -56,20 +57,23 @@ test('what has a provider of any kind is not stubbed', async () => {
   getTsyringeContainer().register(InTsyringe.symbol, { useValue: 3 });
   stubMissing(() => 'stub');
   const keys = [service('A', { useValue: 1 }), token('B', { useValue: 2 }), InTsyringe, createMultiToken('List')];
-  expect([keys.map(injectOptional), keys.map(inject)]).toEqual(Array(2).fill([1, 2, 3, []]));
+  expect(keys.map(injectOptional)).toEqual([1, 2, 3, []]);
+  expect(keys.map(inject)).toEqual([1, 2, 3, []]);
   expect((await rejection(runInScope(() => inject(token('User', { fromScope: true }))))).code).toBe('MISSING_PROVIDER');
 });
 
 test('injectOptional, isRegistered and registerInScope find nothing, before and after', async () => {
   const Port = token('Port');
-  const ask = async () => [
-    injectOptional(Port),
-    isRegistered(Port),
-    (await rejection(runInScope(() => registerInScope(Port, { useValue: 1 })))).code,
-  ];
+  const ask = async () => ({
+    optional: injectOptional(Port),
+    isRegistered: isRegistered(Port),
+    supplying: (await rejection(runInScope(() => registerInScope(Port, { useValue: 1 })))).code,
+  });
   stubMissing(() => 'stub');
-  const nothing = [undefined, false, 'MISSING_PROVIDER'];
-  expect([await ask(), inject(Port), await ask()]).toEqual([nothing, 'stub', nothing]);
+  const nothing = { optional: undefined, isRegistered: false, supplying: 'MISSING_PROVIDER' };
+  expect(await ask()).toEqual(nothing);
+  expect(inject(Port)).toBe('stub');
+  expect(await ask()).toEqual(nothing);
 });
 
 test('injectOptional leaves no stub behind, and takes none away', () => {
@@ -77,7 +81,8 @@ test('injectOptional leaves no stub behind, and takes none away', () => {
   stubMissing(() => 'first');
   injectOptional(Port);
   stubMissing(() => 'second');
-  expect([inject(Port), injectOptional(Port)]).toEqual(['second', undefined]);
+  expect(inject(Port)).toBe('second');
+  expect(injectOptional(Port)).toBeUndefined();
   expect(thrown(() => register(Port, { useValue: 'real' })).code).toBe('ALREADY_REGISTERED');
 });
 

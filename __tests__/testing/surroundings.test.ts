@@ -30,7 +30,11 @@ describe('a plain isolate', () => {
     ['a registration', token('Mailer'), (key) => register(key, { useValue: 'real' })],
   ])('warns once when %s serves in place of an override outside', async (_, Mailer, wire) => {
     override(Mailer, { useValue: 'fake' });
-    expect(await isolate(() => (wire(Mailer), [inject(Mailer), inject(Mailer)]))).toEqual(['real', 'real']);
+    await isolate(() => {
+      wire(Mailer);
+      expect(inject(Mailer)).toBe('real');
+      expect(inject(Mailer)).toBe('real');
+    });
     expect(warn.mock.calls).toEqual([
       [
         'portwire: Mailer has an override outside this isolate, which does not apply in it.\nSet it up inside the isolate, or use isolate(fn, { inherit: true }).',
@@ -42,10 +46,11 @@ describe('a plain isolate', () => {
     const [Own, Unused, Plain] = ['Own', 'Unused', 'Plain'].map((name) => token(name, { useValue: 'real' }));
     for (const key of [Own, Unused]) override(key, { useValue: 'outer' });
     register(Plain, { useValue: 'outer' });
-    expect(await isolate(() => (override(Own, { useValue: 'inner' }), [Own, Plain].map(inject)))).toEqual([
-      'inner',
-      'real',
-    ]);
+    await isolate(() => {
+      override(Own, { useValue: 'inner' });
+      expect(inject(Own)).toBe('inner');
+      expect(inject(Plain)).toBe('real');
+    });
     expect(warn).not.toHaveBeenCalled();
   });
 
@@ -93,7 +98,9 @@ describe('an isolate that inherits', () => {
     const outer = inject(Db);
     const inner = await Promise.all([1, 2].map(() => inheriting(() => sleep().then(() => inject(Db)))));
     expect(new Set([outer, ...inner]).size).toBe(3);
-    expect([stopped.length, stopped.includes(outer), inject(Db) === outer]).toEqual([2, false, true]);
+    expect(stopped).toHaveLength(2);
+    expect(stopped).not.toContain(outer);
+    expect(inject(Db)).toBe(outer);
   });
 
   test('has the overrides, which still beat what is registered or supplied in it', async () => {
@@ -108,7 +115,9 @@ describe('an isolate that inherits', () => {
         expect(thrown(() => register(Early, { useValue: 'again' })).code).toBe('ALREADY_REGISTERED');
         register(Late, { useValue: 'real' });
         const user = await runInScope(() => (registerInScope(User, { useValue: 'real' }), inject(User)));
-        expect([inject(Early), inject(Late), user]).toEqual(['fake', 'fake', 'fake']);
+        expect(inject(Early)).toBe('fake');
+        expect(inject(Late)).toBe('fake');
+        expect(user).toBe('fake');
       });
     }
     expect(warn).not.toHaveBeenCalled();
@@ -118,19 +127,17 @@ describe('an isolate that inherits', () => {
     const [Name, List] = [service('Name', { useValue: 'a' }), createMultiToken('List')];
     decorate(Name, (name) => `${name}!`);
     contribute(List, { useValue: 1 });
-    const read = () => [inject(Name), inject(List)];
-    expect(read()).toEqual(['a!', [1]]);
+    const read = () => ({ name: inject(Name), list: inject(List) });
+    expect(read()).toEqual({ name: 'a!', list: [1] });
     const changed = await inheriting(() => {
       override(Name, { useValue: 'b' });
       decorate(Name, (name) => `${name}?`);
       contribute(List, { useFactory: () => 2, lifetime: 'transient' });
       return read();
     });
-    expect([changed, await inheriting(read), read()]).toEqual([
-      ['b!?', [1, 2]],
-      ['a!', [1]],
-      ['a!', [1]],
-    ]);
+    expect(changed).toEqual({ name: 'b!?', list: [1, 2] });
+    expect(await inheriting(read)).toEqual({ name: 'a!', list: [1] });
+    expect(read()).toEqual({ name: 'a!', list: [1] });
   });
 
   test('may register a key whose default is in use outside, and not one that is registered there', async () => {
@@ -138,10 +145,8 @@ describe('an isolate that inherits', () => {
     await start({ modules: [{ name: 'sql', register: () => register(Db, { useValue: inject(Clock) }) }] });
     await inheriting(() => {
       register(Clock, { useValue: 2 });
-      expect([inject(Clock), thrown(() => register(Db, { useValue: 2 })).message]).toEqual([
-        2,
-        expect.stringContaining('in module sql'),
-      ]);
+      expect(inject(Clock)).toBe(2);
+      expect(thrown(() => register(Db, { useValue: 2 })).message).toContain('in module sql');
     });
   });
 
@@ -181,8 +186,11 @@ describe('an isolate that inherits', () => {
     service('Global', { useValue: 1 });
     const names = () => describeContainer().services.map(({ name }) => name);
     const seen = await isolate(
-      () => (service('Middle', { useValue: 1 }), inheriting(() => [names(), (reset(), names())])),
+      () => (
+        service('Middle', { useValue: 1 }),
+        inheriting(() => ({ inherited: names(), afterReset: (reset(), names()) }))
+      ),
     );
-    expect(seen).toEqual([['Middle'], []]);
+    expect(seen).toEqual({ inherited: ['Middle'], afterReset: [] });
   });
 });

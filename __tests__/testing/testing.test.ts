@@ -19,20 +19,23 @@ beforeEach(reset);
 
 describe('isolate', () => {
   test('hides the global container, and leaves it as it was', async () => {
+    expect.assertions(5);
     const [Port, Made] = [
       service('Port', { useValue: 'global' }),
       service('Made', { useClass: Map, lifetime: 'transient' }),
     ];
     [Port, Made].forEach(inject);
-    const seen = await runInScope(() =>
+    await runInScope(() =>
       isolate(async () => {
-        const codes = [Port, Made].map((key) => thrown(() => inject(key)).code);
+        expect(thrown(() => inject(Port)).code).toBe('MISSING_PROVIDER');
+        expect(thrown(() => inject(Made)).code).toBe('MISSING_PROVIDER');
         register(Port, { useValue: 'outer' });
         await isolate(() => (register(Port, { useValue: 'inner' }), inject(Port), reset()));
-        return [...codes, inject(Port), hasScope()];
+        expect(inject(Port)).toBe('outer');
+        expect(hasScope()).toBe(false);
       }),
     );
-    expect([...seen, inject(Port)]).toEqual(['MISSING_PROVIDER', 'MISSING_PROVIDER', 'outer', false, 'global']);
+    expect(inject(Port)).toBe('global');
   });
 
   test('stops its container at the end, and loses no error', async () => {
@@ -85,7 +88,10 @@ describe('override', () => {
     contribute(List as any, { useValue: 'real' });
     await runInScope(() => {
       for (const key of [User, Tenant, Open]) registerInScope(key, { useValue: 'real' });
-      expect([List, User, Tenant, Open].map(inject)).toEqual([['fake'], 'fake', 'fake', 'real']);
+      expect(inject(List)).toEqual(['fake']);
+      expect(inject(User)).toBe('fake');
+      expect(inject(Tenant)).toBe('fake');
+      expect(inject(Open)).toBe('real');
     });
   });
 });
@@ -102,7 +108,8 @@ describe('portContract', () => {
     const contract = portContract(Port, { one: (list) => list.push(1), two: (list) => list.push(2) });
     for (const { run } of contract.cases({ provider, module: { name: 'm', register: () => register(Port, provider) } }))
       await run();
-    expect([log, isRegistered(Port)]).toEqual([[1, 2, 1, 2].map((n) => ['started', n]), false]);
+    expect(log).toEqual([1, 2, 1, 2].map((n) => ['started', n]));
+    expect(isRegistered(Port)).toBe(false);
   });
 });
 

@@ -22,6 +22,7 @@ test('recipes can be added and read over HTTP, and a bad one gets a 400 that nam
     ['{"title":', 'body'],
   ]) {
     const response = await post(body);
-    expect([response.status, await response.json()]).toMatchObject([400, { field }]);
+    expect(response.status).toBe(400);
+    expect(await response.json()).toMatchObject({ field });
   }
 });

@@ -29,7 +29,8 @@ export const transactionContract = portContract(Transactions, {
       await transactions.run(() => store.add(soup));
       return store.list();
     });
-    expect([seen, await store.list()]).toEqual([[toast, soup], seen]);
+    expect(seen).toEqual([toast, soup]);
+    expect(await store.list()).toEqual(seen);
   },
 
   async 'stores nothing if the work fails, nor what that writes afterwards'(transactions) {

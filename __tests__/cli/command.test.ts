@@ -67,11 +67,19 @@ test('--help and --version work', async () => {
   );
 });
 
-test('it runs none of the code, and --strict fails on a warning', async () => {
-  const cwd = folder({ 'main.ts': `${HEAD}register(Port, { useValue: require('fs').writeFileSync('ran', '') });` });
+const WRITES_A_FILE = `${HEAD}register(Port, { useValue: require('fs').writeFileSync('ran', '') });`;
+
+test('it runs none of the code', async () => {
+  const cwd = folder({ 'main.ts': WRITES_A_FILE });
+  await check(cwd, 'main.ts');
+  await check(cwd, 'main.ts', '--strict');
+  expect(existsSync(join(cwd, 'ran'))).toBe(false);
+});
+
+test('a warning fails the check only under --strict', async () => {
+  const cwd = folder({ 'main.ts': WRITES_A_FILE });
   expect((await check(cwd, 'main.ts')).code).toBe(0);
   expect((await check(cwd, 'main.ts', '--strict')).code).toBe(1);
-  expect(existsSync(join(cwd, 'ran'))).toBe(false);
 });
 
 test('--profile picks one profile, and --project the aliases', async () => {

@@ -6,14 +6,24 @@ import { anything, collect, fail, service, thrown, token } from '../support';
 beforeEach(reset);
 
 describe('a token', () => {
-  test('has a name, one symbol, and its default provider', () => {
+  test('has a name', () => {
+    expect(new Token('Port', { useValue: 1 }).name).toBe('Port');
+  });
+
+  test('has one symbol, which bears its name', () => {
+    const made = new Token('Port', { useValue: 1 });
+    expect(made.symbol.description).toBe('Port');
+    expect(made.symbol).toBe(made.symbol);
+  });
+
+  test('has its default provider', () => {
     const provider = { useValue: 1 };
     const made = new Token('Port', provider);
-    expect(made.name).toBe('Port');
-    expect(made.symbol.description).toBe('Port');
     expect(made.defaultProvider).toEqual(provider);
-    expect(made.symbol).toBe(made.symbol);
     expect(inject(made)).toBe(1);
+  });
+
+  test('is what createInjectionToken makes', () => {
     expect(createInjectionToken('Port')).toBeInstanceOf(Token);
   });
 
@@ -193,13 +203,17 @@ describe('register', () => {
     expect(inject(Port)).toBe(1);
   });
 
-  test('beats a default until that has been injected', () => {
-    const [A, B] = [token('A', { useValue: 'default' }), token('B', { useValue: 'default' })];
-    register(A, { useValue: 'registered' });
-    expect(inject(A)).toBe('registered');
-    expect(inject(B)).toBe('default');
-    expect(thrown(() => register(B, { useValue: 'late' })).code).toBe('ALREADY_REGISTERED');
-    expect(inject(B)).toBe('default');
+  test('beats a default', () => {
+    const Port = token('Port', { useValue: 'default' });
+    register(Port, { useValue: 'registered' });
+    expect(inject(Port)).toBe('registered');
+  });
+
+  test('is refused once the default has been injected', () => {
+    const Port = token('Port', { useValue: 'default' });
+    expect(inject(Port)).toBe('default');
+    expect(thrown(() => register(Port, { useValue: 'late' })).code).toBe('ALREADY_REGISTERED');
+    expect(inject(Port)).toBe('default');
   });
 
   test('still beats a default whose factory threw', () => {
@@ -232,16 +246,21 @@ describe('register', () => {
 });
 
 describe('reset', () => {
-  test('forgets registrations and instances, runs no hook, and leaves old objects working', () => {
-    const onStop = jest.fn();
-    const Default = token('Default', { useFactory: () => ({}), onStop });
-    const Port = service('Port', { useFactory: () => ({ dep: inject(Default) }) });
+  test('forgets registrations', () => {
+    const Port = service('Port', { useFactory: () => ({}) });
     const Made = service('Made', { useClass: class {}, lifetime: 'transient' });
-    const old = inject(Port);
+    inject(Port);
     inject(Made);
     reset();
     expect(thrown(() => inject(Port)).code).toBe('MISSING_PROVIDER');
     expect(thrown(() => inject(Made)).code).toBe('MISSING_PROVIDER');
+  });
+
+  test('forgets instances without running their hooks', () => {
+    const onStop = jest.fn();
+    const Default = token('Default', { useFactory: () => ({}), onStop });
+    const old = inject(service('Port', { useFactory: () => ({ dep: inject(Default) }) }));
+    reset();
     expect(inject(Default)).not.toBe(old.dep);
     expect(onStop).not.toHaveBeenCalled();
   });

@@ -190,9 +190,12 @@ describe('injectOptional', () => {
     expect(injectOptional(Missing)).toBe(2);
   });
 
-  test('gives undefined for what a scope does not supply, and never hides a lost scope', async () => {
+  test('never hides a lost scope', () => {
+    expect(thrown(() => injectOptional(token('User', { fromScope: true }))).code).toBe('NO_SCOPE');
+  });
+
+  test('gives undefined for what a scope does not supply', async () => {
     const User = token('User', { fromScope: true });
-    expect(thrown(() => injectOptional(User)).code).toBe('NO_SCOPE');
     await runInScope(async () => {
       expect(injectOptional(User)).toBeUndefined();
       expect(injectOptional(token('Own', { useFactory: () => 1, lifetime: 'scoped' }))).toBe(1);
@@ -264,33 +267,49 @@ describe('decorate', () => {
     expect(log).toEqual([2, 1]);
   });
 
-  test('on an alias follows a named scope, through further aliases, and reports what is wrong with the target', async () => {
+  test('on an alias follows a named scope, through further aliases', async () => {
     const Inner = service('Inner', { useExisting: service('Target', { useFactory: () => ({}), scope: 'request' }) });
     const Alias = service('Alias', { useExisting: Inner });
-    const Loop = token('Loop');
-    register(Loop, { useExisting: Loop });
-    const Broken = service('Broken', { useExisting: token('Missing') });
-    for (const key of [Alias, Loop, Broken]) decorate(key, (inner) => ({ inner }));
+    decorate(Alias, (inner) => ({ inner }));
     await runInScope(async () => expect(await runInScope(() => inject(Alias))).toBe(inject(Alias)), {
       name: 'request',
     });
+  });
+
+  test('on an alias reports what is wrong with the target', () => {
+    const Loop = token('Loop');
+    register(Loop, { useExisting: Loop });
+    const Broken = service('Broken', { useExisting: token('Missing') });
+    for (const key of [Loop, Broken]) decorate(key, (inner) => ({ inner }));
     expect(thrown(() => inject(Loop)).code).toBe('CIRCULAR_DEPENDENCY');
     expect(thrown(() => inject(Broken)).code).toBe('MISSING_PROVIDER');
   });
 });
 
 describe('a multi token', () => {
-  test('gives its contributions in order, as one frozen list, or an empty one', () => {
-    const [Plugins, None] = [createMultiToken<any>('Plugins'), createMultiToken('None')];
+  test('gives its contributions in order, as one frozen list', () => {
+    const Plugins = createMultiToken<any>('Plugins');
     contribute(Plugins, { useValue: 1 });
     contribute(Plugins, { useFactory: () => [2] });
     expect(inject(Plugins)).toEqual([1, [2]]);
-    expect(inject(None)).toEqual([]);
     expect(inject(Plugins)).toBe(inject(Plugins));
-    expect(inject(None)).toBe(inject(None));
     expect(Object.isFrozen(inject(Plugins))).toBe(true);
-    for (const key of [Plugins, None])
+  });
+
+  test('gives one empty list if it has no contributions', () => {
+    const None = createMultiToken('None');
+    expect(inject(None)).toEqual([]);
+    expect(inject(None)).toBe(inject(None));
+  });
+
+  test('takes no contribution once it has been injected, even if it was empty', () => {
+    const [Plugins, None] = [createMultiToken<any>('Plugins'), createMultiToken('None')];
+    contribute(Plugins, { useValue: 1 });
+    contribute(Plugins, { useFactory: () => [2] });
+    for (const key of [Plugins, None]) {
+      inject(key);
       expect(thrown(() => contribute(key, { useValue: 3 })).code).toBe('ALREADY_INJECTED');
+    }
   });
 
   test('keeps the lifetime of each contribution', async () => {
@@ -430,14 +449,18 @@ describe('observe', () => {
   });
 });
 
-test('an alias of an alias, and a decorated transient, give the same at every injection', () => {
+test('an alias of an alias gives the same at every injection, though another key has a decorator', () => {
   const Alias = service('Alias', {
     useExisting: service('Inner', { useExisting: service('Target', { useValue: 1 }) }),
   });
+  decorate(token('Other'), (inner) => inner);
+  expect(inject(Alias)).toBe(1);
+  expect(inject(Alias)).toBe(1);
+});
+
+test('a transient is decorated at every injection', () => {
   const Made = service('Made', { useClass: Map, lifetime: 'transient' });
   decorate(Made, (inner) => [inner]);
-  expect(inject(Alias)).toBe(1);
-  expect(inject(Alias)).toBe(1);
   expect(inject(Made)).toEqual([new Map()]);
   expect(inject(Made)).toEqual([new Map()]);
 });

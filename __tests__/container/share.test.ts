@@ -10,12 +10,15 @@ test('tokens of one name are one key if both are shared, and only then', () => {
   expect(thrown(() => inject(token('Store'))).code).toBe('MISSING_PROVIDER');
 });
 
-test('multi tokens and events are shared too', async () => {
-  const heard = [];
+test('multi tokens are shared too', () => {
   contribute(share(createMultiToken('Plugins')), { useValue: 'search' });
+  expect(inject(share(createMultiToken('Plugins')))).toEqual(['search']);
+});
+
+test('events are shared too', async () => {
+  const heard = [];
   listen(share(defineEvent('Saved')), (payload) => heard.push(payload));
   await inject(EventBus).publish(share(defineEvent('Saved')), 1);
-  expect(inject(share(createMultiToken('Plugins')))).toEqual(['search']);
   expect(heard).toEqual([1]);
 });
 

@@ -83,11 +83,16 @@ test("reset replaces the child and leaves the host's registrations, which beat a
   expect(host.resolve(Port.symbol)).toBe('host');
 });
 
-test('inject finds what was registered in the child, or in the host after the child was made', () => {
-  const [InChild, InHost] = [token('InChild'), token('InHost', { useValue: 'default' })];
+test('inject finds what was registered in the child', () => {
+  const InChild = token('InChild');
   getTsyringeContainer().register(InChild.symbol, { useValue: 'child' });
-  host.register(InHost.symbol, { useValue: 'host' });
   expect(inject(InChild)).toBe('child');
+});
+
+test('inject finds what was registered in the host after the child was made', () => {
+  const InHost = token('InHost', { useValue: 'default' });
+  getTsyringeContainer();
+  host.register(InHost.symbol, { useValue: 'host' });
   expect(inject(InHost)).toBe('host');
 });
 

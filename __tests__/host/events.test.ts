@@ -145,7 +145,7 @@ test('a listener is heard once after a start that was tried again, and after a r
   expect(log).toEqual([1]);
 });
 
-test('bad arguments, and a key with no provider, are refused', async () => {
+test('a bad listener and bad options are refused', () => {
   for (const [listener, options] of [
     [undefined],
     [String, { debounce: -1 }],
@@ -153,8 +153,14 @@ test('bad arguments, and a key with no provider, are refused', async () => {
   ] as any[]) {
     expect(thrown(() => listen(Added, listener, options)).code).toBe('INVALID_PROVIDER');
   }
+});
+
+test('what is not an event is refused', async () => {
   expect(thrown(() => listen(undefined, String)).code).toBe('INVALID_KEY');
   expect((await rejection(publish(1, null))).code).toBe('INVALID_KEY');
+});
+
+test('a listener whose key has no provider fails the start', async () => {
   listen(Added, token('Mailer'));
   expect((await rejection(start())).path).toEqual(['listener of Added', 'Mailer']);
 });

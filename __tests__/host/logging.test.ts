@@ -52,11 +52,15 @@ test('sinks are switched, and given levels, at run time', async () => {
   expect(messages(audit)).toEqual(['two', 'three']);
 });
 
-test('a bad level fails the start, and later leaves the old levels, without showing the value', async () => {
+test('a bad level fails the start, without showing the value', async () => {
   const { code, message } = await rejection(begin({}, fromObject({ log: { level: 'hunter2' } })));
   expect(code).toBe('INVALID_CONFIG');
   expect(message).toContain('log.level is not a log level');
   expect(message).not.toContain('hunter2');
+});
+
+test('a bad level at run time leaves the old levels, also after a start that failed over one', async () => {
+  await rejection(begin({}, fromObject({ log: { level: 'hunter2' } })));
   await begin();
   expect(thrown(() => inject(Config).set({ log: { level: 'silent', levels: { db: 'loud' } } })).code).toBe(
     'INVALID_CONFIG',

@@ -167,11 +167,16 @@ describe.each(Object.keys(frameworks))('%s', (name) => {
     await until(() => closed.length);
   });
 
-  test('it closes when the handler throws, and after HEAD', async () => {
-    await serve(() => (inject(Session).id === 'a' ? fail(new Error('No'))() : 'text'));
+  test('it closes when the handler throws', async () => {
+    await serve(() => (inject(Session), fail(new Error('No'))()));
     expect((await send('a')).status).toBe(500);
-    expect((await send('b', { method: 'HEAD' })).status).toBe(200);
-    await until(() => closed.length === 2);
+    await until(() => closed.length === 1);
+  });
+
+  test('it closes after HEAD', async () => {
+    await serve(() => (inject(Session), 'text'));
+    expect((await send('a', { method: 'HEAD' })).status).toBe(200);
+    await until(() => closed.length === 1);
   });
 
   test('it stays open for a handler that goes on after it has responded', async () => {

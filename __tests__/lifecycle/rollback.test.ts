@@ -63,11 +63,16 @@ test('a stage that fails takes back its own changes alone, and two stages of one
   expect(log).toEqual(['bad', 'configure good']);
 });
 
-test('it brings back what an override of its own had replaced, and frees a default that it had injected', async () => {
-  const [Port, Default] = [service('Port', { useValue: 'real' }), token('Default', { useClass: Map })];
-  await finish(start({ modules: [failing(() => (override(Port, { useValue: 'fake' }), void inject(Default)))] }));
-  register(Default, { useValue: 'registered' });
+test('it brings back what an override of its own had replaced', async () => {
+  const Port = service('Port', { useValue: 'real' });
+  await finish(start({ modules: [failing(() => void override(Port, { useValue: 'fake' }))] }));
   expect(inject(Port)).toBe('real');
+});
+
+test('it frees a default that it had injected', async () => {
+  const Default = token('Default', { useClass: Map });
+  await finish(start({ modules: [failing(() => void inject(Default))] }));
+  register(Default, { useValue: 'registered' });
   expect(inject(Default)).toBe('registered');
 });
 

@@ -404,10 +404,13 @@ describe('a start that fails', () => {
     ]);
   });
 
-  test('does nothing under a signal that is already aborted, and leaves no listener on one that is not', async () => {
+  test('does nothing under a signal that is already aborted', async () => {
     const outcome = await finish(start({ signal: AbortSignal.abort(error), modules: [noting('m', 'register')] }));
     expect(outcome.error.cause).toEqual(error);
     expect(log).toEqual([]);
+  });
+
+  test('leaves no listener on a signal that was not aborted, and no timer', async () => {
     const { signal } = new AbortController();
     const removed = jest.spyOn(signal, 'removeEventListener');
     await start({ signal, timeout: 100 });
@@ -481,24 +484,23 @@ describe('the bounds of a start', () => {
     expect(log).toEqual([]);
   });
 
-  test('a rollback takes back several decorators and contributions, and forgets no earlier injection', async () => {
-    const [Port, Used, Made, List] = [
-      token('Port', { useValue: 0 }),
-      token('Used', { useValue: 0 }),
-      token('Made', { useClass: Map, lifetime: 'transient' }),
-      createMultiToken('List'),
-    ];
+  test('a rollback takes back several decorators and contributions', async () => {
+    const [Port, List] = [token('Port', { useValue: 0 }), createMultiToken('List')];
     contribute(List, { useValue: 0 });
-    [Used, Made].forEach(inject);
     await failing(() => {
       for (const n of [1, 2]) {
         decorate(Port, (inner) => inner + n);
         contribute(List, { useValue: n });
       }
-      [Used, Made].forEach(inject);
     });
     expect(inject(Port)).toBe(0);
     expect(inject(List)).toEqual([0]);
+  });
+
+  test('a rollback forgets no earlier injection', async () => {
+    const [Used, Made] = [token('Used', { useValue: 0 }), token('Made', { useClass: Map, lifetime: 'transient' })];
+    [Used, Made].forEach(inject);
+    await failing(() => [Used, Made].forEach(inject));
     expect(thrown(() => decorate(Used, String)).code).toBe('ALREADY_INJECTED');
     expect(thrown(() => decorate(Made, String)).code).toBe('ALREADY_INJECTED');
   });

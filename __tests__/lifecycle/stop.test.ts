@@ -31,10 +31,12 @@ test('it shuts modules down, refuses new scopes, lets requests finish, then stop
   expect(jest.getTimerCount()).toBe(0);
 });
 
-test("it does not wait for its callers' own scopes, and reports others that stay open", async () => {
+test("it does not wait for its callers' own scopes", async () => {
   const callers = [0, 5].map((delay) => runInScope(() => runInScope(() => sleep(delay).then(() => stop()))));
   expect((await finish(Promise.all(callers))).took).toBe(5);
-  reset();
+});
+
+test('it reports a scope that stays open, and still stops the services', async () => {
   inject(service('Db', { useFactory: () => disposable(log, 'Db') }));
   createScope();
   const { took, error } = await finish(stop({ timeout: 300 }));

@@ -32,9 +32,12 @@ export function testUses(project: () => string) {
     busPublish: 'function',
   });
 
-  test('it works by import, and by import and require at once, on one container', async () => {
-    write(project(), BOTH);
+  test('it works by import', async () => {
     expect(await node(project(), 'smoke.mjs')).toBe('ok');
+  });
+
+  test('it works by import and require at once, on one container', async () => {
+    write(project(), BOTH);
     expect(await node(project(), 'both.mjs')).toBe(PRINTED_BY_BOTH);
   });
 

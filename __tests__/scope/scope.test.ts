@@ -40,9 +40,12 @@ describe('the current scope', () => {
     expect(await Promise.all(users.map((user) => as(user, request)))).toEqual(users);
   });
 
-  test('is missed loudly by a job outside any scope, and by a key that nobody supplied', async () => {
+  test('is missed loudly by a job outside any scope', () => {
     expect(codeOf(User)).toBe('NO_SCOPE');
     expect(codeOf(scoped('Client', () => 1))).toBe('NO_SCOPE');
+  });
+
+  test('has no provider for a key that nobody supplied', async () => {
     expect(await runInScope(() => codeOf(User))).toBe('MISSING_PROVIDER');
   });
 
@@ -151,11 +154,21 @@ describe('nested scopes', () => {
     expect(await runInScope(() => codeOf(Shared))).toBe('NO_SCOPE');
   });
 
-  test('see what outer ones supply, and may shadow it, unless they are detached', async () => {
+  test('see what outer ones supply', async () => {
+    expect(await as('outer', () => runInScope(() => inject(User)))).toBe('outer');
+  });
+
+  test('may shadow what outer ones supply', async () => {
     await as('outer', async () => {
       expect(await runInScope(() => inject(User))).toBe('outer');
       expect(await as('inner', () => inject(User))).toBe('inner');
       expect(inject(User)).toBe('outer');
+    });
+  });
+
+  test('see nothing of outer ones if they are detached', async () => {
+    await as('outer', async () => {
+      inject(User);
       expect(await runInScope(() => codeOf(User), { detached: true })).toBe('MISSING_PROVIDER');
       expect(createScope({ detached: true }).run(() => codeOf(User))).toBe('MISSING_PROVIDER');
     });
@@ -238,13 +251,20 @@ describe('registerInScope', () => {
     });
   });
 
-  test("may follow a failed construction, and the key's use in an inner scope", async () => {
-    const [Broken, Client] = [scoped('Broken', fail(new Error('No'))), scoped('Client', () => 'own')];
-    await runInScope(async () => {
+  test('may follow a failed construction', async () => {
+    const Broken = scoped('Broken', fail(new Error('No')));
+    await runInScope(() => {
       thrown(() => inject(Broken));
-      await runInScope(() => inject(Client));
-      for (const key of [Broken, Client]) registerInScope(key, { useValue: 'supplied' });
+      registerInScope(Broken, { useValue: 'supplied' });
       expect(inject(Broken)).toBe('supplied');
+    });
+  });
+
+  test("may follow the key's use in an inner scope", async () => {
+    const Client = scoped('Client', () => 'own');
+    await runInScope(async () => {
+      await runInScope(() => inject(Client));
+      registerInScope(Client, { useValue: 'supplied' });
       expect(inject(Client)).toBe('supplied');
     });
   });

@@ -76,19 +76,20 @@ describe('override', () => {
     expect(inject(Db)).toBe('Url');
   });
 
-  test('beats contributions and what a scope supplies', async () => {
-    const [List, User, Tenant, Open] = [
-      createMultiToken('List'),
-      ...['User', 'Tenant', 'Open'].map((name) => token(name, { fromScope: true })),
-    ];
+  test('beats contributions', async () => {
+    const List = createMultiToken('List');
     override(List, { useValue: ['fake'] });
+    contribute(List, { useValue: 'real' });
+    expect(await runInScope(() => inject(List))).toEqual(['fake']);
+  });
+
+  test('beats what a scope supplies, unless it is fromScope itself', async () => {
+    const [User, Tenant, Open] = ['User', 'Tenant', 'Open'].map((name) => token(name, { fromScope: true }));
     override(User, { useValue: 'fake' });
     override(Tenant, { useFactory: () => 'fake', lifetime: 'scoped' });
     override(Open, { fromScope: true });
-    contribute(List as any, { useValue: 'real' });
     await runInScope(() => {
       for (const key of [User, Tenant, Open]) registerInScope(key, { useValue: 'real' });
-      expect(inject(List)).toEqual(['fake']);
       expect(inject(User)).toBe('fake');
       expect(inject(Tenant)).toBe('fake');
       expect(inject(Open)).toBe('real');

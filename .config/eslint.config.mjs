@@ -79,4 +79,17 @@ export default defineConfig(
     languageOptions: { globals: { ...globals.jest, ...globals.browser } },
     rules: { '@typescript-eslint/no-explicit-any': 'off', '@typescript-eslint/no-extraneous-class': 'off' },
   },
+  {
+    // Tests are documentation too: a reader should not have to pair values by their position.
+    files: ['__tests__/**', 'examples/**/*.{test,contract}.ts'],
+    rules: {
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector: "CallExpression[callee.name='expect'] > ArrayExpression[elements.length>1]",
+          message: 'Give each value an expect() of its own, or a named field.',
+        },
+      ],
+    },
+  },
 );

@@ -65,6 +65,9 @@ async function flushTransport(transport: Transport): Promise<void> {
     }
     await untilIdle(transport);
     if (transport.writableErrored) throw transport.writableErrored;
+  } catch (error) {
+    // If the worker dies in the middle of a flush, the callback may be told only that it has exited.
+    throw transport.writableErrored ?? error;
   } finally {
     clearInterval(keepAlive);
   }

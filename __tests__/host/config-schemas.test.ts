@@ -41,6 +41,31 @@ describe.each(Object.keys(zods))('with %s', (library) => {
     expect(read(zod.object({ port: zod.number().catch(3000) }), env({ PORT }))).toEqual({ port });
   });
 
+  test('a list that falls back to none takes its variable', () => {
+    expect(read(zod.object({ hosts: zod.array(zod.string()).catch([]) }), env({ HOSTS: '["a"]' }))).toEqual({
+      hosts: ['a'],
+    });
+  });
+
+  test('null switches off a section that may be null', () => {
+    expect(read(zod.object({ db: zod.object({ host: zod.string() }).nullable() }), env({ DB: 'null' }))).toEqual({
+      db: null,
+    });
+  });
+
+  test('null is refused for a section that may not be null', () => {
+    const schema = zod.object({ db: zod.object({ host: zod.string().default('dev') }) });
+    expect(() => read(schema, env({ DB: 'null' }))).toThrow('db is invalid (expected an object)');
+  });
+
+  test('the error of a union is about the member whose word was given', () => {
+    const schema = zod.union([
+      zod.object({ driver: zod.literal('fs') }),
+      zod.object({ driver: zod.literal('s3'), bucket: zod.string(), region: zod.string() }),
+    ]);
+    expect(() => read(schema, env({ DRIVER: 's3' }))).toThrow('set BUCKET');
+  });
+
   test('a coerced boolean takes the text false for false', () => {
     expect(read(zod.object({ isOn: zod.coerce.boolean() }), env({ IS_ON: 'false' }))).toEqual({ isOn: false });
   });

@@ -49,8 +49,8 @@ export const Config: Token<Config> = createInjectionToken<Config>('Config', {
  * Returns a module that makes `Config` and the config tokens read these sources, in place of `process.env` alone. Pass
  * it to `start` or a composition root. A source that cannot be read makes the start reject with `INVALID_CONFIG`.
  *
- * With a `fromFunction` among the sources, reading a setting before `start()` throws `NOT_STARTED`. List this module
- * before those whose async factories read settings.
+ * Load it before anything reads a setting or calls `injectLogger`, or the start rejects with `ALREADY_REGISTERED`.
+ * With a `fromFunction` among the sources, list it before the modules whose async factories read settings.
  *
  * @example
  * ```ts
@@ -111,9 +111,8 @@ function createConfig(sources: readonly ConfigSource[]): Config {
   let layers = sources.map((source) => source.read());
   let tree = mergeAll(layers);
 
-  function change(nextLayers: Layer[], next: Setting): void {
+  function change(next: Setting): void {
     const before = tree;
-    layers = nextLayers;
     tree = next;
     const errors: unknown[] = [];
     for (const { keys, listener } of [...listeners]) {
@@ -142,11 +141,15 @@ function createConfig(sources: readonly ConfigSource[]): Config {
           children: new Map([[key, child]]),
         });
         const layer = keys.reduceRight(nest, objectSource(settings, 'config.set()').read());
-        change([...layers, layer], merge(tree, layer));
+        const next = merge(tree, layer);
+        layers.push(layer);
+        change(next);
       },
       reload() {
-        const next = [...sources.map((source) => source.read()), ...layers.slice(sources.length)];
-        change(next, mergeAll(next));
+        const read = [...sources.map((source) => source.read()), ...layers.slice(sources.length)];
+        const next = mergeAll(read);
+        layers = read;
+        change(next);
       },
       onChange(listener) {
         const entry = { keys, listener };

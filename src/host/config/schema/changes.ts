@@ -42,6 +42,8 @@ export function changeFor(finding: Finding): Change | undefined {
   const type = value === null ? 'null' : Array.isArray(value) ? 'array' : typeof value;
   if (value !== undefined && (wanted.has(type) || wanted.has(String(setting.value))))
     return { keys, setting: withValue(setting, value), kind: 'json' };
+  // Only arktype says that a section may be null.
+  if (value === null && wanted.has('object')) return { keys, setting: withValue(setting, null), kind: 'guess' };
   return wanted.has('object') && !wanted.has('string')
     ? { keys, setting: emptySection(), kind: 'stand-in' }
     : undefined;

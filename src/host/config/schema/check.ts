@@ -59,14 +59,21 @@ function wasMistaken({ kind, keys, setting }: Change, refusal: Finding | undefin
   return !!refusal || (!run.faults.length && valueAt(run.value, keys) !== setting.value);
 }
 
-/** Of a union's members, the closest counts: the one with the fewest faults that no change of form mends. */
+/** Of a union's members, the closest counts. */
 function findingsOf(faults: readonly Fault[], root: Setting | undefined, run: Run): Finding[] {
-  const isReal = (finding: Finding): boolean => !finding.setting || !/json|form/.test(changeFor(finding)?.kind ?? '');
+  const distance = (member: Finding[]): number => member.reduce((sum, finding) => sum + weightOf(finding), 0);
   return faults.flatMap((fault) => {
     const members = fault.members?.map((member) => findingsOf(member, root, run)) ?? [];
-    const [closest] = members.sort((a, b) => a.filter(isReal).length - b.filter(isReal).length);
+    const [closest] = members.sort((a, b) => distance(a) - distance(b));
     return closest ?? [locate(fault, root, run)];
   });
+}
+
+/** A fault that a change of form mends does not count. A wrong word, as in `driver: 's3'`, says that another member is meant. */
+function weightOf(finding: Finding): number {
+  if (!finding.setting) return 1;
+  if (/json|form/.test(changeFor(finding)?.kind ?? '')) return 0;
+  return finding.kind === 'type' && /^"[^"]*"$/.test(finding.expected ?? '') ? 1000 : 1;
 }
 
 /** The token's own section counts as empty with any library, if the schema then gives an object or looks for keys. */

@@ -1,6 +1,6 @@
 // A schema can pass and still ignore a variable: `z.number().catch(3000)` refuses its text in silence, and a schema
 // that copies its input first misses a key in another spelling, and takes the default.
-import { childOf, isPlainObject, jsonOf, keyIn, type Setting, withValue } from '../tree.js';
+import { childOf, isPlainObject, jsonOf, keyIn, type Setting, toValue, withValue } from '../tree.js';
 import { replaceAll, valueAt } from './changes.js';
 import { type Run, runSchema, type Validator } from './run.js';
 
@@ -22,12 +22,12 @@ export function withIgnored(validator: Validator, root: Setting | undefined, run
     setting: withValue(setting, other),
   }));
   const control = runSchema(validator, replaceAll(root, controls));
-  suspects = suspects.filter(({ keys }) => valueAt(control.value, keys) === valueAt(run.value, keys));
+  suspects = suspects.filter(({ keys }) => isSame(valueAt(control.value, keys), valueAt(run.value, keys)));
   while (suspects.length) {
     const trial = runSchema(validator, replaceAll(root, suspects));
     const refused = new Set(trial.faults.map(({ keys }) => JSON.stringify(keys)));
     const left = suspects.filter(({ keys, setting }) =>
-      refused.size ? !refused.has(JSON.stringify(keys)) : valueAt(trial.value, keys) === setting.value,
+      refused.size ? !refused.has(JSON.stringify(keys)) : isSame(valueAt(trial.value, keys), toValue(setting)),
     );
     if (left.length === suspects.length) return refused.size ? run : trial;
     suspects = left;
@@ -40,11 +40,16 @@ function suspectsIn(output: unknown, setting: Setting | undefined, keys: readonl
     return Object.entries(output).flatMap(([key, item]) =>
       suspectsIn(item, childOf(setting, key), [...keys, key], run),
     );
-  if (!setting?.variable || !/string|number|boolean/.test(typeof output)) return [];
+  if (!setting?.variable || output === undefined) return [];
   const value = typeof output === 'string' ? setting.value : jsonOf(setting);
-  const isSuspect = typeof value === typeof output && value !== output && valueAt(run.input, keys) !== value;
-  const other = typeof value === 'boolean' ? String(!value) : `${String(value)}1`;
+  const isSuspect =
+    typeof value === typeof output && !isSame(value, output) && !isSame(valueAt(run.input, keys), value);
+  const other = typeof value === 'boolean' ? String(!value) : `${String(setting.value)}1`;
   return isSuspect ? [{ keys, setting: withValue(setting, value), other }] : [];
+}
+
+function isSame(a: unknown, b: unknown): boolean {
+  return process.getBuiltinModule('node:util').isDeepStrictEqual(a, b);
 }
 
 /** The same path, as the settings spell it. */

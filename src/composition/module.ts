@@ -47,7 +47,7 @@ export interface Module {
   readonly ready?: (() => unknown) | undefined;
   /**
    * Is called and awaited by `stop()` before any service stops, in the reverse order of the modules. Close the port
-   * here.
+   * here. It is called only if the module was started, and so not after `root.register()` alone.
    */
   readonly shutdown?: (() => unknown) | undefined;
 }

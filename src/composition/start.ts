@@ -15,12 +15,14 @@ export interface StartOptions extends StageOptions {
 
 /**
  * Starts the application. It registers the modules, and builds the singletons that are async, `eager`, in `requires` or
- * have an `onStart`. Then it calls the `configure`, `onStart` and `ready` hooks. After that, `inject` returns async
- * services too. A later call starts only what is new. There is no time limit unless you pass `timeout`.
+ * have an `onStart`. Then it calls the `configure`, `onStart` and `ready` hooks. After that, `inject` returns those
+ * services, async or not. It skips scoped services, `eager: false`, and default providers that nothing needs: get those
+ * with `injectAsync`. A later call starts only what is new. There is no time limit unless you pass `timeout`.
  *
  * If it fails, it stops what it had built, and you can call it again. It rejects with:
  * - `START_FAILED` if a factory or hook throws, or the time runs out;
- * - `INVALID_COMPOSITION` if a key in `requires`, `deps` or `useExisting` has no provider;
+ * - `INVALID_COMPOSITION` if a key in `requires`, `deps` or `useExisting` has no provider, or if they form a cycle;
+ * - `ALREADY_REGISTERED` if a module registers a key a second time;
  * - `INVALID_CONFIG` if a setting is missing or wrong.
  *
  * @example

@@ -44,7 +44,8 @@ const MAX_DEPTH = 500;
  * An error of a constructor or factory is thrown unchanged. `inject` itself throws:
  * - `MISSING_PROVIDER` if the key has no provider;
  * - `CIRCULAR_DEPENDENCY` if the service needs itself;
- * - `NOT_STARTED` for an async service before `start()`, and `STOPPED` after `stop()`;
+ * - `NOT_STARTED` if neither `start()` nor `injectAsync` has run the service's async factory or `onStart`;
+ * - `STOPPED` after `stop()`;
  * - `NO_SCOPE` for a scoped service outside a scope, and `SCOPE_CLOSED` after its scope has closed;
  * - `CAPTIVE_DEPENDENCY` if a singleton injects a scoped service while it is being built.
  *

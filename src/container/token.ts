@@ -105,9 +105,9 @@ interface Options<T> extends Hooks<T> {
    */
   scope?: string;
   /**
-   * `true` makes `start()` build this singleton. `false` makes `start()` leave it to the first `injectAsync`, unless a
-   * service that it starts needs it. By default, `start()` builds a singleton that has `useAsyncFactory` or `onStart`,
-   * or is in `requires`.
+   * `true` makes `start()` build this singleton. `false` makes `start()` leave it to the first `injectAsync`, unless it
+   * is in `requires`, or in the `deps` of a service that starts. By default, `start()` builds a singleton that has
+   * `useAsyncFactory` or `onStart`, or is in `requires`.
    */
   eager?: boolean;
 }

@@ -11,7 +11,7 @@ type Decorator = (inner: unknown) => unknown;
 /**
  * Wraps a service, to add caching, logging or retries. When the service is built, `decorator` is called with it, and
  * `inject` returns the result. You can call this before or after `register`. Decorators apply in the order of the
- * calls, and the service keeps its lifetime.
+ * calls, and the service keeps its lifetime. `onStart` and `onStop` get the service without its decorators.
  *
  * Throws `ALREADY_INJECTED` if the key has been injected. A promise that `decorator` returns is awaited only if the
  * provider has `useAsyncFactory`.

@@ -17,7 +17,8 @@ export const CurrentRequest: Token<Request> = createInjectionToken<Request>('Cur
 
 /**
  * Returns Express middleware that opens a scope named `request` for each request. In it, `inject(CurrentRequest)`
- * returns the request. Add it before any middleware that injects. Once `stop()` refuses new scopes, requests get a 503.
+ * returns the request. Add it before any middleware that injects. After `stop()` has run the modules'
+ * `shutdown` hooks, new requests get a 503.
  *
  * The scope closes after the response, so the client cannot learn that an `onStop` failed. For a transaction, use
  * `runInScope` in the handler.

@@ -18,7 +18,8 @@ export const CurrentRequest: Token<FastifyRequest> = createInjectionToken<Fastif
 
 /**
  * Returns a Fastify plugin that opens a scope named `request` for each request. In it, `inject(CurrentRequest)` returns
- * the request. Register it before any hook that injects. Once `stop()` refuses new scopes, requests get a 503.
+ * the request. Register it before any hook that injects. After `stop()` has run the modules'
+ * `shutdown` hooks, new requests get a 503.
  *
  * The scope closes after the response, so the client cannot learn that an `onStop` failed. For a transaction, use
  * `runInScope` in the handler.

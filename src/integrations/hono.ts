@@ -21,7 +21,8 @@ const Serving = createInjectionToken<{ context: Context; life: RequestLife }>('p
 
 /**
  * Returns Hono middleware that opens a scope named `request` for each request. In it, `inject(CurrentRequest)` returns
- * `c.req`. Add it before any middleware that injects. Once `stop()` refuses new scopes, requests get a 503.
+ * `c.req`. Add it before any middleware that injects. After `stop()` has run the modules'
+ * `shutdown` hooks, new requests get a 503.
  *
  * The scope closes after the response, so the client cannot learn that an `onStop` failed. For a transaction, use
  * `runInScope` in the handler.

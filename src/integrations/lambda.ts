@@ -102,9 +102,10 @@ export function createHandler<P extends string, E, R, C extends InvocationContex
   handler: (event: E, context: C, callback: (error?: Error | string | null, result?: R) => void) => void,
 ): (event: E, context: C) => Promise<R>;
 /**
- * Wraps a Lambda handler that streams its response, or one that middy calls with a signal. The first invocation starts
- * the root, and if that fails the next one tries again. Each invocation runs in a scope named `request`, with
- * `LambdaEvent` and `LambdaContext`. The scope lasts until the stream has finished, and then the logs are flushed.
+ * Wraps a Lambda handler that streams its response, or a middy handler whose third argument is `{ signal }`.
+ * The first invocation starts the root, and if that fails the next one tries again. Each invocation runs in a
+ * scope named `request`, with `LambdaEvent` and `LambdaContext`. The scope lasts until the stream has finished,
+ * and then the logs are flushed.
  *
  * Make this the outermost wrapper: middleware around it runs outside the scope.
  *

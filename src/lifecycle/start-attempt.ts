@@ -15,8 +15,8 @@ import { StartFailure } from './start-failure.js';
 /** The options that can end a start before it has finished. */
 export interface StageOptions {
   /**
-   * How many milliseconds the whole start may take. After that it is undone, and rejects with `START_FAILED`. By
-   * default there is no limit.
+   * How many milliseconds the whole start may take. After that it is undone, and rejects with `START_FAILED`.
+   * Undoing it can take as long again, or more. By default there is no limit.
    */
   readonly timeout?: number | undefined;
   /** An `AbortSignal` that cancels the start. The start is then undone, and rejects with `START_FAILED`. */

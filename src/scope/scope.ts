@@ -67,9 +67,9 @@ export interface Scope {
  * Opens a scope for one request, job or transaction, calls and awaits `fn` in it, and closes it, also if `fn` throws.
  * The scope is inside the current one, unless you pass `{ detached: true }`.
  *
- * Resolves with the result of `fn`, or rejects with its error. Rejects with `STOP_FAILED` if a stop hook throws, and
- * with `STOPPED` after `stop()`. Work that `fn` does not await gets `SCOPE_CLOSED` if it injects a scoped service
- * later.
+ * Resolves with the result of `fn`, or rejects with its error. Rejects with `STOP_FAILED` if a stop hook throws, even
+ * if `fn` threw too, and with `STOPPED` after `stop()`. Work that `fn` does not await gets `SCOPE_CLOSED` if it injects
+ * a scoped service later.
  *
  * @example
  * ```ts

@@ -46,8 +46,8 @@ const Logging = createInjectionToken<(name: string) => FullLogger>('Logging', { 
  */
 export function injectLogger(name: string): FullLogger;
 /**
- * Returns a logger that puts `name` in each line. `ReturnType` and mocking libraries use this signature, so that a fake
- * needs only the members of `Logger`.
+ * Returns a logger that puts `name` in each line. This overload only makes `ReturnType<typeof injectLogger>` a
+ * `Logger`, so that a mock of the function can return a simple fake.
  *
  * @example
  * ```ts

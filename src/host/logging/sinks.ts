@@ -15,7 +15,7 @@ export interface LogSink {
 export interface LogEntry {
   /** The name of the line's level, such as `'info'`. */
   readonly level: string;
-  /** The name that was passed to `injectLogger`. */
+  /** The name that was passed to `injectLogger`, unless you logged a field called `name`. */
   readonly name: string;
   /** The message, if the line has one. */
   readonly msg?: string;

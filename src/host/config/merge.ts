@@ -3,6 +3,7 @@ import {
   byWholeName,
   invalidConfig,
   isIndex,
+  isNumbered,
   isPlainObject,
   itemsOf,
   jsonOf,
@@ -16,11 +17,12 @@ import {
 /** The upper layer wins. Branches merge, and all else, lists too, is replaced. Only a path can lead into a list. */
 export function merge(lower: Setting | undefined, upper: Setting): Setting {
   const loose = upper.loose || !!lower?.loose;
-  const json = upper.isPath && lower ? jsonOf(lower) : undefined;
-  const leadsInto = Array.isArray(json) ? [...(upper.children?.keys() ?? [])].every(isIndex) : isPlainObject(json);
-  if (lower && leadsInto) return merge(withValue(lower, json), upper);
-  const items = upper.isPath && lower ? itemsOf(lower) : undefined;
-  if (items) return changeItems(items, { ...upper, loose });
+  if (lower && upper.isPath) {
+    const json = jsonOf(lower);
+    if (Array.isArray(json) ? isNumbered(upper) : isPlainObject(json)) return merge(withValue(lower, json), upper);
+    const items = itemsOf(lower);
+    if (items) return changeItems(items, { ...upper, loose });
+  }
   if (!lower?.children || lower.isList || !upper.children) return { ...upper, loose };
 
   const children = new Map(lower.children);

@@ -106,6 +106,11 @@ export function isIndex(key: string): boolean {
   return /^\d+$/.test(key);
 }
 
+/** Whether it is a branch that leads only to indexes, as that of HOSTS__0 and HOSTS__1 does. */
+export function isNumbered({ isPath, children }: Setting): boolean {
+  return !!isPath && !!children && [...children.keys()].every(isIndex);
+}
+
 const spellings = new WeakMap<object, Map<string, string[]>>();
 
 /**

@@ -8,6 +8,7 @@ import {
   streamsOf,
   type Transport,
 } from './streams.js';
+import { throwFirst } from './throw-first.js';
 
 /** A worker counts as finished once it has been idle for this many milliseconds. */
 const QUIET = 20;
@@ -17,9 +18,7 @@ const MAX_SPANS = 50;
 /** @internal Resolves when all that was written has left the process. A sink that fails holds up no other. */
 export async function flushAll(sinks: readonly Stream[]): Promise<void> {
   const outcomes = await Promise.allSettled([...new Set(sinks.flatMap(streamsOf))].map(flush));
-  const errors = outcomes.flatMap((outcome) => (outcome.status === 'rejected' ? [outcome.reason as Error] : []));
-  for (const error of errors.slice(1)) console.error(error);
-  if (errors.length) throw errors[0] as Error;
+  throwFirst(outcomes.flatMap((outcome) => (outcome.status === 'rejected' ? [outcome.reason as Error] : [])));
 }
 
 async function flush(stream: Stream): Promise<void> {

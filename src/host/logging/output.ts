@@ -2,6 +2,7 @@ import type * as Pino from 'pino';
 import { LEVELS } from './levels.js';
 import { needsLevelNumber } from './transport-levels.js';
 import { hasLostReader, isEmitter, isTransport, NEEDS_METADATA, type Stream, streamsOf } from './streams.js';
+import { throwFirst } from './throw-first.js';
 
 interface OutputOptions {
   readonly pino: Pick<typeof Pino.pino, 'levels' | 'version'>;
@@ -55,8 +56,7 @@ export function createOutput(
         }
       });
       onLine();
-      for (const error of errors.slice(1)) console.error(error);
-      if (errors.length) throw errors[0];
+      throwFirst(errors);
     },
   };
   return output;

@@ -1,7 +1,7 @@
 // Variables have neither types nor lists nor a fixed spelling, and a section that nobody set is not there at all.
 // Where a schema refuses a setting for such a reason alone, this file gives it the form that the schema asks for.
 import { changeItems } from '../merge.js';
-import { childOf, isIndex, itemsOf, jsonOf, keyIn, type Setting, toList, withValue } from '../tree.js';
+import { childOf, isNumbered, itemsOf, jsonOf, keyIn, type Setting, toList, withValue } from '../tree.js';
 import { lettersAndDigits } from '../words.js';
 import { type Finding, NOWHERE } from './finding.js';
 
@@ -21,8 +21,8 @@ export function emptySection(): Setting {
 }
 
 export function changeFor(finding: Finding): Change | undefined {
-  const { setting, kind, keys, original } = finding;
-  if (keys.length < original.keys.length) return undefined;
+  const { setting, kind, keys, isPart } = finding;
+  if (isPart) return undefined;
   if (!setting) return forMissing(finding);
   const respelt = setting.loose ? spellingFor(finding) : undefined;
   if (respelt) return { keys: respelt, setting, kind: 'form' };
@@ -35,10 +35,8 @@ export function changeFor(finding: Finding): Change | undefined {
   if (kind !== 'type') return undefined;
 
   const wanted = typesIn(finding.expected);
-  if (setting.children) {
-    const isNumbered = setting.isPath && [...setting.children.keys()].every(isIndex);
-    return isNumbered && wanted.has('array') ? { keys, setting: changeItems([], setting), kind: 'form' } : undefined;
-  }
+  if (isNumbered(setting) && wanted.has('array')) return { keys, setting: changeItems([], setting), kind: 'form' };
+  if (setting.children) return undefined;
   const type = value === null ? 'null' : Array.isArray(value) ? 'array' : typeof value;
   if (value !== undefined && (wanted.has(type) || wanted.has(String(setting.value))))
     return { keys, setting: withValue(setting, value), kind: 'json' };

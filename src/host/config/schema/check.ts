@@ -2,14 +2,12 @@
 import { isPlainObject, type Setting } from '../tree.js';
 import { type Change, changeFor, emptySection, replaceAll, typesIn, valueAt } from './changes.js';
 import type { Fault } from './faults.js';
-import { type Finding, locate } from './finding.js';
+import { type Finding, idOf, isWithin, locate } from './finding.js';
 import { withIgnored } from './ignored.js';
 import { type Run, runSchema, type Validator } from './run.js';
 
 /** Each round goes one level deeper. */
 const MAX_ROUNDS = 20;
-
-const idOf = ({ keys }: { readonly keys: readonly string[] }): string => JSON.stringify(keys);
 
 export function check(validator: Validator, given: Setting | undefined): { run: Run; findings: Finding[] } {
   // What stays wrong although a stand-in took its place, to learn what the schema wants inside.
@@ -85,12 +83,8 @@ function runAsEmpty(validator: Validator): Setting | undefined {
 
 /** What is said of a stand-in replaces what was held about a missing setting, and never what was held about a bad one. */
 function withHeld(findings: readonly Finding[], held: readonly Finding[]): Finding[] {
-  const isWithin = (inner: Finding, outer: Finding): boolean => outer.keys.every((key, at) => inner.keys[at] === key);
-  const isSame = (a: Finding, b: Finding): boolean => a.keys.length === b.keys.length && isWithin(a, b);
+  const bad = new Set(held.filter(({ setting }) => setting).map(idOf));
   const isReplaced = (old: Finding): boolean =>
     !old.setting && [...findings, ...held].some((other) => other !== old && isWithin(other, old));
-  return [
-    ...held.filter((old) => !isReplaced(old)),
-    ...findings.filter((finding) => !held.some((old) => old.setting && isSame(old, finding))),
-  ];
+  return [...held.filter((old) => !isReplaced(old)), ...findings.filter((finding) => !bad.has(idOf(finding)))];
 }

@@ -6,7 +6,7 @@ import type { Finding } from './finding.js';
 
 /** `keys` begin at the top of all settings, and `message` is known to hold no value. */
 export function describe(
-  { setting, kind, expected, isSection, original, keys: located }: Finding,
+  { setting, kind, expected, isSection, isPart }: Finding,
   keys: readonly string[],
   message: string | undefined,
   layers: readonly Layer[],
@@ -24,7 +24,7 @@ export function describe(
 
   const advice = keys.length && !(isSection && setting) ? adviceFor(keys, setting, layers, isSection) : undefined;
   if (!setting) return `${name} is missing${why}${advice ? `: ${advice}` : ''}`;
-  const part = located.length < original.keys.length ? 'a part of ' : '';
+  const part = isPart ? 'a part of ' : '';
   return `${part}${name} is invalid${why}, from ${sourcesOf(setting)}${advice ? `: correct it there, or ${advice}` : ''}`;
 }
 

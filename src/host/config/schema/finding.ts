@@ -11,9 +11,24 @@ export interface Finding extends Fault {
   readonly setting: Setting | undefined;
   /** The schema was given an object there, which may be an empty one that nobody set. */
   readonly isSection: boolean;
+  /** Some of the fault's keys were cut off, so it is about a part of the setting's value. */
+  readonly isPart: boolean;
   /** The run that gave the fault, and the fault as it was given. */
   readonly run: Run;
   readonly original: Fault;
+}
+
+interface Place {
+  readonly keys: readonly string[];
+}
+
+/** The same for all that are about one setting. */
+export function idOf({ keys }: Place): string {
+  return JSON.stringify(keys);
+}
+
+export function isWithin(inner: Place, outer: Place): boolean {
+  return outer.keys.every((key, at) => inner.keys[at] === key);
 }
 
 /** Keys that may be a part of a value are cut off: those that a transform made of it, and those in a variable's JSON. */
@@ -27,10 +42,12 @@ export function locate(fault: Fault, root: Setting | undefined, run: Run): Findi
     keys.push(key);
     setting = child;
   }
+  const isPart = keys.length < fault.keys.length;
   return {
     ...fault,
     keys,
-    kind: keys.length < fault.keys.length ? 'rule' : fault.kind,
+    kind: isPart ? 'rule' : fault.kind,
+    isPart,
     setting: setting?.source === NOWHERE ? undefined : setting,
     isSection: !!setting?.children && !setting.isList,
     run,

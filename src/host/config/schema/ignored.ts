@@ -2,6 +2,7 @@
 // that copies its input first misses a key in another spelling, and takes the default.
 import { childOf, isPlainObject, jsonOf, keyIn, type Setting, toValue, withValue } from '../tree.js';
 import { replaceAll, valueAt } from './changes.js';
+import { idOf } from './finding.js';
 import { type Run, runSchema, type Validator } from './run.js';
 
 interface Suspect {
@@ -25,9 +26,9 @@ export function withIgnored(validator: Validator, root: Setting | undefined, run
   suspects = suspects.filter(({ keys }) => isSame(valueAt(control.value, keys), valueAt(run.value, keys)));
   while (suspects.length) {
     const trial = runSchema(validator, replaceAll(root, suspects));
-    const refused = new Set(trial.faults.map(({ keys }) => JSON.stringify(keys)));
+    const refused = new Set(trial.faults.map(idOf));
     const left = suspects.filter(({ keys, setting }) =>
-      refused.size ? !refused.has(JSON.stringify(keys)) : isSame(valueAt(trial.value, keys), toValue(setting)),
+      refused.size ? !refused.has(idOf({ keys })) : isSame(valueAt(trial.value, keys), toValue(setting)),
     );
     if (left.length === suspects.length) return refused.size ? run : trial;
     suspects = left;

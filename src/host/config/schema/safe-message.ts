@@ -1,7 +1,7 @@
 // Decides whether a message that a schema's author wrote can be shown without showing a value.
 import { isPlainObject } from '../tree.js';
 import { allFaults } from './faults.js';
-import type { Finding } from './finding.js';
+import { type Finding, isWithin } from './finding.js';
 import { validate, type Validator } from './run.js';
 
 /** A message that shares so many characters in a row with a value may be quoting it. */
@@ -24,11 +24,9 @@ interface Value {
  */
 export function safeMessage(validator: Validator, { message, keys, original, run }: Finding): string | undefined {
   if (!message) return undefined;
-  const values = valuesIn(run.input, []);
-  const isOwn = (value: Value): boolean => keys.every((key, at) => value.keys[at] === key);
-  const doubts = values.flatMap((value) => {
+  const doubts = valuesIn(run.input, []).flatMap((value) => {
     const changed = changeShared(value.text, message);
-    const isQuoted = isOwn(value) && positionsOf(value.text, message).length > 0;
+    const isQuoted = isWithin(value, { keys }) && standsIn(value.text, message);
     return changed === value.text && !isQuoted ? [] : [{ ...value, changed, isQuoted }];
   });
   const isHarmless = (doubt: Value & { changed: string; isQuoted: boolean }): boolean => {
@@ -54,16 +52,15 @@ function valuesIn(data: unknown, keys: readonly string[]): Value[] {
   return [...texts].map((text) => ({ keys, text }));
 }
 
-/** Where `part` stands in `text`, in any case. A short one counts only as a word or a number of its own. */
-function positionsOf(part: string, text: string): number[] {
+/** Whether `part` stands in `text`, in any case. A short one counts only as a word or a number of its own. */
+function standsIn(part: string, text: string): boolean {
   const [needle, haystack] = [part.trim().toLowerCase(), text.toLowerCase()];
   const continuation = /^\d+$/.test(needle) ? /\d/ : /[\p{L}\p{N}]/u;
-  const positions: number[] = [];
   for (let at = needle ? haystack.indexOf(needle) : -1; at >= 0; at = haystack.indexOf(needle, at + 1)) {
     const neighbours = haystack.charAt(at - 1) + haystack.charAt(at + needle.length);
-    if (needle.length >= FRAGMENT || !continuation.test(neighbours)) positions.push(at);
+    if (needle.length >= FRAGMENT || !continuation.test(neighbours)) return true;
   }
-  return positions;
+  return false;
 }
 
 /** Replaces the letters and digits of each fragment, and each short word, that the message has too. */
@@ -76,7 +73,7 @@ function changeShared(text: string, message: string): string {
   for (let at = 0; at + FRAGMENT <= text.length; at++)
     if (said.includes(text.slice(at, at + FRAGMENT).toLowerCase())) mark(at, FRAGMENT);
   for (const { 0: word, index } of text.matchAll(/[\p{L}\p{N}]+|^[^\p{L}\p{N}]+$/gu))
-    if (word.length < FRAGMENT && positionsOf(word, message).length) mark(index, word.length);
+    if (word.length < FRAGMENT && standsIn(word, message)) mark(index, word.length);
 
   for (const { 0: word, index } of text.matchAll(COMMON))
     for (let at = index; at < index + word.length; at++) shared.delete(at);

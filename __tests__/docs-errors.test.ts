@@ -15,9 +15,8 @@ import {
 import { createConfigToken } from 'portwire/config';
 import { z } from 'zod';
 import { configure, env } from './host/config-support';
-import { fail, rejection, ROOT, service, token } from './support';
+import { fail, needing, rejection, ROOT, service, token } from './support';
 
-const needing = (name, key) => service(name, { useFactory: () => inject(key) });
 const User = token('User', { fromScope: true });
 class SmtpMailer {}
 

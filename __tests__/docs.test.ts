@@ -1,8 +1,8 @@
-import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { buildSync } from 'esbuild';
 import { portwire } from './cli/support';
-import { bin, exec, folder, output, ROOT, write } from './support';
+import { bin, exec, folder, folderWithPackages, output, ROOT, write } from './support';
 
 const read = (file) => readFileSync(join(ROOT, file), 'utf8');
 const pages = ['README.md', 'CHANGELOG.md', ...readdirSync(join(ROOT, 'docs')).map((name) => `docs/${name}`)];
@@ -22,12 +22,8 @@ const allBlocks = pages
 const quotations = allBlocks.filter(({ name }) => name?.startsWith('examples/'));
 const blocks = allBlocks.filter((block) => !quotations.includes(block));
 
-// The package by name, as it was built, and above it the other packages that the manual uses.
-const cwd = join(folder(), 'manual');
+const cwd = folderWithPackages();
 beforeAll(() => {
-  mkdirSync(join(cwd, 'node_modules'), { recursive: true });
-  symlinkSync(ROOT, join(cwd, 'node_modules/portwire'));
-  symlinkSync(join(ROOT, 'node_modules'), join(cwd, '../node_modules'));
   const compilerOptions = {
     strict: true,
     noEmit: true,

@@ -1,10 +1,10 @@
 import { execFile } from 'node:child_process';
-import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, realpathSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
-import { createInjectionToken, register } from 'portwire';
+import { createInjectionToken, inject, register } from 'portwire';
 
 export const ROOT = join(__dirname, '..');
 
@@ -16,6 +16,9 @@ export function service(name, provider) {
   register(key, provider);
   return key;
 }
+
+/** A new service whose factory injects `key`. */
+export const needing = (name, key, options = {}) => service(name, { useFactory: () => inject(key), ...options });
 
 /** What a function throws. */
 export function thrown(fn) {
@@ -81,6 +84,15 @@ export function folder(files = {}) {
   const path = realpathSync(mkdtempSync(join(tmpdir(), 'portwire-')));
   folders.push(path);
   write(path, files);
+  return path;
+}
+
+/** A temporary folder that has portwire by name, as it was built, and above it the project's other packages. */
+export function folderWithPackages() {
+  const path = join(folder(), 'project');
+  mkdirSync(join(path, 'node_modules'), { recursive: true });
+  symlinkSync(ROOT, join(path, 'node_modules/portwire'));
+  symlinkSync(join(ROOT, 'node_modules'), join(path, '../node_modules'));
   return path;
 }
 

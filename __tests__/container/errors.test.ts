@@ -18,11 +18,10 @@ import {
   stop,
 } from 'portwire';
 import { createConfigToken } from 'portwire/config';
-import { fail, rejection, ROOT, service, sleep, thrown, token } from '../support';
+import { fail, needing, rejection, ROOT, service, sleep, thrown, token } from '../support';
 
 beforeEach(reset);
 
-const needing = (name, key, options = {}) => service(name, { useFactory: () => inject(key), ...options });
 const User = token('User', { fromScope: true });
 const anyValue: any = { useValue: 1 };
 const DEBUG = ' PORTWIRE_DEBUG=1 shows the file and line.';

@@ -1,8 +1,8 @@
 // What an editor shows for each public name, read from the built declarations.
-import { mkdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { join, sep } from 'node:path';
 import ts from 'typescript';
-import { bin, exec, folder, ROOT, write } from '../support';
+import { bin, exec, folderWithPackages, ROOT, write } from '../support';
 
 const entries = Object.entries<any>(JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8')).exports)
   .filter(([, target]) => target.require)
@@ -93,13 +93,9 @@ const hovered = `
   declare const Relay: new (url: string) => Mailer;
   ${HOVERS.map(([code]) => code.replace('^', '')).join(';\n')}`;
 
-// The package by name, as it was built, and above it the other packages that the examples use.
-const cwd = join(folder(), 'hover');
+const cwd = folderWithPackages();
 let editor: ts.LanguageService, checker: ts.TypeChecker;
 beforeAll(() => {
-  mkdirSync(join(cwd, 'node_modules'), { recursive: true });
-  symlinkSync(ROOT, join(cwd, 'node_modules/portwire'));
-  symlinkSync(join(ROOT, 'node_modules'), join(cwd, '../node_modules'));
   write(cwd, { 'package.json': { type: 'module' }, 'application.ts': APPLICATION, 'hovered.ts': hovered });
   const files = [
     ...entries.flatMap(({ target }) => [target.require.types, target.import.types]).map((file) => join(ROOT, file)),

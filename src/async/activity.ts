@@ -138,7 +138,10 @@ export class Activity {
   }
 
   notify(subject: unknown): void {
-    if (!this.waiters.size) return;
+    if (this.waiters.size > 0) this.wakeWaitersOf(subject);
+  }
+
+  private wakeWaitersOf(subject: unknown): void {
     for (const wake of this.waiters.get(subject) ?? []) wake();
     this.waiters.delete(subject);
   }

@@ -86,7 +86,10 @@ export function followAwaits(): () => void {
 
 /** For scopes and isolates: a callback that outlives one must still find that it has ended. Tells whether it is on. */
 export function followAwaitsForGood(): boolean {
-  if (holds.isForGood) return true;
+  return holds.isForGood || switchOnForGood();
+}
+
+function switchOnForGood(): boolean {
   // On Cloudflare Workers the class turns up a moment after the load, so a later call looks again.
   Imported = importedStorage();
   holds.isForGood = canFollowAwaits();

@@ -62,3 +62,11 @@ export function scopesRefused(): PortwireError {
     'Stop taking work in a shutdown hook. To begin again, call start() or reset().',
   );
 }
+
+export function notForOneScope(name: string): PortwireError {
+  return invalidProvider(
+    name,
+    'what a scope supplies lives in that scope',
+    'Leave out lifetime, scope, eager and fromScope.',
+  );
+}

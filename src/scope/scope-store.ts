@@ -1,6 +1,5 @@
 // One scope: which services it sees, and how it closes.
 import { type Activity, activityOf, type Failure, type OpenScope } from '../async/activity.js';
-import { followAwaitsForGood } from '../async/storage.js';
 import { runningTask } from '../async/task.js';
 import { currentContainer, currentContext, currentPath, currentTask, runtime, within } from '../container/context.js';
 import { noScope } from '../container/messages.js';
@@ -21,7 +20,15 @@ import { callUser } from '../features/thenable.js';
 import { type Selection, SUCCEEDED } from '../shutdown/selection.js';
 import { shutDown } from '../shutdown/shut-down.js';
 import { isHandedOver, isSingleton } from '../shutdown/stop-hook.js';
-import { alreadyInScope, notSupplied, registeredForAll, scopeClosed, scopesRefused, sharedByAll } from './messages.js';
+import {
+  alreadyInScope,
+  notScoped,
+  notSupplied,
+  registeredForAll,
+  scopeClosed,
+  scopesRefused,
+  sharedByAll,
+} from './messages.js';
 
 const warnedOf = /* @__PURE__ */ new WeakSet<Slot>();
 
@@ -49,11 +56,10 @@ export class Store implements OpenScope, Selection {
   private supplied: Binding[] | undefined = undefined;
   private outerNames: (string | undefined)[] | undefined = undefined;
   private outcome = SUCCEEDED;
+  private closer: Context | undefined = undefined;
   private closing: Failure[] | Promise<Failure[]> | undefined = undefined;
 
-  constructor(name: string | undefined, detached: boolean | undefined) {
-    followAwaitsForGood();
-    const context = currentContext();
+  constructor(name: string | undefined, detached: boolean | undefined, context: Context) {
     const around = context.scope as Store | undefined;
     const isInOpenScope = !!around?.isInOpenScope();
     this.name = name;
@@ -68,9 +74,9 @@ export class Store implements OpenScope, Selection {
     this.activity.addScope(this);
   }
 
-  run<A, R>(fn: (argument: A) => R, argument: A): R {
+  run<A, R>(fn: (argument: A) => R, argument: A, from = currentContext()): R {
     if (this.state === 'closed') throw this.reason();
-    return within(this.contextInside(), fn, argument);
+    return within(this.contextInside(from), fn, argument);
   }
 
   nearest(name: string | undefined): Store | undefined {
@@ -83,11 +89,7 @@ export class Store implements OpenScope, Selection {
     if (this.state === 'closed') throw this.reason(binding);
     const record = this.recordOf(binding) ?? this.adopt(binding);
     const home = record.scope as Store;
-    if (home.state === 'open') return record;
-    // While a scope closes, its disposers may use what is still there, and build nothing.
-    const isThere =
-      record.state === State.Empty ? record.binding.recipe.kind === 'useValue' : record.state !== State.Stopped;
-    if (home.state === 'closed' || !isThere) throw home.reason(binding);
+    if (home.state !== 'open') home.assertStillThere(record, binding);
     return record;
   }
 
@@ -98,13 +100,14 @@ export class Store implements OpenScope, Selection {
 
   /** Gives this scope its own provider, `local`, for a binding. */
   supply(binding: Binding, local: Binding): void {
+    if (binding.recipe.lifetime !== 'scoped') throw notScoped(binding.slot.name, binding.recipe.kind === 'multi');
     if (this.state !== 'open') throw this.reason(binding);
-    if (this.supplied?.includes(binding)) throw alreadyInScope(binding.slot.name, 'it was supplied before');
     const present = this.recordOf(binding);
-    if (present && (present.state !== State.Empty || present.task))
-      throw alreadyInScope(binding.slot.name, 'it was injected before');
+    if (present !== undefined) this.assertUnused(binding, present);
     this.supplied = withItem(this.supplied, binding);
-    this.remember(binding, this.own(local));
+    this.seen.push(binding, this.own(local));
+    // A registration that replaced the binding now would cut the scope off from its value.
+    binding.injectedBy ??= 'registerInScope()';
   }
 
   /** Makes a record that this scope will stop. */
@@ -131,12 +134,13 @@ export class Store implements OpenScope, Selection {
     console.warn(sharedByAll(isList ? 'contribute' : 'register', slot.name));
   }
 
-  close(outcome: StopOutcome): Failure[] | Promise<Failure[]> {
+  close(outcome: StopOutcome, from: Context): Failure[] | Promise<Failure[]> {
     if (this.state === 'open') {
       this.state = 'closing';
       this.outcome = outcome;
+      this.closer = from;
       this.closing = outsideStack(shutDown, this);
-    } else if (disposingScope(currentContext()) === this) {
+    } else if (disposingScope(from) === this) {
       // A disposer that closes its own scope must not wait for itself.
       return [];
     }
@@ -162,7 +166,7 @@ export class Store implements OpenScope, Selection {
   runHook({ binding }: ServiceRecord, hook: () => unknown, failures: Failure[]): Promise<unknown> | undefined {
     const { name } = binding.slot;
     try {
-      const { promise } = within(this.contextInside(this), callUser, hook);
+      const { promise } = within(this.contextInside(this.closer ?? currentContext(), this), callUser, hook);
       return promise?.catch((error: unknown) => failures.push({ name, error }));
     } catch (error) {
       failures.push({ name, error });
@@ -175,13 +179,16 @@ export class Store implements OpenScope, Selection {
     this.records = [];
     this.seen = [];
     this.handedOver = undefined;
-    // Jobs that schedule one another would otherwise grow an endless chain of closed scopes.
-    for (; this.parent?.state === 'closed'; this.parent = this.parent.parent) {
-      const { supplied = [], name, outerNames = [] } = this.parent;
-      this.supplied = [...new Set([...(this.supplied ?? []), ...supplied])];
-      this.outerNames = [...new Set([...(this.outerNames ?? []), name, ...outerNames])];
-    }
+    this.closer = undefined;
+    while (this.parent?.state === 'closed') this.takePlaceOf(this.parent);
     this.activity.removeScope(this);
+  }
+
+  /** Jobs that schedule one another would otherwise grow an endless chain of closed scopes. */
+  private takePlaceOf({ supplied = [], name, outerNames = [], parent }: Store): void {
+    this.supplied = [...new Set([...(this.supplied ?? []), ...supplied])];
+    this.outerNames = [...new Set([...(this.outerNames ?? []), name, ...outerNames])];
+    this.parent = parent;
   }
 
   /** Its services, with the values that nobody injected and those that are still being built. */
@@ -194,10 +201,20 @@ export class Store implements OpenScope, Selection {
     return [...unused, ...this.records, ...underWay];
   }
 
-  private contextInside(disposing?: Store): Context & { disposing: Store | undefined } {
-    const context = currentContext();
+  private contextInside(context: Context, disposing?: Store): Context & { disposing: Store | undefined } {
     const task = context.ref === this.ref ? context.task : undefined;
     return { ref: this.ref, scope: this, task, disposing: disposing ?? disposingScope(context) };
+  }
+
+  /** While a scope closes, its disposers may use what is still there, and build nothing. */
+  private assertStillThere({ state, binding }: ServiceRecord, asked: Binding): void {
+    const isThere = state === State.Empty ? binding.recipe.kind === 'useValue' : state !== State.Stopped;
+    if (this.state === 'closed' || !isThere) throw this.reason(asked);
+  }
+
+  private assertUnused(binding: Binding, { state, task }: ServiceRecord): void {
+    if (this.supplied?.includes(binding)) throw alreadyInScope(binding.slot.name, 'it was supplied before');
+    if (state !== State.Empty || task) throw alreadyInScope(binding.slot.name, 'it was injected before');
   }
 
   private isInOpenScope(): boolean {
@@ -215,21 +232,33 @@ export class Store implements OpenScope, Selection {
     return this.supplied?.includes(binding) ? this : this.parent?.supplier(binding);
   }
 
-  /** Decides in which scope a binding's record lives. */
+  /** Finds or makes the record of a binding that this scope has not used yet. */
   private adopt(binding: Binding): ServiceRecord {
-    const natural = this.nearest(binding.scope);
-    const supplier = this.parent?.supplier(binding);
-    // An outer scope's provider serves, unless the named scope in between had built its own before that came.
-    const isTooLate = supplier !== undefined && supplier === natural?.supplier(binding) && natural.recordOf(binding);
-    const home = isTooLate ? natural : (supplier ?? natural);
+    const home = this.parent === undefined ? this.nearest(binding.scope) : this.homeOf(binding, this.parent);
     if (home === undefined) throw noScope(currentPath(binding), binding.scope, binding.recipe, runtime.lostScopeHint);
-    if (home.state === 'closed') throw home.reason(binding);
-    let record = home === this ? undefined : home.recordOf(binding);
-    if (record === undefined && binding.recipe.kind === 'fromScope')
-      throw notSupplied(currentPath(binding), binding.recipe.suppliedBy);
-    record ??= createRecord(binding, home);
+    const record = home === this ? this.create(binding) : home.lend(binding);
     this.remember(binding, record);
     return record;
+  }
+
+  /** Decides in which scope a binding's record lives. */
+  private homeOf(binding: Binding, parent: Store): Store | undefined {
+    const natural = this.nearest(binding.scope);
+    const supplier = parent.supplier(binding);
+    // An outer scope's provider serves, unless the named scope in between had built its own before that came.
+    const isTooLate = supplier !== undefined && supplier === natural?.supplier(binding) && natural.recordOf(binding);
+    return isTooLate ? natural : (supplier ?? natural);
+  }
+
+  /** Its own record, for a scope inside it. */
+  private lend(binding: Binding): ServiceRecord {
+    if (this.state === 'closed') throw this.reason(binding);
+    return this.recordOf(binding) ?? this.create(binding);
+  }
+
+  private create(binding: Binding): ServiceRecord {
+    if (binding.recipe.kind === 'fromScope') throw notSupplied(currentPath(binding), binding.recipe.suppliedBy);
+    return createRecord(binding, this);
   }
 
   /** Notes the use in every scope on the way to the record's own, so that none of them supplies the key afterwards. */

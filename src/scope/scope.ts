@@ -1,9 +1,10 @@
 import type { Failure } from '../async/activity.js';
+import { followAwaitsForGood } from '../async/storage.js';
 import { bindingIn, setBinding } from '../container/bindings.js';
 import { currentContainer, currentContext, runtime, within } from '../container/context.js';
-import { invalidProvider, noScope } from '../container/messages.js';
-import type { Binding, Container, Slot } from '../container/model.js';
-import type { StopOutcome } from '../container/recipe.js';
+import { noScope } from '../container/messages.js';
+import type { Binding, Container, Context, Slot } from '../container/model.js';
+import type { Recipe, StopOutcome } from '../container/recipe.js';
 import { isIntercepted, newBinding, recipeFor } from '../container/registry.js';
 import { inject, lookUp, missing } from '../container/resolve.js';
 import { slotOf } from '../container/slot.js';
@@ -14,7 +15,7 @@ import { isClaimedByOtherCopy } from '../interop/copies.js';
 import { stopFailed } from '../shutdown/messages.js';
 import { failedWith, SUCCEEDED } from '../shutdown/selection.js';
 import { ASYNC_DISPOSE } from '../shutdown/stop-hook.js';
-import { notDeclaredForScopes, notScoped } from './messages.js';
+import { notDeclaredForScopes, notForOneScope } from './messages.js';
 import { currentScope, Store } from './scope-store.js';
 
 declare global {
@@ -81,29 +82,30 @@ export interface Scope {
  */
 export function runInScope<R>(fn: () => R, options?: ScopeOptions): Promise<Awaited<R>> {
   // Not an async function: each promise saved here is a good part of a scope's cost.
+  followAwaitsForGood();
+  const context = currentContext();
   let scope: Store | undefined;
   try {
-    const opened = new Store(options?.name, options?.detached);
+    const opened = new Store(options?.name, options?.detached, context);
     scope = opened;
-    const { value, promise } = opened.run(callUser, fn);
+    const { value, promise } = opened.run(callUser, fn, context);
     const outcome = promise?.then(
-      (result) => closeAfter(opened, result),
-      (error: unknown) => closeAfterError(opened, error),
+      (result) => closeAfter(opened, result, context),
+      (error: unknown) => closeAfterError(opened, error, context),
     );
-    return (outcome ?? Promise.resolve(closeAfter(opened, value))) as Promise<Awaited<R>>;
+    return (outcome ?? Promise.resolve(closeAfter(opened, value, context))) as Promise<Awaited<R>>;
   } catch (error) {
-    return closeAfterError(scope, error);
+    return closeAfterError(scope, error, context);
   }
 }
 
-function closeAfter(scope: Store, value: unknown): unknown {
-  const closing = scope.close(SUCCEEDED);
-  if (Array.isArray(closing) && !closing.length) return value;
-  return assertClean(closing).then(() => value);
+function closeAfter(scope: Store, value: unknown, context: Context): unknown {
+  const closing = scope.close(SUCCEEDED, context);
+  return Array.isArray(closing) && closing.length === 0 ? value : assertClean(closing).then(() => value);
 }
 
-async function closeAfterError(scope: Store | undefined, error: unknown): Promise<never> {
-  const failures = await scope?.close(failedWith(error));
+async function closeAfterError(scope: Store | undefined, error: unknown, context: Context): Promise<never> {
+  const failures = await scope?.close(failedWith(error), context);
   throw failures?.length ? stopFailed(failures, [error]) : error;
 }
 
@@ -127,9 +129,10 @@ async function assertClean(closing: Failure[] | Promise<Failure[]>): Promise<voi
  * ```
  */
 export function createScope(options?: ScopeOptions): Scope {
-  const scope = new Store(options?.name, options?.detached);
+  followAwaitsForGood();
+  const scope = new Store(options?.name, options?.detached, currentContext());
   const close = (outcome?: StopOutcome | null): Promise<void> =>
-    assertClean(scope.close(outcome?.failed ? failedWith(outcome.error) : SUCCEEDED));
+    assertClean(scope.close(outcome?.failed ? failedWith(outcome.error) : SUCCEEDED, currentContext()));
   return { run: (fn) => scope.run((work) => work(), fn), close, [ASYNC_DISPOSE]: close };
 }
 
@@ -159,32 +162,25 @@ export function registerInScope<T, A extends unknown[] = []>(
 ): void {
   const slot = slotOf(key);
   const recipe = recipeFor(slot, provider);
-  const name = slot.name;
-  const { lifetime = 'scoped' } = provider as { lifetime?: string };
-  if (lifetime !== 'scoped' || recipe.kind === 'fromScope' || recipe.scope !== undefined || recipe.eager) {
-    throw invalidProvider(
-      name,
-      'what a scope supplies lives in that scope',
-      'Leave out lifetime, scope, eager and fromScope.',
-    );
-  }
+  if (!fitsInScope(recipe)) throw notForOneScope(slot.name);
   const context = currentContext();
   const scope = currentScope(context)?.nearest(options?.scope);
-  if (scope === undefined) throw noScope([name], options?.scope, {}, runtime.lostScopeHint);
+  if (scope === undefined) throw noScope([slot.name], options?.scope, {}, runtime.lostScopeHint);
   const local = newBinding(slot, recipe, registerInScope, context);
   local.lifetime = 'scoped';
-  const { container } = local;
-  const binding = providedIn(container, slot);
-  if (binding === undefined)
-    throw isClaimedByOtherCopy(key) ? missing(slot, container, [name]) : notDeclaredForScopes(name);
-  if (isIntercepted(local, registerInScope)) {
-    scope.own(local);
-    return;
-  }
-  if (binding.recipe.lifetime !== 'scoped') throw notScoped(name, binding.recipe.kind === 'multi');
-  scope.supply(binding, local);
-  // A registration that replaced the binding now would cut the scope off from its value.
-  binding.injectedBy ??= 'registerInScope()';
+  const binding = providedIn(local.container, slot);
+  if (binding === undefined) throw undeclared(local);
+  if (isIntercepted(local, registerInScope)) scope.own(local);
+  else scope.supply(binding, local);
+}
+
+function fitsInScope({ kind, scope, eager, provider }: Recipe): boolean {
+  const { lifetime = 'scoped' } = provider as { lifetime?: string };
+  return lifetime === 'scoped' && kind !== 'fromScope' && scope === undefined && eager !== true;
+}
+
+function undeclared({ slot, container }: Binding): Error {
+  return isClaimedByOtherCopy(slot.key) ? missing(slot, container, [slot.name]) : notDeclaredForScopes(slot.name);
 }
 
 /**

@@ -5,20 +5,22 @@ import { append } from './order.js';
 import { hasIdentity, hasStopHook, isStoppable, madeItsObject, objectOf } from './stop-hook.js';
 
 /** A shorter list is searched, which is quicker than to make an index. */
-const WORTH_AN_INDEX = 17;
+export const WORTH_AN_INDEX = 17;
 
-export function indexByObject(records: ServiceRecord[]): Map<unknown, ServiceRecord[]> | undefined {
-  if (records.length < WORTH_AN_INDEX) return undefined;
+export function indexByObject(records: ServiceRecord[]): Map<unknown, ServiceRecord[]> {
   const index = new Map<unknown, ServiceRecord[]>();
   for (const record of records) append(index, objectOf(record), record);
   return index;
 }
 
-/** The candidates of the record's scope that hold its object, itself included, unless it is the only one. */
-export function holdersOf(record: ServiceRecord, candidates: ServiceRecord[]): ServiceRecord[] | undefined {
+export function isShared(record: ServiceRecord, candidates: ServiceRecord[]): boolean {
   const object = objectOf(record);
-  if (!hasIdentity(object) || !candidates.some((other) => other !== record && objectOf(other) === object))
-    return undefined;
+  return candidates.some((other) => other !== record && objectOf(other) === object) && hasIdentity(object);
+}
+
+/** The candidates of the record's scope that hold its object, itself included. */
+export function holdersOf(record: ServiceRecord, candidates: ServiceRecord[]): ServiceRecord[] {
+  const object = objectOf(record);
   return candidates.filter(
     (other) =>
       objectOf(other) === object &&

@@ -75,11 +75,14 @@ export function forgetSingletons(container: Container): void {
 }
 
 export function isSingleton(container: Container, object: unknown): boolean {
-  const { singletons } = container;
   const index = indexOf(container);
+  if (index.count < container.singletons.length) catchUp(index, container.singletons);
+  return index.objects.has(object);
+}
+
+function catchUp(index: { objects: Set<unknown>; count: number }, singletons: ServiceRecord[]): void {
   for (; index.count < singletons.length; index.count++) {
     const { raw, value } = singletons[index.count] as ServiceRecord;
     index.objects.add(raw).add(value);
   }
-  return index.objects.has(object);
 }

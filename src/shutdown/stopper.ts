@@ -8,7 +8,7 @@ import { isObserved, report } from '../features/observe.js';
 import { interrupt } from './interrupt.js';
 import { dependenciesFirst } from './order.js';
 import { failedWith, type Selection } from './selection.js';
-import { deciderAmong, holdersOf, indexByObject } from './shared-objects.js';
+import { deciderAmong, holdersOf, indexByObject, isShared, WORTH_AN_INDEX } from './shared-objects.js';
 import { callStopHook, hasStopHook, isStoppable, objectOf } from './stop-hook.js';
 
 /** The last steps: waits for work under way, then stops one object at a time, and goes on after a failure. */
@@ -29,17 +29,14 @@ export class Stopper {
 
   /** Goes on until it has to wait, and gives what to wait for, which never rejects. It gives nothing when it is done. */
   proceed(): Promise<unknown> | undefined {
-    const { selection, failures } = this;
+    const { selection } = this;
     if (this.order === undefined || selection.hasChanged?.()) {
       const records = selection.services();
-      this.order = undefined;
-      if (selection.activity.tasks.size > 0 && records.some(({ task }) => task)) {
-        const tasks = records.flatMap(({ task }) => (task instanceof Task ? task : []));
-        return interrupt(selection, tasks, selection.reportsOverruns ? failures : []);
-      }
+      const interrupted = selection.activity.tasks.size > 0 ? this.interruptWorkOn(records) : undefined;
+      if (interrupted !== undefined) return interrupted;
       this.order = dependenciesFirst(records);
       this.left = records.length;
-      this.byObject = indexByObject(records);
+      this.byObject = records.length < WORTH_AN_INDEX ? undefined : indexByObject(records);
     }
     const { order } = this;
     while (this.left > 0) {
@@ -51,23 +48,43 @@ export class Stopper {
     }
     // Until now a later hook could still inject what had nothing to stop, such as a setting.
     order.forEach(stopWithoutHook);
-    selection.finish(failures);
+    selection.finish(this.failures);
     return undefined;
   }
 
-  private stop(record: ServiceRecord, order: ServiceRecord[]): Promise<unknown> | undefined {
+  private interruptWorkOn(records: ServiceRecord[]): Promise<void> | undefined {
     const { selection } = this;
+    const tasks = records.flatMap(({ task }) => (task instanceof Task ? task : []));
+    if (!tasks.length) return undefined;
+    this.order = undefined;
+    return interrupt(selection, tasks, selection.reportsOverruns ? this.failures : []);
+  }
+
+  private stop(record: ServiceRecord, order: ServiceRecord[]): Promise<unknown> | undefined {
     if (!isStoppable(record)) return undefined;
-    const sharers = holdersOf(record, this.byObject?.get(objectOf(record)) ?? order);
-    if (sharers !== undefined && sharers[0] !== record) {
-      (this.lastHolders ??= new Set()).add(sharers[0] as ServiceRecord);
+    const candidates = this.byObject?.get(objectOf(record)) ?? order;
+    return isShared(record, candidates)
+      ? this.stopShared(record, holdersOf(record, candidates))
+      : this.stopObject(record, [record], record);
+  }
+
+  /** The object stops when the turn of the holder comes that is the last to stop. */
+  private stopShared(record: ServiceRecord, holders: ServiceRecord[]): Promise<unknown> | undefined {
+    if (holders[0] !== record) {
+      (this.lastHolders ??= new Set()).add(holders[0] as ServiceRecord);
       return undefined;
     }
-    const decider = sharers === undefined ? record : deciderAmong(sharers);
-    if (decider === undefined) return undefined;
-    if (decider.binding.recipe.onStop === undefined && selection.livesOn(record.raw, record)) return undefined;
+    const decider = deciderAmong(holders);
+    return decider && this.stopObject(record, holders, decider);
+  }
 
-    const holders = sharers ?? [record];
+  private stopObject(
+    record: ServiceRecord,
+    holders: ServiceRecord[],
+    decider: ServiceRecord,
+  ): Promise<unknown> | undefined {
+    const { selection } = this;
+    if (decider.binding.recipe.onStop === undefined && selection.livesOn(record.raw, record)) return undefined;
     const since = isObserved(record.binding.container) ? performance.now() : undefined;
     holders.forEach(beginStop);
     const outcome = this.outcomeFor(record);
@@ -95,18 +112,25 @@ export class Stopper {
 }
 
 function beginStop(record: ServiceRecord): void {
-  if (record.state !== State.Ready) activityOf(record.binding.container).outOfService.add(record);
-  if (record.state === State.Empty) Object.assign(record, { raw: objectOf(record), value: objectOf(record) });
+  if (record.state !== State.Ready) takeOutOfService(record);
   move(record, State.Stopping);
 }
 
+/** Nobody may be given a service that never was ready while it stops. Its hook still needs the object. */
+function takeOutOfService(record: ServiceRecord): void {
+  activityOf(record.binding.container).outOfService.add(record);
+  if (record.state === State.Empty) Object.assign(record, { raw: objectOf(record), value: objectOf(record) });
+}
+
 function endStop(holders: ServiceRecord[], since: number | undefined): void {
+  holders.forEach(markStopped);
   const { binding } = holders[0] as ServiceRecord;
-  for (const holder of holders) {
-    move(holder, State.Stopped);
-    activityOf(binding.container).notify(holder);
-  }
   if (since !== undefined) report(binding.container, 'service:stopped', since, binding);
+}
+
+function markStopped(record: ServiceRecord): void {
+  move(record, State.Stopped);
+  activityOf(record.binding.container).notify(record);
 }
 
 function stopWithoutHook(record: ServiceRecord): void {

@@ -37,8 +37,10 @@ const RUNNER = `
       portwire.reset();
       if (X) process.env.X = X; else delete process.env.X;
       delete globalThis.isWired;
+      delete globalThis.unwatched;
       try {
         const { handler } = await import(\`./out/\${index}/main.mjs?\${X}\`);
+        await globalThis.unwatched;
         for (const kind of ['plain', 'mail']) await handler?.({ kind });
       } catch (error) {
         if (error.message !== 'Which?') codes.add(error.cause?.code ?? error.code ?? String(error));

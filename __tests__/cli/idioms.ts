@@ -8,7 +8,7 @@ export const PORTS = `import { createInjectionToken, inject } from 'portwire';
   export class Smtp { go() { return 'smtp'; } }
   export class SignUp { private db = inject(Db); private mail = inject(Mail); run() { return this.db.go() + this.mail.go(); } }`;
 
-export const HEAD = `import { contribute, createInjectionToken, createMultiToken, decorate, defineCompositionRoot, defineModule, inject, injectAsync, injectLazy, injectOptional, isRegistered, hasScope, register, registerInScope, reset, runInScope, start } from 'portwire';
+export const HEAD = `import { bindScope, contribute, createInjectionToken, createMultiToken, createScope, decorate, defineCompositionRoot, defineModule, inject, injectAsync, injectLazy, injectOptional, isRegistered, hasScope, register, registerInScope, reset, runInScope, start } from 'portwire';
   import { Db, Mail, Pg, SignUp, Smtp } from './ports';
   const db = () => register(Db, { useClass: Pg });
   const mail = () => register(Mail, { useClass: Smtp });
@@ -18,6 +18,10 @@ const LEGACY = {
   'tsconfig.json': { compilerOptions: { experimentalDecorators: true, useDefineForClassFields: false } },
 };
 const WIRE = `import { register } from 'portwire'; import { Db, Mail, Pg, Smtp } from '../ports';`;
+
+const FLAKY = `let calls = 0; const connect = () => new Promise((done, fail) => (calls++ ? done(1) : fail(new Error('Down'))));`;
+const SCOPED = `register(Db, { useClass: Pg, lifetime: 'scoped' });`;
+const PER_SCOPE = `register(Db, { fromScope: true }); const supply = () => registerInScope(Db, { useValue: 1 });`;
 
 export const idioms = {
   tables: {
@@ -187,6 +191,40 @@ export const idioms = {
     'a reset in between': `db(); reset(); «db();» inject(Db);`,
     'a static field': `«mail();» class Job { static mail = inject(Mail); } «¦mail();»`,
     'a retry': `for (let attempt = 0; attempt < 3; attempt++) { try { db(); «break;» } catch (error) { throw error; } } inject(Db);`,
+    'a chain of then that nobody awaits': `const connect = async () => { await 0; db(); }; globalThis.unwatched = connect().«then(mail).then(use)¦then(use).then(mail)»;`,
+    'an async factory that injects a later one': `const late = () => register(Mail, { useAsyncFactory: async () => 1 }); «late();» register(Db, { useAsyncFactory: async () => inject(Mail) }); «¦late();» await start();`,
+    'an async factory whose class injects a later one': `register(SignUp, { useClass: SignUp }); db(); register(Pg, { useAsyncFactory: async () => inject(SignUp), «deps: [Mail]» }); register(Mail, { useAsyncFactory: async () => 1 }); await start();`,
+    'a flag that is set too late': `let isWired = false; async function wire() { if (isWired) return; «isWired = true;» await 0; db(); isWired = true; } await Promise.all([wire(), wire()]); inject(Db);`,
+    'a late flag with no overlap': `let isWired = false; async function wire() { if (isWired) return; db(); await 0; isWired = true; } «await» wire(); await wire(); inject(Db);`,
+    'a field that is set too late': `class App { static one; static async get() { if (!this.one) { db(); await 0; this.one = new App(); } return this.one; } } «await App.get();» await Promise.all([App.get(), App.get()]); inject(Db);`,
+  },
+
+  retries: {
+    'in a loop': `${FLAKY} «db();» for (let attempt = 1; ; attempt++) { try { «¦db();» await connect(); break; } catch (error) { if (attempt > 2) throw error; } } inject(Db);`,
+    'until a flag is set': `${FLAKY} let isUp = false; while (!isUp) { try { «await connect(); db();¦db(); await connect();» isUp = true; } catch (error) { if (error.code) throw error; } } inject(Db);`,
+    'by recursion': `${FLAKY} async function retry(work, left = 2) { try { return await work(); } catch (error) { if (!left) throw error; return retry(work, left - 1); } }
+      await retry(async () => { «await connect(); db();¦db(); await connect();» }); inject(Db);`,
+    'after a reset': `${FLAKY} for (;;) { try { «reset();» db(); await connect(); break; } catch (error) { if (error.code) throw error; } } inject(Db);`,
+    'behind a flag': `${FLAKY} let isWired = false; for (;;) { try { if (!isWired) db(); «isWired = true;» await connect(); break; } catch (error) { if (error.code) throw error; } } inject(Db);`,
+    'with a finally': `${FLAKY} const boot = async () => { «await connect(); db();¦db(); await connect();» }; for (;;) { try { await boot().finally(() => {}); break; } catch (error) { if (error.code) throw error; } } inject(Db);`,
+    'a fallback': `${FLAKY} try { «await connect(); db();¦db(); await connect();» } catch { register(Db, { useClass: Smtp }); } inject(Db);`,
+  },
+
+  scopes: {
+    'at the top level': `${SCOPED} «await runInScope(() => inject(Db));¦inject(Db);»`,
+    'in a handler': `${SCOPED} mail(); export const handler = (event) => «runInScope(use)¦use()»;`,
+    'in a loop over the request': `${SCOPED} export const handler = async (event) => { for (const letter of event.kind) «await runInScope(() => inject(Db));¦inject(Db);» };`,
+    'behind a transient': `${SCOPED} mail(); register(SignUp, { useClass: SignUp, lifetime: 'transient' }); await runInScope(() => inject(SignUp)); «¦inject(SignUp);»`,
+    'in a callback': `${SCOPED} await new Promise((done) => done(«runInScope(() => inject(Db))¦inject(Db)»));`,
+    'a bound function': `${SCOPED} const scope = createScope(); const later = scope.run(() => «bindScope»(() => inject(Db))); later(); await scope.close();`,
+    'behind hasScope': `${SCOPED} const who = () => «hasScope() &&» inject(Db); who(); await runInScope(who);`,
+    'a value with no scope': `${PER_SCOPE} «¦supply();» await runInScope(() => { supply(); inject(Db); });`,
+    'a scope that forgets the value': `${PER_SCOPE} await runInScope(() => { supply(); inject(Db); }); await runInScope(() => { «supply();» inject(Db); });`,
+    'a value that comes too late': `${PER_SCOPE} await runInScope(() => { «¦inject(Db);» supply(); inject(Db); });`,
+    'a value of the outer scope': `${PER_SCOPE} await runInScope(async () => { «supply();» await runInScope(() => inject(Db)); «¦supply();» });`,
+    'a value that comes while other work waits': `${PER_SCOPE} await runInScope(async () => { const work = (async () => { «await 0;» inject(Db); })(); supply(); await work; });`,
+    'a value that is asked for': `${PER_SCOPE} await runInScope(supply); await runInScope(() => { «if (injectOptional(Db))» inject(Db); });`,
+    'a value from an earlier run of the scope': `${PER_SCOPE} const scope = createScope(); scope.run(supply); «scope.run¦await runInScope»(() => inject(Db)); await scope.close();`,
   },
 
   guards: {
@@ -220,6 +258,10 @@ export const idioms = {
       'main.ts': `await import(\`./locales/\${process.env.X ?? 'a'}.ts\`); «mail();» inject(Mail);`,
       'locales/a.ts': 'export default {};',
       'locales/b.ts': 'export default {};',
+    },
+    'a locale in a constant': {
+      'main.ts': `const file = './locales/' + (process.env.X ?? 'a') + '.ts'; await import(file).catch(() => {}); «mail();» inject(Mail);`,
+      'locales/a.ts': 'export default {};',
     },
     JSON: { 'main.ts': `require('./data'); require('./data.json'); «mail();» inject(Mail);`, 'data.json': '{}' },
     CommonJS: {

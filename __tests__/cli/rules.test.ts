@@ -25,6 +25,26 @@ const cases = {
     export const handler = async () => { try { [B, C].map(inject); } catch { return 500; } };
     setTimeout(function tick() { inject(A); setTimeout(tick); }); //! error MISSING_PROVIDER A`,
 
+  'a catch that goes on without a registration gets a note, unless the key is not needed then': `
+    import { connect } from 'node:net';
+    try { await connect(); register(A, value); } catch {} //! note UNCERTAIN_REGISTRATION A
+    try { await connect(); register(B, value); } catch { register(B, value); }
+    async function tryC() { try { JSON.parse(process.env.C); register(C, value); return true; } catch { return false; } }
+    [A, B].map(inject);
+    if (await tryC()) inject(C);`,
+
+  "a scoped key outside a scope is a note where a condition may be the program's own test for one": `
+    import { context } from 'node:domain';
+    if (context.getStore()) inject(User); //! note NO_SCOPE User`,
+
+  'where no scope is ever opened, a callback is in none': `
+    setInterval(() => inject(User), 10); //! error NO_SCOPE User`,
+
+  'a callback, and an export that is no handler, may be in the scope of their caller': `
+    await runInScope(() => 1);
+    setInterval(() => inject(User), 10);
+    export const whoIsIt = () => inject(User);`,
+
   'a key that stubMissing may serve is no error': `
     import { stubMissing } from 'portwire/testing';
     stubMissing(() => 1); //! note UNKNOWN_KEY

@@ -22,6 +22,10 @@ export interface Subject {
   /** For "this code runs": who calls it, and how a note words that. */
   readonly caller?: 'handler' | 'export' | 'callback';
   readonly why?: string;
+  /** It is the answer of `hasScope`. */
+  readonly isAboutScope?: boolean;
+  /** It says that a `try` has failed whose `catch` lets the program go on. That is not expected, but has to work. */
+  readonly isFailure?: boolean;
   truth?: Test;
   /** By the values that it is compared with. */
   tests?: Map<Answer, Test>;
@@ -52,6 +56,8 @@ export type Presumption = (subject: Subject) => Answer | undefined;
 
 export const AS_EXPECTED: Presumption = ({ expected }) => expected;
 export const NOTHING_PRESUMED: Presumption = () => undefined;
+/** Why a turn of a loop over what is not known may not run. */
+export const IN_A_LOOP = 'in a loop';
 export const ANY_WORLD: World = new Map();
 
 /** A deeper condition is replaced by one about which nothing is known but what is expected. */

@@ -66,7 +66,7 @@ export function missing(reach: Reach): Finding[] {
     const calledSites = new Set(all.flatMap(([{ site }, { caveats }]) => (caveats & Caveat.UNCALLED ? [] : [site])));
     let isInDoubt = false;
 
-    for (const world of worldsWhere(and(assumed, not(isRegistered)))) {
+    for (const world of worldsWithout(isRegistered, assumed)) {
       if (world && registrations.length && (isAborted(world, aborts) || isBeyondType(world, reach))) continue;
       // Which scope supplies a key is not followed, only whether the environment lets any.
       if (supplies.length && !(world && [...world.keys()].every(({ variable }) => variable))) continue;
@@ -124,6 +124,14 @@ export function missing(reach: Reach): Finding[] {
   }
 
   return [...needsOf(reach.demands)].flatMap(check);
+}
+
+/** The worlds in which a key is not registered: those in which all goes well, and those in which one `try` fails. */
+function* worldsWithout(isRegistered: Condition, assumed: Condition): Generator<World | undefined> {
+  const isAbsent = and(assumed, not(isRegistered));
+  yield* worldsWhere(isAbsent);
+  for (const subject of subjectsOf(isRegistered))
+    if (subject.isFailure) yield* worldsWhere(isAbsent, new Map([[subject, TRUTHY]]));
 }
 
 function needsOf(demands: Map<Demand, Trail>): Needs {

@@ -36,6 +36,8 @@ export function injectedTooEarly(reach: Reach): Finding[] {
   const early = new Map<ModelKey, Early>();
   /** The `reset` that has taken a key's registration away. */
   const forgotten = new Map<ModelKey, Effect>();
+  /** The links of a chain of `then` are one thread, as far as the last that registers. */
+  const chained = new Map<Unit, Thread>();
   const [walked, scanned] = [new Set<Unit>(), new Set<Unit>()];
 
   function report(injection: Early, registration: Registration | undefined, remedy: string, race?: string): void {
@@ -226,8 +228,11 @@ export function injectedTooEarly(reach: Reach): Finding[] {
           thread,
         );
       else if (effect.type === 'call') {
-        const next = effect.awaited ? fork : { pauses: 0, slowPauses: 0, parent: thread, begunAt: { ...thread } };
-        if (effect.unit.wires) walk(effect.unit, thread, next, when, optional);
+        const own = chained.get(effect.unit) ?? { pauses: 0, slowPauses: 0, parent: thread, begunAt: { ...thread } };
+        const next = effect.awaited ? fork : own;
+        const chain = effect.awaited || chained.has(effect.unit) ? [] : chainFrom(effect.unit);
+        for (const link of chain.slice(0, chain.findLastIndex(({ wires }) => wires) + 1)) chained.set(link, own);
+        if (effect.unit.wires || chained.has(effect.unit)) walk(effect.unit, thread, next, when, optional);
         else
           inject(
             injectionsOf([effect.unit], false, next === thread).map((one) => ({
@@ -254,6 +259,12 @@ export function injectedTooEarly(reach: Reach): Finding[] {
   }
   reportForgotten();
   return findings;
+}
+
+function chainFrom(first: Unit): Unit[] {
+  const chain = new Set([first]);
+  for (const { next } of chain) if (next) chain.add(next);
+  return [...chain];
 }
 
 function follows(thread: Thread | undefined, earlier: Thread): boolean {

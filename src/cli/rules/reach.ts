@@ -49,6 +49,7 @@ export class Reach {
   doubts: Doubt[] = [];
   hidesRegistrations = false;
   hidesInjections = false;
+  starts = false;
   injectsAsync = false;
 
   /** These four are made anew by each pass. */
@@ -64,7 +65,6 @@ export class Reach {
   /** Grows with each finding that bears on what is reached. */
   private changes = 0;
   private hasLostKey = false;
-  private starts = false;
 
   constructor(readonly wiring: Wiring) {
     // A provider's own code may register, and so change what others reach. The first pass follows no provider.

@@ -11,8 +11,10 @@ import { injectionsOf } from './injections.js';
 import { missing } from './missing.js';
 import { injectedTooEarly } from './order.js';
 import { isCertain, type Reach } from './reach.js';
+import { outOfScope } from './scopes.js';
 import { Caveat, pathOf, traceOf } from './traverse.js';
 import { unshared } from './unshared.js';
+import { startedTooLate } from './unstarted.js';
 
 export type TestOnly = (file: string) => boolean;
 
@@ -20,7 +22,9 @@ export function findFaults(reach: Reach, isTestOnly: TestOnly): Finding[] {
   const findings = [
     ...missing(reach),
     ...injectedTooEarly(reach),
+    ...startedTooLate(reach),
     ...doubled(reach),
+    ...outOfScope(reach),
     ...knotted(reach),
     ...testOnly(reach, isTestOnly),
     ...unshared(reach),

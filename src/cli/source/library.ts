@@ -12,12 +12,11 @@ const LIBRARY: Readonly<Partial<Record<string, string>>> = {
 
   portwire: `
     export declare const createInjectionToken, createMultiToken, register, contribute, registerInScope, decorate, reset,
-      inject, injectOptional, injectLazy, injectAsync, isRegistered, defineModule, defineCompositionRoot, start, share, hasScope;
+      inject, injectOptional, injectLazy, injectAsync, isRegistered, defineModule, defineCompositionRoot, start, share, hasScope, bindScope;
     declare const openScope;
     export const Token = createInjectionToken;
-    export const runInScope = async (fn) => openScope(fn);
-    export const createScope = () => ({ run: (fn) => openScope(fn), close: async () => {} });
-    export const bindScope = (fn) => fn;`,
+    export const runInScope = async (fn) => openScope(fn, 'new');
+    export const createScope = () => ({ run: (fn) => openScope(fn), close: async () => {} });`,
 
   'portwire/testing': `
     import { register } from 'portwire';
@@ -36,7 +35,7 @@ const LIBRARY: Readonly<Partial<Record<string, string>>> = {
     export const LambdaEvent = createOwnToken('LambdaEvent', { useFactory: opaque, lifetime: 'scoped' });
     export const LambdaContext = createOwnToken('LambdaContext', { useFactory: opaque, lifetime: 'scoped' });
     export const createHandler = (root, profile, handler) => { beforeRequests(() => root.start(profile)); 
-      return (event, context, callback) => openScope(() => handler(event, context, callback)); };`,
+      return (event, context, callback) => openScope(() => handler(event, context, callback), 'new'); };`,
 
   'portwire/next': `
     declare const beforeRequests, openScope, route;

@@ -28,6 +28,8 @@ const OPTIONS: ts.CompilerOptions = {
   moduleDetection: ts.ModuleDetectionKind.Force,
 };
 
+const LOADS_BY_NAME = /\b(import|require)\s*\(\s*[^\s'"`]/;
+
 /** A watch takes a file out of this when it changes. */
 export const parsedFiles = new Map<string, ts.SourceFile | undefined>();
 export const parsed = cached(parse, parsedFiles);
@@ -262,7 +264,8 @@ function parse(name: string): ts.SourceFile | undefined {
     ...('JSDocParsingMode' in ts && { jsDocParsingMode: ts.JSDocParsingMode.ParseNone }),
   };
   try {
-    return text === undefined ? undefined : ts.createSourceFile(name, text, options);
+    // The compiler links nodes to their parents later, but a name in `import(name)` is looked up before that.
+    return text === undefined ? undefined : ts.createSourceFile(name, text, options, LOADS_BY_NAME.test(text));
   } catch (error) {
     throw error instanceof RangeError
       ? new CannotCheck(`The code in ${relative(name)} is nested too deeply for the compiler.`)

@@ -95,6 +95,8 @@ export function patternOf(node: ts.Expression, depth: number): string {
   const part = (inner: ts.Expression): string => (depth < 20 ? patternOf(inner, depth + 1) : '*');
   if (ts.isStringLiteralLike(node)) return node.text;
   if (ts.isIdentifier(node) && node.text === '__dirname') return '.';
+  const constant = ts.isIdentifier(node) && !depth ? constantBefore(node) : undefined;
+  if (constant) return part(constant);
   if (ts.isTemplateExpression(node))
     return node.head.text + node.templateSpans.map((span) => part(span.expression) + span.literal.text).join('');
   if (ts.isBinaryExpression(node) && node.operatorToken.kind === Kind.PlusToken)
@@ -104,4 +106,18 @@ export function patternOf(node: ts.Expression, depth: number): string {
     (ts.isPropertyAccessExpression(node.expression) ? node.expression.name : node.expression);
   const isPath = callee && ts.isIdentifier(callee) && /^(join|resolve)$/.test(callee.text);
   return isPath ? node.arguments.map(part).join('/') : '*';
+}
+
+/** What a `const` of this name is given in the nearest block. A name from further out may be a parameter. */
+function constantBefore(name: ts.Identifier): ts.Expression | undefined {
+  const owner = ts.findAncestor(
+    name,
+    (node) =>
+      ts.isBlock(node) || ts.isSourceFile(node) || ts.isFunctionLike(node) || ts.isIterationStatement(node, false),
+  );
+  if (!owner || !(ts.isBlock(owner) || ts.isSourceFile(owner))) return undefined;
+  return owner.statements
+    .filter(ts.isVariableStatement)
+    .flatMap(({ declarationList }) => (declarationList.flags & ts.NodeFlags.Const ? declarationList.declarations : []))
+    .find((one) => ts.isIdentifier(one.name) && one.name.text === name.text)?.initializer;
 }

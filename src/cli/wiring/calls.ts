@@ -8,7 +8,7 @@ import { HARMLESS } from '../source/resolution.js';
 import { bindParameters, construct } from './classes.js';
 import { carriesKey, touches } from './contents.js';
 import { noteArguments, noteFallback, noteRequired } from './environment.js';
-import { abort, branch, doubt, emitCall, type Frame, idOf, isOverworked, record } from './frame.js';
+import { abort, branch, doubt, emitCall, type Frame, idOf, isOverworked, mayThrow, record } from './frame.js';
 import { isExact } from './lists.js';
 import { createUnit } from './model.js';
 import { promised } from './promises.js';
@@ -104,6 +104,7 @@ function callOpaque(callee: Opaque, args: readonly Value[], frame: Frame): Value
     doubt(frame, 'UNKNOWN_MODULE', 'This import is not followed, so what the file registers is not known.', {
       hides: 'registration',
     });
+  if (name === 'JSON.parse') mayThrow(frame);
   if (name.endsWith('.createRequire')) return unknown({ name: 'require()', unread });
   // A last `process.exit(0)` is no branch that ends early.
   const isLast = !Number(textOf(args[0]) ?? 0) && !ts.isStatement(ts.findAncestor(site, isBranching) ?? site);
@@ -240,6 +241,7 @@ function enter(
   const { node } = callee;
   const { creations, classKeyUses } = state;
   const outcome = { unit: createUnit(), value: unknown() as Value };
+  if (callee.kind === 'function' && callee.hasOwnScope) outcome.unit.scope = 'any';
   onBegin?.(outcome);
   active.set(node, (active.get(node) ?? 0) + 1);
   outcome.value = record(outcome.unit, frame, (inner) =>

@@ -92,6 +92,7 @@ export function callAsStranger(callee: Closure | Class, frame: Frame, calls: 'on
   const args = [unknown({ ...fields, rest: list([]) })];
   const { wirings } = run.state;
   const result = run.call(callee, args, frame, true);
+  run.state.overlap.finishAll();
   if (run.state.wirings > wirings && calls !== 'once' && mode !== 'probe')
     run.call(callee, args, { ...frame, again: isHandler ? 'surely' : 'maybe' }, true);
   return result;

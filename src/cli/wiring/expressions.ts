@@ -189,7 +189,10 @@ function call(node: ts.CallExpression | ts.NewExpression, callee: Value, outer: 
     noteUnread(callee.unread, callee.name.replace(/\.\w+$/, ''), frame);
   const { effects } = frame.activation.unit;
   const before = effects.length;
+  const { overlap } = frame.run.state;
+  const { mark } = overlap;
   const result = frame.run.call(callee, args, frame, isAwaited(node));
+  if (!isLastStep(node)) overlap.goOn(mark);
   if (ts.isNewExpression(node) && result.kind === 'object')
     result.isPlain = !isLibrary(result.node.getSourceFile().fileName);
   const instance = ts.isNewExpression(node) ? result : callee.kind === 'function' ? callee.self : undefined;
@@ -214,11 +217,16 @@ function call(node: ts.CallExpression | ts.NewExpression, callee: Value, outer: 
   return result;
 }
 
+/** Whether no more code of its function runs before the call's promise is awaited or handed back. */
+function isLastStep({ parent }: ts.Node): boolean {
+  return ts.isAwaitExpression(parent) || ts.isReturnStatement(parent) || ts.isArrowFunction(parent);
+}
+
 /** Whether the code around a call waits for it, or leaves that to its own caller. */
 function isAwaited(call: ts.Node): boolean {
   for (let [node, steps] = [call, 0]; steps < 50; [node, steps] = [node.parent, steps + 1]) {
     const { parent } = node;
-    if (ts.isAwaitExpression(parent) || ts.isReturnStatement(parent) || ts.isArrowFunction(parent)) return true;
+    if (isLastStep(node)) return true;
     const isGathered =
       ts.isCallExpression(parent) && (parent.expression === node || /^Promise\.\w+$/.test(parent.expression.getText()));
     const isPassedOn =

@@ -18,6 +18,7 @@ import type { Project, Referent } from '../source/project.js';
 import type { Relevance } from '../source/relevance.js';
 import type { Budget } from './budget.js';
 import { createUnit, type Doubt, type Effect, type Placed, type Provider, type Reading, type Unit } from './model.js';
+import { Overlap } from './overlap.js';
 import {
   ALWAYS,
   type Caller,
@@ -81,6 +82,7 @@ export class State {
   readonly touching = new WeakSet<Value>();
   /** The functions and classes that have been found to be plain. */
   readonly plain = new Set<ts.Node>();
+  readonly overlap = new Overlap();
   readonly ids = new Map<unknown, number>();
   readonly sharedTokens = new Map<string, Value>();
   readonly providers = new Map<Key, Provider[]>();
@@ -100,8 +102,9 @@ export class State {
   epoch = 0;
   /** How many executors of a `new Promise` are running. */
   executors = 0;
-  /** Whether the program opens any scope. */
+  /** Whether the program opens any scope, and whether it has code that would. */
   readonly opensScope = anyOf([]);
+  mayOpenScope = false;
   hasUsedRoot = false;
   isCutOff = false;
   /** The profile of this run, and those that the entry may choose. */
@@ -131,6 +134,11 @@ export interface Caught {
   when: Condition;
   /** Its `catch` falls back. */
   readonly goesOn: boolean;
+  /** The run of the function that has the `try`. */
+  readonly activation: Activation;
+  /** Stands for a failure of what the source does not show, if the program is meant to do without that. */
+  readonly failure: Condition;
+  hasMetRisk?: boolean;
   readonly outer: Caught | undefined;
 }
 
@@ -218,6 +226,14 @@ export function abort({ caught, mode, path: { all, test }, run }: Frame, exits =
   else if (mode === 'eager' && typeof test !== 'boolean' && test.isTelling) caught.when = or(caught.when, all);
 }
 
+/** Code that is not followed may throw here. */
+export function mayThrow({ caught, mode, when }: Frame): void {
+  if (caught && mode === 'eager' && expectationOf(when) !== false && !caught.hasMetRisk) {
+    caught.hasMetRisk = true;
+    caught.when = or(caught.when, caught.failure);
+  }
+}
+
 /** Whether the entry has used up its steps. From then on no code is followed, and any key may have been registered. */
 export function isOverworked(frame: Frame): boolean {
   if (!isPast(Stage.READING)) return false;
@@ -286,6 +302,7 @@ export function recordLater(frame: Frame, runs: Subject | undefined, body: (inne
     if (!pending) return unit;
     const [outer, work] = pending;
     pending = undefined;
+    outer.run.state.overlap.finishAll();
     const path = extend(outer.path, runs ? is(runs) : true);
     record(
       unit,
@@ -301,6 +318,7 @@ export function recordLater(frame: Frame, runs: Subject | undefined, body: (inne
       },
       work,
     );
+    outer.run.state.overlap.finishAll();
     return unit;
   };
 }
@@ -315,9 +333,10 @@ export function runOnce(
   let shared = known.get(key);
   if (shared && shared.asked !== true && !shared.asked.cases.includes(all)) shared.asked.cases.push(all);
   if (!shared) {
-    known.set(key, (shared = { unit: createUnit(), asked: all === true || anyOf([all]) }));
+    known.set(key, (shared = { unit: { ...createUnit(), isShared: true }, asked: all === true || anyOf([all]) }));
     const mode = frame.mode === 'probe' ? 'later' : frame.mode;
     record(shared.unit, { ...frame, path: extend(ALWAYS, shared.asked), mode, again: undefined, plainDepth: 0 }, body);
+    frame.run.state.overlap.finishAll();
   }
   emitCall(frame, shared.unit, true);
 }

@@ -1,28 +1,44 @@
 // `try`, `.catch` and the like: when the fallback runs, and whether it lets the program go on without a key.
 import { ts } from 'ts-morph';
-import { type Condition, or, probably } from '../conditions.js';
+import { type Condition, is, not, or, type Subject } from '../conditions.js';
 import { forEachValueNode } from '../source/survey.js';
-import { joined } from './flow.js';
+import { joined, ONWARD } from './flow.js';
 import { branch, type Flow, type Frame } from './frame.js';
 import type { Effect } from './model.js';
+import { loopAround, refuseSecondTry } from './retries.js';
 import { unknown } from './values.js';
 
 /** The `catch` is not expected to run, unless the source shows a `throw`. */
-export function attempt({ tryBlock, catchClause, finallyBlock }: ts.TryStatement, frame: Frame): Flow {
+export function attempt(node: ts.TryStatement, frame: Frame): Flow {
+  const { tryBlock, catchClause, finallyBlock } = node;
   const { run } = frame;
   let flow: Flow;
   if (catchClause) {
     const tolerance = toleranceOf(catchClause.block, catchClause.variableDeclaration, tryBlock);
-    const caught = { when: false as Condition, goesOn: tolerance === true, outer: frame.caught };
+    const failure: Subject = { expected: null, isFailure: true, why: 'in a try whose catch goes on without it' };
+    // A loop tries again.
+    const isLastTry = !loopAround(node) && tolerance === true;
+    const caught = {
+      when: false as Condition,
+      goesOn: tolerance === true,
+      activation: frame.activation,
+      failure: isLastTry && is(failure),
+      outer: frame.caught,
+    };
     const { effects } = frame.activation.unit;
     const start = effects.length;
+    const { wirings } = run.state;
     flow = run.execute(tryBlock.statements, { ...frame, caught, tolerated: tolerance || frame.tolerated });
     if (tolerance === true && frame.tolerated !== true) tolerateFirst(effects.slice(start), tryBlock);
     const throws = or(flow.throws, caught.when);
-    const inner = branch(frame, or(throws, probably(false)));
+    const tried = run.state.wirings > wirings ? { flow, effects: effects.slice(start) } : undefined;
+    const inner = branch(frame, or(throws, is(failure)));
+    const recoveryStart = effects.length;
     if (catchClause.variableDeclaration) run.bind(catchClause.variableDeclaration, unknown(), inner);
     const recovery = run.execute(catchClause.block.statements, inner);
-    flow = joined({ ...flow, throws: false }, flow.returns === true ? false : throws, recovery);
+    if (tried) refuseSecondTry(node, tried, { flow: recovery, effects: effects.slice(recoveryStart), failure }, frame);
+    const succeeded = joined(ONWARD, not(caught.when), { ...flow, throws: false });
+    flow = joined(succeeded, flow.returns === true ? caught.when : throws, recovery);
   } else flow = run.execute(tryBlock.statements, frame);
   return finallyBlock ? joined(flow, true, run.execute(finallyBlock.statements, frame)) : flow;
 }

@@ -1,6 +1,6 @@
 // Arrays, and what a loop over any value would see.
 import { ts } from 'ts-morph';
-import { and, maybe, or } from '../conditions.js';
+import { and, IN_A_LOOP, maybe, or } from '../conditions.js';
 import { step } from '../meter.js';
 import { HARMLESS } from '../source/resolution.js';
 import { carriesKey } from './contents.js';
@@ -16,7 +16,7 @@ const MAX_UNCERTAIN = 32;
 /** Any number of items, which may be any of these. */
 export function widened(items: readonly Option[]): Option {
   step(items.length);
-  return { value: unknown({ holds: [...new Set(items.map(({ value }) => value))] }), when: maybe('in a loop') };
+  return { value: unknown({ holds: [...new Set(items.map(({ value }) => value))] }), when: maybe(IN_A_LOOP) };
 }
 
 export function itemsOf(given: Value, frame: Frame): readonly Option[] {
@@ -46,7 +46,7 @@ export function itemsOf(given: Value, frame: Frame): readonly Option[] {
     run.escape(items, frame, 'lost');
   }
   const { unread, holds = [value], parameter } = isOpaque(value) ? value : unknown();
-  return [{ value: unknown({ unread, holds, parameter }), when: maybe('in a loop') }];
+  return [{ value: unknown({ unread, holds, parameter }), when: maybe(IN_A_LOOP) }];
 }
 
 export function spread(elements: readonly ts.Expression[], frame: Frame): List {
@@ -78,7 +78,7 @@ export function append(owner: List, value: Value, frame: Frame): void {
     !(value.kind === 'function' && frame.mode === 'eager');
   if (!isCrowded) owner.items.push({ value, when });
   else if (last?.kind === 'unknown' && last.holds?.[0] === owner) (last.holds as Value[]).push(value);
-  else owner.items.push({ value: unknown({ holds: [owner, value] }), when: maybe('in a loop') });
+  else owner.items.push({ value: unknown({ holds: [owner, value] }), when: maybe(IN_A_LOOP) });
 }
 
 /** Whether the first `count` items are certain to be there, and so have known positions. */

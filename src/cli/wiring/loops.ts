@@ -1,7 +1,7 @@
 // A loop over what the source spells out is followed turn by turn. Any other, and any that outlasts its budget, is read as
 // one turn that stands for all.
 import { ts } from 'ts-morph';
-import { and, type Condition, expectationOf, maybe, probably } from '../conditions.js';
+import { and, type Condition, expectationOf, IN_A_LOOP, maybe, probably } from '../conditions.js';
 import { isLanguage } from '../source/library.js';
 import { carriesKey } from './contents.js';
 import { goesOn, joined, ONWARD } from './flow.js';
@@ -96,7 +96,7 @@ function overItems(node: ts.ForInOrOfStatement, running: Loop): void {
   for (let index = 0, item = items[0]; item && !running.hasEnded; item = items[++index]) {
     if (!running.mayTurn(item.value)) {
       running.anyTurns(
-        maybe('in a loop'),
+        maybe(IN_A_LOOP),
         binding(widened([{ value: { ...list([]), items: items as never }, when: true }]).value),
       );
       return;
@@ -130,7 +130,7 @@ function whileTrue(node: ts.ForStatement | ts.WhileStatement | ts.DoStatement, r
     }
     if (holds !== true || (turns && !(isCounted && running.isCertain)) || !running.mayTurn()) {
       for (const counter of counters) run.bind(counter, unknown(), running.frame);
-      running.anyTurns(maybe('in a loop'), String, turns && !isCounted ? 'maybe' : undefined);
+      running.anyTurns(maybe(IN_A_LOOP), String, turns && !isCounted ? 'maybe' : undefined);
       return;
     }
     running.turn(true, String);

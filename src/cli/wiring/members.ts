@@ -15,6 +15,7 @@ import {
   type Closure,
   derived,
   equals,
+  type Holder,
   isKey,
   isNothing,
   isOpaque,
@@ -264,7 +265,7 @@ export function assignMember(target: Value, given: Name, value: Value, outer: Fr
         if (owner.kind === 'object' && key.value.kind === 'unknown') owner.open = true;
         const isCrowded = typeof name !== 'string' && !isKey(name) && owner.properties.size >= MAX_PLAIN_OPTIONS;
         if (isCrowded && !owner.properties.has(name)) keepAside(owner, [name, value], frame);
-        else owner.properties.set(name, stored(value, owner.properties.get(name) ?? ABSENT, owner.born, frame));
+        else assignProperty(owner, name, value, frame);
       } else {
         frame.run.escape(value, frame, isOpaque(owner) && owner.unread ? 'passed' : 'lost');
         if (isOpaque(owner) && (typeof name === 'string' || owner.kind === 'external'))
@@ -272,6 +273,18 @@ export function assignMember(target: Value, given: Name, value: Value, outer: Fr
       }
     }
   }
+}
+
+function assignProperty({ properties, born }: Holder, name: Name, value: Value, frame: Frame): void {
+  const cell = {
+    get value(): Value {
+      return properties.get(name) ?? ABSENT;
+    },
+    set value(next) {
+      properties.set(name, next);
+    },
+  };
+  frame.run.state.overlap.assign(cell, stored(value, cell.value, born, frame));
 }
 
 /** All further members whose names are not known become one. */

@@ -31,6 +31,13 @@ export interface Unit {
   isSlow: boolean;
   isAwaited: boolean;
   alwaysThrows: boolean;
+  /** It runs once, however often it is asked for. */
+  isShared: boolean;
+  /** It runs in a scope that is opened for it, or in one of which nothing is known. */
+  scope: 'new' | 'any' | undefined;
+  /** In a chain of `then`: what it waits for, and the first that waits for it. */
+  previous: Unit | undefined;
+  next: Unit | undefined;
 }
 
 export interface Provider {
@@ -147,7 +154,7 @@ export type Effect =
         /** `injectAsync` is a partial one. */
         | { readonly type: 'start'; readonly isPartial?: boolean }
         | { readonly type: 'reset' }
-        | { readonly type: 'pause'; readonly isBrief: boolean }
+        | { readonly type: 'pause'; readonly isBrief: boolean; readonly mayFail: boolean }
         | { readonly type: 'fault'; readonly code: string; readonly problem: string; readonly remedy: string }
       ));
 
@@ -165,6 +172,8 @@ export interface Wiring {
   readonly files: readonly ts.SourceFile[];
   /** The functions and classes on whose insides the model depends. */
   bodies(): ts.Node[];
+  /** Some code of it opens a scope, whether or not that is known to run. */
+  readonly mayOpenScope: boolean;
   /** The reading ran out of steps. */
   readonly isCutOff: boolean;
 }
@@ -179,5 +188,9 @@ export function createUnit(runs?: Subject): Unit {
     isSlow: false,
     isAwaited: false,
     alwaysThrows: false,
+    isShared: false,
+    scope: undefined,
+    previous: undefined,
+    next: undefined,
   };
 }

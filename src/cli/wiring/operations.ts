@@ -1,9 +1,10 @@
 // What portwire's functions do to the model.
 import { ts } from 'ts-morph';
+import { and, is, TRUTHY } from '../conditions.js';
 import type { Operation } from './built-ins.js';
 import { callAsStranger } from './escape.js';
-import { branch, emit, emitCall, type Frame, hasNotThrown, placeOfKey, recordLater } from './frame.js';
-import { createUnit, type Registration } from './model.js';
+import { branch, emit, emitCall, type Frame, hasNotThrown, placeOfKey, record, recordLater } from './frame.js';
+import { createUnit, type Registration, type Unit } from './model.js';
 import { demand, forEachKey, isProvided, opaqueProvider, readProviders, recordConstruction } from './providers.js';
 import {
   ALWAYS,
@@ -93,6 +94,11 @@ function comesFromRequest(value: Value, depth = 3): boolean {
   return optionsOf(value).some((option) => option.value.kind === 'unknown' && option.value.origin === 'request');
 }
 
+function withOwnScope(work: Value): Value {
+  for (const { value } of optionsOf(work)) if (value.kind === 'function') value.hasOwnScope = true;
+  return work;
+}
+
 /** Registrations begin afresh. */
 const forget: Operation = (_, { run: { state }, mode }) => {
   state.wirings++;
@@ -140,11 +146,18 @@ export const OPERATIONS: Record<string, Operation> = {
       emit(where, { type: 'question', key, answer });
       return fromTruth(answer);
     }),
-  hasScope: (_, { run }) => fromTruth(run.state.opensScope),
-  openScope([work = UNDEFINED], frame, awaited) {
-    if (frame.mode !== 'probe') frame.run.state.opensScope.cases[0] = true;
-    return frame.run.call(work, [], { ...frame, isInScope: true }, awaited);
+  hasScope: (_, { run }) => fromTruth(and(run.state.opensScope, is({ expected: TRUTHY, isAboutScope: true }))),
+  /** With no work, it says that a framework opens scopes. */
+  openScope([work = UNDEFINED, kind], frame, awaited) {
+    const { state } = frame.run;
+    state.mayOpenScope = true;
+    if (frame.mode !== 'probe') state.opensScope.cases[0] = true;
+    const unit: Unit = { ...createUnit(), scope: textOf(kind) === 'new' ? 'new' : 'any' };
+    const value = record(unit, { ...frame, isInScope: true }, (inner) => inner.run.call(work, [], inner, true));
+    emitCall(frame, unit, awaited);
+    return value;
   },
+  bindScope: ([work = UNDEFINED]) => withOwnScope(work),
 
   decorate: ([keys = unknown(), decorator = unknown()], frame) =>
     forEachKey(keys, frame, 'decorated', (key, where) => {
@@ -172,7 +185,7 @@ export const OPERATIONS: Record<string, Operation> = {
       inner.run.escape(handler.kind === 'function' ? callAsStranger(handler, inner, 'once') : handler, inner, 'passed');
     });
     emit(frame, { type: 'route', unit });
-    return handler;
+    return withOwnScope(handler);
   },
 
   /** Runs a function after the top level, and before the exports. */

@@ -1,12 +1,13 @@
 // Who waits for what. A promise knows the unit whose end it stands for.
-import { emit, emitCall, type Frame, record } from './frame.js';
-import { createUnit } from './model.js';
+import { expectationOf } from '../conditions.js';
+import { emit, emitCall, type Frame, mayThrow, record } from './frame.js';
+import { createUnit, type Unit } from './model.js';
 import { isOpaque, optionsOf, promise, unknown, type Value } from './values.js';
 
 /** An `await`: other code gets its turn. A brief one is over before any timer or I/O. */
 export function pause(frame: Frame, awaited: Value = unknown()): void {
   const { activation } = frame;
-  let isBrief = true;
+  let [isBrief, mayFail] = [true, false];
   for (const { value } of optionsOf(awaited)) {
     if (value.kind === 'promise' && value.unit) value.unit.isAwaited = true;
     // It may be any promise that the checker has lost track of.
@@ -14,11 +15,22 @@ export function pause(frame: Frame, awaited: Value = unknown()): void {
     const isSlow =
       value.kind === 'promise' && (value.unit ? value.unit.isSlow || value.unit.isOpen : isOpaque(value.value));
     if (isSlow || isOpaque(value) || value.kind === 'service') isBrief = false;
+    mayFail ||= value.kind === 'promise' ? !endsWiring(value.unit) : isOpaque(value) || value.kind === 'service';
   }
+  frame.run.state.overlap.await(expectationOf(frame.when) === true);
   activation.suspended = true;
   activation.unit.isSlow ||= !isBrief;
+  if (mayFail && optionsOf(awaited).some(({ value }) => value.kind !== 'promise')) mayThrow(frame);
   const last = activation.unit.effects.at(-1);
-  if (last?.type !== 'pause' || (last.isBrief && !isBrief)) emit(frame, { type: 'pause', isBrief });
+  if (last?.type !== 'pause' || (last.isBrief && !isBrief) || (mayFail && !last.mayFail))
+    emit(frame, { type: 'pause', isBrief, mayFail });
+}
+
+/** Whether the promise stands for code that registers, whose own `await`s are on record. */
+function endsWiring(last: Unit | undefined): boolean {
+  let unit = last;
+  for (let links = 0; unit && !unit.wires && links < 10; links++) unit = unit.previous;
+  return !!unit?.wires;
 }
 
 /** What an async function gives that ends here with `value`. */
@@ -34,6 +46,8 @@ export function promised(value: Value, frame: Frame): Value {
 /** Runs `body` as what follows an `await` of `value`. */
 export function afterwards(value: Value, frame: Frame, awaited: boolean, body: (inner: Frame) => Value): Value {
   const unit = createUnit();
+  unit.previous = value.kind === 'promise' ? value.unit : undefined;
+  if (unit.previous) unit.previous.next ??= unit;
   const result = record(unit, frame, (inner) => {
     pause(inner, value);
     return promised(body(inner), inner);

@@ -60,6 +60,7 @@ export function readWiring<R>(
           roots: [],
           files: [entry],
           bodies: () => [],
+          mayOpenScope: true,
           isCutOff: true,
         }),
         state,
@@ -125,6 +126,9 @@ function interpret(run: Interpreter, entry: ts.SourceFile, setup: readonly ts.So
       const plain = new Set(state.plain);
       for (const node of plain) for (const next of run.relevance.mentionsOf(node).declarations) plain.add(next);
       return [...state.budget.active.keys(), ...plain];
+    },
+    get mayOpenScope() {
+      return state.mayOpenScope;
     },
     get isCutOff() {
       return state.isCutOff;

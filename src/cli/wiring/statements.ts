@@ -47,8 +47,9 @@ function step(node: ts.Statement, frame: Frame): Flow {
     }
   } else if (ts.isReturnStatement(node)) {
     const value = node.expression ? run.evaluate(node.expression, frame) : UNDEFINED;
+    const isIntact = frame.caught?.activation !== frame.activation || not(frame.caught.when);
     if (!(ts.findAncestor(node, ts.isFunctionLike) as ts.FunctionLikeDeclaration | undefined)?.asteriskToken)
-      frame.activation.results.push({ value, when: frame.when });
+      frame.activation.results.push({ value, when: and(frame.when, isIntact) });
     return { ...ONWARD, returns: true };
   } else if (ts.isThrowStatement(node)) {
     run.evaluate(node.expression, frame);

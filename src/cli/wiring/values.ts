@@ -64,6 +64,8 @@ export interface Closure extends Holder {
   readonly original?: Closure;
   /** The method as its class has it. */
   readonly method?: Closure;
+  /** It may run in another scope than its caller's. */
+  hasOwnScope?: boolean;
 }
 
 export interface Class extends Holder {

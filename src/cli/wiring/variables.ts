@@ -101,7 +101,7 @@ export function stored(value: Value, before: Value, born: Path, frame: Frame): V
 export function assignVariable(referent: Referent, value: Value, frame: Frame): void {
   const declaration = 'declaration' in referent ? referent.declaration : undefined;
   const variable = declaration && holderOf(declaration, frame.environment)?.variables.get(declaration);
-  if (variable) variable.value = stored(value, variable.value, variable.born, frame);
+  if (variable) frame.run.state.overlap.assign(variable, stored(value, variable.value, variable.born, frame));
   else frame.run.escape(value, frame, 'passed');
 }
 

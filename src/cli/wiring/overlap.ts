@@ -1,0 +1,56 @@
+// An async function is read to its end at once, but its caller goes on at the first `await`. So what the function assigns
+// after that is taken back when it returns, and assigned again when time has passed. A once-flag that is set too late shows so.
+import type { Value } from './values.js';
+
+/** A variable or a property. */
+interface Cell {
+  value: Value;
+}
+
+interface Assignment {
+  readonly cell: Cell;
+  readonly before: Value;
+  readonly after: Value;
+}
+
+export class Overlap {
+  /** What has happened since the first `await` of the calls under way. */
+  private log: (Assignment | 'await')[] = [];
+  private takenBack: Assignment[] = [];
+
+  /** To be given to `goOn`, after the call that begins now. */
+  get mark(): number {
+    return this.log.length;
+  }
+
+  assign(cell: Cell, after: Value): void {
+    if (this.log.length) this.log.push({ cell, before: cell.value, after });
+    cell.value = after;
+  }
+
+  await(isCertain: boolean): void {
+    this.catchUp();
+    if (isCertain) this.log.push('await');
+  }
+
+  /** The caller does not wait for the call that has just been read. */
+  goOn(mark: number): void {
+    if (this.log.length <= mark) return;
+    const events = this.log.splice(mark);
+    const first = events.indexOf('await');
+    const late = first < 0 ? [] : events.slice(first).filter((event) => event !== 'await');
+    for (const event of first < 0 ? events : events.slice(0, first)) this.log.push(event);
+    for (const { cell, before } of late.toReversed()) cell.value = before;
+    this.takenBack = this.takenBack.concat(late);
+  }
+
+  /** For code that runs at a time which is not known. */
+  finishAll(): void {
+    this.catchUp();
+    if (this.log.length) this.log = [];
+  }
+
+  private catchUp(): void {
+    for (const { cell, before, after } of this.takenBack.splice(0)) if (cell.value === before) cell.value = after;
+  }
+}

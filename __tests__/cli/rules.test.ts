@@ -37,6 +37,12 @@ const cases = {
     import { context } from 'node:domain';
     if (context.getStore()) inject(User); //! note NO_SCOPE User`,
 
+  'a value that unknown callers may supply gets a note': `
+    import { promisify } from 'node:util';
+    register(A, { fromScope: true });
+    const supply = promisify((done) => done(registerInScope(A, value)));
+    await runInScope(async () => { await supply(); inject(A); }); //! note MISSING_PROVIDER A`,
+
   'where no scope is ever opened, a callback is in none': `
     setInterval(() => inject(User), 10); //! error NO_SCOPE User`,
 

@@ -114,6 +114,10 @@ export class Reach {
     return [provider.unit(), ...(this.decorations.get(provider.key) ?? []).map((unit) => unit())];
   }
 
+  decorators(): Unit[] {
+    return [...this.decorations.values()].flat().map((unit) => unit());
+  }
+
   private get territory(): Territory {
     const registered = (key: ModelKey): Provider[] => {
       const own = new Set(

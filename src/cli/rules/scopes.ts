@@ -5,111 +5,206 @@ import { noScope } from '../../container/messages.js';
 import { notSupplied } from '../../scope/messages.js';
 import { and, type Condition, IN_A_LOOP, isPossible, subjectsOf } from '../conditions.js';
 import { isPast, Stage, step } from '../meter.js';
-import type { Demand, Effect, ModelKey, Provider, Unit } from '../wiring/model.js';
+import type { Demand, Effect, ModelKey, Provider, Registration, Unit } from '../wiring/model.js';
 import { asAtRunTime, type Finding } from './finding.js';
 import type { Reach } from './reach.js';
 import { ENTRY, pathOf, traceOf, type Trail, within } from './traverse.js';
 
-/** An outermost scope together with those inside it, which may supply it by its name. Or else the code outside all. */
-interface Place {
-  /** The keys that may have been supplied so far. Outside all scopes there is no such set. */
-  readonly supplied: Set<ModelKey> | undefined;
-  /** The units that have been gone through, and whether they were judged. */
-  readonly walked: Map<Unit, boolean>;
+const MAX_DEPTH = 300;
+
+/** One scope, or the code outside all. */
+class Place {
+  /** The keys that it may have been given so far. */
+  readonly supplied = new Set<ModelKey>();
+  /** The units that have been gone through in it, and whether they were judged. */
+  readonly walked = new Map<Unit, boolean>();
+  /** After an `await`, code that comes later in the source may have run first. */
+  hasPaused = false;
+
+  constructor(
+    readonly isScope: boolean,
+    private readonly outer?: Place,
+  ) {}
+
+  /** Itself, and the scopes whose values it sees. */
+  get line(): Place[] {
+    return [this, ...(this.outer?.line ?? [])];
+  }
+
+  has(key: ModelKey): boolean {
+    return this.line.some(({ supplied }) => supplied.has(key));
+  }
 }
 
 interface Way {
   readonly place: Place;
   readonly when: Condition;
   readonly trail: Trail;
+  readonly depth: number;
   /** Otherwise it is gone through only for what it supplies. */
   readonly isJudged: boolean;
-  /** Its caller waits for what comes after an `await`. */
-  readonly isWaited: boolean;
 }
 
-const MAX_DEPTH = 300;
-
 export function outOfScope(reach: Reach): Finding[] {
-  const isScoped = ({ lifetime }: Provider): boolean => lifetime === 'scoped';
   if (![...reach.built.keys()].some(isScoped) || reach.hidesRegistrations) return [];
-  const findings: Finding[] = [];
-  // In a program that opens no scope at all, no callback can be in one.
-  const isNeverOpened = !reach.wiring.mayOpenScope && !reach.doubts.length;
+  // What a decorator does around a service's methods is not followed.
+  if (effectsIn(reach.decorators()).some(isAboutScopes)) return [];
+  return new ScopeWalk(reach).findings();
+}
 
-  function report(fault: ReturnType<typeof noScope>, key: ModelKey, site: ts.Node, { when, trail }: Way): void {
-    const subjects = [...subjectsOf(when)];
-    if (!isPossible(and(reach.wiring.assumed, when)) || subjects.some(({ isAboutScope }) => isAboutScope)) return;
-    // Any other condition may be the program's own way to ask whether it is in a request.
-    const isSure = subjects.every(
-      ({ variable, origin, expected, why }) =>
-        !!variable || origin === 'request' || expected !== undefined || why === IN_A_LOOP,
-    );
-    const doubt = isSure ? undefined : 'That depends on a condition.';
-    findings.push({ ...asAtRunTime(fault, site, [key], doubt), trace: traceOf(trail, key) });
+class ScopeWalk {
+  private readonly outside: Finding[] = [];
+  private readonly unsupplied: { demand: Demand; way: Way; isFinal: boolean }[] = [];
+  /** The calls of `registerInScope` that it has come to. Any other has callers that are not known. */
+  private readonly met = new Set<ts.Node>();
+  private failures = 0;
+
+  constructor(private readonly reach: Reach) {}
+
+  findings(): Finding[] {
+    const start = { place: new Place(false), when: true, trail: ENTRY, depth: 0, isJudged: true };
+    for (const root of this.reach.wiring.outsideScopes()) this.walk(root, start);
+    const lacking = this.unsupplied.filter(({ demand, way, isFinal }) => isFinal || !way.place.has(demand.key));
+    return [
+      ...this.outside,
+      ...lacking.flatMap(({ demand: { key, place }, way }) => {
+        const isKnown = this.reach.registrationsOf(key, 'supply').every((supply) => this.met.has(supply.place));
+        const doubt = isKnown ? undefined : 'Code that could not be followed may supply it.';
+        return this.finding(notSupplied(pathOf(way.trail, key)), key, place, way, doubt);
+      }),
+    ];
   }
 
-  function inject({ key, optional, place: site }: Demand, way: Way, depth: number): void {
-    const { supplied } = way.place;
+  private walk(unit: Unit, outer: Way): void {
+    const before = outer.place.walked.get(unit);
+    if (before === true || before === outer.isJudged) return;
+    outer.place.walked.set(unit, outer.isJudged);
+    if (unit.scope === 'any' || outer.depth > MAX_DEPTH || isPast(Stage.COMPARING)) {
+      for (const effect of effectsIn([unit])) if (isSupply(effect)) this.supply(effect, outer.place.line);
+      return;
+    }
+    const place = unit.scope ? new Place(true, unit.scope === 'new' ? outer.place : undefined) : outer.place;
+    let { isJudged } = outer;
+    for (const effect of unit.effects) {
+      step();
+      const { failures } = this;
+      const when = and(outer.when, effect.when);
+      const way = {
+        place,
+        when,
+        trail: outer.trail,
+        depth: outer.depth + 1,
+        isJudged: isJudged && !effect.isTolerated,
+      };
+      this.visit(effect, way);
+      // The rest of the `try` does not run.
+      if (effect.isTolerated && this.failures > failures) isJudged = false;
+    }
+  }
+
+  private visit(effect: Effect, way: Way): void {
+    const { place } = way;
+    const { wiring, doubts } = this.reach;
+    if (effect.type === 'pause') {
+      for (const scope of place.line) scope.hasPaused = true;
+    } else if (effect.type === 'demand') {
+      this.inject(effect, effect.lazy ? { ...way, isJudged: false } : way);
+    } else if (isSupply(effect)) {
+      if (place.isScope) this.supply(effect, effect.hasOptions ? place.line : [place]);
+      else this.failOutside(effect, {}, way);
+    } else if (effect.type === 'call') {
+      this.walk(effect.unit, {
+        ...way,
+        trail: within(way.trail, effect.service ?? effect.owner, !effect.service, effect.site),
+      });
+    } else if (effect.type === 'later' && place.isScope) {
+      for (const inner of effectsIn([effect.unit()])) if (isSupply(inner)) this.supply(inner, place.line);
+    } else if (effect.type === 'later' && effect.how === 'given' && !wiring.mayOpenScope && !doubts.length) {
+      // In a program that opens no scope at all, no callback can be in one.
+      this.walk(effect.unit(), way);
+    }
+  }
+
+  private supply({ key, place }: Registration, scopes: Place[]): void {
+    this.met.add(place);
+    for (const { supplied, isScope } of scopes) if (isScope) supplied.add(key);
+  }
+
+  private inject(demand: Demand, way: Way): void {
+    const { reach } = this;
+    const { key } = demand;
+    const { place } = way;
     // Code that has asked may act on the answer.
-    if (optional) supplied?.add(key);
-    if (supplied?.has(key) || reach.mayBeRegisteredUnseen(key)) return;
+    if (demand.optional && place.isScope) place.supplied.add(key);
+    if (place.has(key) || reach.mayBeRegisteredUnseen(key)) return;
     const supplies = reach.registrationsOf(key, 'supply').flatMap(({ providers }) => providers);
     const providers = reach.providersOf(key).filter((provider) => !supplies.includes(provider));
     const needsValue = providers.every(({ kind }) => kind === 'fromScope');
     // What nothing provides, or no scope ever supplies, has a finding of its own.
     if (needsValue && !(providers.length && supplies.length)) return;
-    const path = (): string[] => pathOf(way.trail, key);
-    if (!supplied && providers.every(isScoped)) {
-      if (way.isJudged) report(noScope(path(), undefined, providers[0] as Provider), key, site, way);
+    if (!place.isScope && providers.every(isScoped)) {
+      this.failOutside(demand, providers[0] as Provider, way);
     } else if (needsValue) {
-      if (way.isJudged) report(notSupplied(path()), key, site, way);
+      this.failures++;
+      if (way.isJudged)
+        this.unsupplied.push({ demand, way, isFinal: !place.line.some((one) => one.isScope && one.hasPaused) });
     } else {
       // A singleton that injects a scoped key is a captive.
-      for (const provider of providers.filter(({ lifetime }) => lifetime !== 'singleton')) {
+      for (const provider of providers.filter((one) => one.lifetime !== 'singleton' && reach.built.has(one))) {
         const isJudged = way.isJudged && (providers.length === 1 ? reach.isSure(provider) : !!key.multi);
-        const next = { ...way, isJudged, trail: within(way.trail, key, false, site), isWaited: true };
-        for (const unit of reach.built.has(provider) ? reach.constructionOf(provider) : []) walk(unit, next, depth + 1);
+        const trail = within(way.trail, key, false, demand.place);
+        for (const unit of reach.constructionOf(provider)) this.walk(unit, { ...way, isJudged, trail });
       }
     }
   }
 
-  function visit(effect: Effect, way: Way, depth: number): void {
-    const { supplied } = way.place;
-    if (effect.type === 'demand') {
-      inject(effect, effect.lazy ? { ...way, isJudged: false } : way, depth);
-    } else if (effect.type === 'registration' && effect.how === 'supply') {
-      const { key, place: site } = effect;
-      if (supplied) supplied.add(key);
-      else if (way.isJudged) report(noScope(pathOf(way.trail, key), undefined, {}), key, site, way);
-    } else if (effect.type === 'call') {
-      const trail = within(way.trail, effect.service ?? effect.owner, !effect.service, effect.site);
-      walk(effect.unit, { ...way, trail, isWaited: way.isWaited && effect.awaited }, depth + 1);
-    } else if (effect.type === 'later' && (supplied ?? (isNeverOpened && effect.how === 'given'))) {
-      walk(effect.unit(), { ...way, isJudged: way.isJudged && !supplied }, depth + 1);
-    }
+  private failOutside({ key, place }: Demand | Registration, provider: { kind?: string }, way: Way): void {
+    this.failures++;
+    if (way.isJudged)
+      this.outside.push(...this.finding(noScope(pathOf(way.trail, key), undefined, provider), key, place, way));
   }
 
-  function walk(unit: Unit, outer: Way, depth: number): void {
-    const isOutermost = unit.scope === 'new' && !outer.place.supplied;
-    if (outer.place.walked.get(unit) === true || outer.place.walked.get(unit) === outer.isJudged) return;
-    outer.place.walked.set(unit, outer.isJudged);
-    const place: Place = isOutermost ? { supplied: new Set(), walked: new Map() } : outer.place;
-    const isKnown = unit.scope !== 'any' && depth < MAX_DEPTH && !isPast(Stage.COMPARING);
-    if (!isKnown) for (const key of reach.registrations.keys()) place.supplied?.add(key);
-    for (const effect of isKnown ? unit.effects : []) {
-      step();
-      // The caller goes on meanwhile, and may supply the key.
-      const isLate = effect.suspended && !outer.isWaited && !isOutermost && !!place.supplied;
-      const isJudged = outer.isJudged && !effect.isTolerated && !isLate;
-      const isWaited = outer.isWaited || isOutermost;
-      visit(effect, { place, when: and(outer.when, effect.when), trail: outer.trail, isJudged, isWaited }, depth);
+  private finding(
+    fault: ReturnType<typeof noScope>,
+    key: ModelKey,
+    site: ts.Node,
+    { when, trail }: Way,
+    doubt?: string,
+  ): Finding[] {
+    const subjects = [...subjectsOf(when)];
+    if (!isPossible(and(this.reach.wiring.assumed, when)) || subjects.some(({ isAboutScope }) => isAboutScope))
+      return [];
+    // Any other condition may be the program's own way to ask whether it is in a request.
+    const isSure = subjects.every(
+      ({ variable, origin, expected, why }) =>
+        !!variable || origin === 'request' || expected !== undefined || why === IN_A_LOOP,
+    );
+    const finding = asAtRunTime(fault, site, [key], doubt ?? (isSure ? undefined : 'That depends on a condition.'));
+    return [{ ...finding, trace: traceOf(trail, key) }];
+  }
+}
+
+function isScoped({ lifetime }: Provider): boolean {
+  return lifetime === 'scoped';
+}
+
+function isSupply(effect: Effect): effect is Registration & { how: 'supply' } {
+  return effect.type === 'registration' && effect.how === 'supply';
+}
+
+function isAboutScopes(effect: Effect): boolean {
+  return isSupply(effect) || (effect.type === 'call' && !!effect.unit.scope);
+}
+
+/** Those of the units, of what they call, and of what they leave behind. */
+function effectsIn(first: Unit[]): Effect[] {
+  const units = new Set(first);
+  for (const { effects } of units) {
+    step(effects.length);
+    for (const effect of effects) {
+      if (effect.type === 'call') units.add(effect.unit);
+      else if (effect.type === 'later') units.add(effect.unit());
     }
   }
-
-  const outside: Place = { supplied: undefined, walked: new Map() };
-  // The platform calls a handler in no scope. Any other export has a caller that is not known.
-  for (const root of reach.wiring.roots.filter(({ runs }) => runs?.caller !== 'export'))
-    walk(root, { place: outside, when: true, trail: ENTRY, isJudged: true, isWaited: true }, 0);
-  return findings;
+  return [...units].flatMap(({ effects }) => effects);
 }

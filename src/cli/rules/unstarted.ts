@@ -12,14 +12,17 @@ export function startedTooLate(reach: Reach): Finding[] {
   const declared = new Set(providers.flatMap((provider) => provider.declared.map(({ key }) => key)));
   const factories = [...reach.registrations.values()]
     .flatMap((all) => (all.length === 1 ? all : []))
-    .filter(({ how }) => how === 'register')
-    .sort((a, b) => a.order - b.order)
-    .flatMap((registration) => (registration.providers.length === 1 ? registration.providers : []))
-    .filter(({ kind, starts }) => kind === 'useAsyncFactory' && starts);
+    .filter(
+      ({ how, providers: [only, other] }) =>
+        how === 'register' && !other && only?.kind === 'useAsyncFactory' && only.starts,
+    )
+    .sort((a, b) => a.order - b.order);
 
-  const waiting = new Set(factories.map(({ key }) => key).filter((key) => !declared.has(key)));
-  const seen = new Set<Provider>(factories);
-  return factories.flatMap((factory) => {
+  // With an `await` between two registrations, the source does not tell their order.
+  const waiting = new Map(factories.filter(({ key }) => !declared.has(key)).map(({ key, turn }) => [key, turn]));
+  const seen = new Set(factories.flatMap((registration) => registration.providers));
+  return factories.flatMap((registration) => {
+    const factory = registration.providers[0] as Provider;
     waiting.delete(factory.key);
     const findings: Finding[] = [];
     const pending: [Provider, Trail][] = [[factory, within(ENTRY, factory.key, false)]];
@@ -27,7 +30,8 @@ export function startedTooLate(reach: Reach): Finding[] {
       for (const { key, place, when, optional } of injectionsOf(reach.constructionOf(provider))) {
         const [next] = reach.providersOf(key);
         if (when !== true || optional || !next || !reach.isSure(next)) continue;
-        if (waiting.has(key)) findings.push({ ...notYet(key, factory.key), site: place, path: pathOf(trail, key) });
+        if (waiting.get(key) === registration.turn)
+          findings.push({ ...notYet(key, factory.key), site: place, path: pathOf(trail, key) });
         else if (!seen.has(next) && reach.built.has(next)) pending.push([next, within(trail, key, false)]);
         seen.add(next);
       }

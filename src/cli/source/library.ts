@@ -15,7 +15,7 @@ const LIBRARY: Readonly<Partial<Record<string, string>>> = {
       inject, injectOptional, injectLazy, injectAsync, isRegistered, defineModule, defineCompositionRoot, start, share, hasScope, bindScope;
     declare const openScope;
     export const Token = createInjectionToken;
-    export const runInScope = async (fn) => openScope(fn, 'new');
+    export const runInScope = async (fn, options) => openScope(fn, options?.detached === true ? 'detached' : 'new');
     export const createScope = () => ({ run: (fn) => openScope(fn), close: async () => {} });`,
 
   'portwire/testing': `

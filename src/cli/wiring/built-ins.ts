@@ -147,16 +147,26 @@ export const BUILT_INS: Record<string, Operation> = {
   },
 
   then: ([value = UNDEFINED, onValue = UNDEFINED, onError = UNDEFINED], frame, awaited) =>
-    afterwards(value, frame, awaited, (inner) => {
-      inner.run.escape(onError, inner, 'passed', 'once');
-      const given = isOpaque(value) ? derived(value, 'await') : resolved(value);
-      return onValue.kind === 'literal' ? given : inner.run.call(onValue, [given], inner, true);
-    }),
+    afterwards(
+      value,
+      frame,
+      awaited,
+      (inner) => {
+        inner.run.escape(onError, inner, 'passed', 'once');
+        const given = isOpaque(value) ? derived(value, 'await') : resolved(value);
+        return onValue.kind === 'literal' ? given : inner.run.call(onValue, [given], inner, true);
+      },
+      onError.kind !== 'literal',
+    ),
 
   execute([executor = UNDEFINED], frame) {
     frame.run.state.executors++;
     frame.run.call(executor, [operation('lose'), operation('lose')], frame);
     frame.run.state.executors--;
-    return promise(unknown());
+    // One that takes no `reject`, as a sleep does not, cannot fail.
+    const isFallible = executor.kind !== 'function' || executor.node.parameters.length > 1;
+    return isFallible
+      ? promise(unknown(), { ...createUnit(), isOpen: false, isSlow: true, mayReject: true })
+      : promise(unknown());
   },
 };

@@ -24,6 +24,7 @@ import {
   mapOptions,
   type Opaque,
   optionsOf,
+  promise,
   textOf,
   truthOf,
   UNDEFINED,
@@ -104,6 +105,7 @@ function callOpaque(callee: Opaque, args: readonly Value[], frame: Frame): Value
     doubt(frame, 'UNKNOWN_MODULE', 'This import is not followed, so what the file registers is not known.', {
       hides: 'registration',
     });
+  if (/^(node:)?timers\/promises\.set(Timeout|Immediate)$/.test(name)) return promise(unknown());
   if (name === 'JSON.parse') mayThrow(frame);
   if (name.endsWith('.createRequire')) return unknown({ name: 'require()', unread });
   // A last `process.exit(0)` is no branch that ends early.
@@ -148,6 +150,7 @@ function follow(callee: Closure | Class, args: readonly Value[], outer: Frame, a
   const { budget } = state;
   const { node } = callee;
   if (isOverworked(outer)) return unknown();
+  if (outer.callers ?? !ts.isSourceFile(outer.site)) state.usedByProgram.add(node);
   if (!budget.hasRoomForCall) {
     outer.run.escape(list([callee, ...args]), outer, 'lost', 'once');
     return unknown();
@@ -241,7 +244,8 @@ function enter(
   const { node } = callee;
   const { creations, classKeyUses } = state;
   const outcome = { unit: createUnit(), value: unknown() as Value };
-  if (callee.kind === 'function' && callee.hasOwnScope) outcome.unit.scope = 'any';
+  // A generator runs where it is asked for its values.
+  if (callee.kind === 'function' && (callee.hasOwnScope ?? callee.node.asteriskToken)) outcome.unit.scope = 'any';
   onBegin?.(outcome);
   active.set(node, (active.get(node) ?? 0) + 1);
   outcome.value = record(outcome.unit, frame, (inner) =>
@@ -263,14 +267,19 @@ function runBody({ node, environment, self, home }: Closure, args: readonly Valu
   bindParameters(node, args, frame);
   if (!node.body) return unknown();
   const isAsync = !!(ts.getCombinedModifierFlags(node) & ts.ModifierFlags.Async);
-  if (!ts.isBlock(node.body))
-    return isAsync ? promised(run.evaluate(node.body, frame), frame) : run.evaluate(node.body, frame);
+  const give = (value: Value, source: ts.Node | undefined): Value => {
+    // A package's promise that is handed on without an `await`.
+    if (isOpaque(value) && source && ts.isCallExpression(source)) activation.unit.mayReject = true;
+    return isAsync ? promised(value, frame) : value;
+  };
+  if (!ts.isBlock(node.body)) return give(run.evaluate(node.body, frame), node.body);
   // A generator does nothing until it is asked for a value.
   activation.suspended = !!node.asteriskToken;
   const { returns, throws } = run.execute(node.body.statements, frame);
   activation.unit.alwaysThrows = throws === true;
   if (node.asteriskToken) return { kind: 'array', items: activation.results, born: frame.path };
-  const fallsOff = !ts.isReturnStatement(node.body.statements.at(-1) ?? node) && throws !== true && not(returns);
+  const last = node.body.statements.at(-1) ?? node;
+  const fallsOff = !ts.isReturnStatement(last) && throws !== true && not(returns);
   const value = noteFallback(union([...activation.results, { value: UNDEFINED, when: fallsOff }]), frame);
-  return isAsync ? promised(value, frame) : value;
+  return give(value, ts.isReturnStatement(last) ? last.expression : undefined);
 }

@@ -109,7 +109,7 @@ function demandRequired(owner: Struct, frame: Frame): void {
 function start(outer: Frame, awaited: boolean, options: Value, loadFirst = (frame: Frame): Frame => frame): Value {
   const { run } = outer;
   const { state } = run;
-  const unit = createUnit();
+  const unit = { ...createUnit(), mayReject: true };
   record(unit, outer, (inner) => {
     const frame = loadFirst(inner);
     // Options that are not known are far more often a time-out than a list of modules, but may be either.

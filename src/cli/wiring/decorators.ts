@@ -3,7 +3,17 @@
 import { ts } from 'ts-morph';
 import { at, type Frame } from './frame.js';
 import { propertyName, withThis } from './members.js';
-import { type Class, isOpaque, list, literal, operation, struct, UNDEFINED, type Value } from './values.js';
+import {
+  type Class,
+  isOpaque,
+  list,
+  literal,
+  operation,
+  struct,
+  UNDEFINED,
+  type Value,
+  withOwnScope,
+} from './values.js';
 
 /** Gives the class that the name stands for afterwards. */
 export function applyDecorators(type: Class, frame: Frame, initializeStatics: () => void): Value {
@@ -40,6 +50,7 @@ export function applyDecorators(type: Class, frame: Frame, initializeStatics: ()
     if (key === undefined || !ts.canHaveDecorators(member)) continue;
 
     const method = ts.isPropertyDeclaration(member) ? UNDEFINED : (owner.properties.get(key) ?? UNDEFINED);
+    withOwnScope(method);
     const descriptor = struct(member, path, { [ts.isGetAccessor(member) ? 'get' : 'value']: method });
     const kind = ts.isAutoAccessorPropertyDeclaration(member) ? 'accessor' : method === UNDEFINED ? 'field' : 'method';
     const results = apply(member, () =>
@@ -54,6 +65,8 @@ export function applyDecorators(type: Class, frame: Frame, initializeStatics: ()
     owner.properties.set(`decorated at ${member.pos}`, wrappers);
   }
   const replacements = apply(node, () => (isLegacy ? [type] : [type, context('class', literal(type.name), true)]));
+  // A decorator that wraps a method may open a scope around it.
+  if (replacements.length) type.prototype.properties.forEach(withOwnScope);
   if (!isLegacy) initializeStatics();
   for (const { value } of once.items) run.call(withThis(value, type), [], frame);
   return replacements.findLast(({ kind }) => kind === 'class') ?? type;

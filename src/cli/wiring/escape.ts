@@ -14,6 +14,7 @@ export function escape(value: Value, frame: Frame, how: Escape, calls?: 'once' |
   const { escaped, budget } = frame.run.state;
   step();
   if (isOverworked(frame)) return;
+  if (value.kind === 'function') frame.run.state.usedByProgram.add(value.node);
   if (value.kind === 'literal' || value.kind === 'service' || (value.kind === 'unknown' && !value.holds)) return;
   if (
     isKey(value) &&

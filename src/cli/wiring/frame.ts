@@ -79,6 +79,8 @@ export class State {
     Partial<Record<Escape, { readonly unit: () => Unit; readonly asked: AnyOf }>>
   >();
   readonly called = new Set<Value>();
+  /** The functions that the program itself calls or hands on. */
+  readonly usedByProgram = new Set<ts.Node>();
   readonly touching = new WeakSet<Value>();
   /** The functions and classes that have been found to be plain. */
   readonly plain = new Set<ts.Node>();

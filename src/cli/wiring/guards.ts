@@ -31,7 +31,7 @@ export function attempt(node: ts.TryStatement, frame: Frame): Flow {
     flow = run.execute(tryBlock.statements, { ...frame, caught, tolerated: tolerance || frame.tolerated });
     if (tolerance === true && frame.tolerated !== true) tolerateFirst(effects.slice(start), tryBlock);
     const throws = or(flow.throws, caught.when);
-    const tried = run.state.wirings > wirings ? { flow, effects: effects.slice(start) } : undefined;
+    const tried = run.state.wirings > wirings ? { flow, effects: effects.slice(start), caught } : undefined;
     const inner = branch(frame, or(throws, is(failure)));
     const recoveryStart = effects.length;
     if (catchClause.variableDeclaration) run.bind(catchClause.variableDeclaration, unknown(), inner);

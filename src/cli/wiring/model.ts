@@ -33,8 +33,10 @@ export interface Unit {
   alwaysThrows: boolean;
   /** It runs once, however often it is asked for. */
   isShared: boolean;
-  /** It runs in a scope that is opened for it, or in one of which nothing is known. */
-  scope: 'new' | 'any' | undefined;
+  /** Its promise may be rejected. */
+  mayReject: boolean;
+  /** It runs in a scope that is opened for it, inside the present one or not, or in one of which nothing is known. */
+  scope: 'new' | 'detached' | 'any' | undefined;
   /** In a chain of `then`: what it waits for, and the first that waits for it. */
   previous: Unit | undefined;
   next: Unit | undefined;
@@ -87,6 +89,10 @@ export interface Registration extends Placed {
   readonly isOfRequest: boolean;
   readonly how: 'register' | 'contribute' | 'override' | 'supply' | 'host';
   readonly key: ModelKey;
+  /** A `supply` with options may be for an outer scope. */
+  readonly hasOptions: boolean;
+  /** Those that have the same are made with no `await` between them. */
+  readonly turn: number;
   /** Several, where the source leaves a choice. */
   readonly providers: readonly Provider[];
   /** All conditions since the program began. */
@@ -154,7 +160,8 @@ export type Effect =
         /** `injectAsync` is a partial one. */
         | { readonly type: 'start'; readonly isPartial?: boolean }
         | { readonly type: 'reset' }
-        | { readonly type: 'pause'; readonly isBrief: boolean; readonly mayFail: boolean }
+        /** An `await`. `failsInto` is the `try` that gets its failure, if it can have one. */
+        | { readonly type: 'pause'; readonly isBrief: boolean; readonly failsInto: object | undefined }
         | { readonly type: 'fault'; readonly code: string; readonly problem: string; readonly remedy: string }
       ));
 
@@ -168,6 +175,8 @@ export interface Wiring {
   readonly aborts: readonly Condition[];
   /** The top level first, then each export. */
   readonly roots: readonly Unit[];
+  /** The roots that begin in no scope: start-up, and each handler that only the platform calls. */
+  outsideScopes(): Unit[];
   /** Those that have been run. */
   readonly files: readonly ts.SourceFile[];
   /** The functions and classes on whose insides the model depends. */
@@ -189,6 +198,7 @@ export function createUnit(runs?: Subject): Unit {
     isAwaited: false,
     alwaysThrows: false,
     isShared: false,
+    mayReject: false,
     scope: undefined,
     previous: undefined,
     next: undefined,

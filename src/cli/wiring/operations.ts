@@ -19,6 +19,7 @@ import {
   UNDEFINED,
   unknown,
   type Value,
+  withOwnScope,
 } from './values.js';
 
 function createToken(multi: boolean): Operation {
@@ -49,7 +50,7 @@ function createToken(multi: boolean): Operation {
 }
 
 function registration(how: Registration['how']): Operation {
-  return ([keys = unknown(), provider = unknown()], outer) => {
+  return ([keys = unknown(), provider = unknown(), options], outer) => {
     const frame = branch(outer, hasNotThrown(outer));
     const { run } = frame;
     const { state } = run;
@@ -70,6 +71,8 @@ function registration(how: Registration['how']): Operation {
         place: placeOfKey(key, where),
         isOfRequest: where.isInScope || comesFromRequest(provider),
         how,
+        hasOptions: !!options,
+        turn: state.overlap.turn,
         key,
         providers,
         condition: where.path.all,
@@ -92,11 +95,6 @@ function comesFromRequest(value: Value, depth = 3): boolean {
   if (value.kind === 'object')
     return depth > 0 && [...value.properties.values()].some((part) => comesFromRequest(part, depth - 1));
   return optionsOf(value).some((option) => option.value.kind === 'unknown' && option.value.origin === 'request');
-}
-
-function withOwnScope(work: Value): Value {
-  for (const { value } of optionsOf(work)) if (value.kind === 'function') value.hasOwnScope = true;
-  return work;
 }
 
 /** Registrations begin afresh. */
@@ -147,14 +145,14 @@ export const OPERATIONS: Record<string, Operation> = {
       return fromTruth(answer);
     }),
   hasScope: (_, { run }) => fromTruth(and(run.state.opensScope, is({ expected: TRUTHY, isAboutScope: true }))),
-  /** With no work, it says that a framework opens scopes. */
+  /** With no work, it says that a framework opens scopes. `kind` is the `scope` of its unit. */
   openScope([work = UNDEFINED, kind], frame, awaited) {
     const { state } = frame.run;
     state.mayOpenScope = true;
     if (frame.mode !== 'probe') state.opensScope.cases[0] = true;
-    const unit: Unit = { ...createUnit(), scope: textOf(kind) === 'new' ? 'new' : 'any' };
+    const unit: Unit = { ...createUnit(), scope: (textOf(kind) ?? 'any') as Unit['scope'] };
     const value = record(unit, { ...frame, isInScope: true }, (inner) => inner.run.call(work, [], inner, true));
-    emitCall(frame, unit, awaited);
+    emit(frame, { type: 'call', unit, awaited });
     return value;
   },
   bindScope: ([work = UNDEFINED]) => withOwnScope(work),

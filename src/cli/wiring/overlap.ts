@@ -14,8 +14,10 @@ interface Assignment {
 }
 
 export class Overlap {
+  /** Changes wherever other code may run in between. */
+  turn = 0;
   /** What has happened since the first `await` of the calls under way. */
-  private log: (Assignment | 'await')[] = [];
+  private log: (Assignment | 'await' | 'possible await')[] = [];
   private takenBack: Assignment[] = [];
 
   /** To be given to `goOn`, after the call that begins now. */
@@ -30,15 +32,17 @@ export class Overlap {
 
   await(isCertain: boolean): void {
     this.catchUp();
-    if (isCertain) this.log.push('await');
+    this.turn++;
+    this.log.push(isCertain ? 'await' : 'possible await');
   }
 
   /** The caller does not wait for the call that has just been read. */
   goOn(mark: number): void {
     if (this.log.length <= mark) return;
     const events = this.log.splice(mark);
+    if (events.some((event) => typeof event === 'string')) this.turn++;
     const first = events.indexOf('await');
-    const late = first < 0 ? [] : events.slice(first).filter((event) => event !== 'await');
+    const late = first < 0 ? [] : events.slice(first).filter((event) => typeof event !== 'string');
     for (const event of first < 0 ? events : events.slice(0, first)) this.log.push(event);
     for (const { cell, before } of late.toReversed()) cell.value = before;
     this.takenBack = this.takenBack.concat(late);
@@ -47,7 +51,9 @@ export class Overlap {
   /** For code that runs at a time which is not known. */
   finishAll(): void {
     this.catchUp();
-    if (this.log.length) this.log = [];
+    if (!this.log.length) return;
+    this.turn++;
+    this.log = [];
   }
 
   private catchUp(): void {

@@ -7,7 +7,7 @@ import { isOpaque, optionsOf, promise, unknown, type Value } from './values.js';
 /** An `await`: other code gets its turn. A brief one is over before any timer or I/O. */
 export function pause(frame: Frame, awaited: Value = unknown()): void {
   const { activation } = frame;
-  let [isBrief, mayFail] = [true, false];
+  let [isBrief, mayFail, isOnRecord] = [true, false, true];
   for (const { value } of optionsOf(awaited)) {
     if (value.kind === 'promise' && value.unit) value.unit.isAwaited = true;
     // It may be any promise that the checker has lost track of.
@@ -15,15 +15,28 @@ export function pause(frame: Frame, awaited: Value = unknown()): void {
     const isSlow =
       value.kind === 'promise' && (value.unit ? value.unit.isSlow || value.unit.isOpen : isOpaque(value.value));
     if (isSlow || isOpaque(value) || value.kind === 'service') isBrief = false;
-    mayFail ||= value.kind === 'promise' ? !endsWiring(value.unit) : isOpaque(value) || value.kind === 'service';
+    mayFail ||= mayReject(value);
+    isOnRecord &&= value.kind === 'promise' && endsWiring(value.unit);
   }
   frame.run.state.overlap.await(expectationOf(frame.when) === true);
   activation.suspended = true;
   activation.unit.isSlow ||= !isBrief;
-  if (mayFail && optionsOf(awaited).some(({ value }) => value.kind !== 'promise')) mayThrow(frame);
+  if (mayFail) noteRejection(frame);
+  const failsInto = mayFail && !isOnRecord ? frame.caught : undefined;
+  if (failsInto) mayThrow(frame);
   const last = activation.unit.effects.at(-1);
-  if (last?.type !== 'pause' || (last.isBrief && !isBrief) || (mayFail && !last.mayFail))
-    emit(frame, { type: 'pause', isBrief, mayFail });
+  if (last?.type !== 'pause' || (last.isBrief && !isBrief) || failsInto)
+    emit(frame, { type: 'pause', isBrief, failsInto });
+}
+
+/** The running function may fail here. */
+export function noteRejection({ activation, caught }: Frame): void {
+  activation.unit.mayReject ||= caught?.activation !== activation;
+}
+
+function mayReject(value: Value): boolean {
+  if (value.kind === 'promise') return !!value.unit?.mayReject;
+  return value.kind === 'service' || isOpaque(value);
 }
 
 /** Whether the promise stands for code that registers, whose own `await`s are on record. */
@@ -43,13 +56,20 @@ export function promised(value: Value, frame: Frame): Value {
   return promise(value, unit);
 }
 
-/** Runs `body` as what follows an `await` of `value`. */
-export function afterwards(value: Value, frame: Frame, awaited: boolean, body: (inner: Frame) => Value): Value {
+/** Runs `body` as what follows an `await` of `value`, whose failure may be handled. */
+export function afterwards(
+  value: Value,
+  frame: Frame,
+  awaited: boolean,
+  body: (inner: Frame) => Value,
+  isHandled = false,
+): Value {
   const unit = createUnit();
   unit.previous = value.kind === 'promise' ? value.unit : undefined;
   if (unit.previous) unit.previous.next ??= unit;
   const result = record(unit, frame, (inner) => {
-    pause(inner, value);
+    pause(isHandled ? { ...inner, caught: undefined } : inner, value);
+    if (isHandled) unit.mayReject = false;
     return promised(body(inner), inner);
   });
   emitCall(frame, unit, awaited);

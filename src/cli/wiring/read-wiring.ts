@@ -59,6 +59,7 @@ export function readWiring<R>(
           aborts: [],
           roots: [],
           files: [entry],
+          outsideScopes: () => [],
           bodies: () => [],
           mayOpenScope: true,
           isCutOff: true,
@@ -113,11 +114,18 @@ function interpret(run: Interpreter, entry: ts.SourceFile, setup: readonly ts.So
     { name: undefined, value: exported },
   ];
   const calls = exports.flatMap(({ name, value }) =>
-    touches([value], frame) ? [callExport(String(name), value, called.has(value), frame)] : [],
+    touches([value], frame) ? [{ name, value, unit: callExport(String(name), value, called.has(value), frame) }] : [],
   );
   return {
     entry,
-    roots: [unit, ...starts, ...calls],
+    roots: [unit, ...starts, ...calls.map((one) => one.unit)],
+    outsideScopes() {
+      const handlers = calls.filter(
+        ({ name, value }) =>
+          HANDLER.test(String(name)) && !(value.kind === 'function' && state.usedByProgram.has(value.node)),
+      );
+      return [unit, ...starts, ...handlers.map((one) => one.unit)];
+    },
     aborts: state.aborts,
     get files() {
       return ([...state.files.keys()] as ts.SourceFile[]).filter(({ fileName }) => !isLibrary(fileName));

@@ -1,29 +1,41 @@
 // A `try` that registers and then waits may fail with its keys registered. Whatever runs after that must not register them again.
 import { ts } from 'ts-morph';
-import { and, isPossible, not, type Subject, TRUTHY } from '../conditions.js';
+import { and, type Condition, is, isPossible, not, type Subject, TRUTHY } from '../conditions.js';
 import { step } from '../meter.js';
 import { goesOn } from './flow.js';
-import { emit, type Flow, type Frame, record } from './frame.js';
-import { createUnit, type Effect, type Registration } from './model.js';
+import { branch, type Caught, emit, type Flow, type Frame, record } from './frame.js';
+import { createUnit, type Effect, type Registration, type Unit } from './model.js';
 
-/** Each registration among the effects and in what they call, and whether an `await` that may fail comes after it. */
-function registrationsIn(effects: readonly Effect[]): { registration: Registration; mayFailAfter: boolean }[] {
-  const found = [];
-  const [pending, seen] = [[...effects], new Set<unknown>()];
-  let mayFailAfter = false;
-  // From the last to the first.
-  for (let effect = pending.pop(); effect; effect = pending.pop()) {
-    step();
-    if (effect.type === 'pause') mayFailAfter ||= effect.mayFail;
-    else if (effect.type === 'registration' && effect.how === 'register')
-      found.push({ registration: effect, mayFailAfter });
-    else if (effect.type === 'call' && !seen.has(effect.unit)) {
-      seen.add(effect.unit);
-      // A file runs once, and a start that fails takes back what its modules have registered.
-      if (!effect.unit.isOpen && !effect.unit.isShared) for (const inner of effect.unit.effects) pending.push(inner);
-    }
-  }
-  return found;
+interface Step {
+  readonly effect: Effect;
+  /** Its condition, since the first of the effects. */
+  readonly when: Condition;
+}
+
+/** The effects, with those of each call that registers in its place. */
+function stepsOf(effects: readonly Effect[], outer: Condition = true, seen = new Set<Unit>()): Step[] {
+  return effects.flatMap((effect) => {
+    const when = and(outer, effect.when);
+    if (effect.type !== 'call') return { effect, when };
+    const { unit } = effect;
+    // A file runs once, and a start that fails takes back what its modules have registered.
+    if (!unit.wires || unit.isShared || seen.has(unit)) return [];
+    return stepsOf(unit.effects, when, seen.add(unit));
+  });
+}
+
+function isRegister(effect: Effect): effect is Registration {
+  return effect.type === 'registration' && effect.how === 'register';
+}
+
+/** The registrations after which an `await` may fail into the `try`. */
+function leftByFailure(effects: readonly Effect[], caught: Caught): Registration[] {
+  const steps = stepsOf(effects);
+  const failures: Condition[] = [];
+  return steps.reverse().flatMap(({ effect, when }) => {
+    if (effect.type === 'pause' && effect.failsInto === caught && failures.length < 20) failures.push(when);
+    return isRegister(effect) && failures.some((failure) => isPossible(and(when, failure))) ? [effect] : [];
+  });
 }
 
 export function loopAround(node: ts.Node): ts.IterationStatement | undefined {
@@ -31,10 +43,9 @@ export function loopAround(node: ts.Node): ts.IterationStatement | undefined {
   return found && ts.isIterationStatement(found, false) ? found : undefined;
 }
 
-/** Whether the `try` is in a loop that ends when it succeeds, and turns again when it fails. */
-function isRetried(node: ts.TryStatement, tried: Flow, recovery: Flow): boolean {
-  const loop = loopAround(node);
-  if (!loop || (goesOn(recovery) === false && recovery.continues === false)) return false;
+/** Whether the loop ends when the `try` succeeds, and turns again when it fails. */
+function isRetried(node: ts.TryStatement, loop: ts.IterationStatement, tried: Flow, recovery: Flow): boolean {
+  if (goesOn(recovery) === false && recovery.continues === false) return false;
   return tried.breaks !== false || tried.returns !== false || setsFlagOf(loop, node.tryBlock);
 }
 
@@ -57,18 +68,24 @@ function setsFlagOf(loop: ts.IterationStatement, { statements }: ts.Block): bool
 /** `failure` stands for whether the `catch` runs. */
 export function refuseSecondTry(
   node: ts.TryStatement,
-  tried: { flow: Flow; effects: readonly Effect[] },
+  tried: { flow: Flow; effects: readonly Effect[]; caught: Caught },
   recovery: { flow: Flow; effects: readonly Effect[]; failure: Subject },
   frame: Frame,
 ): void {
-  const left = registrationsIn(tried.effects).flatMap((one) => (one.mayFailAfter ? [one.registration] : []));
+  const left = leftByFailure(tried.effects, tried.caught);
   if (!left.length) return;
   const nextTurn = createUnit();
-  if (!frame.again && isRetried(node, tried.flow, recovery.flow))
+  const loop = loopAround(node);
+  if (loop && !frame.again && isRetried(node, loop, tried.flow, recovery.flow)) {
+    const incrementor = ts.isForStatement(loop) ? loop.incrementor : undefined;
+    if (incrementor) frame.run.evaluate(incrementor, branch(frame, is(recovery.failure)));
     record(nextTurn, { ...frame, again: 'maybe' }, (inner) => frame.run.execute(node.tryBlock.statements, inner));
+  }
 
   const hasFailed = new Map([[recovery.failure, TRUTHY] as const]);
-  for (const { registration: second } of registrationsIn([...recovery.effects, ...nextTurn.effects])) {
+  for (const second of stepsOf([...recovery.effects, ...nextTurn.effects])
+    .map(({ effect }) => effect)
+    .filter(isRegister)) {
     step(left.length);
     const first = left.find(({ key, epoch }) => key === second.key && epoch === second.epoch);
     if (!first || !isPossible(first.condition) || isPossible(and(first.condition, not(second.condition)), hasFailed))

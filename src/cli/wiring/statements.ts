@@ -9,6 +9,7 @@ import { attempt } from './guards.js';
 import { loop } from './loops.js';
 import { assignMember, closure, copyProperties, propertyName } from './members.js';
 import { combine, noteChoices } from './operators.js';
+import { noteRejection } from './promises.js';
 import { settle } from './providers.js';
 import { equals, literal, struct, UNDEFINED, type Value } from './values.js';
 import { commonJsModule } from './variables.js';
@@ -54,6 +55,7 @@ function step(node: ts.Statement, frame: Frame): Flow {
   } else if (ts.isThrowStatement(node)) {
     run.evaluate(node.expression, frame);
     abort(frame);
+    noteRejection(frame);
     noteRequired(frame);
     return { ...ONWARD, throws: true };
   } else if (ts.isIfStatement(node)) return choose(node, frame);

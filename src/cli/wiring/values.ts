@@ -318,3 +318,8 @@ export function lineOf(
   step(classes.size);
   return owner.kind === 'class' ? [...classes] : [owner, ...[...classes].map(({ prototype }) => prototype)];
 }
+
+export function withOwnScope(work: Value): Value {
+  for (const { value } of optionsOf(work)) if (value.kind === 'function') value.hasOwnScope = true;
+  return work;
+}

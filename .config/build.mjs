@@ -141,11 +141,17 @@ await build({
   ...common,
   platform: 'node',
   input: 'src/cli/main.ts',
+  preserveEntrySignatures: 'allow-extension',
   ...substituting('ts-morph', 'src/cli/compiler.ts'),
   output: {
     dir: 'dist/cli',
     format: 'cjs',
     strict: true,
+    // A name from another file of the build is read through a getter each time, which slows the interpreter by a tenth.
+    codeSplitting: {
+      includeDependenciesRecursively: false,
+      groups: [{ name: 'checker', test: /src[\\/](?!cli[\\/](main|cannot-check))/ }],
+    },
     postBanner: ({ isEntry }) => (isEntry ? '#!/usr/bin/env node' : ''),
   },
 });

@@ -44,4 +44,5 @@ function command(): string {
   return process.argv.find((word) => /^(check|why|env|graph)$/.test(word)) ?? 'check';
 }
 
-export const ts = chooseCompiler();
+// Each of the compiler's own exports is a getter, which is slow to read.
+export const ts = { ...chooseCompiler() };

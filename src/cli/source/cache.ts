@@ -6,8 +6,11 @@ export function cached<K, V>(
   values: Pick<Map<K, V>, 'has' | 'get'> & { set(key: K, value: V): unknown } = new Map<K, V>(),
 ): (key: K) => V {
   return (key) => {
-    if (!values.has(key)) values.set(key, compute(key));
-    return values.get(key) as V;
+    const known = values.get(key);
+    if (known !== undefined || values.has(key)) return known as V;
+    const value = compute(key);
+    values.set(key, value);
+    return value;
   };
 }
 

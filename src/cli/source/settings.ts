@@ -78,11 +78,13 @@ export function siblingsOf(entry: string): string[] {
 
 /** By the nearest package.json with `testOnly` above the file, or above the entry. */
 export function isTestOnly(file: string, entry: string): boolean {
-  return [file, entry].some((from) => {
-    const listed = nearest('testOnly', path.dirname(from));
-    return !!listed && testOnlyIn(listed.folder).has(file);
-  });
+  return testOnlyAbove(file).has(file) || testOnlyAbove(entry).has(file);
 }
+
+const testOnlyAbove = cachedFromDisk((file: string): ReadonlySet<string> => {
+  const listed = nearest('testOnly', path.dirname(file));
+  return listed ? testOnlyIn(listed.folder) : new Set();
+});
 
 const testOnlyIn = cachedFromDisk(
   (folder: string) => new Set(glob(folder, nearest('testOnly', folder)?.patterns ?? []).map(canonical)),

@@ -1,6 +1,6 @@
 import { ts } from 'ts-morph';
 import { and, isPossible } from '../conditions.js';
-import { emit, type Frame, placeOfKey } from './frame.js';
+import { changed, emit, type Frame, placeOfKey } from './frame.js';
 import { type Key, lineOf, optionsOf, type Value } from './values.js';
 
 /** Without `deps` or a decorator's metadata, a class is built with no arguments. JavaScript does not say which are required. */
@@ -21,7 +21,7 @@ export function requireNoArguments(key: Key, source: Value, frame: Frame): void 
       .map(({ name }) => (ts.isIdentifier(name) ? name.text : 'its options'));
     if (!required?.length) continue;
     emit(
-      { ...frame, site: placeOfKey(key, frame) },
+      changed(frame, { site: placeOfKey(key, frame) }),
       {
         type: 'fault',
         code: 'MISSING_ARGUMENTS',

@@ -8,7 +8,7 @@ import { HARMLESS } from '../source/resolution.js';
 import { bindParameters, construct } from './classes.js';
 import { carriesKey, touches } from './contents.js';
 import { noteArguments, noteFallback, noteRequired } from './environment.js';
-import { abort, branch, doubt, emitCall, type Frame, idOf, isOverworked, mayThrow, record } from './frame.js';
+import { abort, branch, changed, doubt, emitCall, type Frame, idOf, isOverworked, mayThrow, record } from './frame.js';
 import { isExact } from './lists.js';
 import { createUnit } from './model.js';
 import { promised } from './promises.js';
@@ -161,7 +161,7 @@ function follow(callee: Closure | Class, args: readonly Value[], outer: Frame, a
   if (isPlain && outer.plainDepth >= (outer.mode !== 'eager' && isPast(Stage.DETAIL) ? 1 : MAX_PLAIN_DEPTH))
     return unknown({ holds: args });
   const callers = { site: outer.site, args, outer: outer.callers };
-  const frame = { ...outer, callers, plainDepth: isPlain ? outer.plainDepth + 1 : 0 };
+  const frame = changed(outer, { callers, plainDepth: isPlain ? outer.plainDepth + 1 : 0 });
   if (frame.mode !== 'probe') state.called.add(callee);
 
   // A recursion is followed for as long as the source decides its way.
@@ -220,7 +220,7 @@ function summarized(
     : kept.map((one) => one ?? unknown({ parameter: isProbe ? 'probe' : undefined }));
   const again = isRecursing ? 'maybe' : frame.again;
   return (
-    known ?? enter(callee, widenedArgs, { ...frame, again }, awaited, (summary) => summaries.set(signature, summary))
+    known ?? enter(callee, widenedArgs, changed(frame, { again }), awaited, (summary) => summaries.set(signature, summary))
   ).value;
 }
 
@@ -262,7 +262,7 @@ function enter(
 
 function runBody({ node, environment, self, home }: Closure, args: readonly Value[], outer: Frame): Value {
   const own = { variables: new Map(), outer: environment, caller: outer.callers };
-  const frame = { ...outer, environment: own, self: self ?? unknown(), home };
+  const frame = changed(outer, { environment: own, self: self ?? unknown(), home });
   const { run, activation } = frame;
   bindParameters(node, args, frame);
   if (!node.body) return unknown();

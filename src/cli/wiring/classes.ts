@@ -1,6 +1,6 @@
 import { ts } from 'ts-morph';
 import { applyDecorators } from './decorators.js';
-import { branch, declare, type Frame, nested } from './frame.js';
+import { branch, changed, declare, type Frame, nested } from './frame.js';
 import { itemsOf } from './lists.js';
 import { closure, propertyName, withThis } from './members.js';
 import {
@@ -38,7 +38,7 @@ export function defineClass(node: ts.ClassLikeDeclaration, frame: Frame): Value 
   };
   declare(node, type, frame);
 
-  const inside = { ...frame, self: type, home: type };
+  const inside = changed(frame, { self: type, home: type });
   for (const member of node.members) {
     if (!(ts.isMethodDeclaration(member) || ts.isAccessor(member)) || !member.body) continue;
     const key = ts.isSetAccessor(member) ? `set ${member.name.getText()}` : propertyName(member.name, frame);
@@ -67,7 +67,7 @@ function initialize(type: Class, instance: Struct, args: readonly Value[], outer
   const constructor = type.node.members.filter(ts.isConstructorDeclaration).find(({ body }) => body);
   run.state.budget.active.set(type.node, run.state.budget.active.get(type.node) ?? 0);
   const activation = { ...outer.activation, results: [] };
-  const frame = nested({ ...outer, activation, environment: type.environment, self: instance, home: type });
+  const frame = nested(changed(outer, { activation, environment: type.environment, self: instance, home: type }));
 
   activation.initialize = (baseArgs, caller) => {
     for (const { value: base, when } of type.base && run.state.budget.hasRoomForCall ? optionsOf(type.base) : []) {

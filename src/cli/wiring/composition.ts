@@ -1,7 +1,7 @@
 // What modules, composition roots and start do to the model.
 import { type Condition, isPossible } from '../conditions.js';
 import type { Operation } from './built-ins.js';
-import { at, branch, doubt, emit, emitCall, type Frame, record, runOnce } from './frame.js';
+import { at, branch, changed, doubt, emit, emitCall, type Frame, record, runOnce } from './frame.js';
 import { itemsOf } from './lists.js';
 import { createUnit } from './model.js';
 import { pause } from './promises.js';
@@ -83,7 +83,7 @@ function loadModule(module: Struct, outer: Frame): void {
     enabled === UNDEFINED ||
     truthOf(settle(enabled.kind === 'function' ? run.call(enabled, [], outer) : enabled, outer));
   if (isEnabled === false) return;
-  const placed = { ...at(branch(outer, isEnabled), module.node), module: textOf(field(module, 'name', outer)) };
+  const placed = changed(at(branch(outer, isEnabled), module.node), { module: textOf(field(module, 'name', outer)) });
   state.budget.depth += 2;
   runOnce(state.modules, module, placed, (frame) => {
     loadAll(field(module, 'imports', frame), frame);
@@ -123,7 +123,7 @@ function start(outer: Frame, awaited: boolean, options: Value, loadFirst = (fram
     for (const name of ['configure', 'ready', 'shutdown']) {
       for (const [module, { asked }] of loaded) {
         const hook = field(module, name, frame);
-        const where = { ...branch(frame, asked), module: textOf(field(module, 'name', frame)) };
+        const where = changed(branch(frame, asked), { module: textOf(field(module, 'name', frame)) });
         if (name === 'shutdown') run.escape(hook, where, 'passed', 'once');
         else if (hook !== UNDEFINED) runOnce(state.modules, hook, where, (hooked) => run.call(hook, [], hooked, true));
       }
@@ -162,7 +162,7 @@ function loadRoot(root: Struct, argument: Value, outer: Frame): Frame {
   const isKnown = profiles.kind === 'object' && !profiles.open;
   const names = isKnown ? [...profiles.properties.keys()].filter((name) => typeof name === 'string') : [];
   const profile = names.length ? chooseProfile(names, settle(argument, outer), outer) : undefined;
-  const frame = { ...outer, profile };
+  const frame = changed(outer, { profile });
   const inRoot = at(frame, root.node);
   loadAll(field(root, 'modules', frame), inRoot);
   if (profile !== undefined) loadAll(outer.run.member(profiles, profile, frame), inRoot);
@@ -184,7 +184,7 @@ export const COMPOSITION: Record<string, Operation> = {
   'root.escape': ([root = UNDEFINED], frame) =>
     frame.run.state.hasUsedRoot
       ? UNDEFINED
-      : startRoot([root, unknown()], { ...frame, path: ALWAYS, mode: 'eager' }, true),
+      : startRoot([root, unknown()], changed(frame, { path: ALWAYS, mode: 'eager' }), true),
   'root.verify': ([root = UNDEFINED], frame) => (frame.run.escape(root, frame, 'passed'), promise(UNDEFINED)),
   'module.escape': ([module = UNDEFINED], frame) => (load(module, frame), UNDEFINED),
 };

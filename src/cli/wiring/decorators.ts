@@ -1,6 +1,7 @@
 // Calls decorators as the language does, or as `experimentalDecorators` does. One from a package is taken to leave
 // things as they are, and not to build the class by itself.
 import { ts } from 'ts-morph';
+import { cached } from '../source/cache.js';
 import { at, type Frame } from './frame.js';
 import { propertyName, withThis } from './members.js';
 import {
@@ -15,10 +16,19 @@ import {
   withOwnScope,
 } from './values.js';
 
+const isDecorated = cached((node: ts.ClassLikeDeclaration): boolean => {
+  const parameters = node.members.flatMap((member) => (ts.isFunctionLike(member) ? member.parameters : []));
+  return [node, ...node.members, ...parameters].some((one) => ts.canHaveDecorators(one) && ts.getDecorators(one));
+}, new WeakMap());
+
 /** Gives the class that the name stands for afterwards. */
 export function applyDecorators(type: Class, frame: Frame, initializeStatics: () => void): Value {
   const { run, path } = frame;
   const { node } = type;
+  if (!isDecorated(node)) {
+    initializeStatics();
+    return type;
+  }
   const isLegacy = !!run.project.optionsFor(node).experimentalDecorators;
   const [perInstance, once] = [list([], path), list([], path)];
   type.initializers.set(node, perInstance);

@@ -4,7 +4,7 @@ import { anyOf, expectationOf, type Subject } from '../conditions.js';
 import { step } from '../meter.js';
 import { isLanguage } from '../source/library.js';
 import { touches } from './contents.js';
-import { branch, doubt, emit, type Escape, extend, type Frame, isOverworked, recordLater } from './frame.js';
+import { branch, changed, doubt, emit, type Escape, extend, type Frame, isOverworked, recordLater } from './frame.js';
 import { membersOf, ownNames } from './members.js';
 import { ALWAYS, type Class, type Closure, isKey, list, unknown, type Value } from './values.js';
 
@@ -38,7 +38,7 @@ export function escape(value: Value, frame: Frame, how: Escape, calls?: 'once' |
   if (!known) {
     const asked = anyOf([frame.path.all], false);
     const runs: Subject | undefined = isCode ? { caller: 'callback', why: MAY_RUN } : undefined;
-    const later: Frame = { ...frame, path: extend(ALWAYS, asked), mode: isProbe ? 'probe' : 'later' };
+    const later: Frame = changed(frame, { path: extend(ALWAYS, asked), mode: isProbe ? 'probe' : 'later' });
     const unit = recordLater(later, runs, (inner) => {
       if (touches([value], inner)) release(value, inner, how, calls);
     });
@@ -95,7 +95,7 @@ export function callAsStranger(callee: Closure | Class, frame: Frame, calls: 'on
   const result = run.call(callee, args, frame, true);
   run.state.overlap.finishAll();
   if (run.state.wirings > wirings && calls !== 'once' && mode !== 'probe')
-    run.call(callee, args, { ...frame, again: isHandler ? 'surely' : 'maybe' }, true);
+    run.call(callee, args, changed(frame, { again: isHandler ? 'surely' : 'maybe' }), true);
   return result;
 }
 

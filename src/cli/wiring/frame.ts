@@ -176,6 +176,32 @@ export interface Frame {
   readonly profile: string | undefined;
 }
 
+/** Like `{ ...frame, ...changes }`, but all frames get one shape in the JavaScript engine, which is several times as fast. */
+export function changed(frame: Frame, changes: Partial<Frame>): Frame {
+  const copy: Frame = {
+    run: frame.run,
+    activation: frame.activation,
+    environment: frame.environment,
+    self: frame.self,
+    site: frame.site,
+    path: frame.path,
+    when: frame.when,
+    mode: frame.mode,
+    plainDepth: frame.plainDepth,
+    begun: frame.begun,
+    home: frame.home,
+    caught: frame.caught,
+    tolerated: frame.tolerated,
+    again: frame.again,
+    isLooping: frame.isLooping,
+    callers: frame.callers,
+    isInScope: frame.isInScope,
+    module: frame.module,
+    profile: frame.profile,
+  };
+  return Object.assign(copy, changes);
+}
+
 type Unplaced<E> = E extends Effect ? Omit<E, keyof Placed> : never;
 
 export function emit(frame: Frame, effect: Unplaced<Effect>): void {
@@ -244,7 +270,7 @@ export function isOverworked(frame: Frame): boolean {
 }
 
 export function at(frame: Frame, node: ts.Node): Frame {
-  return isLibrary(node.getSourceFile().fileName) ? frame : { ...frame, site: node };
+  return isLibrary(node.getSourceFile().fileName) ? frame : changed(frame, { site: node });
 }
 
 export function extend(outer: Path, test: Condition): Path {
@@ -253,7 +279,7 @@ export function extend(outer: Path, test: Condition): Path {
 
 export function branch(frame: Frame, test: Condition): Frame {
   step(5);
-  return test === true ? frame : { ...frame, path: extend(frame.path, test), when: and(frame.when, test) };
+  return test === true ? frame : changed(frame, { path: extend(frame.path, test), when: and(frame.when, test) });
 }
 
 /** The conditions of a path that an earlier one was not under. */
@@ -273,7 +299,7 @@ export function mayChange(born: Path, { mode, begun }: Frame): boolean {
 }
 
 export function nested(frame: Frame): Frame {
-  return { ...frame, environment: { variables: new Map(), outer: frame.environment } };
+  return changed(frame, { environment: { variables: new Map(), outer: frame.environment } });
 }
 
 export function declare(declaration: ts.Node, value: Value, frame: Frame): void {
@@ -286,7 +312,7 @@ export function record<R>(unit: Unit, frame: Frame, body: (inner: Frame) => R): 
   const before = state.wirings;
   const activation = { unit, results: [], suspended: false };
   state.budget.depth++;
-  const result = body({ ...frame, when: true, tolerated: false, isLooping: false, activation });
+  const result = body(changed(frame, { when: true, tolerated: false, isLooping: false, activation }));
   state.budget.depth--;
   unit.wires = state.wirings > before;
   unit.isOpen = false;
@@ -308,8 +334,7 @@ export function recordLater(frame: Frame, runs: Subject | undefined, body: (inne
     const path = extend(outer.path, runs ? is(runs) : true);
     record(
       unit,
-      {
-        ...outer,
+      changed(outer, {
         path,
         begun: path,
         callers: undefined,
@@ -317,7 +342,7 @@ export function recordLater(frame: Frame, runs: Subject | undefined, body: (inne
         again: undefined,
         caught: undefined,
         plainDepth: 0,
-      },
+      }),
       work,
     );
     outer.run.state.overlap.finishAll();
@@ -337,7 +362,7 @@ export function runOnce(
   if (!shared) {
     known.set(key, (shared = { unit: { ...createUnit(), isShared: true }, asked: all === true || anyOf([all]) }));
     const mode = frame.mode === 'probe' ? 'later' : frame.mode;
-    record(shared.unit, { ...frame, path: extend(ALWAYS, shared.asked), mode, again: undefined, plainDepth: 0 }, body);
+    record(shared.unit, changed(frame, { path: extend(ALWAYS, shared.asked), mode, again: undefined, plainDepth: 0 }), body);
     frame.run.state.overlap.finishAll();
   }
   emitCall(frame, shared.unit, true);

@@ -3,7 +3,7 @@ import { ts } from 'ts-morph';
 import { type Condition, is, not, or, type Subject } from '../conditions.js';
 import { forEachValueNode } from '../source/survey.js';
 import { joined, ONWARD } from './flow.js';
-import { branch, type Flow, type Frame } from './frame.js';
+import { branch, changed, type Flow, type Frame } from './frame.js';
 import type { Effect } from './model.js';
 import { loopAround, refuseSecondTry } from './retries.js';
 import { unknown } from './values.js';
@@ -28,7 +28,7 @@ export function attempt(node: ts.TryStatement, frame: Frame): Flow {
     const { effects } = frame.activation.unit;
     const start = effects.length;
     const { wirings } = run.state;
-    flow = run.execute(tryBlock.statements, { ...frame, caught, tolerated: tolerance || frame.tolerated });
+    flow = run.execute(tryBlock.statements, changed(frame, { caught, tolerated: tolerance || frame.tolerated }));
     if (tolerance === true && frame.tolerated !== true) tolerateFirst(effects.slice(start), tryBlock);
     const throws = or(flow.throws, caught.when);
     const tried = run.state.wirings > wirings ? { flow, effects: effects.slice(start), caught } : undefined;

@@ -5,7 +5,7 @@ import { and, type Condition, expectationOf, IN_A_LOOP, maybe, probably } from '
 import { isLanguage } from '../source/library.js';
 import { carriesKey } from './contents.js';
 import { goesOn, joined, ONWARD } from './flow.js';
-import { branch, doubt, type Flow, type Frame, isOverworked, nested } from './frame.js';
+import { branch, changed, doubt, type Flow, type Frame, isOverworked, nested } from './frame.js';
 import { itemsOf, widened } from './lists.js';
 import { pause } from './promises.js';
 import { list, resolved, unknown, type Value } from './values.js';
@@ -48,11 +48,11 @@ class Loop {
     return false;
   }
 
-  turn(when: Condition, prepare: (inner: Frame) => void, more?: Partial<Frame>): void {
+  turn(when: Condition, prepare: (inner: Frame) => void, more: Partial<Frame> = {}): void {
     const { run } = this.frame;
     const { state } = run;
     const before = state.wirings + state.creations;
-    const inner = nested({ ...branch(this.frame, when), ...more });
+    const inner = nested(changed(branch(this.frame, when), more));
     prepare(inner);
     const flow = { ...run.execute([this.node.statement], inner), continues: false };
     if (ts.isForStatement(this.node) && this.node.incrementor) run.evaluate(this.node.incrementor, inner);

@@ -3,7 +3,7 @@ import { ts } from 'ts-morph';
 import { and, is, TRUTHY } from '../conditions.js';
 import type { Operation } from './built-ins.js';
 import { callAsStranger } from './escape.js';
-import { branch, emit, emitCall, type Frame, hasNotThrown, placeOfKey, record, recordLater } from './frame.js';
+import { branch, changed, emit, emitCall, type Frame, hasNotThrown, placeOfKey, record, recordLater } from './frame.js';
 import { createUnit, type Registration, type Unit } from './model.js';
 import { demand, forEachKey, isProvided, opaqueProvider, readProviders, recordConstruction } from './providers.js';
 import {
@@ -38,7 +38,7 @@ function createToken(multi: boolean): Operation {
     frame.run.state.creations++;
     // What is in doubt about a default matters only if it serves.
     const doubts = createUnit();
-    const where = { ...frame, path: ALWAYS, when: true, activation: { ...frame.activation, unit: doubts } };
+    const where = changed(frame, { path: ALWAYS, when: true, activation: { ...frame.activation, unit: doubts } });
     token.defaults = readProviders(token, provider, where).map((read) => {
       const unit = recordConstruction(where, (inner) => {
         for (const part of [doubts, read.unit()]) emitCall(inner, part, true);
@@ -151,7 +151,7 @@ export const OPERATIONS: Record<string, Operation> = {
     state.mayOpenScope = true;
     if (frame.mode !== 'probe') state.opensScope.cases[0] = true;
     const unit: Unit = { ...createUnit(), scope: (textOf(kind) ?? 'any') as Unit['scope'] };
-    const value = record(unit, { ...frame, isInScope: true }, (inner) => inner.run.call(work, [], inner, true));
+    const value = record(unit, changed(frame, { isInScope: true }), (inner) => inner.run.call(work, [], inner, true));
     emit(frame, { type: 'call', unit, awaited });
     return value;
   },
@@ -160,7 +160,7 @@ export const OPERATIONS: Record<string, Operation> = {
   decorate: ([keys = unknown(), decorator = unknown()], frame) =>
     forEachKey(keys, frame, 'decorated', (key, where) => {
       const unit = recordConstruction(where, (inner) => {
-        const placed = { ...inner, when: where.mode === 'eager' ? where.path.all : where.when };
+        const placed = changed(inner, { when: where.mode === 'eager' ? where.path.all : where.when });
         inner.run.escape(inner.run.call(decorator, [unknown()], placed, true), inner, 'kept');
       });
       emit(where, { type: 'decoration', key, unit });
@@ -179,7 +179,7 @@ export const OPERATIONS: Record<string, Operation> = {
 
   /** Wraps a page, a route handler or an action of Next.js. */
   route([handler = unknown()], frame) {
-    const unit = recordLater({ ...frame, mode: 'later' }, { caller: 'handler', why: 'in a request' }, (inner) => {
+    const unit = recordLater(changed(frame, { mode: 'later' }), { caller: 'handler', why: 'in a request' }, (inner) => {
       inner.run.escape(handler.kind === 'function' ? callAsStranger(handler, inner, 'once') : handler, inner, 'passed');
     });
     emit(frame, { type: 'route', unit });
@@ -204,7 +204,7 @@ export const OPERATIONS: Record<string, Operation> = {
       if (value.kind === 'token' || value.kind === 'class') demand(value, where, { lazy: true });
       else if (value.kind !== 'function' || value.node.parameters.length) where.run.escape(value, where, 'passed');
       else {
-        const unit = recordLater({ ...where, mode: 'later' }, { caller: 'callback', why: 'in a listener' }, (inner) => {
+        const unit = recordLater(changed(where, { mode: 'later' }), { caller: 'callback', why: 'in a listener' }, (inner) => {
           const result = resolved(inner.run.call(value, [], inner, true));
           if (result.kind === 'namespace') hear(inner.run.member(result, 'default', inner), inner);
         });

@@ -1,6 +1,6 @@
 // Who waits for what. A promise knows the unit whose end it stands for.
 import { expectationOf } from '../conditions.js';
-import { emit, emitCall, type Frame, mayThrow, record } from './frame.js';
+import { changed, emit, emitCall, type Frame, mayThrow, record } from './frame.js';
 import { createUnit, type Unit } from './model.js';
 import { isOpaque, optionsOf, promise, unknown, type Value } from './values.js';
 
@@ -68,7 +68,7 @@ export function afterwards(
   unit.previous = value.kind === 'promise' ? value.unit : undefined;
   if (unit.previous) unit.previous.next ??= unit;
   const result = record(unit, frame, (inner) => {
-    pause(isHandled ? { ...inner, caught: undefined } : inner, value);
+    pause(isHandled ? changed(inner, { caught: undefined }) : inner, value);
     if (isHandled) unit.mayReject = false;
     return promised(body(inner), inner);
   });

@@ -4,7 +4,7 @@ import type { Lifetime } from '../../container/recipe.js';
 import { anyOf, type Condition, expectationOf } from '../conditions.js';
 import { isLibrary } from '../source/library.js';
 import { requireNoArguments } from './arguments.js';
-import { at, branch, doubt, emit, type Frame, placeOfKey, record, recordLater } from './frame.js';
+import { at, branch, changed, doubt, emit, type Frame, placeOfKey, record, recordLater } from './frame.js';
 import { createUnit, type Demand, type Provider } from './model.js';
 import {
   ABSENT,
@@ -121,7 +121,7 @@ function kindOf({ properties }: Struct): string | undefined {
 
 /** Records what runs while a service is built. */
 export function recordConstruction(frame: Frame, body: (inner: Frame) => unknown): Provider['unit'] {
-  return recordLater({ ...frame, mode: 'eager' }, { caller: 'callback', why: 'while a service is built' }, body);
+  return recordLater(changed(frame, { mode: 'eager' }), { caller: 'callback', why: 'while a service is built' }, body);
 }
 
 /** A provider of which only the code that it may run is known. */
@@ -223,7 +223,7 @@ function isData(value: Value, depth = 3): boolean {
 function decoratedArguments({ node, environment }: Class, outer: Frame): Value[] {
   const parameters = node.members.find(ts.isConstructorDeclaration)?.parameters ?? [];
   return parameters.map((parameter) => {
-    const frame = at({ ...outer, environment }, parameter);
+    const frame = at(changed(outer, { environment }), parameter);
     const [decorator] = ts.getDecorators(parameter) ?? [];
     const type = parameter.type && ts.isTypeReferenceNode(parameter.type) ? parameter.type.typeName : undefined;
     const source = decorator && ts.isCallExpression(decorator.expression) ? decorator.expression.arguments[0] : type;

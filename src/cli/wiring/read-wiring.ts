@@ -14,7 +14,7 @@ import { touches } from './contents.js';
 import { SETTINGS } from './environment.js';
 import { callAsStranger, escape, takesRequest } from './escape.js';
 import { evaluate, test } from './expressions.js';
-import { type Frame, type Interpreter, recordLater, State } from './frame.js';
+import { changed, type Frame, type Interpreter, recordLater, State } from './frame.js';
 import { loadFile } from './loads.js';
 import { member, ownNames } from './members.js';
 import { createUnit, type Unit, type Wiring } from './model.js';
@@ -101,7 +101,7 @@ function interpret(run: Interpreter, entry: ts.SourceFile, setup: readonly ts.So
     profile: undefined,
   };
   loadFile(run.project.file(LANGUAGE_FILE), frame);
-  for (const file of setup) runSetup(file, { ...frame, site: file });
+  for (const file of setup) runSetup(file, changed(frame, { site: file }));
   const exported = loadFile(entry, frame);
   const starts = state.beforeRequests
     .splice(0)
@@ -166,7 +166,7 @@ function callExport(name: string, value: Value, wasCalled: boolean, frame: Frame
     caller: isHandler ? 'handler' : 'export',
     why: 'in an exported function that may not be called first',
   } as const;
-  return recordLater({ ...frame, mode: 'later' }, runs, (inner) => {
+  return recordLater(changed(frame, { mode: 'later' }), runs, (inner) => {
     if (value.kind !== 'function') escape(value, inner, 'passed', isHandler ? 'often' : undefined);
     else if (wasCalled && !isHandler) escape(value, inner, 'present');
     else escape(callAsStranger(value, inner, isHandler ? 'often' : 'once'), inner, 'passed');

@@ -3,7 +3,7 @@ import { ts } from 'ts-morph';
 import { and, type Condition, is, isPossible, not, type Subject, TRUTHY } from '../conditions.js';
 import { step } from '../meter.js';
 import { goesOn } from './flow.js';
-import { branch, type Caught, emit, type Flow, type Frame, record } from './frame.js';
+import { branch, type Caught, changed, emit, type Flow, type Frame, record } from './frame.js';
 import { createUnit, type Effect, type Registration, type Unit } from './model.js';
 
 interface Step {
@@ -79,7 +79,7 @@ export function refuseSecondTry(
   if (loop && !frame.again && isRetried(node, loop, tried.flow, recovery.flow)) {
     const incrementor = ts.isForStatement(loop) ? loop.incrementor : undefined;
     if (incrementor) frame.run.evaluate(incrementor, branch(frame, is(recovery.failure)));
-    record(nextTurn, { ...frame, again: 'maybe' }, (inner) => frame.run.execute(node.tryBlock.statements, inner));
+    record(nextTurn, changed(frame, { again: 'maybe' }), (inner) => frame.run.execute(node.tryBlock.statements, inner));
   }
 
   const hasFailed = new Map([[recovery.failure, TRUTHY] as const]);
@@ -91,7 +91,7 @@ export function refuseSecondTry(
     if (!first || !isPossible(first.condition) || isPossible(and(first.condition, not(second.condition)), hasFailed))
       continue;
     emit(
-      { ...frame, site: second.place },
+      changed(frame, { site: second.place }),
       {
         type: 'fault',
         code: 'ALREADY_REGISTERED',

@@ -4,7 +4,7 @@ import { defineClass } from './classes.js';
 import { noteRequired } from './environment.js';
 import { giveUp } from './expressions.js';
 import { goesOn, joined, ONWARD } from './flow.js';
-import { abort, branch, declare, emit, type Flow, type Frame } from './frame.js';
+import { abort, branch, changed, declare, emit, type Flow, type Frame } from './frame.js';
 import { attempt } from './guards.js';
 import { loop } from './loops.js';
 import { assignMember, closure, copyProperties, propertyName } from './members.js';
@@ -109,7 +109,7 @@ function choose(first: ts.IfStatement, start: Frame): Flow {
     // `if (!isRegistered(key)) throw` needs the key, as an `inject` does.
     if (next.throws === true && asked?.type === 'question' && not(holds) === asked.answer)
       emit(
-        { ...frame, site: asked.site },
+        changed(frame, { site: asked.site }),
         { type: 'demand', key: asked.key, place: asked.site, optional: false, lazy: false },
       );
     [frame, isReached] = [branch(frame, not(holds)), and(isReached, not(holds))];

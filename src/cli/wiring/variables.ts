@@ -5,7 +5,7 @@ import { TRUTHY } from '../conditions.js';
 import { isLibrary, LANGUAGE_FILE } from '../source/library.js';
 import type { Referent } from '../source/project.js';
 import { HARMLESS, type Unread } from '../source/resolution.js';
-import { at, doubt, type Frame, mayChange, runOnce, since } from './frame.js';
+import { at, changed, doubt, type Frame, mayChange, runOnce, since } from './frame.js';
 import {
   ALWAYS,
   choose,
@@ -119,11 +119,11 @@ export function importFile(file: ts.SourceFile, frame: Frame): void {
 
 function runFile(file: ts.SourceFile, outer: Frame): void {
   const { run } = outer;
-  const frame = isLibrary(file.fileName) ? { ...outer, path: ALWAYS } : outer;
+  const frame = isLibrary(file.fileName) ? changed(outer, { path: ALWAYS }) : outer;
   runOnce(
     run.state.files,
     file,
-    { ...frame, environment: run.state.globals, self: unknown(), home: undefined },
+    changed(frame, { environment: run.state.globals, self: unknown(), home: undefined }),
     (inner) => {
       for (const { site, target } of run.project.importsOf(file)) {
         if (!('wires' in target)) continue;

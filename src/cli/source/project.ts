@@ -114,6 +114,11 @@ export class Project {
     }));
   });
 
+  /** Those of `importsOf` that are read. */
+  readonly filesImportedBy = cached((file: ts.SourceFile): ts.SourceFile[] =>
+    this.importsOf(file).flatMap(({ target }) => ('wires' in target ? [] : [target])),
+  );
+
   /** Whether any chain of imports leads from the file to portwire, or to wiring that is not read. */
   readonly leadsToPortwire = cached((start: ts.SourceFile): boolean => {
     const files = new Set([start]);
@@ -160,10 +165,12 @@ export class Project {
       .flatMap(({ name, flags }) => (flags & (Value | Alias) && name !== 'prototype' ? [name] : []));
   }
 
-  exported(namespace: ts.Symbol, name: string): Referent | undefined {
-    const symbol = this.checker.tryGetMemberInModuleExports(name, namespace);
-    return symbol && this.follow(symbol, name);
-  }
+  readonly exportsOf = cached((namespace: ts.Symbol) =>
+    cached((name: string): Referent | undefined => {
+      const symbol = this.checker.tryGetMemberInModuleExports(name, namespace);
+      return symbol && this.follow(symbol, name);
+    }),
+  );
 
   private resolve(specifier: string, from: string): Target {
     const file = libraryFile(specifier);

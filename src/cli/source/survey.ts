@@ -10,6 +10,8 @@ export interface Survey {
   /** What is assigned to, or has something added to it. */
   readonly written: ts.Expression[];
   readonly isCommonJs: boolean;
+  /** Its statements, without the imports, re-exports and types. */
+  readonly code: readonly ts.Statement[];
 }
 
 const ADDING = /^(push|unshift|set|add\w*|register\w*|bind|on|use)$/;
@@ -60,6 +62,7 @@ export function isWrapper(node: ts.Node): node is ts.Node & { expression: ts.Exp
 
 /** The part of a call, an access or a wrapper that runs first. */
 export function headOf(node: ts.Node): ts.Expression | undefined {
+  if (ts.isToken(node)) return undefined;
   const isAccess = ts.isPropertyAccessExpression(node) || ts.isElementAccessExpression(node);
   return isAccess || isWrapper(node) || (ts.isCallExpression(node) && !isLoad(node)) ? node.expression : undefined;
 }
@@ -77,11 +80,14 @@ export const surveyOf = cached((file: ts.SourceFile): Survey => {
       if (isLoad(node)) loads.push(node);
     }
   });
+  const code = file.statements.filter(
+    (node) => !ts.isExportDeclaration(node) && !ts.isTypeAliasDeclaration(node) && !isErased(node),
+  );
   const exportsAsWhole = file.statements.some((node) => ts.isExportAssignment(node) && node.isExportEquals);
   const hasEsExports = /^\s*export\s/m.test(file.text);
   const isCommonJs =
     exportsAsWhole || (!hasEsExports && (names.has('exports') || /\bmodule\.exports\b/.test(file.text)));
-  return { names, loads, written, isCommonJs };
+  return { names, loads, written, isCommonJs, code };
 }, new WeakMap());
 
 /** The patterns of the files that a computed import may mean, if it begins with a folder. Each `*` is a computed part. */

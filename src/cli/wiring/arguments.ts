@@ -20,15 +20,12 @@ export function requireNoArguments(key: Key, source: Value, frame: Frame): void 
       .filter(isRequired)
       .map(({ name }) => (ts.isIdentifier(name) ? name.text : 'its options'));
     if (!required?.length) continue;
-    emit(
-      changed(frame, { site: placeOfKey(key, frame) }),
-      {
-        type: 'fault',
-        code: 'MISSING_ARGUMENTS',
-        problem: `${value.name} is built with no arguments, and its constructor needs ${required.join(', ')}.`,
-        remedy: `Give the provider of ${key.name} its deps, or use a factory.`,
-      },
-    );
+    emit(changed(frame, { site: placeOfKey(key, frame) }), {
+      type: 'fault',
+      code: 'MISSING_ARGUMENTS',
+      problem: `${value.name} is built with no arguments, and its constructor needs ${required.join(', ')}.`,
+      remedy: `Give the provider of ${key.name} its deps, or use a factory.`,
+    });
   }
 }
 

@@ -220,7 +220,8 @@ function summarized(
     : kept.map((one) => one ?? unknown({ parameter: isProbe ? 'probe' : undefined }));
   const again = isRecursing ? 'maybe' : frame.again;
   return (
-    known ?? enter(callee, widenedArgs, changed(frame, { again }), awaited, (summary) => summaries.set(signature, summary))
+    known ??
+    enter(callee, widenedArgs, changed(frame, { again }), awaited, (summary) => summaries.set(signature, summary))
   ).value;
 }
 

@@ -76,7 +76,9 @@ export function touches(roots: readonly Value[], { run: { relevance, state } }: 
     }
     return false;
   };
-  const found = roots.find(search);
+  const found = roots.find(
+    (root) => root.kind !== 'literal' && (state.touching.has(root) || isFound(root) || search(root)),
+  );
   if (found) state.touching.add(found);
   return !!found;
 }

@@ -362,7 +362,11 @@ export function runOnce(
   if (!shared) {
     known.set(key, (shared = { unit: { ...createUnit(), isShared: true }, asked: all === true || anyOf([all]) }));
     const mode = frame.mode === 'probe' ? 'later' : frame.mode;
-    record(shared.unit, changed(frame, { path: extend(ALWAYS, shared.asked), mode, again: undefined, plainDepth: 0 }), body);
+    record(
+      shared.unit,
+      changed(frame, { path: extend(ALWAYS, shared.asked), mode, again: undefined, plainDepth: 0 }),
+      body,
+    );
     frame.run.state.overlap.finishAll();
   }
   emitCall(frame, shared.unit, true);

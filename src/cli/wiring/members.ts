@@ -112,7 +112,7 @@ export function member(owner: Value, given: Name, frame: Frame): Value {
     case 'namespace': {
       const { project } = frame.run;
       const read = (one: string): Value | undefined => {
-        const referent = project.exported(owner.symbol, one);
+        const referent = project.exportsOf(owner.symbol)(one);
         return referent && frame.run.read(referent, frame);
       };
       return typeof name === 'string'

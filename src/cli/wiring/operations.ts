@@ -204,10 +204,14 @@ export const OPERATIONS: Record<string, Operation> = {
       if (value.kind === 'token' || value.kind === 'class') demand(value, where, { lazy: true });
       else if (value.kind !== 'function' || value.node.parameters.length) where.run.escape(value, where, 'passed');
       else {
-        const unit = recordLater(changed(where, { mode: 'later' }), { caller: 'callback', why: 'in a listener' }, (inner) => {
-          const result = resolved(inner.run.call(value, [], inner, true));
-          if (result.kind === 'namespace') hear(inner.run.member(result, 'default', inner), inner);
-        });
+        const unit = recordLater(
+          changed(where, { mode: 'later' }),
+          { caller: 'callback', why: 'in a listener' },
+          (inner) => {
+            const result = resolved(inner.run.call(value, [], inner, true));
+            if (result.kind === 'namespace') hear(inner.run.member(result, 'default', inner), inner);
+          },
+        );
         emit(where, { type: 'later', unit, how: 'given' });
       }
     };

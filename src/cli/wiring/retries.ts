@@ -90,14 +90,11 @@ export function refuseSecondTry(
     const first = left.find(({ key, epoch }) => key === second.key && epoch === second.epoch);
     if (!first || !isPossible(first.condition) || isPossible(and(first.condition, not(second.condition)), hasFailed))
       continue;
-    emit(
-      changed(frame, { site: second.place }),
-      {
-        type: 'fault',
-        code: 'ALREADY_REGISTERED',
-        problem: `${first.key.name} is still registered when this runs after a failure.`,
-        remedy: 'Register it before the try, or after the last step that can fail.',
-      },
-    );
+    emit(changed(frame, { site: second.place }), {
+      type: 'fault',
+      code: 'ALREADY_REGISTERED',
+      problem: `${first.key.name} is still registered when this runs after a failure.`,
+      remedy: 'Register it before the try, or after the last step that can fail.',
+    });
   }
 }

@@ -108,10 +108,13 @@ function choose(first: ts.IfStatement, start: Frame): Flow {
     flow = joined(flow, and(isReached, holds), next);
     // `if (!isRegistered(key)) throw` needs the key, as an `inject` does.
     if (next.throws === true && asked?.type === 'question' && not(holds) === asked.answer)
-      emit(
-        changed(frame, { site: asked.site }),
-        { type: 'demand', key: asked.key, place: asked.site, optional: false, lazy: false },
-      );
+      emit(changed(frame, { site: asked.site }), {
+        type: 'demand',
+        key: asked.key,
+        place: asked.site,
+        optional: false,
+        lazy: false,
+      });
     [frame, isReached] = [branch(frame, not(holds)), and(isReached, not(holds))];
   }
   return node && isReached !== false ? joined(flow, isReached, execute([node], frame)) : flow;

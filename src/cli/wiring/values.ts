@@ -183,8 +183,8 @@ export function list(values: readonly Value[], born = ALWAYS): List {
   return { kind: 'array', items: values.map((value) => ({ value, when: true })), born };
 }
 
-export function struct(node: ts.Node, born: Path, properties: Record<string, Value> = {}): Struct {
-  return { kind: 'object', node, born, properties: new Map(Object.entries(properties)), open: false };
+export function struct(node: ts.Node, born: Path, properties?: Record<string, Value>): Struct {
+  return { kind: 'object', node, born, properties: new Map(properties && Object.entries(properties)), open: false };
 }
 
 export function operation(name: string, ...bound: Value[]): Value {
@@ -206,6 +206,8 @@ export function optionsOf(value: Value): readonly Option[] {
 }
 
 export function union(all: readonly Option[]): Value {
+  const [first] = all;
+  if (all.length === 1 && first?.when === true && first.value.kind !== 'union') return first.value;
   const merged = new Map<unknown, Option>();
   for (const outer of all) {
     for (const { value, when: inner } of optionsOf(outer.value)) {

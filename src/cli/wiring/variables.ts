@@ -5,6 +5,7 @@ import { TRUTHY } from '../conditions.js';
 import { isLibrary, LANGUAGE_FILE } from '../source/library.js';
 import type { Referent } from '../source/project.js';
 import { HARMLESS, type Unread } from '../source/resolution.js';
+import { surveyOf } from '../source/survey.js';
 import { at, changed, doubt, type Frame, mayChange, runOnce, since } from './frame.js';
 import {
   ALWAYS,
@@ -111,7 +112,7 @@ export function importFile(file: ts.SourceFile, frame: Frame): void {
   const importsOf = (next: ts.SourceFile): ts.SourceFile[] => {
     const run = state.files.get(next);
     if (run && (run.asked === true || run.unit.isOpen)) return [];
-    return project.importsOf(next).flatMap(({ target }) => ('wires' in target ? [] : [target]));
+    return project.filesImportedBy(next);
   };
   // In a circle, the file that was entered first runs last.
   for (const component of components([file], importsOf)) for (const next of component.reverse()) runFile(next, frame);
@@ -130,7 +131,7 @@ function runFile(file: ts.SourceFile, outer: Frame): void {
         const isForEffect = ts.isImportDeclaration(site) && !site.importClause;
         noteUnread(target, isForEffect ? (site.moduleSpecifier as ts.StringLiteral).text : undefined, at(inner, site));
       }
-      run.execute(file.statements, inner);
+      run.execute(surveyOf(file).code, inner);
     },
   );
 }

@@ -228,6 +228,11 @@ test("--watch answers each change, in lines that the manual's task for VS Code m
     expect(await after(save('wire.ts', ''))).toEqual(['error fns/a.ts 1 No provider for A.']);
     expect(await after(save('wire.ts', 'const = ;'))).toEqual([expect.stringContaining('Syntax error in wire.ts:1')]);
     expect(await after(save('wire.ts', GIVES_A))).toEqual([]);
+    const settings = (isOn) => () => write(cwd, { 'flags.json': { isOn } });
+    settings(true)();
+    expect(await after(save('wire.ts', `import flags from './flags.json'; if (flags.isOn) ${GIVES_A}`))).toEqual([]);
+    expect(await after(settings(false))).toEqual(['error fns/a.ts 1 No provider for A.']);
+    expect(await after(save('wire.ts', GIVES_A))).toEqual([]);
     const inner = (body) => save('plain.ts', `const uses = () => [inject, B]; export function inner() { ${body} }`);
     expect(await after(inner('return inject(B);'))).toEqual(['error plain.ts 1 No provider for B.']);
     expect(await after(inner('return 2;'))).toEqual([]);

@@ -141,6 +141,19 @@ export const idioms = {
       await root.start(process.env.X ? 'a' : 'b'); «if (process.env.X)» inject(Mail);`,
     'profile on each branch': `const root = defineCompositionRoot({ modules: [{ name: 'db', register: db, ready: use }], profiles: { a: [{ name: 'a', register: mail }], b: [«{ name: 'b', register: mail }»] } });
       if (process.env.X) await root.start('a'); else await root.start('b');`,
+    'a flag in a JSON file': {
+      'main.ts': `import settings from './settings.json'; if (settings.features.«mail¦chat») mail(); inject(Mail);`,
+      'settings.json': '{ "features": { "mail": true, "chat": false } }',
+    },
+    'a switch over a JSON file': {
+      'main.ts': `const { mode } = require('./settings.json'); switch (mode) { case 'a': mail(); break; case '«b¦c»': mail(); } inject(Mail);`,
+      'settings.json': '{ "mode": "b" }',
+    },
+    'a list in a JSON file': {
+      'main.ts': `const { default: names } = await import('./«all¦few».json'); for (const name of names) ({ db, mail })[name](); use();`,
+      'all.json': '["db", "mail"]',
+      'few.json': '["db"]',
+    },
     'a file on each branch': {
       'main.ts': `if (process.env.X) await import('./wiring/a'); else await import('./wiring/b'); inject(Mail);`,
       'wiring/a.ts': `${WIRE} register(Mail, { useClass: Smtp });`,

@@ -56,10 +56,12 @@ export function check(request: Request, strict: boolean, known: Outcomes = new M
   if ([...merged.values()].some(({ reported }) => reported.severity === 'warning'))
     refute(othersThan(entries, outcomes, request, known));
 
-  const causes = [...new Set([...merged.values()].map(({ cause }) => cause))];
+  const causes = new Map(
+    [...new Set([...merged.values()].map(({ cause }) => cause))].map((cause, index) => [cause, index + 1]),
+  );
   const all = [...merged.values()].map(({ reported, cause, waiver, entries: programs }) => ({
     waiver,
-    finding: { ...reported, entries: programs, cause: causes.indexOf(cause) + 1 },
+    finding: { ...reported, entries: programs, cause: causes.get(cause) as number },
   }));
   all.sort(
     ({ finding: a }, { finding: b }) =>

@@ -1,13 +1,12 @@
 // `portwire check --watch`. It keeps the files that have not changed parsed, and the verdicts of the entries that a change cannot touch.
 import { type FSWatcher, readdirSync, statSync, watch as watchFolder } from 'node:fs';
 import path from 'node:path';
-import { ts } from 'ts-morph';
 import type { Outcomes } from './check.js';
+import { touchedBy } from './edits.js';
 import { forgetDisk } from './source/cache.js';
-import { ancestorsOf, baseConfigs, manifestIn } from './source/configs.js';
+import { ancestorsOf, otherInputs, manifestIn } from './source/configs.js';
 import { canonical, CODE } from './source/files.js';
 import { parsed, parsedFiles } from './source/project.js';
-import { forEachValueNode, surveyOf } from './source/survey.js';
 
 /** An editor may save a file in several steps. */
 const QUIET_MS = 30;
@@ -30,7 +29,7 @@ export function watch(run: (known: Outcomes) => void): void {
       if (
         !CODE.test(file) &&
         !CONFIGURATION.test(String(name)) &&
-        !baseConfigs.has(file) &&
+        !otherInputs.has(file) &&
         !watchers.has(file) &&
         !(isOwn(String(name)) && isFolder(file))
       )
@@ -55,18 +54,11 @@ export function watch(run: (known: Outcomes) => void): void {
     const before = parsedFiles.get(file);
     parsedFiles.delete(file);
     const after = before && attempt(() => parsed(file));
-    const isEdit = !!before && !!after;
-    const isInsideOnly = isEdit && outlineOf(before) === outlineOf(after);
-    const running = [...known].filter(([, outcomes]) =>
-      outcomes.some(({ files, isAside }) => files.has(file) && !isAside),
-    );
-    const touched = running.filter(
-      ([, outcomes]) => !isInsideOnly || outcomes.some(({ readInside }) => readInside?.has(file) ?? true),
-    );
-    // A file that no entry runs may hold their types. One entry at least is read again, and finds a syntax error.
-    for (const [entry] of isEdit && running.length ? (touched.length ? touched : running.slice(0, 1)) : [...known])
-      known.delete(entry);
-    if (isEdit) return;
+    if (before && after) {
+      for (const entry of touchedBy(before, after, known)) known.delete(entry);
+      return;
+    }
+    known.clear();
     forgetDisk();
     // A folder may have been replaced, with all that is in it.
     const isInside = (name: string): boolean => `${name}/`.startsWith(`${file}/`);
@@ -79,7 +71,7 @@ export function watch(run: (known: Outcomes) => void): void {
     changed.forEach(forget);
     changed.clear();
     run(known);
-    for (const base of baseConfigs) observe(path.dirname(base));
+    for (const base of otherInputs) observe(path.dirname(base));
     // The workspaces that have been read, up to their own configuration.
     for (const name of parsedFiles.keys()) {
       const folders = name.startsWith(`${root}/`) ? [path.dirname(name)] : ancestorsOf(path.dirname(name));
@@ -90,24 +82,6 @@ export function watch(run: (known: Outcomes) => void): void {
   observeTree(root);
   for (const above of ancestorsOf(root).filter(manifestIn)) observe(above);
   update();
-}
-
-/** The file's text without what only a call or a `new` runs, and the imported names that it uses. */
-function outlineOf(file: ts.SourceFile): string {
-  const insides: ts.Node[] = [];
-  forEachValueNode(file, (node) => {
-    const isField =
-      ts.isPropertyDeclaration(node) && !node.modifiers?.some(({ kind }) => kind === ts.SyntaxKind.StaticKeyword);
-    const inside = isField ? node.initializer : ts.isFunctionLike(node) && 'body' in node ? node.body : undefined;
-    if (inside) insides.push(inside);
-  });
-  let [text, done] = ['', 0];
-  for (const { pos, end } of file.text.includes('portwire-ignore') ? [] : insides.sort((a, b) => a.pos - b.pos))
-    if (pos >= done) [text, done] = [text + file.text.slice(done, pos), end];
-  const imported = file.statements
-    .filter(ts.isImportDeclaration)
-    .flatMap(({ pos, end }) => file.text.slice(pos, end).match(/[\p{L}\d_$]+/gu) ?? []);
-  return [text + file.text.slice(done).trimEnd(), ...imported.filter((name) => surveyOf(file).names.has(name))].join();
 }
 
 function attempt<T>(work: () => T): T | undefined {

@@ -1,4 +1,5 @@
 // Reads package.json and tsconfig.json, each once.
+import { statSync } from 'node:fs';
 import path from 'node:path';
 import { ts } from 'ts-morph';
 import { cachedFromDisk } from './cache.js';
@@ -46,8 +47,20 @@ export function dependenciesOf(manifest: Manifest | undefined, ...fields: string
 
 export const configAt = cachedFromDisk((file: string) => readConfig(file, String));
 
-/** Those that some tsconfig extends, whatever their names. */
-export const baseConfigs = new Set<string>();
+/** The files that matter whatever their names: those that some tsconfig extends, and imported JSON. */
+export const otherInputs = new Set<string>();
+
+/** Settings are smaller than this. What is larger is data, and is not worth reading for each entry. */
+const MAX_JSON = 20_000;
+
+export const smallJsonAt = cachedFromDisk((file: string): unknown => {
+  otherInputs.add(file);
+  try {
+    return statSync(file).size > MAX_JSON ? undefined : JSON.parse(ts.sys.readFile(file) ?? '');
+  } catch {
+    return undefined;
+  }
+});
 
 /** `real` maps the names that the compiler asks for. */
 export function readConfig(file: string, real: (name: string) => string): Config | undefined {
@@ -61,7 +74,7 @@ export function readConfig(file: string, real: (name: string) => string): Config
     realpath: (name: string) => canonical(real(name)),
   };
   const parsed = ts.parseJsonSourceFileConfigFileContent(source, host, path.dirname(file), undefined, file);
-  for (const base of source.extendedSourceFiles ?? []) baseConfigs.add(canonical(base));
+  for (const base of source.extendedSourceFiles ?? []) otherInputs.add(canonical(base));
   // An option that this compiler does not know may be one of a newer TypeScript, and a base in a package has no aliases.
   const fatal = ts
     .getConfigFileParsingDiagnostics(parsed)

@@ -26,6 +26,8 @@ export interface Unread {
   readonly why?: string;
   /** It is neither installed nor listed, so it may be an alias of a bundler's. */
   readonly isStranger?: boolean;
+  /** The file, if it is JSON of the project's own. */
+  readonly json?: string;
 }
 
 /** `unresolved` is an import of a project's own file that is not there. */
@@ -176,6 +178,8 @@ function createResolver(own: ts.CompilerOptions): Resolver {
     const isOwn = (file: string | undefined): file is string => !!file && !file.includes('/node_modules/');
     const { resolvedFileName: first, isExternalLibraryImport: isInstalled } =
       ts.resolveModuleName(specifier, from, usual, ts.sys, cache).resolvedModule ?? {};
+    const json = specifier.endsWith('.json') && (isRelative || alias) ? search(specifier, from) : undefined;
+    if (isOwn(json) && json.endsWith('.json')) return { ...HARMLESS, json: canonical(json) };
     // `./users.sql` may be users.sql.ts.
     if (isAsset(specifier) && !(isOwn(first) && CODE.test(first) && !DECLARATIONS.test(first))) return HARMLESS;
     if (isOwn(first) && !isInstalled) return targetAt(sourceOf(first) ?? first);

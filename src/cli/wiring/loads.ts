@@ -7,6 +7,7 @@ import { isGlob, patternOf } from '../source/survey.js';
 import { branch, doubt, type Frame } from './frame.js';
 import { afterwards } from './promises.js';
 import {
+  ALWAYS,
   equals,
   isOpaque,
   literal,
@@ -60,7 +61,15 @@ function loadNamed(name: string, node: ts.CallExpression, frame: Frame): Value |
   const target = isRequired ? project.requiredTarget(argument) : project.target(name, node);
   if (!target || !('wires' in target)) return target && loadFile(target, frame);
   noteUnread(target, undefined, frame);
-  return external(name, target, frame);
+  const value = external(name, target, frame);
+  const isImport = node.expression.kind === ts.SyntaxKind.ImportKeyword;
+  return isImport && target.json && !isOpaque(value) ? asModule(value, node) : value;
+}
+
+/** `import()` gives a JSON file as `default`, and some bundlers give its members beside that. */
+function asModule(json: Value, node: ts.Node): Value {
+  const members = json.kind === 'object' ? json.properties : [];
+  return { ...struct(node, ALWAYS), properties: new Map([...members, ['default', json]]) };
 }
 
 /** `choice` is the one computed part. A setting there chooses one file, and anything else may choose several. */

@@ -7,6 +7,7 @@ import type { Referent } from '../source/project.js';
 import { HARMLESS, type Unread } from '../source/resolution.js';
 import { surveyOf } from '../source/survey.js';
 import { at, changed, doubt, type Frame, mayChange, runOnce, since } from './frame.js';
+import { importedJson } from './json.js';
 import {
   ALWAYS,
   choose,
@@ -59,6 +60,8 @@ export function builtIn(name: string, frame: Frame): Value | undefined {
 /** There is one value for each name, so that two tests of `process.env.X` agree. */
 export function external(given: string, unread: Unread, frame: Frame): Value {
   const { externals } = frame.run.state;
+  const data = unread.json === undefined ? undefined : importedJson(given, unread.json, frame);
+  if (data) return data;
   const name = given
     .replace(/^(globalThis|global|window|self)\.|^node:(?=process)/, '')
     .replace(/^process\.default/, 'process');

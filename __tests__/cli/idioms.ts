@@ -170,6 +170,7 @@ export const idioms = {
   order: {
     'a contribution after the injection': `const All = createMultiToken('All'); «¦inject(All);» contribute(All, { useValue: 1 }); inject(All);`,
     'a decorator after the injection': `db(); «¦inject(Db);» decorate(Db, (it) => it); inject(Db);`,
+    'a decorator in a helper, after the injection': `const wrap = () => decorate(Db, (it) => it); db(); «¦inject(Db);» wrap(); inject(Db);`,
     'an async factory with no start': `register(Db, { useAsyncFactory: async () => 1 }); «await start();» inject(Db);`,
     'an async factory whose start is not awaited': `register(Db, { useAsyncFactory: async () => 1 }); «await» start(); inject(Db);`,
     'a captive behind a transient': `register(Db, { fromScope: true }); register(Mail, { lifetime: 'transient', useFactory: () => inject(Db) }); register(Pg, { «lifetime: 'scoped',» useFactory: () => inject(Mail) });

@@ -43,6 +43,12 @@ const cases = {
     const supply = promisify((done) => done(registerInScope(A, value)));
     await runInScope(async () => { await supply(); inject(A); }); //! note MISSING_PROVIDER A`,
 
+  'providers on different branches make no captive': `
+    const useFactory = () => inject(A);
+    if (process.env.X) { register(A, { useFactory: () => 1, lifetime: 'scoped' }); register(B, { useFactory, lifetime: 'scoped' }); }
+    else { register(A, value); register(B, { useFactory }); }
+    await runInScope(() => inject(B));`,
+
   'where no scope is ever opened, a callback is in none': `
     setInterval(() => inject(User), 10); //! error NO_SCOPE User`,
 

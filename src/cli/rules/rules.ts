@@ -2,7 +2,7 @@
 import type { ts } from 'ts-morph';
 import { captives, cycles } from '../../features/graph.js';
 import { captive, circular } from '../../container/messages.js';
-import { isPossible } from '../conditions.js';
+import { and, ANY_WORLD, isPossible, NOTHING_PRESUMED } from '../conditions.js';
 import { relative } from '../source/files.js';
 import type { ModelKey, Provider } from '../wiring/model.js';
 import { doubled } from './doubled.js';
@@ -46,6 +46,8 @@ function knotted(reach: Reach): Finding[] {
     for (const { key, place: site, when, optional } of needs) {
       if (!isPossible(when)) continue;
       for (const target of reach.providersOf(key)) {
+        // Each may be registered on a branch of its own.
+        if (!isPossible(and(provider.when, target.when), ANY_WORLD, NOTHING_PRESUMED)) continue;
         const isMaybeAbsent =
           optional && reach.registrationsOf(key, 'register').some(({ condition }) => !isCertain(condition));
         if (!targets.get(target)?.sure)

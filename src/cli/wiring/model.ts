@@ -22,7 +22,7 @@ export interface Unit {
   readonly effects: Effect[];
   /** For code that may never run: whether it does. */
   readonly runs: Subject | undefined;
-  /** It registers something, itself or through what it calls. */
+  /** It registers or decorates something, itself or through what it calls. */
   wires: boolean;
   /** It is still being recorded. */
   isOpen: boolean;

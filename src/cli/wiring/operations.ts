@@ -159,6 +159,7 @@ export const OPERATIONS: Record<string, Operation> = {
 
   decorate: ([keys = unknown(), decorator = unknown()], frame) =>
     forEachKey(keys, frame, 'decorated', (key, where) => {
+      where.run.state.wirings++;
       const unit = recordConstruction(where, (inner) => {
         const placed = changed(inner, { when: where.mode === 'eager' ? where.path.all : where.when });
         inner.run.escape(inner.run.call(decorator, [unknown()], placed, true), inner, 'kept');

@@ -149,6 +149,18 @@ export const idioms = {
       'main.ts': `const { mode } = require('./settings.json'); switch (mode) { case 'a': mail(); break; case '«b¦c»': mail(); } inject(Mail);`,
       'settings.json': '{ "mode": "b" }',
     },
+    'the namespace of a JSON file': {
+      'main.ts': `import * as all from './settings.json'; if (all.default.«mail¦chat») mail(); inject(Mail);`,
+      'settings.json': '{ "mail": true, "chat": false }',
+    },
+    'a JSON file with no ending': {
+      'main.ts': `if (require('./settings').«mail¦chat») mail(); inject(Mail);`,
+      'settings.json': '{ "mail": true, "chat": false }',
+    },
+    'a JSON file that a package changes': {
+      'main.ts': `import settings from './settings.json'; Reflect.set(settings, 'mail', true); «mail();» if (settings.mail) inject(Mail);`,
+      'settings.json': '{ "mail": false }',
+    },
     'a list in a JSON file': {
       'main.ts': `const { default: names } = await import('./«all¦few».json'); for (const name of names) ({ db, mail })[name](); use();`,
       'all.json': '["db", "mail"]',
@@ -228,6 +240,11 @@ export const idioms = {
     'a sleep': `${FLAKY} const sleep = () => new Promise((done) => setTimeout(done)); try { db(); await «sleep¦connect»(); } catch { db(); } inject(Db);`,
     'an await on another branch': `${FLAKY} try { if (process.env.X) db(); «else» { await connect(); «db();» } } catch { db(); }`,
     'only at the first attempt': `${FLAKY} for (let i = 0; ; i++) { try { if (i «===¦>=» 0) db(); await connect(); break; } catch (error) { if (error.code) throw error; } } inject(Db);`,
+    'with another key': `${FLAKY} for (const key of [Db, «Mail¦Db»]) { const own = key; try { register(«own¦Db», { useValue: 1 }); await connect(); break; } catch (error) { if (error.code) throw error; } }`,
+    'with a reset before the try': `${FLAKY} for (;;) { «reset();» try { db(); await connect(); break; } catch (error) { if (error.code) throw error; } } if (!isRegistered(Db)) inject(Mail);`,
+    'with a reset after the try': `${FLAKY} for (;;) { try { db(); await connect(); break; } catch (error) { if (error.code) throw error; } «reset();» } if (!isRegistered(Db)) inject(Mail);`,
+    'with a count in the body': `${FLAKY} let n = 0; while (true) { n++; try { if (n «===¦>=» 1) db(); await connect(); break; } catch (error) { if (error.code) throw error; } } inject(Db);`,
+    allSettled: `${FLAKY} try { db(); await Promise.«allSettled¦all»([connect()]); } catch { db(); } inject(Db);`,
     'a fallback': `${FLAKY} try { «await connect(); db();¦db(); await connect();» } catch { register(Db, { useClass: Smtp }); } inject(Db);`,
   },
 

@@ -49,6 +49,10 @@ const cases = {
     else { register(A, value); register(B, { useFactory }); }
     await runInScope(() => inject(B));`,
 
+  'a debounced listener gets a scope of its own': `
+    import { listen } from 'portwire/events';
+    listen(A, (event) => inject(User), { debounce: 1 });`,
+
   'where no scope is ever opened, a callback is in none': `
     setInterval(() => inject(User), 10); //! error NO_SCOPE User`,
 

@@ -85,7 +85,7 @@ export const LANGUAGE = `
     'Reflect.construct': (type, args) => apply(type, undefined, args),
 
     'Promise.resolve': promise, 'Promise.all': all,
-    'Promise.allSettled': (list) => then(all(list), () => lose()),
+    'Promise.allSettled': (list) => then(all(list), () => lose(), () => {}),
     'promise.then': then,
     'promise.catch': (value, onError) => then(value, undefined, onError),
     'promise.finally': (value, last) => then(value, (result) => (last(), result)),

@@ -14,7 +14,7 @@ export type Referent =
   | { readonly declaration: ts.Declaration }
   | { readonly namespace: ts.Symbol; readonly file: ts.SourceFile }
   | { readonly commonJs: string | undefined; readonly file: ts.SourceFile }
-  | { readonly external: string; readonly unread: Unread };
+  | { readonly external: string; readonly unread: Unread; readonly imported?: string | undefined };
 
 const OPTIONS: ts.CompilerOptions = {
   noLib: true,
@@ -221,7 +221,7 @@ export class Project {
 
   /** Goes through imports, re-exports and renames to the declaration. */
   private follow(start: ts.Symbol | undefined, name: string): Referent {
-    let external = { external: name, unread: HARMLESS };
+    let external: Referent = { external: name, unread: HARMLESS };
     const chain = new Set(start ? [start] : []);
     for (const symbol of chain) {
       const declarations = symbol.declarations ?? [];
@@ -237,6 +237,7 @@ export class Project {
         external = {
           external: [from.text, imported ?? []].flat().join('.'),
           unread: 'wires' in target ? target : behindBarrel(target),
+          imported,
         };
       const next = this.checker.getImmediateAliasedSymbol(symbol);
       if (next) chain.add(next);

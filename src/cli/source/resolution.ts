@@ -178,8 +178,8 @@ function createResolver(own: ts.CompilerOptions): Resolver {
     const isOwn = (file: string | undefined): file is string => !!file && !file.includes('/node_modules/');
     const { resolvedFileName: first, isExternalLibraryImport: isInstalled } =
       ts.resolveModuleName(specifier, from, usual, ts.sys, cache).resolvedModule ?? {};
-    const json = specifier.endsWith('.json') && (isRelative || alias) ? search(specifier, from) : undefined;
-    if (isOwn(json) && json.endsWith('.json')) return { ...HARMLESS, json: canonical(json) };
+    const json = specifier.endsWith('.json') ? search(specifier, from) : undefined;
+    if (isOwn(json)) return targetAt(json);
     // `./users.sql` may be users.sql.ts.
     if (isAsset(specifier) && !(isOwn(first) && CODE.test(first) && !DECLARATIONS.test(first))) return HARMLESS;
     if (isOwn(first) && !isInstalled) return targetAt(sourceOf(first) ?? first);
@@ -245,6 +245,7 @@ function targetAt(found: string): Target {
       : { wires: 'given keys' };
   }
   if (CODE.test(file)) return { file };
+  if (file.endsWith('.json')) return { ...HARMLESS, json: file };
   const text = COMPONENT.test(file) ? (ts.sys.readFile(file) ?? '') : '';
   if (!/\bimport\b|<script[^>]*\ssrc=/.test(text)) return HARMLESS;
   const mayRegister = MAY_REGISTER.some((pattern) => pattern.test(text));

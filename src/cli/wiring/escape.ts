@@ -5,6 +5,7 @@ import { step } from '../meter.js';
 import { isLanguage } from '../source/library.js';
 import { touches } from './contents.js';
 import { branch, changed, doubt, emit, type Escape, extend, type Frame, isOverworked, recordLater } from './frame.js';
+import { loosen } from './json.js';
 import { membersOf, ownNames } from './members.js';
 import { ALWAYS, type Class, type Closure, isKey, list, unknown, type Value } from './values.js';
 
@@ -25,6 +26,7 @@ export function escape(value: Value, frame: Frame, how: Escape, calls?: 'once' |
     emit(frame, { type: 'handover', key: value, isLost: how === 'lost' });
   if (value.kind === 'promise' && value.unit && how !== 'kept' && !ts.isSourceFile(frame.site))
     value.unit.isAwaited = true;
+  if (value.kind === 'object' && value.isJson && how !== 'kept' && how !== 'present') loosen(value);
   if (value.kind === 'union')
     for (const option of value.options) escape(option.value, branch(frame, option.when), how, calls);
   if (value.kind === 'token' || value.kind === 'external' || value.kind === 'union') return;

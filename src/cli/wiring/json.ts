@@ -1,25 +1,37 @@
 // An imported JSON file is data that the source spells out, as an object literal is.
 import { smallJsonAt } from '../source/configs.js';
 import { LANGUAGE_FILE } from '../source/library.js';
+import type { Unread } from '../source/resolution.js';
 import type { Frame } from './frame.js';
-import { ALWAYS, list, literal, struct, unknown, type Value } from './values.js';
+import { ALWAYS, list, literal, soften, struct, type Struct, unknown, type Value } from './values.js';
 
 const MAX_DEPTH = 20;
 
-/** What `specifier.json`, `specifier.json.default` or `specifier.json.name` gives. A large or broken file gives nothing. */
-export function importedJson(name: string, file: string, { run }: Frame): Value | undefined {
-  const data = smallJsonAt(file);
+/** One export of the file, or with no name its namespace. What is no JSON, or is large or broken, gives nothing. */
+export function importedJson({ json: file }: Unread, name: string | undefined, { run }: Frame): Value | undefined {
+  const data = file === undefined ? undefined : smallJsonAt(file);
   if (data === undefined) return undefined;
+  const empty = struct(run.project.file(LANGUAGE_FILE), ALWAYS);
   const toValue = (part: unknown, depth: number): Value => {
     if (typeof part !== 'object' || part === null) return literal(part as string);
     if (depth > MAX_DEPTH) return unknown();
     if (Array.isArray(part)) return list(part.map((item) => toValue(item, depth + 1)));
-    const properties = Object.entries(part).map(([key, item]) => [key, toValue(item, depth + 1)] as const);
-    return struct(run.project.file(LANGUAGE_FILE), ALWAYS, Object.fromEntries(properties));
+    const properties = new Map(Object.entries(part).map(([key, item]) => [key, toValue(item, depth + 1)]));
+    return { ...empty, properties, isJson: true };
   };
   const whole = run.state.externals.get(file) ?? toValue(data, 0);
   run.state.externals.set(file, whole);
-  const imported = /\.json\.(.*)$/.exec(name)?.[1];
-  if (imported === undefined || imported === 'default') return whole;
-  return whole.kind === 'object' ? whole.properties.get(imported) : undefined;
+  if (name === 'default') return whole;
+  // Bundlers give its members beside `default`.
+  const properties = new Map([...(whole.kind === 'object' ? whole.properties : []), ['default', whole]]);
+  return name === undefined ? { ...empty, properties } : properties.get(name);
+}
+
+/** A package that is given settings may merge others into them. */
+export function loosen(settings: Struct): void {
+  settings.isJson = false;
+  for (const [name, value] of settings.properties) {
+    if (value.kind === 'object' && value.isJson) loosen(value);
+    else settings.properties.set(name, soften(value));
+  }
 }

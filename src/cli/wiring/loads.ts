@@ -5,9 +5,9 @@ import { maybe } from '../conditions.js';
 import { HARMLESS, isAsset } from '../source/resolution.js';
 import { isGlob, patternOf } from '../source/survey.js';
 import { branch, doubt, type Frame } from './frame.js';
+import { importedJson } from './json.js';
 import { afterwards } from './promises.js';
 import {
-  ALWAYS,
   equals,
   isOpaque,
   literal,
@@ -61,15 +61,8 @@ function loadNamed(name: string, node: ts.CallExpression, frame: Frame): Value |
   const target = isRequired ? project.requiredTarget(argument) : project.target(name, node);
   if (!target || !('wires' in target)) return target && loadFile(target, frame);
   noteUnread(target, undefined, frame);
-  const value = external(name, target, frame);
   const isImport = node.expression.kind === ts.SyntaxKind.ImportKeyword;
-  return isImport && target.json && !isOpaque(value) ? asModule(value, node) : value;
-}
-
-/** `import()` gives a JSON file as `default`, and some bundlers give its members beside that. */
-function asModule(json: Value, node: ts.Node): Value {
-  const members = json.kind === 'object' ? json.properties : [];
-  return { ...struct(node, ALWAYS), properties: new Map([...members, ['default', json]]) };
+  return importedJson(target, isImport ? undefined : 'default', frame) ?? external(name, target, frame);
 }
 
 /** `choice` is the one computed part. A setting there chooses one file, and anything else may choose several. */

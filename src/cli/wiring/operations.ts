@@ -216,6 +216,8 @@ export const OPERATIONS: Record<string, Operation> = {
         emit(where, { type: 'later', unit, how: 'given' });
       }
     };
+    // A debounced listener gets a scope of its own.
+    frame.run.state.mayOpenScope ||= options !== UNDEFINED;
     hear(listener, frame);
     frame.run.escape(options, frame, 'passed');
     return UNDEFINED;

@@ -3,8 +3,9 @@ import { ts } from 'ts-morph';
 import { and, type Condition, is, isPossible, not, type Subject, TRUTHY } from '../conditions.js';
 import { step } from '../meter.js';
 import { goesOn } from './flow.js';
-import { branch, type Caught, changed, emit, type Flow, type Frame, record } from './frame.js';
+import { branch, type Caught, changed, emit, type Flow, type Frame, nested, record } from './frame.js';
 import { createUnit, type Effect, type Registration, type Unit } from './model.js';
+import { unknown } from './values.js';
 
 interface Step {
   readonly effect: Effect;
@@ -65,6 +66,29 @@ function setsFlagOf(loop: ts.IterationStatement, { statements }: ts.Block): bool
   );
 }
 
+/** What runs from the end of the `catch` to the end of the next turn's `try`. It stays out of the model. */
+function nextTurnOf(loop: ts.IterationStatement, node: ts.TryStatement, frame: Frame): Effect[] {
+  const { run } = frame;
+  const body = ts.isBlock(loop.statement) ? loop.statement.statements : [loop.statement];
+  const index = body.indexOf(node);
+  if (index < 0) return [];
+  const unit = createUnit();
+  const { epoch } = run.state;
+  const [providers, modules] = [[...run.state.providers], [...run.state.modules]];
+  record(unit, changed(nested(frame), { again: 'maybe' }), (inner) => {
+    const rest = run.execute([...(node.finallyBlock ? [node.finallyBlock] : []), ...body.slice(index + 1)], inner);
+    if (goesOn(rest) === false) return;
+    if (ts.isForStatement(loop) && loop.incrementor) run.evaluate(loop.incrementor, inner);
+    if (ts.isForOfStatement(loop) || ts.isForInStatement(loop)) run.bind(loop.initializer, unknown(), inner);
+    run.execute([...body.slice(0, index), node.tryBlock], inner);
+  });
+  // A `reset` in there has not happened unless the `try` has failed.
+  run.state.epoch = epoch;
+  for (const [key, known] of providers) run.state.providers.set(key, known);
+  for (const [module, known] of modules) run.state.modules.set(module, known);
+  return unit.effects;
+}
+
 /** `failure` stands for whether the `catch` runs. */
 export function refuseSecondTry(
   node: ts.TryStatement,
@@ -74,16 +98,12 @@ export function refuseSecondTry(
 ): void {
   const left = leftByFailure(tried.effects, tried.caught);
   if (!left.length) return;
-  const nextTurn = createUnit();
   const loop = loopAround(node);
-  if (loop && !frame.again && isRetried(node, loop, tried.flow, recovery.flow)) {
-    const incrementor = ts.isForStatement(loop) ? loop.incrementor : undefined;
-    if (incrementor) frame.run.evaluate(incrementor, branch(frame, is(recovery.failure)));
-    record(nextTurn, changed(frame, { again: 'maybe' }), (inner) => frame.run.execute(node.tryBlock.statements, inner));
-  }
+  const isTriedAgain = loop && !frame.again && isRetried(node, loop, tried.flow, recovery.flow);
+  const again = isTriedAgain ? nextTurnOf(loop, node, branch(frame, is(recovery.failure))) : [];
 
   const hasFailed = new Map([[recovery.failure, TRUTHY] as const]);
-  for (const second of stepsOf([...recovery.effects, ...nextTurn.effects])
+  for (const second of stepsOf([...recovery.effects, ...again])
     .map(({ effect }) => effect)
     .filter(isRegister)) {
     step(left.length);

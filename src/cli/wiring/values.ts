@@ -91,6 +91,8 @@ export interface Struct extends Holder {
   /** The input that has been spread into it, and has those. */
   input?: Opaque | undefined;
   role?: 'module' | 'root';
+  /** It is from a JSON file, and no code that is not followed has had it. */
+  isJson?: boolean;
   /** The program has built it with `new`. */
   isPlain?: boolean;
   readonly caller?: Caller | undefined;

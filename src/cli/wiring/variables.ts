@@ -29,7 +29,10 @@ const OTHER_RUNTIMES = /^(window|self|document|navigator|location|localStorage|c
 export function read(referent: Referent, frame: Frame): Value {
   const { state, relevance } = frame.run;
   if ('namespace' in referent) return { kind: 'namespace', symbol: referent.namespace, file: referent.file };
-  if ('external' in referent) return external(referent.external, referent.unread, frame);
+  if ('external' in referent)
+    return (
+      importedJson(referent.unread, referent.imported, frame) ?? external(referent.external, referent.unread, frame)
+    );
   if ('commonJs' in referent) {
     const exported = frame.run.member(commonJsModule(referent.file, frame), 'exports', frame);
     const isWhole =
@@ -60,8 +63,6 @@ export function builtIn(name: string, frame: Frame): Value | undefined {
 /** There is one value for each name, so that two tests of `process.env.X` agree. */
 export function external(given: string, unread: Unread, frame: Frame): Value {
   const { externals } = frame.run.state;
-  const data = unread.json === undefined ? undefined : importedJson(given, unread.json, frame);
-  if (data) return data;
   const name = given
     .replace(/^(globalThis|global|window|self)\.|^node:(?=process)/, '')
     .replace(/^process\.default/, 'process');

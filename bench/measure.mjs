@@ -1,6 +1,6 @@
-// Measures one workload of one library, and prints nanoseconds for each operation, or nothing if it has no such thing.
+// One workload of one library. It answers each message with nanoseconds for each operation, or ends if it has no such thing.
 import assert from 'node:assert/strict';
-import { timeOf } from './report.mjs';
+import { sample } from './report.mjs';
 import { SHAPES } from './shapes.mjs';
 
 const [library, style] = process.argv[2].split(':');
@@ -36,7 +36,9 @@ async function runRequests(count) {
   ring = new Array(64).fill(null);
   for (let i = 0; i < count; i++) ring[i & 63] = await request({ id: i });
 }
-const time = await timeOf(workload === 'request' ? runRequests : runSync, { cached: 8192, cycle: 64 }[workload] ?? 512);
+const run = workload === 'request' ? runRequests : runSync;
+const batch = { cached: 8192, cycle: 64 }[workload] ?? 512;
+await sample(run, batch, 300);
 
 assert(ring.every((service) => service.id === 1));
 assert.equal(new Set(ring).size, workload === 'cached' ? 32 : 64, 'the library shared or rebuilt the wrong things');
@@ -48,4 +50,5 @@ if (workload === 'request') {
   assert(a.connection === a.repository.connection && a.s3 === b.s3);
   assert(a.connection.user.id + 1 === b.connection.user.id && a.connection.isOpen === false);
 }
-console.log(time);
+process.on('message', async () => process.send(await sample(run, batch, 12)));
+process.send('ready');

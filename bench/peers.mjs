@@ -1,5 +1,6 @@
 // portwire, in each style of writing, against its peers. Every figure comes from processes of its own, in turns.
-import { inTurns, run, verdict } from './report.mjs';
+import { show, verdict } from './report.mjs';
+import { sideBySide } from './side-by-side.mjs';
 
 const STYLES = ['fields', 'deps', 'factory', 'classes'];
 /** The ratios are to the faster of these. */
@@ -16,14 +17,14 @@ export const WORKLOADS = {
   request: ['A request: a scope, a user, 3 scoped services on 4 singletons, an await, a disposal', 1, 1],
 };
 
-export function compare(workload) {
+export async function compare(workload) {
   const [title, forTokens, forClasses] = WORKLOADS[workload];
   const isResolution = workload !== 'cycle' && workload !== 'request';
   // To generate code for each of its containers would only slow inversify down.
   const generating = isResolution ? ['inversify:jit'] : [];
   const libraries = [...STYLES.map((style) => `portwire:${style}`), ...FASTEST, ...OTHERS, ...generating, 'by-hand'];
-  const measures = libraries.map((library) => [library, () => parseFloat(run('measure.mjs', library, workload))]);
-  const times = inTurns(title, 'ns', 5, Object.fromEntries(measures));
+  const runs = Object.fromEntries(libraries.map((library) => [library, [library, workload]]));
+  const times = show(title, 'ns', await sideBySide('measure.mjs', runs));
   const fastestOf = (peers) => Math.min(...peers.flatMap((peer) => times[peer] ?? []));
 
   for (const style of STYLES) {

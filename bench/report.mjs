@@ -26,24 +26,31 @@ export function inTurns(title, unit, rounds, measures) {
       if (Number.isNaN(values[values.push(measures[name]()) - 1])) samples.delete(name);
   }
   const medians = [...samples].map(([name, values]) => [name, median(values)]);
-  console.log(`\n${title}`);
-  for (const [name, value] of medians) console.log(`  ${name.padEnd(28)}${value.toFixed(1).padStart(10)} ${unit}`);
-  return Object.fromEntries(medians);
+  return show(title, unit, Object.fromEntries(medians));
 }
 
-/** Nanoseconds for each operation of `runBatch(count)`: the median of nine samples, after a warm-up. */
-export async function timeOf(runBatch, count) {
-  async function sample(milliseconds) {
-    const start = performance.now();
-    let done = 0;
-    for (; performance.now() - start < milliseconds; done += count) {
-      const pending = runBatch(count);
-      if (pending) await pending;
-    }
-    return ((performance.now() - start) * 1e6) / done;
+export function show(title, unit, values) {
+  console.log(`\n${title}`);
+  for (const [name, value] of Object.entries(values))
+    console.log(`  ${name.padEnd(28)}${value.toFixed(1).padStart(10)} ${unit}`);
+  return values;
+}
+
+/** Nanoseconds for each operation of `runBatch(count)`, which is repeated for some time. */
+export async function sample(runBatch, count, milliseconds) {
+  const start = performance.now();
+  let done = 0;
+  for (; performance.now() - start < milliseconds; done += count) {
+    const pending = runBatch(count);
+    if (pending) await pending;
   }
-  await sample(200);
+  return ((performance.now() - start) * 1e6) / done;
+}
+
+/** The median of nine samples, after a warm-up. */
+export async function timeOf(runBatch, count) {
+  await sample(runBatch, count, 200);
   const samples = [];
-  for (let i = 0; i < 9; i++) samples.push(await sample(30));
+  for (let i = 0; i < 9; i++) samples.push(await sample(runBatch, count, 30));
   return median(samples);
 }

@@ -27,4 +27,4 @@ console.log(
     .map(versionOf)
     .join(', '),
 );
-for (const name of chosen) benchmarks[name]();
+for (const name of chosen) await benchmarks[name]();

@@ -147,7 +147,7 @@ await build({
     dir: 'dist/cli',
     format: 'cjs',
     strict: true,
-    // A name from another file of the build is read through a getter each time, which slows the interpreter by a tenth.
+    // A name from another file of the build is read through a getter each time, which slows the interpreter.
     codeSplitting: {
       includeDependenciesRecursively: false,
       groups: [{ name: 'checker', test: /src[\\/](?!cli[\\/](main|cannot-check))/ }],

@@ -18,12 +18,11 @@ export function verdict(label, value, { atLeast = -Infinity, atMost = Infinity }
   console.log(`  => ${label}: ${value.toFixed(2)} (target ${target}: ${outcome})`);
 }
 
-/** Takes the measures in turn for some rounds, and prints and gives their medians. One that gives NaN is left out. */
+/** Takes the measures in turn for some rounds, and prints and gives their medians. */
 export function inTurns(title, unit, rounds, measures) {
   const samples = new Map(Object.keys(measures).map((name) => [name, []]));
   for (let round = 0; round < rounds; round++) {
-    for (const [name, values] of samples)
-      if (Number.isNaN(values[values.push(measures[name]()) - 1])) samples.delete(name);
+    for (const [name, values] of samples) values.push(measures[name]());
   }
   const medians = [...samples].map(([name, values]) => [name, median(values)]);
   return show(title, unit, Object.fromEntries(medians));

@@ -15,7 +15,7 @@ export function indexByObject(records: ServiceRecord[]): Map<unknown, ServiceRec
 
 export function isShared(record: ServiceRecord, candidates: ServiceRecord[]): boolean {
   const object = objectOf(record);
-  return candidates.some((other) => other !== record && objectOf(other) === object) && hasIdentity(object);
+  return hasIdentity(object) && candidates.some((other) => other !== record && objectOf(other) === object);
 }
 
 /** The candidates of the record's scope that hold its object, itself included. */

@@ -89,6 +89,11 @@ export class Reach {
     return this.serving(key).map(({ provider }) => provider);
   }
 
+  /** Whether `registerInScope` gives it. */
+  isSupplied(provider: Provider): boolean {
+    return this.registrationsOf(provider.key, 'supply').some(({ providers }) => providers.includes(provider));
+  }
+
   /** Whether the provider serves whenever its key is injected without an error. */
   isSure(provider: Provider): boolean {
     const { key } = provider;

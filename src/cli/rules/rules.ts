@@ -66,9 +66,7 @@ function knotted(reach: Reach): Finding[] {
     const edgesOf = (provider: Provider): Provider[] =>
       [...(edges.get(provider) ?? [])].flatMap(([target, { sure }]) => (sure || doubt ? [target] : []));
     // What a scope supplies stands in for a provider that is reported itself.
-    const isSupplied = (provider: Provider): boolean =>
-      reach.registrationsOf(provider.key, 'supply').some(({ providers }) => providers.includes(provider));
-    const heldBy = (provider: Provider): Provider[] => edgesOf(provider).filter((target) => !isSupplied(target));
+    const heldBy = (provider: Provider): Provider[] => edgesOf(provider).filter((target) => !reach.isSupplied(target));
     const faults = [
       ...cycles(trails.keys(), edgesOf).map((way) => ({ way, isCycle: true })),
       ...captives(trails.keys(), heldBy, ({ lifetime }) => lifetime).map((way) => ({ way, isCycle: false })),

@@ -137,11 +137,11 @@ class ScopeWalk {
     // Code that has asked may act on the answer.
     if (demand.optional && place.isScope) place.supplied.add(key);
     if (place.has(key) || reach.mayBeRegisteredUnseen(key)) return;
-    const supplies = reach.registrationsOf(key, 'supply').flatMap(({ providers }) => providers);
-    const providers = reach.providersOf(key).filter((provider) => !supplies.includes(provider));
+    const all = reach.providersOf(key);
+    const providers = all.filter((provider) => !reach.isSupplied(provider));
     const needsValue = providers.every(({ kind }) => kind === 'fromScope');
     // What nothing provides, or no scope ever supplies, has a finding of its own.
-    if (needsValue && !(providers.length && supplies.length)) return;
+    if (needsValue && !(providers.length && providers.length < all.length)) return;
     if (!place.isScope && providers.every(isScoped)) {
       this.failOutside(demand, providers[0] as Provider, way);
     } else if (needsValue) {

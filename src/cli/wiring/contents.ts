@@ -76,9 +76,7 @@ export function touches(roots: readonly Value[], { run: { relevance, state } }: 
     }
     return false;
   };
-  const found = roots.find(
-    (root) => root.kind !== 'literal' && (state.touching.has(root) || isFound(root) || search(root)),
-  );
+  const found = roots.find((root) => root.kind !== 'literal' && search(root));
   if (found) state.touching.add(found);
   return !!found;
 }

@@ -16,10 +16,16 @@ import {
   withOwnScope,
 } from './values.js';
 
-const isDecorated = cached((node: ts.ClassLikeDeclaration): boolean => {
-  const parameters = node.members.flatMap((member) => (ts.isFunctionLike(member) ? member.parameters : []));
-  return [node, ...node.members, ...parameters].some((one) => ts.canHaveDecorators(one) && ts.getDecorators(one));
-}, new WeakMap());
+/** On itself, or on a parameter of its. */
+function hasDecorators(node: ts.Node): boolean {
+  const parameters = ts.isFunctionLike(node) ? node.parameters : [];
+  return [node, ...parameters].some((one) => ts.canHaveDecorators(one) && ts.getDecorators(one));
+}
+
+const isDecorated = cached(
+  (node: ts.ClassLikeDeclaration): boolean => [node, ...node.members].some(hasDecorators),
+  new WeakMap(),
+);
 
 /** Gives the class that the name stands for afterwards. */
 export function applyDecorators(type: Class, frame: Frame, initializeStatics: () => void): Value {
@@ -53,7 +59,7 @@ export function applyDecorators(type: Class, frame: Frame, initializeStatics: ()
     const isStatic = !!(ts.getCombinedModifierFlags(member) & ts.ModifierFlags.Static) || !member.name;
     const owner = isStatic ? type : type.prototype;
     const parameters = ts.isFunctionLike(member) ? member.parameters : [];
-    if (![member, ...parameters].some((one) => ts.canHaveDecorators(one) && ts.getDecorators(one))) continue;
+    if (!hasDecorators(member)) continue;
     const key = member.name && propertyName(member.name, frame);
     const name = typeof key === 'object' ? key : literal(key);
     parameters.forEach((parameter, index) => apply(parameter, () => [owner, name, literal(index)]));

@@ -176,7 +176,7 @@ export interface Frame {
   readonly profile: string | undefined;
 }
 
-/** Like `{ ...frame, ...changes }`, but all frames get one shape in the JavaScript engine, which is several times as fast. */
+/** Like `{ ...frame, ...changes }`, but all frames get one shape in the JavaScript engine, which is faster to copy. */
 export function changed(frame: Frame, changes: Partial<Frame>): Frame {
   const copy: Frame = {
     run: frame.run,

@@ -23,8 +23,8 @@ export function importedJson({ json: file }: Unread, name: string | undefined, {
   run.state.externals.set(file, whole);
   if (name === 'default') return whole;
   // Bundlers give its members beside `default`.
-  const properties = new Map([...(whole.kind === 'object' ? whole.properties : []), ['default', whole]]);
-  return name === undefined ? { ...empty, properties } : properties.get(name);
+  const members = whole.kind === 'object' ? whole.properties : empty.properties;
+  return name === undefined ? { ...empty, properties: new Map([...members, ['default', whole]]) } : members.get(name);
 }
 
 /** A package that is given settings may merge others into them. */

@@ -42,8 +42,8 @@ export class Overlap {
     const events = this.log.splice(mark);
     if (events.some((event) => typeof event === 'string')) this.turn++;
     const first = events.indexOf('await');
-    const late = first < 0 ? [] : events.slice(first).filter((event) => typeof event !== 'string');
-    for (const event of first < 0 ? events : events.slice(0, first)) this.log.push(event);
+    const late = first < 0 ? [] : events.splice(first).filter((event) => typeof event !== 'string');
+    for (const event of events) this.log.push(event);
     for (const { cell, before } of late.toReversed()) cell.value = before;
     this.takenBack = this.takenBack.concat(late);
   }

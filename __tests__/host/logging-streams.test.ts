@@ -120,7 +120,8 @@ describe.each([
   ['a buffered destination', '{ out: pino.destination({ sync: false, minLength: 4096 }) }'],
   ['a multistream', '{ out: pino.multistream([pino.destination({ sync: false })]) }'],
   ['a transport', `{ out: pino.transport({ target: 'pino/file' }) }`],
-  ['a transport of pino 9', `{ out: require('pino9').transport({ target: 'pino/file' }) }`],
+  // If its worker fails while it starts, pino 9 may poll for it for ever, with or without portwire.
+  ['a started transport of pino 9', `{ out: await started(require('pino9').transport({ target: 'pino/file' })) }`],
 ])('when the reader of standard output has gone, %s', (_, sinks) => {
   test.each([
     ['before', 'await new Promise((done) => log.flush(done)); log.info("again");'],
@@ -128,6 +129,7 @@ describe.each([
   ])('lets stop succeed if that shows %s its flush', async (_, between) => {
     const code = `const pino = require('pino'), { start, stop } = require('portwire');
       const { injectLogger, loggingModule } = require('portwire/logging');
+      const started = (transport) => require('node:events').once(transport, 'ready').then(() => transport);
       process.stdin.resume().on('end', async () => {
         await start({ modules: [loggingModule({ sinks: ${sinks} })] });
         const log = injectLogger('app');

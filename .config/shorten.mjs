@@ -6,7 +6,7 @@ import { transformSync } from 'esbuild';
 const NAMES = `
   admit assertRegistrable beforeBuild beforeSharedChange binding bindings bridge cacheBlockers child constructOutside container context debug
   decoratedAs depth enclosingSingleton extensions fallback fallbackTask frames gate global hintFor implicit index injected
-  injectedBy installed intercept isOnStack key kind lazyNeeds lostScopeHint mayInjectUnstarted mirrored needs onAdd onChange
+  injectedBy installed intercept key kind lazyNeeds lostScopeHint mayInjectUnstarted mirrored needs onAdd onChange
   onLaterNeed owner ownerDepth plainClass raw recipe record recorders records ref replaced seen singletons site slot slots
   source standIn status task transient transients tsyringeKey uses watch wrap`;
 

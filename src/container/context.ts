@@ -39,13 +39,12 @@ export const resolutionStack: {
 } = { frames: [], depth: 0, ownerDepth: 0, recorders: 0 };
 
 export function pushFrame(binding: Binding, frame: ServiceRecord): void {
-  binding.isOnStack = true;
-  resolutionStack.frames[resolutionStack.depth++] = frame;
+  binding.depth = resolutionStack.depth++;
+  resolutionStack.frames[binding.depth] = frame;
 }
 
-export function popFrame(binding: Binding): void {
-  binding.isOnStack = false;
-  resolutionStack.depth--;
+export function isOnStack(binding: Binding): boolean {
+  return binding.depth < resolutionStack.depth && resolutionStack.frames[binding.depth]?.binding === binding;
 }
 
 export function framesOnStack(): ServiceRecord[] {

@@ -75,8 +75,8 @@ export interface Binding {
   scope: string | undefined;
   /** The singleton. The records of a scoped service live in its scopes. A transient's stays empty, and is its frame. */
   record: ServiceRecord | undefined;
-  /** Whether the stack has a frame of it, so that one look finds a cycle. */
-  isOnStack: boolean;
+  /** Where on the stack its latest frame was put, so that one look finds a cycle. */
+  depth: number;
   /** Its class, once `new` is known to be all that it takes to build that. */
   plainClass: (new () => unknown) | undefined;
   /** Who first injected it. From then on its provider is fixed. */
@@ -166,7 +166,7 @@ export function createBinding(container: Container, slot: Slot, recipe: Recipe, 
     lifetime,
     scope,
     record: undefined,
-    isOnStack: false,
+    depth: 0,
     plainClass: undefined,
     injectedBy: undefined,
     uses: undefined,

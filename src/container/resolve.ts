@@ -13,7 +13,7 @@ import {
   currentTask,
   enclosingSingleton,
   globalRef,
-  popFrame,
+  isOnStack,
   pushFrame,
   resolutionStack,
   runtime,
@@ -73,12 +73,13 @@ function resolveUncached(slot: Slot): unknown {
 
 /** With no blocker, the container is the global one and nobody records. A known transient then needs no context. */
 function buildAgain(binding: Binding): unknown {
+  const { depth } = resolutionStack;
   enter(binding, binding.record as ServiceRecord);
   let value: unknown;
   try {
     value = runProvider(binding, inject);
   } finally {
-    popFrame(binding);
+    resolutionStack.depth = depth;
   }
   return resolutionStack.ownerDepth === 0 ? value : noteTransient(value, undefined);
 }
@@ -202,7 +203,7 @@ export function construct(binding: Binding, record: ServiceRecord | undefined, a
   } finally {
     runtime.cacheBlockers -= recorders;
     resolutionStack.recorders -= recorders;
-    popFrame(binding);
+    resolutionStack.depth = depth;
     // A frame that stayed in the array would keep its service in memory.
     resolutionStack.frames[depth] = undefined;
     resolutionStack.ownerDepth = ownerDepth;
@@ -212,9 +213,13 @@ export function construct(binding: Binding, record: ServiceRecord | undefined, a
 }
 
 function enter(binding: Binding, frame: ServiceRecord): void {
-  if (binding.isOnStack) throw circular(currentPath(binding));
-  if (resolutionStack.depth >= MAX_DEPTH) throw tooDeep(currentPath(binding));
+  if (isOnStack(binding) || resolutionStack.depth >= MAX_DEPTH) throw cannotEnter(binding);
   pushFrame(binding, frame);
+}
+
+function cannotEnter(binding: Binding): PortwireError {
+  const path = currentPath(binding);
+  return isOnStack(binding) ? circular(path) : tooDeep(path);
 }
 
 export function finishBuild(record: ServiceRecord, raw: unknown, value: unknown): ServiceRecord {

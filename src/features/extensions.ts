@@ -4,7 +4,6 @@ import {
   currentContainer,
   currentTask,
   framesOnStack,
-  popFrame,
   pushFrame,
   resolutionStack,
 } from '../container/context.js';
@@ -82,7 +81,7 @@ export function outsideStack<A, R>(fn: (argument: A) => R, argument: A): R {
 function withStackAside<A, R>(fn: (argument: A) => R, argument: A): R {
   const frames = framesOnStack();
   const { ownerDepth } = resolutionStack;
-  for (const { binding } of frames) popFrame(binding);
+  resolutionStack.depth = 0;
   resolutionStack.ownerDepth = 0;
   try {
     return fn(argument);

@@ -4,10 +4,10 @@ import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { transformSync } from 'esbuild';
 
 const NAMES = `
-  admit assertRegistrable beforeBuild beforeSharedChange binding bindings bridge cacheBlockers child constructOutside container context debug
+  admit assertRegistrable beforeBuild beforeSharedChange binding bindings bridge cacheBlockers child constructOutside container context contextStorage debug
   decoratedAs depth enclosingSingleton extensions fallback fallbackTask frames gate global hintFor implicit index injected
-  injectedBy installed intercept key kind lazyNeeds lostScopeHint mayInjectUnstarted mirrored needs onAdd onChange
-  onLaterNeed owner ownerDepth plainClass raw recipe record recorders records ref replaced seen singletons site slot slots
+  injectedBy installed intercept isPlainScoped key kind lazyNeeds lostScopeHint mayInjectUnstarted mirrored needs onAdd onChange
+  onLaterNeed owner ownerDepth plainClass provide raw recipe record recordFor recorders records ref replaced seen singletons site slot slots
   source standIn status task transient transients tsyringeKey uses watch wrap`;
 
 export function shortenProperties(folder) {
@@ -16,7 +16,9 @@ export function shortenProperties(folder) {
     (file) => file.endsWith('.mjs') && !/^(host|integrations)/.test(file),
   );
   let mangleCache = {};
-  for (const file of files.sort()) {
+  // The first files get the shortest names, and every bundle has the core.
+  const isCore = (file) => file.startsWith('container');
+  for (const file of files.sort().sort((a, b) => isCore(b) - isCore(a))) {
     const result = transformSync(readFileSync(`${folder}/${file}`, 'utf8'), {
       mangleProps,
       mangleCache,

@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { PHASES } from '../src/async/activity';
-import { canMove, move } from '../src/container/service-state';
+import { canMove, move, State } from '../src/container/service-state';
 import { cycles } from '../src/features/graph';
 import { ROOT } from './support';
 
@@ -9,15 +9,21 @@ const read = (file) => readFileSync(join(ROOT, file), 'utf8');
 const drawn = [...read('docs/architecture.md').matchAll(/^ {2}(\w+ --> \w+)/gm)].map(([, arrow]) => arrow);
 
 test('the page on the architecture draws the moves that the two tables allow, and no others', () => {
-  const states: any[] = [...read('src/container/service-state.ts').matchAll(/^ {2}(\w+) = (\d+),/gm)].map(
-    ([, name, bit]) => [name, Number(bit)],
-  );
+  const states = Object.entries({
+    Empty: State.Empty,
+    Building: State.Building,
+    Built: State.Built,
+    Starting: State.Starting,
+    Ready: State.Ready,
+    Stopping: State.Stopping,
+    Stopped: State.Stopped,
+  });
   const moves = states.flatMap(([from, state]) =>
     states.filter(([, next]) => canMove({ state }, next)).map(([to]) => `${from} --> ${to}`),
   );
   const phases = Object.entries(PHASES).flatMap(([from, next]) => next.map((to) => `${from} --> ${to}`));
   expect(drawn.toSorted()).toEqual([...moves, ...phases].sort());
-  expect(() => move({ state: states.at(-1)[1] }, states[0][1])).toThrow('portwire bug');
+  expect(() => move({ state: State.Stopped }, State.Empty)).toThrow('portwire bug');
 });
 
 test("the engine's files import one another in no circle, types included", () => {

@@ -62,9 +62,9 @@ function switchOn(): (() => void) | undefined {
         argument,
       ),
   };
-  runtime.storage = user;
+  runtime.contextStorage = user;
   return () => {
-    runtime.storage = undefined;
+    runtime.contextStorage = undefined;
     try {
       if (--shared.users === 0) storage.disable();
     } catch {

@@ -54,7 +54,7 @@ export function hostRecipe(container: Container, slot: Slot, inject: Inject): Re
 /** Builds a class that has no `deps`. tsyringe supplies the arguments of a decorated one. */
 export function instantiate(binding: Binding, inject: Inject): unknown {
   const type = binding.recipe.source as new () => unknown;
-  const slot = slotOfClass(type);
+  const slot = binding.slot.key === type ? binding.slot : slotOfClass(type);
   // Under its own name the class would resolve to our mirror, or to tsyringe's cached singleton.
   const key = (slot.decoratedAs ??= isDecorated(type) && Symbol(type.name));
   if (!key) {

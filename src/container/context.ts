@@ -16,7 +16,7 @@ export const runtime: {
   /** The context while there is no storage. It lasts until the first `await`. */
   context: Context;
   /** Carries the context across `await`, while something needs that. */
-  storage:
+  contextStorage:
     { get(): Context | undefined; run<A, R>(context: Context, fn: (argument: A) => R, argument: A): R } | undefined;
   /** Says why a scope may have been lost, where the platform has no storage. */
   lostScopeHint?: string;
@@ -25,7 +25,7 @@ export const runtime: {
    * tasks, whose injections must be recorded. A cached slot's gate is 0, so one comparison checks both.
    */
   cacheBlockers: number;
-} = { context: { ref: globalRef, scope: undefined, task: undefined }, storage: undefined, cacheBlockers: 0 };
+} = { context: { ref: globalRef, scope: undefined, task: undefined }, contextStorage: undefined, cacheBlockers: 0 };
 
 /** What is being built, outermost first. Paths, cycles, dependencies and captives are all read from it. */
 export const resolutionStack: {
@@ -52,13 +52,13 @@ export function framesOnStack(): ServiceRecord[] {
 }
 
 export function currentContext(): Context {
-  return runtime.storage?.get() ?? runtime.context;
+  return runtime.contextStorage?.get() ?? runtime.context;
 }
 
 export function within<R>(context: Context, fn: () => R): R;
 export function within<A, R>(context: Context, fn: (argument: A) => R, argument: A): R;
 export function within<R>(context: Context, fn: (argument?: unknown) => R, argument?: unknown): R {
-  if (runtime.storage !== undefined) return runtime.storage.run(context, fn, argument);
+  if (runtime.contextStorage !== undefined) return runtime.contextStorage.run(context, fn, argument);
   const outer = runtime.context;
   runtime.context = context;
   try {

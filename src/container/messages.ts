@@ -44,23 +44,23 @@ export function inOtherCopy(path: readonly string[], name: 'portwire' | 'tsyring
   return fault('MISSING_PROVIDER', problem, path, oneCopy(name));
 }
 
-/** `where` is what the error knows of the first call. */
-function debugHint(where: string | undefined): string {
-  return where === undefined || where === DIRECT ? DEBUG_HINT : '';
-}
-
 export function alreadyRegistered(name: string, first: string, site: string | undefined): PortwireError {
   const problem = `${name} is already registered: ${first}${site ? ` at ${site}` : ''}.`;
-  return fault('ALREADY_REGISTERED', problem, [name], `Register it once, or call reset() first.${debugHint(site)}`);
+  return fault(
+    'ALREADY_REGISTERED',
+    problem,
+    [name],
+    `Register it once, or call reset() first.${site ? '' : DEBUG_HINT}`,
+  );
 }
 
 export function defaultInjected(name: string, by: string): PortwireError {
   const problem = `${name} is already registered: its default provider was injected by ${by}.`;
-  return fault('ALREADY_REGISTERED', problem, [name], `Register it earlier.${debugHint(by)}`);
+  return fault('ALREADY_REGISTERED', problem, [name], `Register it earlier.${by === DIRECT ? DEBUG_HINT : ''}`);
 }
 
 export function alreadyInjected(name: string, by: string, verb: string): PortwireError {
-  const remedy = `Call ${verb}() earlier, before anything injects it.${debugHint(by)}`;
+  const remedy = `Call ${verb}() earlier, before anything injects it.${by === DIRECT ? DEBUG_HINT : ''}`;
   return fault('ALREADY_INJECTED', `${name} was already injected by ${by}.`, [name], remedy);
 }
 

@@ -91,6 +91,8 @@ function resolve(slot: Slot): unknown {
   const task = currentTask(context);
   if (binding?.container !== context.ref.container || task !== undefined || resolutionStack.recorders !== 0)
     return resolveAndRecord(slot, context, task);
+  if (slot.isPlainScoped && runtime.cacheBlockers === 0 && context.scope !== undefined)
+    return context.scope.provide(binding, context);
   const record = locate(binding, context, undefined);
   const value = record?.state === State.Ready ? record.value : build(binding, record, context, undefined);
   if (record === undefined) return noteTransient(value, undefined);
@@ -142,7 +144,7 @@ export function locate(binding: Binding, context: Context, keeper: Binding | und
   if (binding.lifetime === 'singleton') return binding.record ?? addRecord(binding);
   if (binding.lifetime === 'transient') return undefined;
   if (context.scope === undefined || keeper !== undefined) throw outOfScope(binding, keeper);
-  return context.scope.find(binding);
+  return context.scope.recordFor(binding);
 }
 
 function addRecord(binding: Binding): ServiceRecord {
@@ -158,7 +160,12 @@ function outOfScope(binding: Binding, keeper: Binding | undefined): PortwireErro
 }
 
 /** Gives a service that is not ready, if it can be built here and now. */
-function build(asked: Binding, record: ServiceRecord | undefined, context: Context, task: Work | undefined): unknown {
+export function build(
+  asked: Binding,
+  record: ServiceRecord | undefined,
+  context: Context,
+  task: Work | undefined,
+): unknown {
   // A scope may have a provider of its own for the key.
   const binding = record?.binding ?? asked;
   const { kind, onStart } = binding.recipe;
@@ -212,24 +219,23 @@ export function construct(binding: Binding, record: ServiceRecord | undefined, a
   }
 }
 
-function enter(binding: Binding, frame: ServiceRecord): void {
-  if (isOnStack(binding) || resolutionStack.depth >= MAX_DEPTH) throw cannotEnter(binding);
+export function enter(binding: Binding, frame: ServiceRecord): void {
+  if (isOnStack(binding)) throw circular(currentPath(binding));
+  if (resolutionStack.depth >= MAX_DEPTH) throw tooDeep(currentPath(binding));
   pushFrame(binding, frame);
 }
 
-function cannotEnter(binding: Binding): PortwireError {
-  const path = currentPath(binding);
-  return isOnStack(binding) ? circular(path) : tooDeep(path);
+export function finishBuild(record: ServiceRecord, raw: unknown, value: unknown): ServiceRecord {
+  setResult(record, raw, value);
+  const mustStart = record.binding.recipe.onStart !== undefined || record.needs?.some(isUnstarted) === true;
+  move(record, mustStart ? State.Built : State.Ready);
+  return record;
 }
 
-export function finishBuild(record: ServiceRecord, raw: unknown, value: unknown): ServiceRecord {
+export function setResult(record: ServiceRecord, raw: unknown, value: unknown): void {
   record.raw = raw;
   record.value = value;
   if (record.transients !== undefined) record.transients = record.transients.includes(raw) ? [raw] : undefined;
-  move(record, State.Built);
-  if (record.binding.recipe.onStart === undefined && record.needs?.some(isUnstarted) !== true)
-    move(record, State.Ready);
-  return record;
 }
 
 export function isUnstarted({ state }: ServiceRecord): boolean {
@@ -289,10 +295,12 @@ function noteTransient(value: unknown, task: Work | undefined): unknown {
 function cache(binding: Binding, record: ServiceRecord | undefined, value: unknown): void {
   const { slot, recipe, container } = binding;
   if (record && record.state !== State.Ready) return;
+  const isPlain = !container.extensions?.wrap && !container.extensions?.watch;
   slot.binding = binding;
+  slot.isPlainScoped = isPlain && !!record?.scope;
   if (container !== globalRef.container || record?.scope) return;
   if (record || (recipe.kind === 'useExisting' && slotOf(recipe.source).gate === 0)) {
     slot.gate = 0;
     slot.value = value;
-  } else if (!container.extensions?.wrap && !container.extensions?.watch) slot.transient = binding;
+  } else if (isPlain) slot.transient = binding;
 }

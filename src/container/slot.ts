@@ -48,6 +48,7 @@ function createSlot(key: { name: string }, fallback?: Recipe, tsyringeKey?: Slot
     decoratedAs: undefined,
     global: undefined,
     binding: undefined,
+    isPlainScoped: false,
     transient: undefined,
     gate: -1,
     value: undefined,

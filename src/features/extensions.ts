@@ -1,12 +1,6 @@
 // How a feature joins a container, and where it keeps what it knows of that container.
 import { bindingIn } from '../container/bindings.js';
-import {
-  currentContainer,
-  currentTask,
-  framesOnStack,
-  pushFrame,
-  resolutionStack,
-} from '../container/context.js';
+import { currentContainer, currentTask, framesOnStack, pushFrame, resolutionStack } from '../container/context.js';
 import { alreadyInjected } from '../container/messages.js';
 import { type Container, type Extensions, type ServiceRecord, type Slot } from '../container/model.js';
 import { injectorOf } from '../container/registry.js';

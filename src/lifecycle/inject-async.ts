@@ -75,7 +75,7 @@ export async function obtain(binding: Binding, goal: State.Built | State.Ready):
     );
   within(context, () => {
     // A scope that has begun to close since then gives its own reason.
-    record.scope?.find(binding);
+    record.scope?.recordFor(binding);
     for (const service of kept ? [kept] : keptNeedsOf(record)) admit(service, caller);
     noteInjection(binding, kept, owner, caller);
   });

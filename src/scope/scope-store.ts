@@ -1,7 +1,15 @@
 // One scope: which services it sees, and how it closes.
 import { type Activity, activityOf, type Failure, type OpenScope } from '../async/activity.js';
 import { runningTask } from '../async/task.js';
-import { currentContainer, currentContext, currentPath, currentTask, runtime, within } from '../container/context.js';
+import {
+  currentContainer,
+  currentContext,
+  currentOwner,
+  currentPath,
+  currentTask,
+  runtime,
+  within,
+} from '../container/context.js';
 import { noScope } from '../container/messages.js';
 import {
   type Binding,
@@ -13,13 +21,14 @@ import {
 } from '../container/model.js';
 import type { StopOutcome } from '../container/recipe.js';
 import { injectorOf } from '../container/registry.js';
-import { construct, withItem } from '../container/resolve.js';
-import { State } from '../container/service-state.js';
+import { build, construct, withItem } from '../container/resolve.js';
+import { move, State } from '../container/service-state.js';
 import { outsideStack } from '../features/extensions.js';
 import { callUser } from '../features/thenable.js';
 import { type Selection, SUCCEEDED } from '../shutdown/selection.js';
 import { shutDown } from '../shutdown/shut-down.js';
 import { isHandedOver, isSingleton } from '../shutdown/stop-hook.js';
+import { buildAgain, withNeed } from './build-again.js';
 import {
   alreadyInScope,
   notScoped,
@@ -31,6 +40,13 @@ import {
 } from './messages.js';
 
 const warnedOf = /* @__PURE__ */ new WeakSet<Slot>();
+
+/** A binding that a scope has used, and its record: the scope's own, or an outer scope's. */
+interface Use {
+  readonly binding: Binding;
+  readonly record: ServiceRecord;
+  readonly previous: Use | undefined;
+}
 
 /** A scope is also the selection that shuts it down. */
 export class Store implements OpenScope, Selection {
@@ -45,8 +61,8 @@ export class Store implements OpenScope, Selection {
   private readonly name: string | undefined;
   private readonly isDetached: boolean;
   private readonly ref: ContainerRef;
-  /** Each binding that it has used, then its record, its own or an outer scope's. A list beats a Map at a scope's size. */
-  private seen: (Binding | ServiceRecord)[] = [];
+  /** The latest of the bindings that it has used. A linked list beats a Map at a scope's size. */
+  private lastUse: Use | undefined = undefined;
   /** Values that it was given with an `onStop`. */
   private handedOver: ServiceRecord[] | undefined = undefined;
   /**
@@ -85,7 +101,7 @@ export class Store implements OpenScope, Selection {
       : this.parent?.nearest(name);
   }
 
-  find(binding: Binding): ServiceRecord {
+  recordFor(binding: Binding): ServiceRecord {
     if (this.state === 'closed') throw this.reason(binding);
     const record = this.recordOf(binding) ?? this.adopt(binding);
     const home = record.scope as Store;
@@ -93,21 +109,46 @@ export class Store implements OpenScope, Selection {
     return record;
   }
 
+  provide(binding: Binding, context: Context): unknown {
+    const record = this.recordFor(binding);
+    let { value } = record;
+    if (record.state !== State.Ready) {
+      const { kind, onStart } = binding.recipe;
+      const isOwn = record.state === State.Empty && record.scope === this && record.binding === binding;
+      const isPlain = isOwn && onStart === undefined && kind !== 'useAsyncFactory';
+      value = isPlain ? buildAgain(record, this) : build(binding, record, context, undefined);
+    }
+    const owner = currentOwner(undefined);
+    if (owner !== undefined) owner.needs = withNeed(owner.needs, record);
+    return value;
+  }
+
   /** Whether it is certain that neither this scope nor one around it supplies the binding. */
   lacks(binding: Binding): boolean {
     return this.state !== 'closed' && !this.supplier(binding);
   }
 
-  /** Gives this scope its own provider, `local`, for a binding. */
-  supply(binding: Binding, local: Binding): void {
+  /** Gives this scope its own record for a binding. */
+  supply(binding: Binding, local: Binding): ServiceRecord {
     if (binding.recipe.lifetime !== 'scoped') throw notScoped(binding.slot.name, binding.recipe.kind === 'multi');
     if (this.state !== 'open') throw this.reason(binding);
     const present = this.recordOf(binding);
     if (present !== undefined) this.assertUnused(binding, present);
+    const record = this.own(local);
     this.supplied = withItem(this.supplied, binding);
-    this.seen.push(binding, this.own(local));
+    this.addUse(binding, record);
     // A registration that replaced the binding now would cut the scope off from its value.
     binding.injectedBy ??= 'registerInScope()';
+    return record;
+  }
+
+  /** Gives this scope the value of a `fromScope` binding. No code has to run for it, so it is ready at once. */
+  supplyValue(binding: Binding, value: unknown): void {
+    const record = this.supply(binding, binding);
+    record.raw = value;
+    record.value = value;
+    move(record, State.Ready);
+    this.records.push(record);
   }
 
   /** Makes a record that this scope will stop. */
@@ -177,7 +218,7 @@ export class Store implements OpenScope, Selection {
   finish(): void {
     this.state = 'closed';
     this.records = [];
-    this.seen = [];
+    this.lastUse = undefined;
     this.handedOver = undefined;
     this.closer = undefined;
     while (this.parent?.state === 'closed') this.takePlaceOf(this.parent);
@@ -193,10 +234,11 @@ export class Store implements OpenScope, Selection {
 
   /** Its services, with the values that nobody injected and those that are still being built. */
   private withUnbuilt(): ServiceRecord[] {
-    const underWay = this.seen.filter(
-      (record): record is ServiceRecord =>
-        'task' in record && !!record.task && record.scope === this && record.state < State.Built,
-    );
+    const underWay: ServiceRecord[] = [];
+    for (let use = this.lastUse; use !== undefined; use = use.previous) {
+      const { record } = use;
+      if (record.task && record.scope === this && record.state < State.Built) underWay.unshift(record);
+    }
     const unused = this.handedOver?.filter(({ state }) => state === State.Empty) ?? [];
     return [...unused, ...this.records, ...underWay];
   }
@@ -222,10 +264,12 @@ export class Store implements OpenScope, Selection {
   }
 
   private recordOf(binding: Binding): ServiceRecord | undefined {
-    // From the end, so that what was remembered last wins.
-    for (let i = this.seen.length - 2; i >= 0; i -= 2)
-      if (this.seen[i] === binding) return this.seen[i + 1] as ServiceRecord;
+    for (let use = this.lastUse; use !== undefined; use = use.previous) if (use.binding === binding) return use.record;
     return undefined;
+  }
+
+  private addUse(binding: Binding, record: ServiceRecord): void {
+    this.lastUse = { binding, record, previous: this.lastUse };
   }
 
   private supplier(binding: Binding): Store | undefined {
@@ -237,7 +281,8 @@ export class Store implements OpenScope, Selection {
     const home = this.parent === undefined ? this.nearest(binding.scope) : this.homeOf(binding, this.parent);
     if (home === undefined) throw noScope(currentPath(binding), binding.scope, binding.recipe, runtime.lostScopeHint);
     const record = home === this ? this.create(binding) : home.lend(binding);
-    this.remember(binding, record);
+    if (home === this) this.addUse(binding, record);
+    else this.remember(binding, record);
     return record;
   }
 
@@ -263,8 +308,7 @@ export class Store implements OpenScope, Selection {
 
   /** Notes the use in every scope on the way to the record's own, so that none of them supplies the key afterwards. */
   private remember(binding: Binding, record: ServiceRecord): void {
-    if (this.state !== 'closed' && (record.scope === this || this.recordOf(binding) !== record))
-      this.seen.push(binding, record);
+    if (this.state !== 'closed' && this.recordOf(binding) !== record) this.addUse(binding, record);
     if (record.scope !== this) this.parent?.remember(binding, record);
   }
 

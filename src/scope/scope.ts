@@ -161,11 +161,38 @@ export function registerInScope<T, A extends unknown[] = []>(
   },
 ): void {
   const slot = slotOf(key);
-  const recipe = recipeFor(slot, provider);
-  if (!fitsInScope(recipe)) throw notForOneScope(slot.name);
   const context = currentContext();
   const scope = currentScope(context)?.nearest(options?.scope);
-  if (scope === undefined) throw noScope([slot.name], options?.scope, {}, runtime.lostScopeHint);
+  if (scope !== undefined && isBareValue(provider)) {
+    const binding = providedIn(currentContainer(context), slot);
+    if (binding !== undefined && takesValueAsItIs(binding)) {
+      scope.supplyValue(binding, provider.useValue);
+      return;
+    }
+  }
+  supplyProvider(slot, provider, options?.scope, context);
+}
+
+/** Whether the provider has `useValue` and no other field, so that there is nothing in it to check. */
+function isBareValue(provider: unknown): provider is { useValue: unknown } {
+  if (provider?.constructor !== Object) return false;
+  let isBare = false;
+  for (const field in provider) {
+    if (field !== 'useValue') return false;
+    isBare = true;
+  }
+  return isBare;
+}
+
+function takesValueAsItIs({ recipe, container: { extensions } }: Binding): boolean {
+  return recipe.kind === 'fromScope' && extensions?.intercept === undefined && extensions?.wrap === undefined;
+}
+
+function supplyProvider(slot: Slot, provider: unknown, scopeName: string | undefined, context: Context): void {
+  const recipe = recipeFor(slot, provider);
+  if (!fitsInScope(recipe)) throw notForOneScope(slot.name);
+  const scope = currentScope(context)?.nearest(scopeName);
+  if (scope === undefined) throw noScope([slot.name], scopeName, {}, runtime.lostScopeHint);
   const local = newBinding(slot, recipe, registerInScope, context);
   local.lifetime = 'scoped';
   const binding = providedIn(local.container, slot);

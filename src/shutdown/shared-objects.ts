@@ -2,7 +2,7 @@
 import type { ServiceRecord } from '../container/model.js';
 import { State } from '../container/service-state.js';
 import { append } from './order.js';
-import { hasIdentity, hasStopHook, isStoppable, madeItsObject, objectOf } from './stop-hook.js';
+import { hasIdentity, hasStopHook, isStoppable, isValue, madeItsObject, objectOf } from './stop-hook.js';
 
 /** A shorter list is searched, which is quicker than to make an index. */
 export const WORTH_AN_INDEX = 17;
@@ -15,7 +15,10 @@ export function indexByObject(records: ServiceRecord[]): Map<unknown, ServiceRec
 
 export function isShared(record: ServiceRecord, candidates: ServiceRecord[]): boolean {
   const object = objectOf(record);
-  return hasIdentity(object) && candidates.some((other) => other !== record && objectOf(other) === object);
+  if (!hasIdentity(object)) return false;
+  for (let i = 0; i < candidates.length; i++)
+    if (candidates[i] !== record && objectOf(candidates[i] as ServiceRecord) === object) return true;
+  return false;
 }
 
 /** The candidates of the record's scope that hold its object, itself included. */
@@ -32,8 +35,6 @@ export function holdersOf(record: ServiceRecord, candidates: ServiceRecord[]): S
 /** The holder whose hook stops the object. There is none if it has been stopped, or if one has it as a mere value. */
 export function deciderAmong(holders: ServiceRecord[]): ServiceRecord | undefined {
   const decider =
-    holders.find(({ binding }) => binding.recipe.onStop) ??
-    holders.find(({ binding }) => binding.recipe.kind === 'useValue') ??
-    holders.find(madeItsObject);
+    holders.find(({ binding }) => binding.recipe.onStop) ?? holders.find(isValue) ?? holders.find(madeItsObject);
   return decider && hasStopHook(decider) && holders.every(isStoppable) ? decider : undefined;
 }

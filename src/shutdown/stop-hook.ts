@@ -33,8 +33,13 @@ export function isStoppable(record: ServiceRecord): boolean {
 }
 
 export function hasStopHook(record: ServiceRecord): boolean {
-  const { onStop, kind } = record.binding.recipe;
-  return onStop !== undefined || (kind !== 'useValue' && disposerOf(record.raw) !== undefined && madeItsObject(record));
+  if (record.binding.recipe.onStop !== undefined) return true;
+  return !isValue(record) && disposerOf(record.raw) !== undefined && madeItsObject(record);
+}
+
+/** Its object was given to portwire, and so is not portwire's to dispose of. */
+export function isValue({ binding: { recipe } }: ServiceRecord): boolean {
+  return recipe.kind === 'useValue' || recipe.kind === 'fromScope';
 }
 
 /** Calls the record's `onStop`, or else its object's disposer. */

@@ -47,7 +47,7 @@ export class Stopper {
       if (waiting !== undefined) return waiting;
     }
     // Until now a later hook could still inject what had nothing to stop, such as a setting.
-    order.forEach(stopWithoutHook);
+    for (let i = 0; i < order.length; i++) stopWithoutHook(order[i] as ServiceRecord);
     selection.finish(this.failures);
     return undefined;
   }
@@ -65,7 +65,7 @@ export class Stopper {
     const candidates = this.byObject?.get(objectOf(record)) ?? order;
     return isShared(record, candidates)
       ? this.stopShared(record, holdersOf(record, candidates))
-      : this.stopObject(record, [record], record);
+      : this.stopObject(record, record, undefined);
   }
 
   /** The object stops when the turn of the holder comes that is the last to stop. */
@@ -75,24 +75,36 @@ export class Stopper {
       return undefined;
     }
     const decider = deciderAmong(holders);
-    return decider && this.stopObject(record, holders, decider);
+    return decider && this.stopObject(record, decider, holders.slice(1));
   }
 
+  /** The hook is that of `decider`. `others` hold the same object, and stop with it. */
   private stopObject(
     record: ServiceRecord,
-    holders: ServiceRecord[],
     decider: ServiceRecord,
+    others: ServiceRecord[] | undefined,
   ): Promise<unknown> | undefined {
     const { selection } = this;
     if (decider.binding.recipe.onStop === undefined && selection.livesOn(record.raw, record)) return undefined;
     const since = isObserved(record.binding.container) ? performance.now() : undefined;
-    holders.forEach(beginStop);
-    const outcome = this.outcomeFor(record);
-    const running = selection.runHook(record, () => callStopHook(decider, outcome), this.failures);
-    if (running === undefined) endStop(holders, since);
-    return running?.then(() => {
-      endStop(holders, since);
-    });
+    beginStop(record);
+    others?.forEach(beginStop);
+    const hook = callStopHook.bind(undefined, decider, this.outcomeFor(record));
+    const running = selection.runHook(record, hook, this.failures);
+    if (running !== undefined) return running.then(this.endStop.bind(this, record, others, since));
+    this.endStop(record, others, since);
+    return undefined;
+  }
+
+  private endStop(record: ServiceRecord, others: ServiceRecord[] | undefined, since: number | undefined): void {
+    this.markStopped(record);
+    if (others !== undefined) for (const other of others) this.markStopped(other);
+    if (since !== undefined) report(record.binding.container, 'service:stopped', since, record.binding);
+  }
+
+  private markStopped(record: ServiceRecord): void {
+    move(record, State.Stopped);
+    this.selection.activity.notify(record);
   }
 
   /** A hook that failed may have been the last step of the work, such as a flush into a transaction. */
@@ -120,17 +132,6 @@ function beginStop(record: ServiceRecord): void {
 function takeOutOfService(record: ServiceRecord): void {
   activityOf(record.binding.container).outOfService.add(record);
   if (record.state === State.Empty) Object.assign(record, { raw: objectOf(record), value: objectOf(record) });
-}
-
-function endStop(holders: ServiceRecord[], since: number | undefined): void {
-  holders.forEach(markStopped);
-  const { binding } = holders[0] as ServiceRecord;
-  if (since !== undefined) report(binding.container, 'service:stopped', since, binding);
-}
-
-function markStopped(record: ServiceRecord): void {
-  move(record, State.Stopped);
-  activityOf(record.binding.container).notify(record);
 }
 
 function stopWithoutHook(record: ServiceRecord): void {

@@ -5,9 +5,9 @@ import { transformSync } from 'esbuild';
 
 const NAMES = `
   admit assertRegistrable beforeBuild beforeSharedChange binding bindings bridge cacheBlockers child constructOutside container context contextStorage debug
-  decoratedAs depth enclosingSingleton extensions fallback fallbackTask frames gate global hintFor implicit index injected
-  injectedBy installed intercept isPlainScoped key kind lazyNeeds lostScopeHint mayInjectUnstarted mirrored needs onAdd onChange
-  onLaterNeed owner ownerDepth plainClass provide raw recipe record recordFor recorders records ref replaced seen singletons site slot slots
+  decoratedAs depth enclosingSingleton extensions fallback fallbackTask frames gate global hintFor implicit index injectAgain injected
+  injectedBy installed intercept key kind lazyNeeds lostScopeHint mayInjectUnstarted mirrored needs onAdd onChange
+  onLaterNeed owner ownerDepth plainClass raw recipe record recordFor recorders records ref replaced seen singletons site slot slots
   source standIn status task transient transients tsyringeKey uses watch wrap`;
 
 export function shortenProperties(folder) {

@@ -25,6 +25,7 @@ export function invalidate(binding: Binding): void {
   if (slot.binding === binding) slot.binding = undefined;
   if (binding.container !== globalRef.container) return;
   slot.transient = undefined;
+  slot.injectAgain = undefined;
   slot.gate = -1;
   slot.value = undefined;
 }

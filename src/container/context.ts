@@ -38,15 +38,6 @@ export const resolutionStack: {
   recorders: number;
 } = { frames: [], depth: 0, ownerDepth: 0, recorders: 0 };
 
-export function pushFrame(binding: Binding, frame: ServiceRecord): void {
-  binding.depth = resolutionStack.depth++;
-  resolutionStack.frames[binding.depth] = frame;
-}
-
-export function isOnStack(binding: Binding): boolean {
-  return binding.depth < resolutionStack.depth && resolutionStack.frames[binding.depth]?.binding === binding;
-}
-
 export function framesOnStack(): ServiceRecord[] {
   return resolutionStack.frames.slice(0, resolutionStack.depth) as ServiceRecord[];
 }

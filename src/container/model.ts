@@ -19,10 +19,10 @@ export interface Slot {
   global: Binding | undefined;
   /** The binding that served last. Its injection is on record, and what it allows is cached below. */
   binding: Binding | undefined;
-  /** Whether that binding is scoped, and no extension takes part in building its service. */
-  isPlainScoped: boolean;
   /** The global container's transient, once that has been built, unless an extension takes part. */
   transient: Binding | undefined;
+  /** Likewise for its scoped service: the shorter way to that, which the scope has named. */
+  injectAgain: ScopeStore['injectAgain'] | undefined;
   /** 0 while `value` is the global container's ready singleton, otherwise -1. See `cacheBlockers`. */
   gate: number;
   value: unknown;
@@ -112,8 +112,8 @@ export interface ScopeStore {
   /** In the order in which their construction ended. */
   readonly records: ServiceRecord[];
   recordFor(binding: Binding): ServiceRecord;
-  /** Gives the service of a binding whose slot `isPlainScoped`, to code that no task or construction records. */
-  provide(binding: Binding, context: Context): unknown;
+  /** Injects a scoped key that was injected before, from whichever scope is current. */
+  readonly injectAgain: (slot: Slot) => unknown;
   /** Whether a service that outlasts this scope is the same object. */
   livesOn(object: unknown): boolean;
   /** Builds a service that belongs to another scope or to none, from code that runs in this one. */

@@ -2,7 +2,7 @@ import { claim } from '../interop/copies.js';
 import { callSite } from '../interop/under-node.js';
 import { bindingIn, invalidate, setBinding } from './bindings.js';
 import { mirror } from './bridge.js';
-import { currentContainer, currentContext, currentTask, globalRef, isOnStack, resolutionStack } from './context.js';
+import { currentContainer, currentContext, currentTask, framesOf, globalRef, resolutionStack } from './context.js';
 import { alreadyRegistered, defaultInjected, invalidKey } from './messages.js';
 import { type Binding, createBinding, createContainer, type Slot } from './model.js';
 import { type Recipe, toRecipe } from './recipe.js';
@@ -113,7 +113,7 @@ export function assertReplaceable(binding: Binding): void {
 
 /** Who has injected the binding, or is doing so now. */
 export function injectorOf(binding: Binding): string | undefined {
-  const isUnderWay = binding.record?.task ?? isOnStack(binding);
+  const isUnderWay = binding.record?.task ?? framesOf(undefined).includes(binding);
   return binding.injectedBy ?? (isUnderWay ? 'a call under way' : undefined);
 }
 

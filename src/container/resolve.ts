@@ -13,8 +13,6 @@ import {
   currentTask,
   enclosingSingleton,
   globalRef,
-  isOnStack,
-  pushFrame,
   resolutionStack,
   runtime,
 } from './context.js';
@@ -68,7 +66,9 @@ export function inject<T>(key: Key<T>): T {
 }
 
 function resolveUncached(slot: Slot): unknown {
-  return slot.transient !== undefined && runtime.cacheBlockers === 0 ? buildAgain(slot.transient) : resolve(slot);
+  if (runtime.cacheBlockers !== 0) return resolve(slot);
+  if (slot.transient !== undefined) return buildAgain(slot.transient);
+  return slot.injectAgain !== undefined ? slot.injectAgain(slot) : resolve(slot);
 }
 
 /** With no blocker, the container is the global one and nobody records. A known transient then needs no context. */
@@ -85,14 +85,12 @@ function buildAgain(binding: Binding): unknown {
 }
 
 /** A key that this container has served before needs less bookkeeping, unless a task or a construction records it. */
-function resolve(slot: Slot): unknown {
+export function resolve(slot: Slot): unknown {
   const { binding } = slot;
   const context = currentContext();
   const task = currentTask(context);
   if (binding?.container !== context.ref.container || task !== undefined || resolutionStack.recorders !== 0)
     return resolveAndRecord(slot, context, task);
-  if (slot.isPlainScoped && runtime.cacheBlockers === 0 && context.scope !== undefined)
-    return context.scope.provide(binding, context);
   const record = locate(binding, context, undefined);
   const value = record?.state === State.Ready ? record.value : build(binding, record, context, undefined);
   if (record === undefined) return noteTransient(value, undefined);
@@ -160,12 +158,7 @@ function outOfScope(binding: Binding, keeper: Binding | undefined): PortwireErro
 }
 
 /** Gives a service that is not ready, if it can be built here and now. */
-export function build(
-  asked: Binding,
-  record: ServiceRecord | undefined,
-  context: Context,
-  task: Work | undefined,
-): unknown {
+function build(asked: Binding, record: ServiceRecord | undefined, context: Context, task: Work | undefined): unknown {
   // A scope may have a provider of its own for the key.
   const binding = record?.binding ?? asked;
   const { kind, onStart } = binding.recipe;
@@ -219,10 +212,14 @@ export function construct(binding: Binding, record: ServiceRecord | undefined, a
   }
 }
 
+/** Puts a frame on the stack. To take it off, set the stack's depth back. */
 export function enter(binding: Binding, frame: ServiceRecord): void {
-  if (isOnStack(binding)) throw circular(currentPath(binding));
-  if (resolutionStack.depth >= MAX_DEPTH) throw tooDeep(currentPath(binding));
-  pushFrame(binding, frame);
+  const { depth, frames } = resolutionStack;
+  if (binding.depth < depth && frames[binding.depth]?.binding === binding) throw circular(currentPath(binding));
+  if (depth >= MAX_DEPTH) throw tooDeep(currentPath(binding));
+  frames[depth] = frame;
+  binding.depth = depth;
+  resolutionStack.depth = depth + 1;
 }
 
 export function finishBuild(record: ServiceRecord, raw: unknown, value: unknown): ServiceRecord {
@@ -295,12 +292,13 @@ function noteTransient(value: unknown, task: Work | undefined): unknown {
 function cache(binding: Binding, record: ServiceRecord | undefined, value: unknown): void {
   const { slot, recipe, container } = binding;
   if (record && record.state !== State.Ready) return;
-  const isPlain = !container.extensions?.wrap && !container.extensions?.watch;
   slot.binding = binding;
-  slot.isPlainScoped = isPlain && !!record?.scope;
-  if (container !== globalRef.container || record?.scope) return;
-  if (record || (recipe.kind === 'useExisting' && slotOf(recipe.source).gate === 0)) {
+  if (container !== globalRef.container) return;
+  if (record ? !record.scope : recipe.kind === 'useExisting' && slotOf(recipe.source).gate === 0) {
     slot.gate = 0;
     slot.value = value;
-  } else if (isPlain) slot.transient = binding;
+  } else if (!container.extensions?.wrap && !container.extensions?.watch) {
+    if (record) slot.injectAgain = record.scope?.injectAgain;
+    else slot.transient = binding;
+  }
 }

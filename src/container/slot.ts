@@ -48,8 +48,8 @@ function createSlot(key: { name: string }, fallback?: Recipe, tsyringeKey?: Slot
     decoratedAs: undefined,
     global: undefined,
     binding: undefined,
-    isPlainScoped: false,
     transient: undefined,
+    injectAgain: undefined,
     gate: -1,
     value: undefined,
   };

@@ -1,10 +1,10 @@
 // How a feature joins a container, and where it keeps what it knows of that container.
 import { bindingIn } from '../container/bindings.js';
-import { currentContainer, currentTask, framesOnStack, pushFrame, resolutionStack } from '../container/context.js';
+import { currentContainer, currentTask, framesOnStack, resolutionStack } from '../container/context.js';
 import { alreadyInjected } from '../container/messages.js';
 import { type Container, type Extensions, type ServiceRecord, type Slot } from '../container/model.js';
 import { injectorOf } from '../container/registry.js';
-import { withItem } from '../container/resolve.js';
+import { enter, withItem } from '../container/resolve.js';
 import { State } from '../container/service-state.js';
 
 /** The extension points of one container, shared out among the features. */
@@ -80,7 +80,7 @@ function withStackAside<A, R>(fn: (argument: A) => R, argument: A): R {
   try {
     return fn(argument);
   } finally {
-    for (const frame of frames) pushFrame(frame.binding, frame);
+    for (const frame of frames) enter(frame.binding, frame);
     resolutionStack.ownerDepth = ownerDepth;
   }
 }

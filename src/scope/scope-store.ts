@@ -1,15 +1,7 @@
 // One scope: which services it sees, and how it closes.
 import { type Activity, activityOf, type Failure, type OpenScope } from '../async/activity.js';
 import { runningTask } from '../async/task.js';
-import {
-  currentContainer,
-  currentContext,
-  currentOwner,
-  currentPath,
-  currentTask,
-  runtime,
-  within,
-} from '../container/context.js';
+import { currentContainer, currentContext, currentPath, currentTask, runtime, within } from '../container/context.js';
 import { noScope } from '../container/messages.js';
 import {
   type Binding,
@@ -21,14 +13,14 @@ import {
 } from '../container/model.js';
 import type { StopOutcome } from '../container/recipe.js';
 import { injectorOf } from '../container/registry.js';
-import { build, construct, withItem } from '../container/resolve.js';
+import { construct, withItem } from '../container/resolve.js';
 import { move, State } from '../container/service-state.js';
 import { outsideStack } from '../features/extensions.js';
 import { callUser } from '../features/thenable.js';
 import { type Selection, SUCCEEDED } from '../shutdown/selection.js';
 import { shutDown } from '../shutdown/shut-down.js';
 import { isHandedOver, isSingleton } from '../shutdown/stop-hook.js';
-import { buildAgain, withNeed } from './build-again.js';
+import { injectAgain } from './inject-again.js';
 import {
   alreadyInScope,
   notScoped,
@@ -109,18 +101,8 @@ export class Store implements OpenScope, Selection {
     return record;
   }
 
-  provide(binding: Binding, context: Context): unknown {
-    const record = this.recordFor(binding);
-    let { value } = record;
-    if (record.state !== State.Ready) {
-      const { kind, onStart } = binding.recipe;
-      const isOwn = record.state === State.Empty && record.scope === this && record.binding === binding;
-      const isPlain = isOwn && onStart === undefined && kind !== 'useAsyncFactory';
-      value = isPlain ? buildAgain(record, this) : build(binding, record, context, undefined);
-    }
-    const owner = currentOwner(undefined);
-    if (owner !== undefined) owner.needs = withNeed(owner.needs, record);
-    return value;
+  get injectAgain(): (slot: Slot) => unknown {
+    return injectAgain;
   }
 
   /** Whether it is certain that neither this scope nor one around it supplies the binding. */
@@ -279,10 +261,16 @@ export class Store implements OpenScope, Selection {
   /** Finds or makes the record of a binding that this scope has not used yet. */
   private adopt(binding: Binding): ServiceRecord {
     const home = this.parent === undefined ? this.nearest(binding.scope) : this.homeOf(binding, this.parent);
+    if (home !== this) return this.borrow(binding, home);
+    const record = this.create(binding);
+    this.addUse(binding, record);
+    return record;
+  }
+
+  private borrow(binding: Binding, home: Store | undefined): ServiceRecord {
     if (home === undefined) throw noScope(currentPath(binding), binding.scope, binding.recipe, runtime.lostScopeHint);
-    const record = home === this ? this.create(binding) : home.lend(binding);
-    if (home === this) this.addUse(binding, record);
-    else this.remember(binding, record);
+    const record = home.lend(binding);
+    this.remember(binding, record);
     return record;
   }
 

@@ -1,6 +1,17 @@
 // A scoped key takes a shorter way after its first injection, and so does a bare value. Each must end as the long way does.
-import { decorate, inject, injectAsync, observe, registerInScope, reset, runInScope, start, stop } from 'portwire';
-import { disposable, needing, rejection, service, thrown, token } from '../support';
+import {
+  decorate,
+  inject,
+  injectAsync,
+  observe,
+  register,
+  registerInScope,
+  reset,
+  runInScope,
+  start,
+  stop,
+} from 'portwire';
+import { disposable, gate, needing, rejection, service, thrown, token } from '../support';
 
 beforeEach(reset);
 const scoped = (name, useFactory, options = {}) => service(name, { useFactory, lifetime: 'scoped', ...options });
@@ -155,6 +166,60 @@ describe('a value for a scope', () => {
     await supplying({ useValue: disposable(log, 'hooked'), onStop: ({ name }) => log.push(`stop ${name}`) });
     expect(log).toEqual(['stop hooked']);
   });
+
+  test.each(['onStart', 'onStop'])('may have an %s that is not enumerable', async (name) => {
+    const hook = jest.fn();
+    await runInScope(() => {
+      registerInScope(User, Object.defineProperty({ useValue: 1 }, name, { value: hook }));
+      return injectAsync(User);
+    });
+    expect(hook).toHaveBeenCalledTimes(1);
+  });
+
+  test('that nobody injects does not keep the same object from being disposed of', async () => {
+    const log = [];
+    const Connection = scoped('Connection', () => disposable(log, 'connection'));
+    await runInScope(() => registerInScope(User, { useValue: inject(Connection) }));
+    expect(log).toEqual(['connection']);
+  });
+
+  test('that nobody injects does not change the order of stop', async () => {
+    const log = [];
+    const object = {};
+    const First = scoped('First', () => ({}), { onStop: () => log.push('first') });
+    const Second = scoped('Second', () => object, { onStop: () => log.push('second') });
+    await runInScope(() => {
+      registerInScope(User, { useValue: object });
+      inject(First);
+      inject(Second);
+    });
+    expect(log).toEqual(['second', 'first']);
+  });
+
+  test('does not make a start that fails wait for its scope', async () => {
+    const log = [];
+    const Tenant = token('Tenant');
+    const [declared, failing, working] = [gate(), gate(), gate()];
+    const configure = async () => {
+      register(Tenant, { fromScope: true });
+      declared.open();
+      await failing;
+      throw new Error('Offline');
+    };
+    const failure = rejection(start({ modules: [{ name: 'app', configure }] })).then(() => log.push('start failed'));
+    await declared;
+    const served = runInScope(async () => {
+      registerInScope(Tenant, { useValue: 'acme' });
+      inject(Tenant);
+      failing.open();
+      await working;
+      log.push('served');
+    });
+    await failure;
+    working.open();
+    await served;
+    expect(log).toEqual(['start failed', 'served']);
+  }, 5000);
 
   test('is not disposed of by a factory that reaches it in another way', async () => {
     const log = [];

@@ -21,7 +21,7 @@ export interface Slot {
   binding: Binding | undefined;
   /** The global container's transient, once that has been built, unless an extension takes part. */
   transient: Binding | undefined;
-  /** Likewise for its scoped service: the shorter way to that, which the scope has named. */
+  /** The shorter way to the global container's scoped service, on the same terms. */
   injectAgain: ScopeStore['injectAgain'] | undefined;
   /** 0 while `value` is the global container's ready singleton, otherwise -1. See `cacheBlockers`. */
   gate: number;

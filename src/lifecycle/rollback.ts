@@ -90,7 +90,8 @@ export class Rollback {
 
   /** The open scopes that began in the start's hooks or have used one of these services, but for those of its caller. */
   private scopesUsing(records: ServiceRecord[]): OpenScope[] {
-    const bindings = new Set(records.map(({ binding }) => binding));
+    // A value that a scope was given is that scope's, whoever declared the key.
+    const bindings = new Set(records.map(({ binding }) => binding).filter(({ recipe }) => recipe.kind !== 'fromScope'));
     const scopes = new Set(activityOf(this.start.container).scopes());
     for (let scope = this.callerScope; scope; scope = scope.parent) scopes.delete(scope);
     return [...scopes].filter(

@@ -97,6 +97,7 @@ export class Store implements OpenScope, Selection {
     if (this.state === 'closed') throw this.reason(binding);
     const record = this.recordOf(binding) ?? this.adopt(binding);
     const home = record.scope as Store;
+    if (record.state === State.Empty && record.binding.recipe.kind === 'fromScope') home.takeUpValue(record);
     if (home.state !== 'open') home.assertStillThere(record, binding);
     return record;
   }
@@ -124,13 +125,11 @@ export class Store implements OpenScope, Selection {
     return record;
   }
 
-  /** Gives this scope the value of a `fromScope` binding. No code has to run for it, so it is ready at once. */
+  /** Gives this scope the value of a `fromScope` binding. No code has to run for it, so it needs no provider. */
   supplyValue(binding: Binding, value: unknown): void {
     const record = this.supply(binding, binding);
     record.raw = value;
     record.value = value;
-    move(record, State.Ready);
-    this.records.push(record);
   }
 
   /** Makes a record that this scope will stop. */
@@ -228,6 +227,12 @@ export class Store implements OpenScope, Selection {
   private contextInside(context: Context, disposing?: Store): Context & { disposing: Store | undefined } {
     const task = context.ref === this.ref ? context.task : undefined;
     return { ref: this.ref, scope: this, task, disposing: disposing ?? disposingScope(context) };
+  }
+
+  /** A value joins the services when it is first asked for. Until then it has no say in when its object stops. */
+  private takeUpValue(record: ServiceRecord): void {
+    move(record, State.Ready);
+    this.records.push(record);
   }
 
   /** While a scope closes, its disposers may use what is still there, and build nothing. */

@@ -181,7 +181,9 @@ function isBareValue(provider: unknown): provider is { useValue: unknown } {
     if (field !== 'useValue') return false;
     isBare = true;
   }
-  return isBare;
+  // A hook need not be enumerable.
+  const { onStart, onStop } = provider as Partial<Recipe>;
+  return isBare && onStart === undefined && onStop === undefined;
 }
 
 function takesValueAsItIs({ recipe, container: { extensions } }: Binding): boolean {

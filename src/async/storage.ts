@@ -48,6 +48,8 @@ function switchOn(): (() => void) | undefined {
   Reflect.defineProperty(Storage, SHARED, { value: shared });
   const { storage } = shared;
   shared.users++;
+  // Each inject outside a scope reads this, and to read a global that is missing takes longer than to read the storage.
+  Reflect.set(ambient, AMBIENT_SCOPE, ambient[AMBIENT_SCOPE]);
   const getStore = (): Link | undefined => storage.getStore();
   const user = {
     get(): Context | undefined {

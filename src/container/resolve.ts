@@ -66,9 +66,11 @@ export function inject<T>(key: Key<T>): T {
 }
 
 function resolveUncached(slot: Slot): unknown {
-  if (runtime.cacheBlockers !== 0) return resolve(slot);
-  if (slot.transient !== undefined) return buildAgain(slot.transient);
-  return slot.injectAgain !== undefined ? slot.injectAgain(slot) : resolve(slot);
+  if (runtime.cacheBlockers === 0) {
+    if (slot.transient !== undefined) return buildAgain(slot.transient);
+    if (slot.injectAgain !== undefined) return slot.injectAgain(slot);
+  }
+  return resolve(slot);
 }
 
 /** With no blocker, the container is the global one and nobody records. A known transient then needs no context. */

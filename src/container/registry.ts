@@ -71,9 +71,8 @@ export function reset(): void {
 }
 
 export function recipeFor(slot: Slot, provider: unknown): Recipe {
-  const name = slot.name;
-  const recipe = toRecipe(name, provider);
-  for (const need of recipe.needs) if (findSlot(need) === undefined) throw invalidKey(need, [name]);
+  const recipe = toRecipe(slot.name, provider);
+  for (const need of recipe.needs) if (findSlot(need) === undefined) throw invalidKey(need, [slot.name]);
   return recipe;
 }
 

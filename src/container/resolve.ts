@@ -128,12 +128,11 @@ export function lookUp(slot: Slot, container: Container): Binding | undefined {
 
 /** The error for a key that has no provider, with the likely cause. */
 export function missing(slot: Slot, container: Container, path: string[]): PortwireError {
-  const { key, name, tsyringeKey } = slot;
-  if (isClaimedByOtherCopy(key)) return inOtherCopy(path, 'portwire');
-  if (tsyringeKey && isInOtherTsyringe(tsyringeKey, host)) return inOtherCopy(path, 'tsyringe');
+  if (isClaimedByOtherCopy(slot.key)) return inOtherCopy(path, 'portwire');
+  if (slot.tsyringeKey && isInOtherTsyringe(slot.tsyringeKey, host)) return inOtherCopy(path, 'tsyringe');
   return missingProvider(
     path,
-    container.bindings.some((other) => other.slot.name === name),
+    container.bindings.some((other) => other.slot.name === slot.name),
     container.extensions?.hintFor?.(slot),
   );
 }
@@ -226,7 +225,7 @@ export function enter(binding: Binding, frame: ServiceRecord): void {
 
 export function finishBuild(record: ServiceRecord, raw: unknown, value: unknown): ServiceRecord {
   setResult(record, raw, value);
-  const mustStart = record.binding.recipe.onStart !== undefined || record.needs?.some(isUnstarted) === true;
+  const mustStart = record.binding.recipe.onStart !== undefined || record.needs?.some(isUnstarted);
   move(record, mustStart ? State.Built : State.Ready);
   return record;
 }

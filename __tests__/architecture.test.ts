@@ -18,6 +18,9 @@ test('the page on the architecture draws the moves that the two tables allow, an
     Stopping: State.Stopping,
     Stopped: State.Stopped,
   });
+  // A const enum cannot be listed, so the source tells whether one is missing above.
+  const declared = [...read('src/container/service-state.ts').matchAll(/^ {2}(\w+) = .*<< 8/gm)];
+  expect(states.map(([name]) => name)).toEqual(declared.map(([, name]) => name));
   const moves = states.flatMap(([from, state]) =>
     states.filter(([, next]) => canMove({ state }, next)).map(([to]) => `${from} --> ${to}`),
   );

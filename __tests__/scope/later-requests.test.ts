@@ -17,7 +17,7 @@ beforeEach(reset);
 const scoped = (name, useFactory, options = {}) => service(name, { useFactory, lifetime: 'scoped', ...options });
 const request = (key) => runInScope(() => inject(key));
 
-test('a factory that throws is tried again, and keeps nothing of what it had injected', async () => {
+test('a factory that throws is tried again, and leaves no frame on the stack', async () => {
   const log = [];
   const Shared = scoped('Shared', () => ({}));
   let isBroken = false;

@@ -1,5 +1,16 @@
 // Whose an object is to stop, and in which order.
-import { createScope, decorate, inject, injectAsync, injectLazy, register, runInScope, start, stop } from 'portwire';
+import {
+  createScope,
+  decorate,
+  inject,
+  injectAsync,
+  injectLazy,
+  register,
+  registerInScope,
+  runInScope,
+  start,
+  stop,
+} from 'portwire';
 import { disposable, fail, gate, never, service, sleep, token } from '../support';
 import { finish, hooked, log, pass, useFakeClock } from './support';
 
@@ -10,6 +21,43 @@ describe('one object behind two keys', () => {
   test('is not disposed of if one of them has it as a mere value', async () => {
     const shared = disposable(log, 'shared');
     [service('Made', { useFactory: () => shared }), service('Given', { useValue: shared })].map(inject);
+    await stop();
+    expect(log).toEqual([]);
+  });
+
+  describe('that portwire made from a class, and that was then given as a value', () => {
+    class Connection {
+      [Symbol.dispose]() {
+        log.push('connection');
+      }
+    }
+
+    test('is disposed of by stop()', async () => {
+      const Made = service('Made', { useClass: Connection });
+      inject(service('Given', { useValue: inject(Made) }));
+      await stop();
+      expect(log).toEqual(['connection']);
+    });
+
+    test('is disposed of by each scope, after what used the value', async () => {
+      const Made = service('Made', { useClass: Connection, lifetime: 'scoped' });
+      const Given = service('Given', { fromScope: true });
+      const User = stopping('User', { useFactory: () => ({ given: inject(Given) }), lifetime: 'scoped' });
+      const request = () => (registerInScope(Given, { useValue: inject(Made) }), inject(User));
+      await runInScope(request);
+      await runInScope(request);
+      expect(log).toEqual(['User', 'connection', 'User', 'connection']);
+    });
+  });
+
+  test('is not disposed of if a constructor only returned the value', async () => {
+    const shared = disposable(log, 'shared');
+    class PassesOn {
+      constructor() {
+        return shared;
+      }
+    }
+    [service('Made', { useClass: PassesOn }), service('Given', { useValue: shared })].map(inject);
     await stop();
     expect(log).toEqual([]);
   });

@@ -32,9 +32,21 @@ export function holdersOf(record: ServiceRecord, candidates: ServiceRecord[]): S
   );
 }
 
-/** The holder whose hook stops the object. There is none if it has been stopped, or if one has it as a mere value. */
+/**
+ * The holder whose hook stops the object, unless that has been stopped. An instance that portwire made with `new` is
+ * its own. A factory may only have passed on the application's object, so a holder that has it as a value prevails.
+ */
 export function deciderAmong(holders: ServiceRecord[]): ServiceRecord | undefined {
   const decider =
-    holders.find(({ binding }) => binding.recipe.onStop) ?? holders.find(isValue) ?? holders.find(madeItsObject);
+    holders.find(({ binding }) => binding.recipe.onStop) ??
+    holders.find(isOwnInstance) ??
+    holders.find(isValue) ??
+    holders.find(madeItsObject);
   return decider && hasStopHook(decider) && holders.every(isStoppable) ? decider : undefined;
+}
+
+/** A constructor can return another object than its own. */
+function isOwnInstance(record: ServiceRecord): boolean {
+  const { kind, source } = record.binding.recipe;
+  return kind === 'useClass' && record.raw instanceof (source as new () => unknown) && madeItsObject(record);
 }

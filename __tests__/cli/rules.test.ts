@@ -43,6 +43,27 @@ const cases = {
     const supply = promisify((done) => done(registerInScope(A, value)));
     await runInScope(async () => { await supply(); inject(A); }); //! note MISSING_PROVIDER A`,
 
+  'a value that only some requests supply gets a note, unless the others are turned away': `
+    for (const key of [A, B]) register(key, { fromScope: true });
+    function requireB(event) { if (!event.b) throw new Error('401'); }
+    export const handler = (event) => runInScope(() => {
+      if (event.a) registerInScope(A, value);
+      if (event.b) registerInScope(B, value);
+      requireB(event);
+      if (event.a) inject(A);
+      inject(A); //! note MISSING_PROVIDER A
+      inject(B);
+    });`,
+
+  'a value that each turn of a loop gives to one scope gets a note': `
+    for (const key of [A, B]) register(key, { fromScope: true });
+    export const handler = (event) => runInScope(async () => {
+      for (const record of event.Records) {
+        registerInScope(A, value); //! note ALREADY_REGISTERED A
+        await runInScope(() => (registerInScope(B, value), [A, B].map(inject)));
+      }
+    });`,
+
   'providers on different branches make no captive': `
     const useFactory = () => inject(A);
     if (process.env.X) { register(A, { useFactory: () => 1, lifetime: 'scoped' }); register(B, { useFactory, lifetime: 'scoped' }); }
@@ -420,4 +441,19 @@ test.each(programs)('$name', ({ prefix, files }) => {
       .map(brief)
       .sort(),
   ).toEqual(announced(files));
+});
+
+test("what one entry assigns does not change another's verdict", async () => {
+  const files = {
+    'settings.ts': `export const settings = { mail: false };`,
+    'a.ts': `${PRELUDE} import { settings } from './settings';
+      if (settings.mail) inject(A);
+      if (settings.mail) register(B, value);
+      inject(B); //! error MISSING_PROVIDER B`,
+    'b.ts': `${PRELUDE} export const handler = (user) => { user.mail = inject(User); };`,
+  };
+  const cwd = folder(files);
+  const ofA = ({ findings }) => findings.filter(({ file }) => file === 'a.ts').map(brief);
+  expect(ofA(await check(cwd, 'a.ts', 'b.ts'))).toEqual(announced(files));
+  expect(ofA(await check(cwd, 'a.ts'))).toEqual(announced(files));
 });

@@ -140,8 +140,7 @@ export function injectedTooEarly(reach: Reach): Finding[] {
 
   /** What has been injected can get no more items, and no decorator. */
   function requireUnused(key: ModelKey, site: ts.Node, thread: Thread): void {
-    const isKept = !!key.multi || reach.providersOf(key).every(({ lifetime }) => lifetime === 'singleton');
-    if (injected.get(key) !== thread || !isKept) return;
+    if (injected.get(key) !== thread) return;
     const message = `${key.name} has been injected by the time that this changes it.`;
     findings.push({
       severity: 'error',

@@ -19,12 +19,14 @@ import { startedTooLate } from './unstarted.js';
 export type TestOnly = (file: string) => boolean;
 
 export function findFaults(reach: Reach, isTestOnly: TestOnly): Finding[] {
+  const absent = missing(reach);
+  const reported = new Set(absent.map(({ site }) => site));
   const findings = [
-    ...missing(reach),
+    ...absent,
     ...injectedTooEarly(reach),
     ...startedTooLate(reach),
     ...doubled(reach),
-    ...outOfScope(reach),
+    ...outOfScope(reach).filter(({ code, site }) => code !== 'MISSING_PROVIDER' || !reported.has(site)),
     ...knotted(reach),
     ...testOnly(reach, isTestOnly),
     ...unshared(reach),

@@ -1,21 +1,23 @@
-// Finds a scoped key that is injected where no scope is open, and a `fromScope` key that the open scope does not supply.
+// Finds a scoped key that is injected where no scope is open, and a key that the open scope supplies never or twice.
 // It judges only code whose callers are all known. A callback may run in the scope of whoever calls it.
 import type { ts } from 'ts-morph';
 import { noScope } from '../../container/messages.js';
-import { notSupplied } from '../../scope/messages.js';
-import { and, type Condition, IN_A_LOOP, isPossible, subjectsOf } from '../conditions.js';
+import { alreadyInScope, notSupplied } from '../../scope/messages.js';
+import { and, anyOf, type Condition, IN_A_LOOP, isPossible, not, or, subjectsOf } from '../conditions.js';
 import { isPast, Stage, step } from '../meter.js';
 import type { Demand, Effect, ModelKey, Provider, Registration, Unit } from '../wiring/model.js';
 import { asAtRunTime, type Finding } from './finding.js';
-import type { Reach } from './reach.js';
+import { isCertain, type Reach } from './reach.js';
 import { ENTRY, pathOf, traceOf, type Trail, within } from './traverse.js';
 
 const MAX_DEPTH = 300;
 
 /** One scope, or the code outside all. */
 class Place {
-  /** The keys that it may have been given so far. */
-  readonly supplied = new Set<ModelKey>();
+  /** The keys that it may have been given so far, and when. */
+  readonly supplied = new Map<ModelKey, Condition>();
+  /** Those that a `registerInScope` is known to have given to this very scope, and when. */
+  readonly own = new Map<ModelKey, Condition>();
   /** The units that have been gone through in it, and whether they were judged. */
   readonly walked = new Map<Unit, boolean>();
   /** After an `await`, code that comes later in the source may have run first. */
@@ -23,6 +25,8 @@ class Place {
 
   constructor(
     readonly isScope: boolean,
+    /** The condition under which it is opened. */
+    readonly when: Condition,
     private readonly outer?: Place,
   ) {}
 
@@ -31,8 +35,13 @@ class Place {
     return [this, ...(this.outer?.line ?? [])];
   }
 
-  has(key: ModelKey): boolean {
-    return this.line.some(({ supplied }) => supplied.has(key));
+  /** When it sees a value for the key. */
+  has(key: ModelKey): Condition {
+    return this.line.reduce((any: Condition, { supplied }) => or(any, supplied.get(key) ?? false), false);
+  }
+
+  give(key: ModelKey, when: Condition): void {
+    if (this.isScope) this.supplied.set(key, or(this.supplied.get(key) ?? false, when));
   }
 }
 
@@ -53,8 +62,9 @@ export function outOfScope(reach: Reach): Finding[] {
 }
 
 class ScopeWalk {
-  private readonly outside: Finding[] = [];
-  private readonly unsupplied: { demand: Demand; way: Way; isFinal: boolean }[] = [];
+  private readonly found: Finding[] = [];
+  /** `given` is when the key had a value at that moment. After an `await`, it is what the scope gets in all. */
+  private readonly unsupplied: { demand: Demand; way: Way; given: () => Condition }[] = [];
   /** The calls of `registerInScope` that it has come to. Any other has callers that are not known. */
   private readonly met = new Set<ts.Node>();
   private failures = 0;
@@ -62,28 +72,51 @@ class ScopeWalk {
   constructor(private readonly reach: Reach) {}
 
   findings(): Finding[] {
-    const start = { place: new Place(false), when: true, trail: ENTRY, depth: 0, isJudged: true };
+    const start = { place: new Place(false, true), when: true, trail: ENTRY, depth: 0, isJudged: true };
     for (const root of this.reach.wiring.outsideScopes()) this.walk(root, start);
-    const lacking = this.unsupplied.filter(({ demand, way, isFinal }) => isFinal || !way.place.has(demand.key));
-    return [
-      ...this.outside,
-      ...lacking.flatMap(({ demand: { key, place }, way }) => {
-        const isKnown = this.reach.registrationsOf(key, 'supply').every((supply) => this.met.has(supply.place));
-        const doubt = isKnown ? undefined : 'Code that could not be followed may supply it.';
-        return this.finding(notSupplied(pathOf(way.trail, key)), key, place, way, doubt);
-      }),
-    ];
+    for (const { lifetime, starts, onStart, key } of this.reach.starts ? this.reach.built.keys() : []) {
+      // A singleton sees no scope, whoever starts it.
+      if (lifetime === 'singleton' && starts && this.reach.providersOf(key).length === 1)
+        for (const hook of onStart ?? []) this.walk(hook(), { ...start, trail: within(ENTRY, key, false) });
+    }
+    return [...this.found, ...this.unsupplied.flatMap(({ demand, way, given }) => this.lacking(demand, way, given()))];
+  }
+
+  private lacking({ key, place }: Demand, way: Way, given: Condition): Finding[] {
+    const fault = notSupplied(pathOf(way.trail, key));
+    if (given === false) {
+      const isKnown = this.reach.registrationsOf(key, 'supply').every((supply) => this.met.has(supply.place));
+      return this.finding(
+        fault,
+        key,
+        place,
+        way,
+        isKnown ? undefined : 'Code that could not be followed may supply it.',
+      );
+    }
+    const when = and(way.when, not(given));
+    if (isCertain(or(not(when), anyOf([...this.reach.wiring.aborts])))) return [];
+    // The program may turn the other requests away in a manner that is not followed.
+    const isSure = [...subjectsOf(given)].every(({ variable }) => variable);
+    return this.finding(fault, key, place, { ...way, when }, isSure ? undefined : 'Only some ways here supply it.');
   }
 
   private walk(unit: Unit, outer: Way): void {
     const before = outer.place.walked.get(unit);
-    if (before === true || before === outer.isJudged) return;
-    outer.place.walked.set(unit, outer.isJudged);
-    if (unit.scope === 'any' || outer.depth > MAX_DEPTH || isPast(Stage.COMPARING)) {
-      for (const effect of effectsIn([unit])) if (isSupply(effect)) this.supply(effect, outer.place.line);
+    if (before === true || before === outer.isJudged) {
+      // One summary serves several calls, each under a condition of its own.
+      if (!unit.scope && [...outer.place.supplied.values()].some((when) => when !== true))
+        this.supplyAll(unit, [outer.place]);
       return;
     }
-    const place = unit.scope ? new Place(true, unit.scope === 'new' ? outer.place : undefined) : outer.place;
+    outer.place.walked.set(unit, outer.isJudged);
+    if (unit.scope === 'any' || outer.depth > MAX_DEPTH || isPast(Stage.COMPARING)) {
+      this.supplyAll(unit, outer.place.line);
+      return;
+    }
+    const place = unit.scope
+      ? new Place(true, outer.when, unit.scope === 'new' ? outer.place : undefined)
+      : outer.place;
     let { isJudged } = outer;
     for (const effect of unit.effects) {
       step();
@@ -110,7 +143,7 @@ class ScopeWalk {
     } else if (effect.type === 'demand') {
       this.inject(effect, effect.lazy ? { ...way, isJudged: false } : way);
     } else if (isSupply(effect)) {
-      if (place.isScope) this.supply(effect, effect.hasOptions ? place.line : [place]);
+      if (place.isScope) this.supply(effect, way);
       else this.failOutside(effect, {}, way);
     } else if (effect.type === 'call') {
       this.walk(effect.unit, {
@@ -118,16 +151,32 @@ class ScopeWalk {
         trail: within(way.trail, effect.service ?? effect.owner, !effect.service, effect.site),
       });
     } else if (effect.type === 'later' && place.isScope) {
-      for (const inner of effectsIn([effect.unit()])) if (isSupply(inner)) this.supply(inner, place.line);
+      this.supplyAll(effect.unit(), place.line);
     } else if (effect.type === 'later' && effect.how === 'given' && !wiring.mayOpenScope && !doubts.length) {
       // In a program that opens no scope at all, no callback can be in one.
       this.walk(effect.unit(), way);
     }
   }
 
-  private supply({ key, place }: Registration, scopes: Place[]): void {
-    this.met.add(place);
-    for (const { supplied, isScope } of scopes) if (isScope) supplied.add(key);
+  private supply({ key, place: site, hasOptions, again }: Registration, way: Way): void {
+    const { place } = way;
+    this.met.add(site);
+    for (const scope of hasOptions ? place.line : [place]) scope.give(key, way.when);
+    if (hasOptions || again || !way.isJudged || this.reach.questioned.has(key)) return;
+    const before = place.own.get(key) ?? false;
+    place.own.set(key, or(before, way.when));
+    const fault = alreadyInScope(key.name, 'it was supplied before');
+    const twice = this.finding(fault, key, site, { ...way, when: and(before, way.when) });
+    const doubt = 'That is if the loop has a second turn.';
+    this.found.push(...(!twice.length && isInEachTurn(way) ? this.finding(fault, key, site, way, doubt) : twice));
+  }
+
+  /** For code that is not gone through in its order. */
+  private supplyAll(unit: Unit, scopes: Place[]): void {
+    for (const { key, place } of effectsIn([unit]).filter(isSupply)) {
+      this.met.add(place);
+      for (const scope of scopes) scope.give(key, true);
+    }
   }
 
   private inject(demand: Demand, way: Way): void {
@@ -135,8 +184,10 @@ class ScopeWalk {
     const { key } = demand;
     const { place } = way;
     // Code that has asked may act on the answer.
-    if (demand.optional && place.isScope) place.supplied.add(key);
-    if (place.has(key) || reach.mayBeRegisteredUnseen(key)) return;
+    if (demand.optional) place.give(key, true);
+    if (demand.optional) place.own.delete(key);
+    const given = place.has(key);
+    if (given === true || reach.mayBeRegisteredUnseen(key)) return;
     const all = reach.providersOf(key);
     const providers = all.filter((provider) => !reach.isSupplied(provider));
     const needsValue = providers.every(({ kind }) => kind === 'fromScope');
@@ -145,10 +196,10 @@ class ScopeWalk {
     if (!place.isScope && providers.every(isScoped)) {
       this.failOutside(demand, providers[0] as Provider, way);
     } else if (needsValue) {
-      this.failures++;
-      if (way.isJudged)
-        this.unsupplied.push({ demand, way, isFinal: !place.line.some((one) => one.isScope && one.hasPaused) });
-    } else {
+      if (given === false) this.failures++;
+      const hasPaused = place.line.some((one) => one.isScope && one.hasPaused);
+      if (way.isJudged) this.unsupplied.push({ demand, way, given: () => (hasPaused ? place.has(key) : given) });
+    } else if (given === false) {
       // A singleton that injects a scoped key is a captive.
       for (const provider of providers.filter((one) => one.lifetime !== 'singleton' && reach.built.has(one))) {
         const isJudged = way.isJudged && (providers.length === 1 ? reach.isSure(provider) : !!key.multi);
@@ -161,7 +212,7 @@ class ScopeWalk {
   private failOutside({ key, place }: Demand | Registration, provider: { kind?: string }, way: Way): void {
     this.failures++;
     if (way.isJudged)
-      this.outside.push(...this.finding(noScope(pathOf(way.trail, key), undefined, provider), key, place, way));
+      this.found.push(...this.finding(noScope(pathOf(way.trail, key), undefined, provider), key, place, way));
   }
 
   private finding(
@@ -182,6 +233,13 @@ class ScopeWalk {
     const finding = asAtRunTime(fault, site, [key], doubt ?? (isSure ? undefined : 'That depends on a condition.'));
     return [{ ...finding, trace: traceOf(trail, key) }];
   }
+}
+
+/** Whether the code runs in every turn of a loop that lies inside its scope. */
+function isInEachTurn({ when, place }: Way): boolean {
+  const outside = subjectsOf(place.when);
+  const inside = [...subjectsOf(when)].filter((subject) => !outside.has(subject));
+  return inside.length > 0 && inside.every(({ why }) => why === IN_A_LOOP);
 }
 
 function isScoped({ lifetime }: Provider): boolean {

@@ -121,16 +121,24 @@ export class Project {
 
   /** Whether any chain of imports leads from the file to portwire, or to wiring that is not read. */
   readonly leadsToPortwire = cached((start: ts.SourceFile): boolean => {
-    const files = new Set([start]);
-    for (const file of files) {
-      const loaded = surveyOf(file).loads.flatMap((load) => this.loadedBy(load) ?? []);
-      for (const target of [...this.specifiersOf(file).map(({ text }) => this.target(text, file)), ...loaded]) {
-        if (target && ('wires' in target ? target.why : isLibrary(target.fileName))) return true;
-        if (target && !('wires' in target)) files.add(target);
-      }
-    }
+    for (const target of this.reachedFrom([start]))
+      if ('wires' in target ? target.why : isLibrary(target.fileName)) return true;
     return false;
   });
+
+  /** The files, and all that they may import or load, by any chain. */
+  *reachedFrom(starts: readonly ts.SourceFile[]): Generator<ts.SourceFile | Unread> {
+    const found = new Set<ts.SourceFile | Unread>(starts);
+    for (const one of found) {
+      yield one;
+      if (!('wires' in one)) for (const target of this.targetsOf(one)) found.add(target);
+    }
+  }
+
+  private readonly targetsOf = cached((file: ts.SourceFile): (ts.SourceFile | Unread)[] => [
+    ...this.specifiersOf(file).flatMap(({ text }) => this.target(text, file) ?? []),
+    ...surveyOf(file).loads.flatMap((load) => this.loadedBy(load) ?? []),
+  ]);
 
   readonly referent = cached((name: ts.Identifier): Referent => {
     const { parent } = name;

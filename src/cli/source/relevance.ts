@@ -14,10 +14,11 @@ interface Mentions {
 }
 
 export class Relevance {
-  /** The names of properties that some code assigns to, other than a constructor to its own. */
-  readonly assignedNames = new Set<string>();
-  /** Variables that a function assigns to from outside their own. */
-  readonly assignedFromAfar = new Set<ts.Node>();
+  /**
+   * The files that assign to a property of some name, other than a constructor to its own, and those in which a
+   * function assigns to a variable from outside its own.
+   */
+  private readonly writers = new Map<string | ts.Node, Set<ts.SourceFile>>();
   /** A top-level variable that a function writes to may come to hold anything. */
   private readonly touching = new Map<ts.Node, boolean>();
 
@@ -54,6 +55,16 @@ export class Relevance {
     return this.followsVariables || this.project.leadsToPortwire(file);
   }
 
+  /** Tells whether one program assigns to a property or a variable. What other entries of the run do has no say. */
+  assignmentsOf(program: readonly ts.SourceFile[]): (target: string | ts.Node) => boolean {
+    let files: Set<unknown> | undefined;
+    return cached((target) =>
+      [...(this.writers.get(target) ?? [])].some((file) =>
+        (files ??= new Set(this.project.reachedFrom(program))).has(file),
+      ),
+    );
+  }
+
   usesPortwire(node: ts.Node): boolean {
     return this.mentionsOf(node).declarations.some((one) => isLibrary(one.getSourceFile().fileName));
   }
@@ -84,12 +95,14 @@ export class Relevance {
     let root = target;
     for (let head = headOf(root); head; head = headOf(root)) root = head;
     const isOwnField = !!writer && ts.isConstructorDeclaration(writer) && root.kind === ts.SyntaxKind.ThisKeyword;
-    if (ts.isPropertyAccessExpression(target) && !isOwnField) this.assignedNames.add(target.name.text);
+    const note = (what: string | ts.Node): unknown =>
+      this.writers.set(what, (this.writers.get(what) ?? new Set<ts.SourceFile>()).add(written.getSourceFile()));
+    if (ts.isPropertyAccessExpression(target) && !isOwnField) note(target.name.text);
 
     const referent = writer && ts.isIdentifier(root) ? this.project.referent(root) : undefined;
     if (!referent || !('declaration' in referent)) return;
     const owner = ts.findAncestor(referent.declaration.parent, ts.isFunctionLike);
-    if (owner !== writer && root === target) this.assignedFromAfar.add(referent.declaration);
+    if (owner !== writer && root === target) note(referent.declaration);
     if (!owner) this.touching.set(referent.declaration, true);
   }
 }

@@ -45,6 +45,8 @@ export interface Interpreter {
   readonly project: Project;
   readonly relevance: Relevance;
   readonly state: State;
+  /** Whether code of this program assigns to a property of that name, or to that variable from another function. */
+  isAssigned(target: string | ts.Node): boolean;
   evaluate(node: ts.Node, frame: Frame): Value;
   /** Evaluates a condition. */
   test(node: ts.Node, frame: Frame): Condition;

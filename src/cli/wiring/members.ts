@@ -173,7 +173,7 @@ function ofHolder(owner: Struct | Class | Closure, name: Name, frame: Frame): Va
     return operation(`root.${name}`, owner);
   const line = lineOf(owner);
   const found = line.find(({ properties }) => properties.has(name))?.properties.get(name);
-  const isAssigned = typeof name !== 'string' || frame.run.relevance.assignedNames.has(name);
+  const isAssigned = typeof name !== 'string' || frame.run.isAssigned(name);
   if (found) return taken(isAssigned ? soften(found) : found, owner, frame);
   if (
     typeof name !== 'string' &&

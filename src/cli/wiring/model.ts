@@ -58,6 +58,8 @@ export interface Provider {
   readonly origins: ts.Node[];
   /** What it gives is a setting, and no service. That is known once it has been built. */
   isSetting?: boolean;
+  /** The code of its `onStart`. That is known once it has been built. */
+  onStart?: (() => Unit)[];
   /** Its construction. The code is not looked at before the first call. */
   unit(): Unit;
 }

@@ -200,7 +200,13 @@ function readProvider(key: Key, provider: Struct, kind: string, frame: Frame, fi
       result.isSetting = isData(value);
       result.origins.push(...originsOf(value));
       run.escape(value, inner, 'kept');
-      for (const hook of [field('onStart'), field('onStop')]) run.escape(hook, inner, 'passed', 'once');
+      const { effects } = inner.activation.unit;
+      const before = effects.length;
+      run.escape(field('onStart'), inner, 'passed', 'once');
+      result.onStart = effects
+        .slice(before)
+        .flatMap((one) => (one.type === 'later' && one.when === true ? one.unit : []));
+      run.escape(field('onStop'), inner, 'passed', 'once');
     }),
   };
   return result;

@@ -41,9 +41,10 @@ export function readWiring<R>(
   analyse: (wiring: Wiring) => R,
 ): R[] {
   const characters = source.project.files.reduce((sum, { end }) => sum + end, 0);
+  const isAssigned = source.relevance.assignmentsOf([...setup, entry]);
   const readUnder = (profile: string | undefined): [R, State] => {
     const state = new State(new Budget(characters), profile, forced !== undefined);
-    const run = { ...source, state, evaluate, test, execute, bind, call, operate, member, escape, read };
+    const run = { ...source, state, isAssigned, evaluate, test, execute, bind, call, operate, member, escape, read };
     restartMeter(characters);
     try {
       return [analyse(interpret(run, entry, setup)), state];

@@ -27,7 +27,7 @@ const PRELOADS = /^(@abraham\/reflection|core-js|dotenv|reflect-metadata|server-
 const OTHER_RUNTIMES = /^(window|self|document|navigator|location|localStorage|caches|chrome|jest|vi)$/;
 
 export function read(referent: Referent, frame: Frame): Value {
-  const { state, relevance } = frame.run;
+  const { state } = frame.run;
   if ('namespace' in referent) return { kind: 'namespace', symbol: referent.namespace, file: referent.file };
   if ('external' in referent)
     return (
@@ -41,7 +41,7 @@ export function read(referent: Referent, frame: Frame): Value {
   }
   const { declaration } = referent;
   const variable = holderOf(declaration, frame.environment)?.variables.get(declaration);
-  if (variable) return relevance.assignedFromAfar.has(declaration) ? soften(variable.value) : variable.value;
+  if (variable) return frame.run.isAssigned(declaration) ? soften(variable.value) : variable.value;
 
   const file = declaration.getSourceFile();
   if (ts.getCombinedModifierFlags(declaration) & ts.ModifierFlags.Ambient) {

@@ -20,10 +20,29 @@ const LEGACY = {
 const WIRE = `import { register } from 'portwire'; import { Db, Mail, Pg, Smtp } from '../ports';`;
 
 const FLAKY = `let calls = 0; const connect = () => new Promise((done, fail) => (calls++ ? done(1) : fail(new Error('Down'))));`;
+const connecting = (more) => `register(Db, { useAsyncFactory: async () => new Pg(), ${more} });`;
 const SCOPED = `register(Db, { useClass: Pg, lifetime: 'scoped' });`;
 const PER_SCOPE = `register(Db, { fromScope: true }); const supply = () => registerInScope(Db, { useValue: 1 });`;
 
 export const idioms = {
+  starting: {
+    'an onStart with no start': `register(Db, { useClass: Pg, onStart() {} }); «await start();» inject(Db);`,
+    'an onStart that an awaited holder starts': `register(Db, { useClass: Pg, onStart() {} }); mail(); register(SignUp, { useClass: SignUp }); await «injectAsync¦inject»(SignUp);`,
+    'an onStart of a scoped service': `register(Db, { useClass: Pg, lifetime: 'scoped', onStart() {} }); await start(); await runInScope(() => «injectAsync¦inject»(Db));`,
+    'a default that configure starts': `const Pool = createInjectionToken('Pool', { useFactory: () => 1, onStart() {} }); await start({ modules: [{ name: 'app', «configure¦register»: () => void inject(Pool) }] });`,
+    'injectAsync of another key': `${connecting('')} mail(); await injectAsync(«Db¦Mail»); inject(Db);`,
+    'a start before the registration': `await start(); ${connecting('')} «await start();» inject(Db);`,
+    'a registration while a start is under way': `const started = «¦await» start(); ${connecting('')} await started; inject(Db);`,
+    'eager: false': `${connecting('eager: false')} await start(); export const handler = () => «injectAsync¦inject»(Db);`,
+    'eager: false in deps': `${connecting('eager: false')} register(Mail, { useFactory: () => 1, «deps: [Db],» eager: true }); await start(); inject(Db);`,
+    'a default in requires': `const Pool = createInjectionToken('Pool', { useAsyncFactory: async () => 1 }); await start({ modules: [{ name: 'app', requires: [«Pool»] }] }); inject(Pool);`,
+    'a default behind an alias': `const Pool = createInjectionToken('Pool', { useAsyncFactory: async () => 1 }); register(Db, { «useExisting: Pool¦useFactory: () => inject(Pool)» }); await start(); inject(Db);`,
+    'a scoped async factory in a field': `${connecting("lifetime: 'scoped'")} mail(); export const handler = () => runInScope(async () => { «await injectAsync(Db);» return use(); });`,
+    'a scoped async factory in deps': `${connecting("lifetime: 'scoped'")} register(Mail, { useFactory: (db) => db, deps: [Db], lifetime: 'scoped' }); await runInScope(() => «injectAsync¦inject»(Mail));`,
+    'a transient async factory': `${connecting("lifetime: 'transient'")} await injectAsync(Db); await «injectAsync¦inject»(Db);`,
+    'a later factory, beside an injectAsync': `register(Mail, { useAsyncFactory: async () => «injectAsync¦inject»(Db) }); ${connecting('')} register(Pg, { useClass: Pg }); await start(); await injectAsync(Pg);`,
+  },
+
   tables: {
     sorted: `const steps = [{ at: «2¦0», run: use }, { at: 1, run: () => (db(), mail()) }]; for (const { run } of steps.sort((a, b) => a.at - b.at)) run();`,
     reversed: `const steps = [use, mail]; steps.«push¦unshift»(db); steps.reverse().forEach((step) => step());`,

@@ -7,6 +7,7 @@ import type { Effect, ModelKey, Registration, Unit } from '../wiring/model.js';
 import { asAtRunTime, type Finding } from './finding.js';
 import { type Injection, injectionsOf } from './injections.js';
 import { append, type Reach } from './reach.js';
+import { startedOnDemand, whatWaits } from './unstarted.js';
 import { ENTRY, pathOf, traceOf, type Trail, within } from './traverse.js';
 
 /** Code whose steps follow one another. What comes after an `await` that nobody waits for is a thread of its own. */
@@ -30,9 +31,13 @@ interface Early extends Injection {
 
 export function injectedTooEarly(reach: Reach): Finding[] {
   const findings: Finding[] = [];
-  const registered = new Map<ModelKey, { registration: Registration; thread?: Thread; isSlow?: boolean }[]>();
+  const registered = new Map<
+    ModelKey,
+    { registration: Registration; thread?: Thread; isSlow?: boolean; startsBefore?: number }[]
+  >();
   const injected = new Map<ModelKey, Thread>();
   const starts: { thread?: Thread }[] = [];
+  const onDemand = startedOnDemand(reach);
   const early = new Map<ModelKey, Early>();
   /** The `reset` that has taken a key's registration away. */
   const forgotten = new Map<ModelKey, Effect>();
@@ -115,21 +120,21 @@ export function injectedTooEarly(reach: Reach): Finding[] {
   }
   const followed = new Map<unknown, Condition>();
 
-  /** `inject` cannot wait for an async factory. */
+  /** `inject` cannot wait for an async factory or an `onStart`. */
   function requireStarted({ key, place, thread, trail }: Early): void {
     const [provider] = reach.providersOf(key);
-    if (provider?.kind !== 'useAsyncFactory' || provider.lifetime !== 'singleton' || !reach.isSure(provider)) return;
-    if (
-      reach.injectsAsync ||
-      reach.hidesRegistrations ||
-      thread.isOptional ||
-      starts.some((start) => !isWaiting(start.thread, thread, true))
-    )
+    if (!provider?.mustWait || provider.lifetime !== 'singleton' || !reach.isSure(provider) || onDemand.has(provider))
       return;
+    if (reach.hidesRegistrations || reach.hidesInjections || reach.handedOver.has(key) || thread.isOptional) return;
+    // A start that had ended before the registration does nothing for it. A module's hook is part of a start.
+    const [made] = registered.get(key) ?? [];
+    const isTooEarly = (start: (typeof starts)[number], index: number): boolean =>
+      !!made && index < (made.startsBefore ?? 0) && start.thread === made.thread && !made.registration.module;
+    if (starts.some((start, index) => !isWaiting(start.thread, thread, true) && !isTooEarly(start, index))) return;
     findings.push({
       severity: 'error',
       code: 'NOT_STARTED',
-      message: `${key.name} has an async factory, and has not been started when this runs.`,
+      message: `${key.name} has ${whatWaits(provider)}, and has not been started when this runs.`,
       remedy: 'Await start() first, or use injectAsync.',
       site: place,
       path: pathOf(trail, key),
@@ -157,7 +162,7 @@ export function injectedTooEarly(reach: Reach): Finding[] {
     const { key, how, condition, place: site } = registration;
     if (how === 'supply' || registration.again) return;
     if (how === 'contribute' && condition === true) requireUnused(key, site, thread);
-    append(registered, key, { registration, thread, isSlow: thread.slowPauses > 0 });
+    append(registered, key, { registration, thread, isSlow: thread.slowPauses > 0, startsBefore: starts.length });
     const injection = early.get(key);
     if (!injection || !isPossible(and(injection.when, condition))) return;
     early.delete(key);

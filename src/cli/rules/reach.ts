@@ -50,7 +50,6 @@ export class Reach {
   hidesRegistrations = false;
   hidesInjections = false;
   starts = false;
-  injectsAsync = false;
 
   /** These four are made anew by each pass. */
   readonly readings = new Map<Reading, Trail>();
@@ -179,7 +178,7 @@ export class Reach {
     if (effect.type === 'pause' || effect.type === 'reading' || this.seen.has(effect)) return;
     this.seen.add(effect);
     if (effect.type !== 'question' && !(effect.type === 'handover' && effect.isLost && this.hasLostKey)) this.changes++;
-    if (effect.type === 'start') this[effect.isPartial ? 'injectsAsync' : 'starts'] = true;
+    if (effect.type === 'start') this.starts = true;
     else if (effect.type === 'source') this.sources.push(effect);
     else if (effect.type === 'fault') this.faults.add(effect);
     else if (effect.type === 'handover' && effect.isLost) this.hasLostKey = true;

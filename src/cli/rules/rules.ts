@@ -14,19 +14,18 @@ import { isCertain, type Reach } from './reach.js';
 import { outOfScope } from './scopes.js';
 import { Caveat, pathOf, traceOf } from './traverse.js';
 import { unshared } from './unshared.js';
-import { startedTooLate } from './unstarted.js';
+import { neverStarted, startedTooLate } from './unstarted.js';
 
 export type TestOnly = (file: string) => boolean;
 
 export function findFaults(reach: Reach, isTestOnly: TestOnly): Finding[] {
-  const absent = missing(reach);
-  const reported = new Set(absent.map(({ site }) => site));
+  const found = [...missing(reach), ...injectedTooEarly(reach), ...startedTooLate(reach), ...doubled(reach)];
+  // The later rules are wider, and say nothing new of a place that has this finding.
+  const isNew = ({ code, site }: Finding): boolean => !found.some((one) => one.site === site && one.code === code);
   const findings = [
-    ...absent,
-    ...injectedTooEarly(reach),
-    ...startedTooLate(reach),
-    ...doubled(reach),
-    ...outOfScope(reach).filter(({ code, site }) => code !== 'MISSING_PROVIDER' || !reported.has(site)),
+    ...found,
+    ...neverStarted(reach).filter(isNew),
+    ...outOfScope(reach).filter(isNew),
     ...knotted(reach),
     ...testOnly(reach, isTestOnly),
     ...unshared(reach),

@@ -102,7 +102,7 @@ function loadModule(module: Struct, outer: Frame): void {
 
 function demandRequired(owner: Struct, frame: Frame): void {
   for (const { value, when } of itemsOf(field(owner, 'requires', frame), frame))
-    demand(value, at(branch(frame, when), owner.node), { lazy: true });
+    demand(value, at(branch(frame, when), owner.node), { lazy: true, starts: 'at a start' });
 }
 
 /** Modules that are not lazy register at once. The rest of a start comes after an `await`. */

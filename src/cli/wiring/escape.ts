@@ -67,7 +67,7 @@ function release(value: Value, frame: Frame, how: Escape, calls: 'once' | 'often
       parts = [callAsStranger(value, frame, calls), ...membersOf(value)];
   } else if (value.kind === 'operation') {
     parts = value.bound;
-    const hides = ({ register: 'registration', inject: 'injection' } as const)[value.name];
+    const hides = ({ register: 'registration', inject: 'injection', injectAsync: 'injection' } as const)[value.name];
     // What the entry only exports gets no key from the platform.
     const needsLostKey = frame.mode === 'probe' || ts.isSourceFile(frame.site);
     if (hides)

@@ -50,6 +50,8 @@ export interface Provider {
   readonly when: Condition;
   /** `start` builds it without being asked. */
   readonly starts: boolean;
+  /** It is known to have an async factory or an `onStart`, for which `inject` cannot wait. */
+  readonly mustWait: boolean;
   readonly site: ts.Node;
   readonly implementation: string | undefined;
   /** Its `deps`, or its alias. */
@@ -82,6 +84,8 @@ export interface Demand extends Placed {
   readonly optional: boolean;
   /** It needs a provider, but not now. */
   readonly lazy: boolean;
+  /** It starts the service if need be: as `injectAsync` does, or at a start, as `requires` does. */
+  readonly starts?: 'itself' | 'at a start' | undefined;
 }
 
 export interface Registration extends Placed {
@@ -159,8 +163,7 @@ export type Effect =
         | { readonly type: 'route'; readonly unit: () => Unit }
         /** A source of settings. It has a prefix if it is the environment, which is `null` if it is computed. */
         | { readonly type: 'source'; readonly prefix: string | null | undefined }
-        /** `injectAsync` is a partial one. */
-        | { readonly type: 'start'; readonly isPartial?: boolean }
+        | { readonly type: 'start' }
         | { readonly type: 'reset' }
         /** An `await`. `failsInto` is the `try` that gets its failure, if it can have one. */
         | { readonly type: 'pause'; readonly isBrief: boolean; readonly failsInto: object | undefined }

@@ -121,10 +121,7 @@ export const OPERATIONS: Record<string, Operation> = {
   inject: ([key = unknown()], frame) => demand(key, frame),
   injectOptional: ([key = unknown()], frame) => demand(key, frame, { optional: true }),
   // A constructor that does not wait for the promise is finished before the service is built.
-  injectAsync([key = unknown()], frame, awaited) {
-    emit(frame, { type: 'start', isPartial: true });
-    return promise(demand(key, frame, { lazy: !awaited }));
-  },
+  injectAsync: ([key = unknown()], frame, awaited) => promise(demand(key, frame, { lazy: !awaited, starts: 'itself' })),
   injectLazy([key = unknown()], frame) {
     demand(key, frame, { lazy: true });
     return optionsOf(key).every(({ value }) => isKey(value)) ? operation('injectNow', key) : unknown();
@@ -202,7 +199,7 @@ export const OPERATIONS: Record<string, Operation> = {
 
   listen([, listener = unknown(), options = UNDEFINED], frame) {
     const hear = (value: Value, where: Frame): void => {
-      if (value.kind === 'token' || value.kind === 'class') demand(value, where, { lazy: true });
+      if (value.kind === 'token' || value.kind === 'class') demand(value, where, { lazy: true, starts: 'itself' });
       else if (value.kind !== 'function' || value.node.parameters.length) where.run.escape(value, where, 'passed');
       else {
         const unit = recordLater(

@@ -52,9 +52,13 @@ export function forEachKey(
 }
 
 /** Notes an injection, and gives what it would. */
-export function demand(value: Value, frame: Frame, { optional = false, lazy = false } = {}): Value {
+export function demand(
+  value: Value,
+  frame: Frame,
+  { optional = false, lazy = false, starts }: Partial<Pick<Demand, 'optional' | 'lazy' | 'starts'>> = {},
+): Value {
   return forEachKey(value, frame, 'injected', (key, where) => {
-    emit(where, { type: 'demand', key, place: placeOfKey(key, where), optional, lazy });
+    emit(where, { type: 'demand', key, place: placeOfKey(key, where), optional, lazy, starts });
     const service: Value = { kind: 'service', key };
     return optional && !(key.kind === 'token' && (key.multi || key.defaults.length))
       ? choose(isProvided(key, where), service, UNDEFINED)
@@ -137,6 +141,7 @@ export function opaqueProvider(key: Key, value: Value, frame: Frame): Provider {
     lifetime: 'transient',
     when: path.all,
     starts: false,
+    mustWait: false,
     site,
     implementation: undefined,
     declared: [],
@@ -183,6 +188,9 @@ function readProvider(key: Key, provider: Struct, kind: string, frame: Frame, fi
     lifetime,
     when: frame.path.all,
     starts: lifetime === 'singleton' && (eager === undefined ? asksForStart : eager === 'true'),
+    mustWait:
+      (kind === 'useAsyncFactory' || field('onStart').kind === 'function') &&
+      (lifetime !== 'transient' || textOf(field('lifetime')) === lifetime),
     site: placeOfKey(key, frame),
     implementation: kind === 'useExisting' ? undefined : nameOf(source),
     declared: declared.effects.filter((effect): effect is Demand => effect.type === 'demand'),

@@ -1,9 +1,11 @@
 // `portwire check`: one report from the findings of all entries.
+import type { ts } from 'ts-morph';
 import { type Analysis, analyse, type Request, requireWiring } from './analyse.js';
 import { CannotCheck } from './cannot-check.js';
 import type { Program, Report, Reported } from './reports/findings.js';
 import type { Finding } from './rules/finding.js';
 import { usage } from './rules/rules.js';
+import { cached } from './source/cache.js';
 import { relative } from './source/files.js';
 import { locationOf, placeOf } from './source/location.js';
 import { findEntries, siblingsOf } from './source/settings.js';
@@ -108,7 +110,7 @@ function othersThan(entries: string[], outcomes: Outcome[], request: Request, kn
 function toOutcome({ entry, profile, reach, findings, hasWiring }: Analysis): Outcome {
   const registrations = usage(reach);
   const unused = registrations.flatMap(({ finding, isUsed }) => (isUsed ? [] : [finding]));
-  const items = [...findings, ...unused].map(toItem);
+  const items = [...findings.map(toItem), ...unused.map(warningOf)];
   const { files } = reach.wiring;
   return {
     entry,
@@ -116,7 +118,7 @@ function toOutcome({ entry, profile, reach, findings, hasWiring }: Analysis): Ou
     hasWiring,
     items: [...items, ...files.flatMap(waiversIn).map(unusedWaiver)],
     refuted: [
-      ...registrations.flatMap(({ finding, isUsed }) => (isUsed ? [idOf(finding)] : [])),
+      ...registrations.flatMap(({ finding, isUsed }) => (isUsed ? [warningOf(finding).id] : [])),
       ...items.flatMap(({ waiver }) => (waiver ? [unusedWaiver(waiver).id] : [])),
     ],
     files: new Set(files.map(({ fileName }) => fileName)),
@@ -144,6 +146,16 @@ function toItem(finding: Finding): Item {
     reported: { severity, code, message, ...locationOf(site), path, trace, remedy },
     waiver: waiverOf(code, site),
   };
+}
+
+/** Most entries have the same registrations. */
+const warningsAt = cached((_site: ts.Node) => new Map<string, Item>(), new WeakMap());
+
+function warningOf(finding: Finding): Item {
+  const known = warningsAt(finding.site);
+  const item = known.get(finding.message) ?? toItem(finding);
+  known.set(finding.message, item);
+  return item;
 }
 
 function unusedWaiver({ code, file, line, column }: Waiver): Item {

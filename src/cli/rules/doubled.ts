@@ -7,7 +7,8 @@ import { type Finding, uncertain } from './finding.js';
 import type { Reach } from './reach.js';
 
 export function doubled(reach: Reach): Finding[] {
-  return [...reach.registrations.keys()].flatMap((key) => {
+  return [...reach.registrations].flatMap(([key, all]) => {
+    if (all.length === 1 && !all[0]?.isOfRequest && !reach.repeats.has(key)) return [];
     const [twice, misplaced] = [registeredTwice(key, reach), inRequests(key, reach)];
     // Where the second request fails for certain, the finding has the code that it fails with.
     const failing = (site: ts.Node): Finding | undefined =>

@@ -34,6 +34,9 @@ const LOADS_BY_NAME = /\b(import|require)\s*\(\s*[^\s'"`]/;
 export const parsedFiles = new Map<string, ts.SourceFile | undefined>();
 export const parsed = cached(parse, parsedFiles);
 
+/** What a name means within its own file. That holds for as long as the file is not parsed again. */
+const symbols = new WeakMap<ts.Identifier, ts.Symbol>();
+
 export class Project {
   /** All but the checker's own. */
   readonly files: readonly ts.SourceFile[];
@@ -119,6 +122,13 @@ export class Project {
     this.importsOf(file).flatMap(({ target }) => ('wires' in target ? [] : [target])),
   );
 
+  /** Whether running the file has no effect, and gives no note. */
+  readonly isInert = cached(
+    (file: ts.SourceFile): boolean =>
+      surveyOf(file).onlyDeclares &&
+      this.importsOf(file).every(({ target }) => !('wires' in target && (target.why ?? target.isStranger))),
+  );
+
   /** Whether any chain of imports leads from the file to portwire, or to wiring that is not read. */
   readonly leadsToPortwire = cached((start: ts.SourceFile): boolean => {
     for (const target of this.reachedFrom([start]))
@@ -141,13 +151,23 @@ export class Project {
   ]);
 
   readonly referent = cached((name: ts.Identifier): Referent => {
+    const symbol = symbols.get(name) ?? this.symbolOf(name);
+    return symbol ? this.referentOf(symbol)(name.text) : { external: name.text, unread: HARMLESS };
+  });
+
+  private readonly referentOf = cached((symbol: ts.Symbol) => cached((name: string) => this.follow(symbol, name)));
+
+  private symbolOf(name: ts.Identifier): ts.Symbol | undefined {
     const { parent } = name;
     const isShorthand = ts.isShorthandPropertyAssignment(parent) && parent.name === name;
-    return this.follow(
-      isShorthand ? this.checker.getShorthandAssignmentValueSymbol(parent) : this.checker.getSymbolAtLocation(name),
-      name.text,
-    );
-  });
+    const symbol = isShorthand
+      ? this.checker.getShorthandAssignmentValueSymbol(parent)
+      : this.checker.getSymbolAtLocation(name);
+    const file = name.getSourceFile();
+    const isOwn = symbol?.declarations?.every((declaration) => declaration.getSourceFile() === file);
+    if (symbol && isOwn && !(symbol.flags & ts.SymbolFlags.Transient)) symbols.set(name, symbol);
+    return symbol;
+  }
 
   /** The texts and numbers that the expression's type allows. This is the only type that is ever computed. */
   readonly valuesOf = cached((node: ts.Node): (string | number)[] => {

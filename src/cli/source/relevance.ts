@@ -58,11 +58,13 @@ export class Relevance {
   /** Tells whether one program assigns to a property or a variable. What other entries of the run do has no say. */
   assignmentsOf(program: readonly ts.SourceFile[]): (target: string | ts.Node) => boolean {
     let files: Set<unknown> | undefined;
-    return cached((target) =>
-      [...(this.writers.get(target) ?? [])].some((file) =>
-        (files ??= new Set(this.project.reachedFrom(program))).has(file),
-      ),
+    const hasAny = cached((writers: Set<ts.SourceFile>) =>
+      [...writers].some((file) => (files ??= new Set(this.project.reachedFrom(program))).has(file)),
     );
+    return (target) => {
+      const writers = this.writers.get(target);
+      return !!writers && hasAny(writers);
+    };
   }
 
   usesPortwire(node: ts.Node): boolean {
@@ -72,13 +74,15 @@ export class Relevance {
   /** Whether the code mentions portwire, itself or through any chain of declarations. */
   touches(node: ts.Node): boolean {
     const { touching } = this;
+    const known = touching.get(node);
+    if (known !== undefined) return known;
     const needsOf = (one: ts.Node): ts.Node[] => {
       const { fileName } = one.getSourceFile();
       if (isLibrary(fileName)) touching.set(one, !isLanguage(fileName));
       if (touching.has(one)) return [];
       return ts.isBindingElement(one) ? [one.parent.parent] : this.mentionsOf(one).declarations;
     };
-    for (const component of touching.has(node) ? [] : components([node], needsOf)) {
+    for (const component of components([node], needsOf)) {
       const found = component.some(
         (one) =>
           touching.get(one) ?? (this.mentionsOf(one).loadsWiring || needsOf(one).some((need) => touching.get(need))),

@@ -12,6 +12,8 @@ export interface Survey {
   readonly isCommonJs: boolean;
   /** Its statements, without the imports, re-exports and types. */
   readonly code: readonly ts.Statement[];
+  /** All that its code does is to declare functions and classes, so it does not matter when that runs. */
+  readonly onlyDeclares: boolean;
 }
 
 const ADDING = /^(push|unshift|set|add\w*|register\w*|bind|on|use)$/;
@@ -87,8 +89,33 @@ export const surveyOf = cached((file: ts.SourceFile): Survey => {
   const hasEsExports = /^\s*export\s/m.test(file.text);
   const isCommonJs =
     exportsAsWhole || (!hasEsExports && (names.has('exports') || /\bmodule\.exports\b/.test(file.text)));
-  return { names, loads, written, isCommonJs, code };
+  return { names, loads, written, isCommonJs, code, onlyDeclares: code.every(isBareDeclaration) };
 }, new WeakMap());
+
+function isBareDeclaration(node: ts.Statement): boolean {
+  if (ts.isVariableStatement(node))
+    return node.declarationList.declarations.every(
+      ({ name, initializer }) => ts.isIdentifier(name) && initializer && ts.isArrowFunction(initializer),
+    );
+  if (!ts.isClassDeclaration(node)) return ts.isFunctionDeclaration(node);
+  const runsAtOnce = (member: ts.ClassElement): boolean =>
+    ts.isClassStaticBlockDeclaration(member) ||
+    (ts.isPropertyDeclaration(member) && !!member.modifiers?.some(({ kind }) => kind === Kind.StaticKeyword)) ||
+    (!!member.name && ts.isComputedPropertyName(member.name));
+  const hasBase = node.heritageClauses?.some(({ token }) => token === Kind.ExtendsKeyword);
+  return !hasBase && !node.members.some(runsAtOnce) && !isDecorated(node);
+}
+
+/** On itself, or on a parameter of its. */
+export function hasDecorators(node: ts.Node): boolean {
+  const parameters = ts.isFunctionLike(node) ? node.parameters : [];
+  return [node, ...parameters].some((one) => ts.canHaveDecorators(one) && ts.getDecorators(one));
+}
+
+export const isDecorated = cached(
+  (node: ts.ClassLikeDeclaration): boolean => [node, ...node.members].some(hasDecorators),
+  new WeakMap(),
+);
 
 /** The patterns of the files that a computed import may mean, if it begins with a folder. Each `*` is a computed part. */
 export function patternsOf(load: ts.CallExpression): string[] {

@@ -1,7 +1,7 @@
 // Calls decorators as the language does, or as `experimentalDecorators` does. One from a package is taken to leave
 // things as they are, and not to build the class by itself.
 import { ts } from 'ts-morph';
-import { cached } from '../source/cache.js';
+import { hasDecorators, isDecorated } from '../source/survey.js';
 import { at, type Frame } from './frame.js';
 import { propertyName, withThis } from './members.js';
 import {
@@ -15,17 +15,6 @@ import {
   type Value,
   withOwnScope,
 } from './values.js';
-
-/** On itself, or on a parameter of its. */
-function hasDecorators(node: ts.Node): boolean {
-  const parameters = ts.isFunctionLike(node) ? node.parameters : [];
-  return [node, ...parameters].some((one) => ts.canHaveDecorators(one) && ts.getDecorators(one));
-}
-
-const isDecorated = cached(
-  (node: ts.ClassLikeDeclaration): boolean => [node, ...node.members].some(hasDecorators),
-  new WeakMap(),
-);
 
 /** Gives the class that the name stands for afterwards. */
 export function applyDecorators(type: Class, frame: Frame, initializeStatics: () => void): Value {

@@ -42,9 +42,14 @@ const CONSTANTS = new Map([
 export function evaluate(root: ts.Node, frame: Frame): Value {
   const { budget } = frame.run.state;
   if (budget.isTooDeep) return giveUp(root, frame);
+  // Half of all expressions are names.
+  if (ts.isIdentifier(root)) return (step(5), identifier(root, frame));
   const chain: ts.Node[] = [];
   let first = root;
-  for (let head = leftOf(first); head; head = leftOf(first)) [first] = [head, chain.push(first)];
+  for (let head = leftOf(first); head; head = leftOf(first)) {
+    chain.push(first);
+    first = head;
+  }
   step(5 * (chain.length + 1));
   budget.depth++;
   let value = begin(first, frame);

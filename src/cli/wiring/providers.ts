@@ -5,7 +5,7 @@ import { anyOf, type Condition, expectationOf } from '../conditions.js';
 import { isLibrary } from '../source/library.js';
 import { requireNoArguments } from './arguments.js';
 import { at, branch, changed, doubt, emit, type Frame, placeOfKey, record, recordLater } from './frame.js';
-import { createUnit, type Demand, type Provider } from './model.js';
+import { createUnit, type Demand, type Effect, type Provider } from './model.js';
 import {
   ABSENT,
   choose,
@@ -106,10 +106,9 @@ export function readProviders(key: Key, value: Value, outer: Frame, lifetime?: L
       const frame = branch(outer, when);
       const kind = option.kind === 'object' ? kindOf(option) : undefined;
       if (option.kind === 'object' && kind)
-        return optionsOf(option.properties.get('lifetime') ?? UNDEFINED).map((one) => {
-          const properties = new Map(option.properties).set('lifetime', one.value);
-          return readProvider(key, { ...option, properties }, kind, branch(frame, one.when), lifetime);
-        });
+        return optionsOf(option.properties.get('lifetime') ?? UNDEFINED).map((one) =>
+          readProvider(key, option, kind, one.value, branch(frame, one.when), lifetime),
+        );
       doubt(frame, 'UNKNOWN_PROVIDER', `The provider of ${key.name} is computed, so what it injects is not known.`, {
         hides: undefined,
       });
@@ -150,15 +149,25 @@ export function opaqueProvider(key: Key, value: Value, frame: Frame): Provider {
   };
 }
 
-function readProvider(key: Key, provider: Struct, kind: string, frame: Frame, fixed: Lifetime | undefined): Provider {
-  const field = (name: string): Value =>
-    union(optionsOf(provider.properties.get(name) ?? UNDEFINED).filter(({ value }) => value !== ABSENT));
-  const source = field(kind);
+/** `stated` is one of the values that its `lifetime` may have. */
+function readProvider(
+  key: Key,
+  provider: Struct,
+  kind: string,
+  stated: Value,
+  frame: Frame,
+  fixed: Lifetime | undefined,
+): Provider {
+  const field = (name: string): Value => {
+    const value = name === 'lifetime' ? stated : (provider.properties.get(name) ?? ABSENT);
+    if (value.kind === 'union') return union(value.options.filter((option) => option.value !== ABSENT));
+    return value === ABSENT ? UNDEFINED : value;
+  };
+  const [source, onStart, onStop] = [field(kind), field('onStart'), field('onStop')];
   const deps = kind === 'useExisting' ? list([source]) : field('deps');
   const lifetime = fixed ?? lifetimeOf(kind, field, provider.open);
   const eager = textOf(field('eager'));
-  const asksForStart =
-    kind === 'useAsyncFactory' || !isNothing(field('onStart')) || (kind === 'useValue' && !isNothing(field('onStop')));
+  const asksForStart = kind === 'useAsyncFactory' || !isNothing(onStart) || (kind === 'useValue' && !isNothing(onStop));
   const isCalled = kind === 'useClass' || kind.endsWith('Factory');
   for (const { value, when } of isCalled ? optionsOf(source) : []) {
     if (value.kind === 'unknown' && !value.unread)
@@ -172,15 +181,7 @@ function readProvider(key: Key, provider: Struct, kind: string, frame: Frame, fi
 
   if (kind === 'useClass' && isNothing(deps) && !provider.open) requireNoArguments(key, source, frame);
 
-  const declared = createUnit();
-  const args = record(declared, frame, (inner): Value[] => {
-    if (deps.kind === 'object')
-      return [
-        { ...deps, properties: new Map([...deps.properties].map(([name, need]) => [name, demand(need, inner)])) },
-      ];
-    const needs = inner.run.operate('items', [deps], inner, false);
-    return needs.kind === 'array' ? needs.items.map(({ value, when }) => demand(value, branch(inner, when))) : [];
-  });
+  const { args, effects: declared } = isNothing(deps) ? NO_DEPS : demandAll(deps, frame);
 
   const result: Provider = {
     key,
@@ -189,15 +190,15 @@ function readProvider(key: Key, provider: Struct, kind: string, frame: Frame, fi
     when: frame.path.all,
     starts: lifetime === 'singleton' && (eager === undefined ? asksForStart : eager === 'true'),
     mustWait:
-      (kind === 'useAsyncFactory' || field('onStart').kind === 'function') &&
-      (lifetime !== 'transient' || textOf(field('lifetime')) === lifetime),
+      (kind === 'useAsyncFactory' || onStart.kind === 'function') &&
+      (lifetime !== 'transient' || textOf(stated) === lifetime),
     site: placeOfKey(key, frame),
     implementation: kind === 'useExisting' ? undefined : nameOf(source),
-    declared: declared.effects.filter((effect): effect is Demand => effect.type === 'demand'),
+    declared: declared.filter((effect): effect is Demand => effect.type === 'demand'),
     origins: kind === 'useExisting' ? [] : originsOf(source),
     unit: recordConstruction(frame, (inner) => {
       const { run } = inner;
-      for (const effect of declared.effects) inner.activation.unit.effects.push(effect);
+      for (const effect of declared) inner.activation.unit.effects.push(effect);
       const build = (one: Value, when: Condition): Value => {
         const given = one.kind === 'class' && one.isInjectable && !args.length ? decoratedArguments(one, inner) : args;
         return run.call(one, given, branch(inner, when), kind === 'useAsyncFactory');
@@ -210,14 +211,30 @@ function readProvider(key: Key, provider: Struct, kind: string, frame: Frame, fi
       run.escape(value, inner, 'kept');
       const { effects } = inner.activation.unit;
       const before = effects.length;
-      run.escape(field('onStart'), inner, 'passed', 'once');
+      run.escape(onStart, inner, 'passed', 'once');
       result.onStart = effects
         .slice(before)
         .flatMap((one) => (one.type === 'later' && one.when === true ? one.unit : []));
-      run.escape(field('onStop'), inner, 'passed', 'once');
+      run.escape(onStop, inner, 'passed', 'once');
     }),
   };
   return result;
+}
+
+const NO_DEPS = { args: [], effects: [] };
+
+/** The arguments that `deps` stands for, and what it takes to get them. */
+function demandAll(deps: Value, frame: Frame): { args: Value[]; effects: Effect[] } {
+  const unit = createUnit();
+  const args = record(unit, frame, (inner): Value[] => {
+    if (deps.kind === 'object')
+      return [
+        { ...deps, properties: new Map([...deps.properties].map(([name, need]) => [name, demand(need, inner)])) },
+      ];
+    const needs = inner.run.operate('items', [deps], inner, false);
+    return needs.kind === 'array' ? needs.items.map(({ value, when }) => demand(value, branch(inner, when))) : [];
+  });
+  return { args, effects: unit.effects };
 }
 
 /** Whether it is texts, numbers and settings, and nothing that can be called. */

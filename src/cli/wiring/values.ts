@@ -18,9 +18,13 @@ interface Mutable {
   readonly born: Path;
 }
 
+export interface Variable extends Mutable {
+  value: Value;
+}
+
 /** Variables by their declaration. The outermost environment holds those of every file's top level. */
 export interface Environment {
-  readonly variables: Map<ts.Node, Mutable & { value: Value }>;
+  readonly variables: Map<ts.Node, Variable>;
   readonly outer?: Environment;
   /** The call whose variables these are. */
   readonly caller?: Caller | undefined;

@@ -2,11 +2,13 @@
 import { ts } from 'ts-morph';
 import { components } from '../../features/graph.js';
 import { TRUTHY } from '../conditions.js';
+import { cached } from '../source/cache.js';
 import { isLibrary, LANGUAGE_FILE } from '../source/library.js';
 import type { Referent } from '../source/project.js';
 import { HARMLESS, type Unread } from '../source/resolution.js';
 import { surveyOf } from '../source/survey.js';
-import { at, changed, doubt, type Frame, mayChange, runOnce, since } from './frame.js';
+import { at, changed, doubt, type Frame, mayChange, runOnce, type Shared, since } from './frame.js';
+import { createUnit } from './model.js';
 import { importedJson } from './json.js';
 import {
   ALWAYS,
@@ -19,12 +21,17 @@ import {
   type Struct,
   unknown,
   type Value,
+  type Variable,
 } from './values.js';
 
 /** Packages that are imported for what they do to the runtime. */
 const PRELOADS = /^(@abraham\/reflection|core-js|dotenv|reflect-metadata|server-only|source-map-support|zone\.js)\b/;
 
 const OTHER_RUNTIMES = /^(window|self|document|navigator|location|localStorage|caches|chrome|jest|vi)$/;
+
+/** An inert file is run only when one of its names is read. These stand for it until then, and afterwards. */
+const DEFERRED: Shared = { unit: { ...createUnit(), isOpen: false }, asked: true };
+const DECLARED: Shared = { ...DEFERRED };
 
 export function read(referent: Referent, frame: Frame): Value {
   const { state } = frame.run;
@@ -40,18 +47,28 @@ export function read(referent: Referent, frame: Frame): Value {
     return referent.commonJs === undefined || isWhole ? exported : frame.run.member(exported, referent.commonJs, frame);
   }
   const { declaration } = referent;
-  const variable = holderOf(declaration, frame.environment)?.variables.get(declaration);
+  const variable = variableOf(declaration, frame.environment);
   if (variable) return frame.run.isAssigned(declaration) ? soften(variable.value) : variable.value;
 
-  const file = declaration.getSourceFile();
-  if (ts.getCombinedModifierFlags(declaration) & ts.ModifierFlags.Ambient) {
-    const name = String(ts.getNameOfDeclaration(declaration)?.getText());
-    return isLibrary(file.fileName) ? operation(name) : external(name, HARMLESS, frame);
+  const { file, ambientName } = homeOf(declaration);
+  if (ambientName !== undefined)
+    return isLibrary(file.fileName) ? operation(ambientName) : external(ambientName, HARMLESS, frame);
+  if (state.files.get(file) === DEFERRED) {
+    state.files.set(file, DECLARED);
+    frame.run.execute(surveyOf(file).code, changed(atTopLevel(frame), { path: ALWAYS }));
+    return read(referent, frame);
   }
   // In a circle of imports, a file may be needed before its turn.
   if (!state.files.has(file)) runFile(file, frame);
   return state.globals.variables.get(declaration)?.value ?? unknown();
 }
+
+/** A name that has a `declare` gets its value from outside the source. */
+const homeOf = cached((declaration: ts.Declaration) => {
+  const isAmbient = ts.getCombinedModifierFlags(declaration) & ts.ModifierFlags.Ambient;
+  const ambientName = isAmbient ? String(ts.getNameOfDeclaration(declaration)?.getText()) : undefined;
+  return { file: declaration.getSourceFile(), ambientName };
+}, new WeakMap());
 
 /** A function or a class of the language, as source/language.ts has it. */
 export function builtIn(name: string, frame: Frame): Value | undefined {
@@ -86,6 +103,14 @@ export function commonJsModule(file: ts.SourceFile, { run: { state } }: Frame): 
   return module;
 }
 
+function variableOf(declaration: ts.Node, start: Environment): Variable | undefined {
+  for (let environment: Environment | undefined = start; environment; environment = environment.outer) {
+    const variable = environment.variables.get(declaration);
+    if (variable) return variable;
+  }
+  return undefined;
+}
+
 export function holderOf(declaration: ts.Node, start: Environment): Environment | undefined {
   let environment: Environment | undefined = start;
   while (environment && !environment.variables.has(declaration)) environment = environment.outer;
@@ -105,7 +130,7 @@ export function stored(value: Value, before: Value, born: Path, frame: Frame): V
 
 export function assignVariable(referent: Referent, value: Value, frame: Frame): void {
   const declaration = 'declaration' in referent ? referent.declaration : undefined;
-  const variable = declaration && holderOf(declaration, frame.environment)?.variables.get(declaration);
+  const variable = declaration && variableOf(declaration, frame.environment);
   if (variable) frame.run.state.overlap.assign(variable, stored(value, variable.value, variable.born, frame));
   else frame.run.escape(value, frame, 'passed');
 }
@@ -122,22 +147,26 @@ export function importFile(file: ts.SourceFile, frame: Frame): void {
   for (const component of components([file], importsOf)) for (const next of component.reverse()) runFile(next, frame);
 }
 
+function atTopLevel(frame: Frame): Frame {
+  return changed(frame, { environment: frame.run.state.globals, self: unknown(), home: undefined });
+}
+
 function runFile(file: ts.SourceFile, outer: Frame): void {
   const { run } = outer;
+  if (outer.path.all === true && run.project.isInert(file) && !run.state.files.has(file)) {
+    run.state.files.set(file, DEFERRED);
+    run.state.overlap.finishAll();
+    return;
+  }
   const frame = isLibrary(file.fileName) ? changed(outer, { path: ALWAYS }) : outer;
-  runOnce(
-    run.state.files,
-    file,
-    changed(frame, { environment: run.state.globals, self: unknown(), home: undefined }),
-    (inner) => {
-      for (const { site, target } of run.project.importsOf(file)) {
-        if (!('wires' in target)) continue;
-        const isForEffect = ts.isImportDeclaration(site) && !site.importClause;
-        noteUnread(target, isForEffect ? (site.moduleSpecifier as ts.StringLiteral).text : undefined, at(inner, site));
-      }
-      run.execute(surveyOf(file).code, inner);
-    },
-  );
+  runOnce(run.state.files, file, atTopLevel(frame), (inner) => {
+    for (const { site, target } of run.project.importsOf(file)) {
+      if (!('wires' in target)) continue;
+      const isForEffect = ts.isImportDeclaration(site) && !site.importClause;
+      noteUnread(target, isForEffect ? (site.moduleSpecifier as ts.StringLiteral).text : undefined, at(inner, site));
+    }
+    run.execute(surveyOf(file).code, inner);
+  });
 }
 
 /** `usedForEffect` names what is imported or called for nothing but its effect. If nobody knows it, it may be the project's own. */

@@ -55,6 +55,22 @@ const cases = {
       inject(B);
     });`,
 
+  'two values under tests that may exclude each other get a note': `
+    register(A, { fromScope: true });
+    export const handler = (event) => runInScope(() => {
+      if (event.auth.startsWith('Bearer ')) registerInScope(A, value);
+      if (event.auth.startsWith('Basic ')) registerInScope(A, value); //! note ALREADY_REGISTERED A
+      return injectOptional(A);
+    });`,
+
+  "a start in a framework's plugin may come after a later registration": `
+    import Fastify from 'fastify';
+    const app = Fastify();
+    app.register(async () => { await start(); });
+    register(A, { useAsyncFactory: async () => 1 });
+    await app.ready();
+    inject(A);`,
+
   'a value that each turn of a loop gives to one scope gets a note': `
     for (const key of [A, B]) register(key, { fromScope: true });
     export const handler = (event) => runInScope(async () => {

@@ -19,6 +19,7 @@ import {
 import { isPast, Stage } from '../meter.js';
 import { locationOf, placeOf } from '../source/location.js';
 import type { Demand, ModelKey, Registration } from '../wiring/model.js';
+import { describe, isBeyondType } from './worlds.js';
 import { inRequests } from './doubled.js';
 import { asAtRunTime, type Finding, uncertain } from './finding.js';
 import { append, type Reach } from './reach.js';
@@ -149,33 +150,4 @@ function isBranch(world: World, isRegistered: Condition): boolean {
   const inputs = [...world].filter(([{ origin }]) => origin);
   const variables = inputs.flatMap(([{ variable }]) => variable ?? []);
   return new Set(variables).size === variables.length && !isPossible(isRegistered, new Map(inputs), NOTHING_PRESUMED);
-}
-
-/** A `switch` over all values of a type needs no `default`. If it has one that registers, that is a branch like any other. */
-function isBeyondType(world: World, reach: Reach): boolean {
-  return [...world].some(([subject, answer]) => {
-    const values = [...(subject.tests?.keys() ?? [])].filter((value) => value !== null);
-    const isFree =
-      !subject.isTyped &&
-      !subject.choices?.().length &&
-      !!subject.variable &&
-      !!subject.label?.endsWith(`env.${subject.variable}`);
-    if (isFree || (answer !== TRUTHY && answer !== null) || values.length < 2) return false;
-    const isOnThisBranch = ({ condition }: Registration): boolean =>
-      subjectsOf(condition).has(subject) &&
-      decide(condition, world) === true &&
-      values.some((value) => decide(condition, new Map(world).set(subject, value)) === false);
-    return ![...reach.registrations.values()].some((registrations) => registrations.some(isOnThisBranch));
-  });
-}
-
-function describe(world: World): string {
-  const facts = [...world].flatMap(([{ origin, label = 'the condition', variable, tests }, answer]) => {
-    const values = [...(tests?.keys() ?? [])].filter((value) => value !== null).map((value) => JSON.stringify(value));
-    const [yes, no] = variable && label.endsWith(variable) ? ['set', 'not set'] : ['true', 'false'];
-    if (!origin) return [];
-    if (answer === TRUTHY && values.length) return [`${label} is not ${values.slice(0, 4).join(' or ')}`];
-    return [`${label} is ${answer === TRUTHY ? yes : answer === null ? no : JSON.stringify(answer)}`];
-  });
-  return facts.slice(-3).join(' and ');
 }

@@ -36,7 +36,7 @@ export function injectedTooEarly(reach: Reach): Finding[] {
     { registration: Registration; thread?: Thread; isSlow?: boolean; startsBefore?: number }[]
   >();
   const injected = new Map<ModelKey, Thread>();
-  const starts: { thread?: Thread }[] = [];
+  const starts: { effect: Effect & { type: 'start' }; thread?: Thread }[] = [];
   const onDemand = startedOnDemand(reach);
   const early = new Map<ModelKey, Early>();
   /** The `reset` that has taken a key's registration away. */
@@ -80,7 +80,9 @@ export function injectedTooEarly(reach: Reach): Finding[] {
       const possible = before.filter((one) => suspended || !isWaiting(one.thread, thread, !!one.isSlow));
       const isServed = !!key.multi || possible.some((one) => suspended || !one.isSlow || !isLoose(one.thread, thread));
       if (!isServed && optional && !key.defaults?.length) continue;
-      if (when === true) injected.set(key, thread);
+      // `injectOptional` of a value that the scope lacks is no injection.
+      const mayBeAbsent = optional && reach.providersOf(key).some(({ kind }) => kind === 'fromScope');
+      if (when === true && !mayBeAbsent) injected.set(key, thread);
       const [late] = before;
       if (!isServed && late) {
         const remedy = `It is registered after an await, at ${placeOf(locationOf(late.registration.place))}, and nothing waits for that. Await the call.`;
@@ -129,13 +131,19 @@ export function injectedTooEarly(reach: Reach): Finding[] {
     // A start that had ended before the registration does nothing for it. A module's hook is part of a start.
     const [made] = registered.get(key) ?? [];
     const isTooEarly = (start: (typeof starts)[number], index: number): boolean =>
-      !!made && index < (made.startsBefore ?? 0) && start.thread === made.thread && !made.registration.module;
+      !!made &&
+      index < (made.startsBefore ?? 0) &&
+      start.thread === made.thread &&
+      !start.effect.isDeferred &&
+      !made.registration.module;
     if (starts.some((start, index) => !isWaiting(start.thread, thread, true) && !isTooEarly(start, index))) return;
     findings.push({
       severity: 'error',
       code: 'NOT_STARTED',
       message: `${key.name} has ${whatWaits(provider)}, and has not been started when this runs.`,
-      remedy: 'Await start() first, or use injectAsync.',
+      remedy: provider.starts
+        ? `Await start() ${made?.startsBefore ? 'again after its registration' : 'first'}, or use injectAsync.`
+        : 'Use injectAsync.',
       site: place,
       path: pathOf(trail, key),
       trace: traceOf(trail, key),
@@ -180,7 +188,7 @@ export function injectedTooEarly(reach: Reach): Finding[] {
     for (const unit of units) {
       for (const effect of unit.effects) {
         if (effect.type === 'registration') append(registered, effect.key, { registration: effect });
-        if (effect.type === 'start') starts.push({});
+        if (effect.type === 'start') starts.push({ effect });
         const next =
           effect.type === 'call' ? effect.unit : effect.type === 'later' && effect.how !== 'present' && effect.unit();
         if (next && !scanned.has(next)) units.add(next);
@@ -222,7 +230,7 @@ export function injectedTooEarly(reach: Reach): Finding[] {
         thread.pauses++;
         thread.slowPauses += Number(!effect.isBrief);
       } else if (effect.type === 'registration') register(effect, thread);
-      else if (effect.type === 'start') starts.push({ thread });
+      else if (effect.type === 'start') starts.push({ effect, thread });
       else if (effect.type === 'decoration' && when === true) requireUnused(effect.key, effect.site, thread);
       else if (effect.type === 'reset') reset(effect, when === true && !thread.parent);
       else if (effect.type === 'later' && effect.how !== 'present') registerEventually(effect.unit());
@@ -262,7 +270,10 @@ export function injectedTooEarly(reach: Reach): Finding[] {
     main.slowPauses++;
   }
   reportForgotten();
-  return findings;
+  // A start in a callback that the walk has not come to may run at any time.
+  const seen = new Set<Effect>(starts.map(({ effect }) => effect));
+  const knowsAllStarts = [...reach.starts].every((effect) => seen.has(effect));
+  return findings.filter(({ code }) => knowsAllStarts || code !== 'NOT_STARTED');
 }
 
 function chainFrom(first: Unit): Unit[] {

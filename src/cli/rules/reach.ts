@@ -49,7 +49,7 @@ export class Reach {
   doubts: Doubt[] = [];
   hidesRegistrations = false;
   hidesInjections = false;
-  starts = false;
+  readonly starts = new Set<Effect>();
 
   /** These four are made anew by each pass. */
   readonly readings = new Map<Reading, Trail>();
@@ -132,7 +132,7 @@ export class Reach {
     return {
       roots: this.wiring.roots,
       serving: (key) => this.serving(key),
-      started: () => (this.starts ? [...this.registrations.keys()].flatMap(registered) : []),
+      started: () => (this.starts.size ? [...this.registrations.keys()].flatMap(registered) : []),
       constructionOf: (provider) => this.constructionOf(provider),
     };
   }
@@ -178,7 +178,7 @@ export class Reach {
     if (effect.type === 'pause' || effect.type === 'reading' || this.seen.has(effect)) return;
     this.seen.add(effect);
     if (effect.type !== 'question' && !(effect.type === 'handover' && effect.isLost && this.hasLostKey)) this.changes++;
-    if (effect.type === 'start') this.starts = true;
+    if (effect.type === 'start') this.starts.add(effect);
     else if (effect.type === 'source') this.sources.push(effect);
     else if (effect.type === 'fault') this.faults.add(effect);
     else if (effect.type === 'handover' && effect.isLost) this.hasLostKey = true;

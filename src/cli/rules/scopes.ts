@@ -2,22 +2,27 @@
 // It judges only code whose callers are all known. A callback may run in the scope of whoever calls it.
 import type { ts } from 'ts-morph';
 import { noScope } from '../../container/messages.js';
-import { alreadyInScope, notSupplied } from '../../scope/messages.js';
-import { and, anyOf, type Condition, IN_A_LOOP, isPossible, not, or, subjectsOf } from '../conditions.js';
+import { notSupplied } from '../../scope/messages.js';
+import { and, anyOf, type Condition, IN_A_LOOP, isPossible, not, or, subjectsOf, worldsWhere } from '../conditions.js';
 import { isPast, Stage, step } from '../meter.js';
+import { locationOf, placeOf } from '../source/location.js';
 import type { Demand, Effect, ModelKey, Provider, Registration, Unit } from '../wiring/model.js';
 import { asAtRunTime, type Finding } from './finding.js';
-import { isCertain, type Reach } from './reach.js';
+import { append, isCertain, type Reach } from './reach.js';
 import { ENTRY, pathOf, traceOf, type Trail, within } from './traverse.js';
+import { describe, isBeyondType } from './worlds.js';
 
 const MAX_DEPTH = 300;
+const MAX_CLASHES = 30;
 
 /** One scope, or the code outside all. */
 class Place {
   /** The keys that it may have been given so far, and when. */
   readonly supplied = new Map<ModelKey, Condition>();
-  /** Those that a `registerInScope` is known to have given to this very scope, and when. */
-  readonly own = new Map<ModelKey, Condition>();
+  /** What has surely happened to a key in this very scope, after which it cannot be supplied. */
+  readonly fixed = new Map<ModelKey, { site: ts.Node; when: Condition; how: 'supplied' | 'injected' }[]>();
+  /** The keys that its code has asked for with `injectOptional`. */
+  readonly asked = new Set<ModelKey>();
   /** The units that have been gone through in it, and whether they were judged. */
   readonly walked = new Map<Unit, boolean>();
   /** After an `await`, code that comes later in the source may have run first. */
@@ -74,10 +79,10 @@ class ScopeWalk {
   findings(): Finding[] {
     const start = { place: new Place(false, true), when: true, trail: ENTRY, depth: 0, isJudged: true };
     for (const root of this.reach.wiring.outsideScopes()) this.walk(root, start);
-    for (const { lifetime, starts, onStart, key } of this.reach.starts ? this.reach.built.keys() : []) {
+    for (const { lifetime, onStart, key } of this.reach.built.keys()) {
       // A singleton sees no scope, whoever starts it.
-      if (lifetime === 'singleton' && starts && this.reach.providersOf(key).length === 1)
-        for (const hook of onStart ?? []) this.walk(hook(), { ...start, trail: within(ENTRY, key, false) });
+      if (onStart && lifetime === 'singleton' && this.reach.providersOf(key).length === 1)
+        this.walk(onStart(), { ...start, trail: within(ENTRY, key, false) });
     }
     return [...this.found, ...this.unsupplied.flatMap(({ demand, way, given }) => this.lacking(demand, way, given()))];
   }
@@ -94,11 +99,23 @@ class ScopeWalk {
         isKnown ? undefined : 'Code that could not be followed may supply it.',
       );
     }
+    const { reach } = this;
     const when = and(way.when, not(given));
-    if (isCertain(or(not(when), anyOf([...this.reach.wiring.aborts])))) return [];
-    // The program may turn the other requests away in a manner that is not followed.
-    const isSure = [...subjectsOf(given)].every(({ variable }) => variable);
-    return this.finding(fault, key, place, { ...way, when }, isSure ? undefined : 'Only some ways here supply it.');
+    if (isCertain(or(not(when), anyOf([...reach.wiring.aborts])))) return [];
+    for (const world of worldsWhere(and(reach.wiring.assumed, when))) {
+      if (world && isBeyondType(world, reach)) continue;
+      const branch = world && describe(world);
+      const message = `No provider for ${key.name} in this scope${branch ? ` when ${branch}` : ''}.`;
+      // The program may turn the other requests away in a manner that is not followed.
+      const isSure = !!world && [...subjectsOf(given)].every(({ variable }) => variable);
+      const doubt = isSure ? undefined : 'That case may not occur.';
+      const [supply] = reach.registrationsOf(key, 'supply');
+      const remedy = `It is supplied only under a condition, at ${placeOf(locationOf(supply?.place ?? place))}. Supply it in each case, or use injectOptional.`;
+      return this.finding({ code: fault.code, path: fault.path, message }, key, place, { ...way, when }, doubt).map(
+        (one) => ({ ...one, remedy }),
+      );
+    }
+    return [];
   }
 
   private walk(unit: Unit, outer: Way): void {
@@ -162,13 +179,31 @@ class ScopeWalk {
     const { place } = way;
     this.met.add(site);
     for (const scope of hasOptions ? place.line : [place]) scope.give(key, way.when);
-    if (hasOptions || again || !way.isJudged || this.reach.questioned.has(key)) return;
-    const before = place.own.get(key) ?? false;
-    place.own.set(key, or(before, way.when));
-    const fault = alreadyInScope(key.name, 'it was supplied before');
-    const twice = this.finding(fault, key, site, { ...way, when: and(before, way.when) });
-    const doubt = 'That is if the loop has a second turn.';
-    this.found.push(...(!twice.length && isInEachTurn(way) ? this.finding(fault, key, site, way, doubt) : twice));
+    if (hasOptions || again || !way.isJudged) return;
+    const report = (problem: string, when: Condition, isSure: boolean): Finding[] => {
+      const message = `${key.name} ${problem}.`;
+      const [found] = this.finding({ code: 'ALREADY_REGISTERED', path: [key.name], message }, key, site, {
+        ...way,
+        when,
+      });
+      if (!found) return [];
+      const severity = isSure ? found.severity : 'note';
+      return [
+        { ...found, severity, message, remedy: 'Supply it once, before it is injected, or open an inner scope.' },
+      ];
+    };
+    const clashes = (place.fixed.get(key) ?? []).slice(0, MAX_CLASHES).flatMap(({ site: first, when, how }) => {
+      // Two tests that look unrelated may exclude each other.
+      const isSure = !isPossible(and(when, not(way.when))) || !isPossible(and(way.when, not(when)));
+      const problem = `${isSure ? 'has' : 'may have'} been ${how} in this scope already, at ${placeOf(locationOf(first))}`;
+      return report(problem, and(when, way.when), isSure);
+    });
+    if (isInEachTurn(way)) clashes.push(...report('is supplied to one scope in each turn of a loop', way.when, false));
+    append(place.fixed, key, { site, when: way.when, how: 'supplied' });
+    // Code that has asked may act on the answer.
+    const mayBeGuarded = place.asked.has(key) || this.reach.questioned.has(key);
+    const clash = clashes.find(({ severity }) => severity === 'error') ?? (mayBeGuarded ? undefined : clashes[0]);
+    if (clash) this.found.push(clash);
   }
 
   /** For code that is not gone through in its order. */
@@ -184,8 +219,10 @@ class ScopeWalk {
     const { key } = demand;
     const { place } = way;
     // Code that has asked may act on the answer.
-    if (demand.optional) place.give(key, true);
-    if (demand.optional) place.own.delete(key);
+    if (demand.optional) {
+      place.give(key, true);
+      place.asked.add(key);
+    }
     const given = place.has(key);
     if (given === true || reach.mayBeRegisteredUnseen(key)) return;
     const all = reach.providersOf(key);
@@ -200,6 +237,8 @@ class ScopeWalk {
       const hasPaused = place.line.some((one) => one.isScope && one.hasPaused);
       if (way.isJudged) this.unsupplied.push({ demand, way, given: () => (hasPaused ? place.has(key) : given) });
     } else if (given === false) {
+      if (way.isJudged && !place.hasPaused && providers.every(isScoped))
+        append(place.fixed, key, { site: demand.place, when: way.when, how: 'injected' });
       // A singleton that injects a scoped key is a captive.
       for (const provider of providers.filter((one) => one.lifetime !== 'singleton' && reach.built.has(one))) {
         const isJudged = way.isJudged && (providers.length === 1 ? reach.isSure(provider) : !!key.multi);
@@ -216,7 +255,7 @@ class ScopeWalk {
   }
 
   private finding(
-    fault: ReturnType<typeof noScope>,
+    fault: Parameters<typeof asAtRunTime>[0],
     key: ModelKey,
     site: ts.Node,
     { when, trail }: Way,

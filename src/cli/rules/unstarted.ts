@@ -11,48 +11,67 @@ export function whatWaits({ kind }: Provider): string {
 
 /** The providers that `injectAsync` or a listener may start, at any time. */
 export function startedOnDemand(reach: Reach): Set<Provider> {
-  return startedWith(providersAskedFor('itself', reach), reach);
+  return startedWith(providersAskedFor('itself', reach), [], reach);
 }
 
 function providersAskedFor(how: Demand['starts'], reach: Reach): Provider[] {
   return [...reach.demands.keys()].flatMap(({ key, starts }) => (starts === how ? reach.providersOf(key) : []));
 }
 
-/** These and all that start with them. An async factory does so only if it is in their `deps`. */
-function startedWith(first: Provider[], reach: Reach): Set<Provider> {
-  const found = new Set(first);
-  for (const provider of found) {
-    const injected = reach.built.has(provider) ? injectionsOf(reach.constructionOf(provider)) : [];
-    for (const { key } of provider.declared) for (const need of reach.providersOf(key)) found.add(need);
-    for (const { key } of injected)
-      for (const need of reach.providersOf(key)) if (need.kind !== 'useAsyncFactory') found.add(need);
+/**
+ * What starts with the providers that are waited for, and with the keys that are injected on behalf of such a one.
+ * A plain `inject` starts no async factory, and starts nothing at all from within one.
+ */
+function startedWith(awaited: Provider[], injected: ModelKey[], reach: Reach): Set<Provider> {
+  const found = withDeps(awaited, reach);
+  const keysOf = (provider: Provider): ModelKey[] =>
+    provider.kind === 'useAsyncFactory' || !reach.built.has(provider)
+      ? []
+      : injectionsOf(reach.constructionOf(provider)).map(({ key }) => key);
+  const keys = new Set([...injected, ...[...found].flatMap(keysOf)]);
+  for (const key of keys) {
+    for (const provider of reach.providersOf(key).filter(({ kind }) => kind !== 'useAsyncFactory')) {
+      found.add(provider);
+      for (const next of keysOf(provider)) keys.add(next);
+    }
   }
   return found;
+}
+
+function withDeps(first: Provider[], reach: Reach): Set<Provider> {
+  const found = new Set(first);
+  for (const { declared } of found)
+    for (const { key } of declared) for (const need of reach.providersOf(key)) found.add(need);
+  return found;
+}
+
+/** What `injectAsync` and any start may start. Whether a start comes, and in time, is a question of order. */
+function startedAtAll(reach: Reach): Set<Provider> {
+  const required = providersAskedFor('at a start', reach);
+  const registered = [...reach.registrations.values()].flat().flatMap(({ providers }) => providers);
+  const known = reach.starts.size ? withDeps([...registered, ...required], reach) : reach.built.keys();
+  const roots = [
+    ...[...known].filter(({ starts }) => starts),
+    ...required.filter(({ lifetime }) => lifetime !== 'scoped'),
+  ];
+  const configured = injectionsOf(reach.wiring.configurations, true).map(({ key }) => key);
+  return startedWith([...providersAskedFor('itself', reach), ...roots], configured, reach);
 }
 
 /** A start leaves out what is scoped, transient or `eager: false`, and a default that nothing declares. */
 export function neverStarted(reach: Reach): Finding[] {
   const built = [...reach.built.keys()];
   if (!built.some(({ mustWait }) => mustWait) || reach.hidesInjections) return [];
-  const declared = new Set([...built, ...reach.verified.keys()].flatMap((provider) => provider.declared));
-  const declaredKeys = new Set([...declared].map(({ key }) => key));
-  // Whether a start comes, and in time, is a question of order.
-  const isOfStart = (provider: Provider): boolean =>
-    provider.starts && (!reach.starts || !provider.key.defaults?.includes(provider) || declaredKeys.has(provider.key));
-  const required = providersAskedFor('at a start', reach).filter(({ lifetime }) => lifetime === 'singleton');
-  const started = startedWith([...providersAskedFor('itself', reach), ...required, ...built.filter(isOfStart)], reach);
-  const ofBuilt = new Set(built.flatMap((provider) => provider.declared));
-
+  const started = startedAtAll(reach);
+  const ofBuilt = new Set(built.flatMap(({ declared }) => declared));
+  const ofVerified = new Set([...reach.verified.keys()].flatMap(({ declared }) => declared));
   const fails = (provider: Provider, demand: Demand): boolean => {
-    const { kind, lifetime, mustWait } = provider;
-    if (kind !== 'useAsyncFactory')
-      // A `configure` hook starts the singletons that it injects.
-      return mustWait && !started.has(provider) && !(lifetime === 'singleton' && reach.starts);
-    return mustWait && (!started.has(provider) || (lifetime === 'transient' && !declared.has(demand)));
+    const isAlwaysNew = provider.lifetime === 'transient' && provider.kind === 'useAsyncFactory';
+    return provider.mustWait && (!started.has(provider) || (isAlwaysNew && !ofBuilt.has(demand)));
   };
   return [...reach.demands].flatMap(([demand, trail]): Finding[] => {
     const { key, place: site, lazy, starts } = demand;
-    const isOnlyVerified = declared.has(demand) && !ofBuilt.has(demand);
+    const isOnlyVerified = ofVerified.has(demand) && !ofBuilt.has(demand);
     if (lazy || starts || isOnlyVerified || trail.caveats & Caveat.TOLERATED || reach.mayBeRegisteredUnseen(key))
       return [];
     const provider = reach.providersOf(key).find((one) => fails(one, demand));
@@ -73,24 +92,23 @@ export function neverStarted(reach: Reach): Finding[] {
   });
 }
 
-/** A start runs async factories one after another, in the order of registration. So one cannot `inject` a later one. */
+/** A start runs async factories one after another, in the order of registration. So one cannot `inject` a later one, nor a service with an `onStart`. */
 export function startedTooLate(reach: Reach): Finding[] {
-  if (!reach.starts || reach.hidesRegistrations || reach.hidesInjections) return [];
+  if (!reach.starts.size || reach.hidesRegistrations || reach.hidesInjections) return [];
   // `injectAsync` and `deps` each run a factory before its turn.
   const onDemand = new Set([...startedOnDemand(reach)].map(({ key }) => key));
   const providers = [...reach.built.keys(), ...reach.verified.keys()];
-  const declared = new Set(providers.flatMap((provider) => provider.declared.map(({ key }) => key)));
-  const factories = [...reach.registrations.values()]
+  const inDeps = providers.flatMap(({ declared }) => declared.flatMap(({ key }) => reach.providersOf(key)));
+  const declared = new Set([...startedWith(inDeps, [], reach)].map(({ key }) => key));
+  const startable = [...reach.registrations.values()]
     .flatMap((all) => (all.length === 1 ? all : []))
-    .filter(
-      ({ how, providers: [only, other] }) =>
-        how === 'register' && !other && only?.kind === 'useAsyncFactory' && only.starts,
-    )
+    .filter(({ how, providers: [only, other] }) => how === 'register' && !other && only?.mustWait && only.starts)
     .sort((a, b) => a.order - b.order);
+  const factories = startable.filter(({ providers }) => providers[0]?.kind === 'useAsyncFactory');
 
   // With an `await` between two registrations, the source does not tell their order.
   const waiting = new Map(
-    factories.filter(({ key }) => !declared.has(key) && !onDemand.has(key)).map(({ key, turn }) => [key, turn]),
+    startable.filter(({ key }) => !declared.has(key) && !onDemand.has(key)).map(({ key, turn }) => [key, turn]),
   );
   const seen = new Set(factories.flatMap((registration) => registration.providers));
   return factories.flatMap((registration) => {
@@ -103,7 +121,7 @@ export function startedTooLate(reach: Reach): Finding[] {
         const [next] = reach.providersOf(key);
         if (when !== true || optional || !next || !reach.isSure(next)) continue;
         if (waiting.get(key) === registration.turn)
-          findings.push({ ...notYet(key, factory.key), site: place, path: pathOf(trail, key) });
+          findings.push({ ...notYet(next, factory.key), site: place, path: pathOf(trail, key) });
         else if (!seen.has(next) && reach.built.has(next)) pending.push([next, within(trail, key, false)]);
         seen.add(next);
       }
@@ -112,11 +130,12 @@ export function startedTooLate(reach: Reach): Finding[] {
   });
 }
 
-function notYet(key: ModelKey, user: ModelKey): Omit<Finding, 'site' | 'path'> {
+function notYet(provider: Provider, user: ModelKey): Omit<Finding, 'site' | 'path'> {
+  const { key } = provider;
   return {
     severity: 'error',
     code: 'NOT_STARTED',
-    message: `${key.name} has an async factory, which has not run when that of ${user.name} does.`,
+    message: `${key.name} has ${whatWaits(provider)}, which has not run when the async factory of ${user.name} does.`,
     remedy: `List it in the deps of ${user.name}, or use injectAsync.`,
     keys: [key],
   };

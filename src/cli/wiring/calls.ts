@@ -88,8 +88,12 @@ function callOpaque(callee: Opaque, args: readonly Value[], frame: Frame): Value
   if (name === 'Promise') return run.operate('execute', args, frame, false);
   if (name === 'Deno.env.get') return run.member(external('process.env', HARMLESS, frame), args[0] ?? unknown(), frame);
   // Fastify runs each plugin once, in their order.
-  if (name === 'register' && unread && args[0]?.kind === 'function')
-    return run.call(args[0], [unknown({ unread }), args[1] ?? unknown(), unknown({ unread })], frame, true);
+  if (name === 'register' && unread && args[0]?.kind === 'function') {
+    run.state.plugins++;
+    const result = run.call(args[0], [unknown({ unread }), args[1] ?? unknown(), unknown({ unread })], frame, true);
+    run.state.plugins--;
+    return result;
+  }
   // The timer of a `new Promise` is part of what its caller waits for.
   if (run.state.executors && /^set(Timeout|Immediate)$/.test(name))
     return run.operate('then', [unknown(), args[0] ?? UNDEFINED], frame, false);

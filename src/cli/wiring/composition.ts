@@ -116,7 +116,7 @@ function start(outer: Frame, awaited: boolean, options: Value, loadFirst = (fram
     if (!isNothing(options)) loadAll(run.member(options, 'modules', frame), frame);
     state.wirings++;
     pause(frame);
-    emit(frame, { type: 'start' });
+    emit(frame, { type: 'start', isDeferred: state.plugins > 0 });
     const loaded = [...state.modules].filter(
       (entry): entry is [Struct, (typeof entry)[1]] => (entry[0] as Value).kind === 'object',
     );
@@ -125,7 +125,11 @@ function start(outer: Frame, awaited: boolean, options: Value, loadFirst = (fram
         const hook = field(module, name, frame);
         const where = changed(branch(frame, asked), { module: textOf(field(module, 'name', frame)) });
         if (name === 'shutdown') run.escape(hook, where, 'passed', 'once');
-        else if (hook !== UNDEFINED) runOnce(state.modules, hook, where, (hooked) => run.call(hook, [], hooked, true));
+        else if (hook !== UNDEFINED)
+          runOnce(state.modules, hook, where, (hooked) => {
+            if (name === 'configure') state.configurations.push(hooked.activation.unit);
+            run.call(hook, [], hooked, true);
+          });
       }
     }
   });

@@ -67,9 +67,10 @@ function release(value: Value, frame: Frame, how: Escape, calls: 'once' | 'often
       parts = [callAsStranger(value, frame, calls), ...membersOf(value)];
   } else if (value.kind === 'operation') {
     parts = value.bound;
+    if (/^(root\.)?start$/.test(value.name) && frame.mode !== 'probe') emit(frame, { type: 'start', isDeferred: true });
     const hides = ({ register: 'registration', inject: 'injection', injectAsync: 'injection' } as const)[value.name];
-    // What the entry only exports gets no key from the platform.
-    const needsLostKey = frame.mode === 'probe' || ts.isSourceFile(frame.site);
+    // What the entry only exports gets no key from the platform. A host may start a key, though.
+    const needsLostKey = frame.mode === 'probe' || (ts.isSourceFile(frame.site) && value.name !== 'injectAsync');
     if (hides)
       doubt(frame, 'UNKNOWN_KEY', `${value.name} itself is passed on here, so its keys are not known.`, {
         hides,

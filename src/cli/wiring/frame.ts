@@ -106,6 +106,9 @@ export class State {
   epoch = 0;
   /** How many executors of a `new Promise` are running. */
   executors = 0;
+  /** How many plugins of a framework are running. */
+  plugins = 0;
+  readonly configurations: Unit[] = [];
   /** Whether the program opens any scope, and whether it has code that would. */
   readonly opensScope = anyOf([]);
   mayOpenScope = false;

@@ -61,7 +61,7 @@ export interface Provider {
   /** What it gives is a setting, and no service. That is known once it has been built. */
   isSetting?: boolean;
   /** The code of its `onStart`. That is known once it has been built. */
-  onStart?: (() => Unit)[];
+  onStart?: () => Unit;
   /** Its construction. The code is not looked at before the first call. */
   unit(): Unit;
 }
@@ -163,7 +163,8 @@ export type Effect =
         | { readonly type: 'route'; readonly unit: () => Unit }
         /** A source of settings. It has a prefix if it is the environment, which is `null` if it is computed. */
         | { readonly type: 'source'; readonly prefix: string | null | undefined }
-        | { readonly type: 'start' }
+        /** One that `isDeferred` is in a plugin, which a framework may run later than it stands. */
+        | { readonly type: 'start'; readonly isDeferred: boolean }
         | { readonly type: 'reset' }
         /** An `await`. `failsInto` is the `try` that gets its failure, if it can have one. */
         | { readonly type: 'pause'; readonly isBrief: boolean; readonly failsInto: object | undefined }
@@ -182,6 +183,8 @@ export interface Wiring {
   readonly roots: readonly Unit[];
   /** The roots that begin in no scope: start-up, and each handler that only the platform calls. */
   outsideScopes(): Unit[];
+  /** The `configure` hooks of its modules. */
+  readonly configurations: readonly Unit[];
   /** Those that have been run. */
   readonly files: readonly ts.SourceFile[];
   /** The functions and classes on whose insides the model depends. */

@@ -3,6 +3,7 @@ import { ts } from 'ts-morph';
 import type { Lifetime } from '../../container/recipe.js';
 import { anyOf, type Condition, expectationOf } from '../conditions.js';
 import { isLibrary } from '../source/library.js';
+import { HARMLESS } from '../source/resolution.js';
 import { requireNoArguments } from './arguments.js';
 import { at, branch, changed, doubt, emit, type Frame, placeOfKey, record, recordLater } from './frame.js';
 import { createUnit, type Demand, type Effect, type Provider } from './model.js';
@@ -190,7 +191,7 @@ function readProvider(
     when: frame.path.all,
     starts: lifetime === 'singleton' && (eager === undefined ? asksForStart : eager === 'true'),
     mustWait:
-      (kind === 'useAsyncFactory' || onStart.kind === 'function') &&
+      (kind === 'useAsyncFactory' || onStart.kind === 'function' || onStart.kind === 'external') &&
       (lifetime !== 'transient' || textOf(stated) === lifetime),
     site: placeOfKey(key, frame),
     implementation: kind === 'useExisting' ? undefined : nameOf(source),
@@ -209,12 +210,13 @@ function readProvider(
       result.isSetting = isData(value);
       result.origins.push(...originsOf(value));
       run.escape(value, inner, 'kept');
-      const { effects } = inner.activation.unit;
-      const before = effects.length;
-      run.escape(onStart, inner, 'passed', 'once');
-      result.onStart = effects
-        .slice(before)
-        .flatMap((one) => (one.type === 'later' && one.when === true ? one.unit : []));
+      if (onStart.kind === 'function') {
+        const runs = { caller: 'callback', why: 'in an onStart' } as const;
+        result.onStart = recordLater(changed(inner, { mode: 'later' }), runs, (hook) =>
+          run.call(onStart, [value, unknown({ unread: HARMLESS })], hook, true),
+        );
+        emit(inner, { type: 'later', unit: result.onStart, how: 'given' });
+      } else run.escape(onStart, inner, 'passed', 'once');
       run.escape(onStop, inner, 'passed', 'once');
     }),
   };

@@ -59,6 +59,7 @@ export function readWiring<R>(
           assumed: true,
           aborts: [],
           roots: [],
+          configurations: [],
           files: [entry],
           outsideScopes: () => [],
           bodies: () => [],
@@ -128,6 +129,7 @@ function interpret(run: Interpreter, entry: ts.SourceFile, setup: readonly ts.So
       return [unit, ...starts, ...handlers.map((one) => one.unit)];
     },
     aborts: state.aborts,
+    configurations: state.configurations,
     get files() {
       return ([...state.files.keys()] as ts.SourceFile[]).filter(({ fileName }) => !isLibrary(fileName));
     },

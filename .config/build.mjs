@@ -150,7 +150,7 @@ await build({
     // A name from another file of the build is read through a getter each time, which slows the interpreter.
     codeSplitting: {
       includeDependenciesRecursively: false,
-      groups: [{ name: 'checker', test: /src[\\/](?!cli[\\/](main|cannot-check))/ }],
+      groups: [{ name: 'checker', test: /src[\\/](?!cli[\\/](main|cannot-check|output))/ }],
     },
     postBanner: ({ isEntry }) => (isEntry ? '#!/usr/bin/env node' : ''),
   },

@@ -147,9 +147,9 @@ function library(name, file) {
   }
 }
 
-/** From a save to the end of the answer, in a watch that has answered before. */
-function watched(cwd, entry, file, word) {
-  return () => Number(run('measure-watch.mjs', cwd, entry, file, word));
+/** From a save to the end of the answer, or to the fault that it has made, in a watch that has answered before. */
+function watched(...args) {
+  return () => Number(run('measure-watch.mjs', ...args));
 }
 
 export function checker() {
@@ -169,6 +169,14 @@ export function checker() {
       '1 entry, a registration': watched(small, 'entries/e0.ts', 'f0/wiring.ts', 'useClass'),
       '50 entries, a method': watched(small, 'entries/*.ts', 'f9/adapter.ts', 'this.items.get'),
       '50 entries, a registration': watched(small, 'entries/*.ts', 'f0/wiring.ts', 'useClass'),
+      // Only the entry that comes last by name needs this key.
+      '50 entries, until a fault shows': watched(
+        small,
+        'entries/*.ts',
+        'f109/wiring.ts',
+        'register(Store109,',
+        'String(',
+      ),
     });
     for (const [name, took] of Object.entries(saves)) verdict(`${name}, in seconds`, took / 1000, { atMost: 1 });
     const [one, fifty, tenfold, tsc] = Object.values(times);

@@ -1,4 +1,5 @@
-// Prints the median time from a save to the answer of `portwire check --watch`, over five saves. Each changes the file at a word.
+// Prints the median time from a save to what `portwire check --watch` says of it, over five saves. Each replaces a word
+// in a file. With `broken` it is the time until the fault is shown, and otherwise until the last entry has been read.
 import assert from 'node:assert/strict';
 import { spawn } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
@@ -6,21 +7,39 @@ import { join, resolve } from 'node:path';
 import { createInterface } from 'node:readline';
 import { median } from './report.mjs';
 
-const [cwd, entry, file, word] = process.argv.slice(2);
+const [cwd, entry, file, word, broken] = process.argv.slice(2);
 const child = spawn(process.execPath, [resolve('dist/cli/main.js'), 'check', entry, '--watch'], {
   cwd,
   stdio: ['ignore', 'pipe', 'ignore'],
 });
 const lines = createInterface({ input: child.stdout })[Symbol.asyncIterator]();
+
+async function until(pattern) {
+  for (;;) {
+    const { value } = await lines.next();
+    if (pattern.test(value)) return value;
+    assert.doesNotMatch(value, VERDICT);
+  }
+}
+
+const VERDICT = /^(No faults found|No errors|Faults found) in/;
+const path = join(cwd, file);
+const original = readFileSync(path, 'utf8');
 const times = [];
 try {
-  for (let round = 0; round <= 5; round++) {
+  await until(/^No faults found/);
+  for (let round = 1; round <= 5; round++) {
     const since = performance.now();
-    if (round) writeFileSync(join(cwd, file), readFileSync(join(cwd, file), 'utf8').replace(word, ' $&'));
-    assert.match((await lines.next()).value, /^No faults found/);
-    if (round) times.push(performance.now() - since);
+    writeFileSync(path, original.replace(word, broken ?? `${' '.repeat(round)}$&`));
+    await until(broken ? / error MISSING_PROVIDER/ : /^No faults found/);
+    times.push(performance.now() - since);
+    if (!broken) continue;
+    await until(/^Faults found/);
+    writeFileSync(path, original);
+    await until(/^No faults found/);
   }
 } finally {
   child.kill();
+  writeFileSync(path, original);
 }
 console.log(median(times));

@@ -33,8 +33,12 @@ export interface Analysis {
 
 const resolversOf = cachedFromDisk((tsconfig: string) => new Resolvers(tsconfig || undefined));
 
-/** One at a time, so that a run over many entries holds the model of one. */
 export function* analyse(entries: readonly string[], request: Request): Generator<Analysis> {
+  for (const [, analyses] of analyseEach(entries, request)) yield* analyses;
+}
+
+/** Each entry with its profiles. One at a time, so that a run over many entries holds the model of one. */
+export function* analyseEach(entries: readonly string[], request: Request): Generator<[string, Analysis[]]> {
   const { profile: forced, onProgress } = request;
   const resolvers = resolversOf(request.project ?? '');
   const groups = new Map<Resolver, string[]>();
@@ -60,7 +64,7 @@ export function* analyse(entries: readonly string[], request: Request): Generato
         return { entry, profile: wiring.profile, reach, findings, hasWiring };
       };
       const program = { entry: project.file(file), setup: setupOf(file).map((name) => project.file(name)) };
-      yield* readWiring(source, program, forced, judge);
+      yield [file, readWiring(source, program, forced, judge)];
     }
   }
 }

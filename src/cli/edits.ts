@@ -1,6 +1,6 @@
-// Which entries an edit of one file can touch.
+// Which entries an edit of one file can touch, and which it is the most likely to.
 import { ts } from 'ts-morph';
-import type { Outcomes } from './check.js';
+import type { Outcome, Outcomes } from './outcomes.js';
 import { forEachValueNode, surveyOf } from './source/survey.js';
 
 /** The entries that have to be read again. */
@@ -17,6 +17,14 @@ export function touchedBy(before: ts.SourceFile, after: ts.SourceFile, known: Ou
   );
   // One entry at least is read again, and finds a syntax error.
   return (touched.length ? touched : running.slice(0, 1)).map(([entry]) => entry);
+}
+
+/** The lower it is, the sooner the entry is read again. `last` is what was found in it before the edits. */
+export function rankAfter(edited: ReadonlySet<string>, last: readonly Outcome[] | undefined): number {
+  const hasEdit = (files: ReadonlySet<string> | undefined): boolean => [...edited].some((file) => files?.has(file));
+  if (!last || last.some(({ wiredIn }) => hasEdit(wiredIn))) return 0;
+  if (last.some(({ items }) => items.some(({ reported }) => reported.severity !== 'warning'))) return 1;
+  return last.some(({ readInside }) => hasEdit(readInside)) ? 2 : 3;
 }
 
 /** The file's text without what only a call or a `new` runs, and the imported names that it uses. */

@@ -3,7 +3,8 @@ import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { parseArgs } from 'node:util';
 import { CannotCheck } from './cannot-check.js';
-import type { Outcomes } from './check.js';
+import { type Answer, show, showFailure, showProgress, wantsColour } from './output.js';
+import type { Report } from './reports/findings.js';
 
 const HELP = `Finds faults in an application's wiring by reading its source. It runs none of it.
 
@@ -56,22 +57,6 @@ function oneOf<T extends string>(format: string | undefined, formats: readonly [
   return chosen;
 }
 
-function showProgress(text: string): void {
-  if (process.stderr.isTTY)
-    process.stderr.write(`\r\x1b[K${text.replace(/\p{Cc}/gu, '?').slice(0, (process.stderr.columns || 80) - 1)}`);
-}
-
-function wantsColour(): boolean {
-  const { NO_COLOR, FORCE_COLOR, TERM } = process.env;
-  return !NO_COLOR && (FORCE_COLOR ? FORCE_COLOR !== '0' : process.stdout.isTTY && TERM !== 'dumb');
-}
-
-interface Answer {
-  readonly output?: string;
-  readonly sound: boolean;
-  readonly remark?: string;
-}
-
 async function run(): Promise<Answer> {
   const { values, positionals } = parseArgs({ options: OPTIONS, allowPositionals: true });
   const [command, ...entries] = positionals;
@@ -93,15 +78,22 @@ async function run(): Promise<Answer> {
   const request = { entries, project: values.project, profile: values.profile, onProgress };
   if (command === 'check') {
     const format = oneOf(values.format, ['text', 'json', 'github']);
-    const [{ check }, { FORMATS }] = await Promise.all([import('./check.js'), import('./reports/findings.js')]);
-    const answer = (known?: Outcomes): Answer => {
-      const report = check(request, !!values.strict, known);
-      return { output: FORMATS[format](report, wantsColour()), sound: report.sound };
-    };
-    if (!values.watch) return answer();
-    (await import('./watch.js')).watch((known) => {
-      showRound(() => answer(known), format === 'text');
+    const [{ check, checkInSteps }, { FORMATS }] = await Promise.all([
+      import('./check.js'),
+      import('./reports/findings.js'),
+    ]);
+    const answer = (report: Report): Answer => ({
+      output: FORMATS[format](report, wantsColour()),
+      sound: report.sound,
     });
+    if (!values.watch) return answer(check(request, !!values.strict));
+    const [{ watch }, { showRound }] = await Promise.all([import('./watch.js'), import('./round.js')]);
+    watch((memory, isFirst) =>
+      showRound(checkInSteps(request, !!values.strict, memory), answer, {
+        clears: format === 'text',
+        showsPartial: !isFirst && format !== 'json',
+      }),
+    );
     return { sound: true };
   }
   if (command === 'why') {
@@ -127,33 +119,6 @@ async function run(): Promise<Answer> {
   mkdirSync(path.dirname(out), { recursive: true });
   writeFileSync(out, `${output}\n`);
   return verdict;
-}
-
-function show({ output, sound, remark }: Answer): void {
-  showProgress('');
-  if (output !== undefined) console.log(output);
-  if (remark) console.error(remark);
-  process.exitCode = sound ? 0 : 1;
-}
-
-function showFailure(error: unknown): void {
-  showProgress('');
-  // An error with a code is about an argument, a file or a missing package. Any other is a bug, and needs its stack.
-  const isExpected = error instanceof CannotCheck || 'code' in Object(error);
-  console.error(isExpected ? `portwire: ${(error as Error).message}` : error);
-  process.exitCode = 2;
-}
-
-/** One round of a watch. An editor tells by its first and last line which findings belong together. */
-function showRound(answer: () => Answer, clears: boolean): void {
-  if (clears) console.clear();
-  console.error('Checking.');
-  try {
-    show(answer());
-  } catch (error) {
-    showFailure(error);
-  }
-  console.error('Watching for changes.');
 }
 
 run().then(show, showFailure);

@@ -1,0 +1,102 @@
+// A round of `check --watch` that takes long. The process gets a clock that jumps, so no test depends on a real time.
+import { spawn } from 'node:child_process';
+import { renameSync } from 'node:fs';
+import { join } from 'node:path';
+import { createInterface } from 'node:readline';
+import { folder, write } from '../support';
+import { MAIN } from './support';
+
+const NAMES = ['a', 'b', 'c', 'd'];
+const wire = (...names) =>
+  `import { register } from 'portwire'; import * as keys from './ports'; ${names.map((name) => `register(keys.${name}, { useValue: 1 });`).join('\n')}`;
+const FILES = {
+  'ports.ts': `import { createInjectionToken } from 'portwire'; ${NAMES.map((name) => `export const ${name} = createInjectionToken('${name}');`).join(' ')}`,
+  'wire.ts': wire('a', 'b', 'c'),
+  'more.ts': wire('d'),
+  'wire.test.ts': '',
+  // At the first partial report, it saves what `next.txt` holds.
+  'clock.cjs': `const fs = require('node:fs');
+    let now = 0;
+    performance.now = () => (now += 1000);
+    const { log } = console;
+    console.log = (text) => {
+      log(text);
+      if (text.includes('Still checking') && fs.existsSync('next.txt')) fs.renameSync('next.txt', 'more.ts');
+    };`,
+  ...Object.fromEntries(
+    NAMES.map((name) => [
+      `fns/${name}.ts`,
+      `import { inject } from 'portwire'; import { ${name} } from '../ports'; import '../wire'; import '../more'; inject(${name});`,
+    ]),
+  ),
+};
+
+let child;
+afterEach(() => child.kill());
+
+async function watching(...options) {
+  const cwd = folder(FILES);
+  const command = [process.execPath, '-r', './clock.cjs', MAIN, 'check', 'fns/*.ts', '--watch', ...options];
+  // One pipe for both streams keeps their order, as a terminal does.
+  child = spawn('sh', ['-c', 'exec "$@" 2>&1', 'sh', ...command], { cwd });
+  const lines = createInterface({ input: child.stdout })[Symbol.asyncIterator]();
+  const round = async (files = {}) => {
+    // A rename is one event, where a write may be two with a round between them.
+    for (const [name, text] of Object.entries(files)) {
+      write(cwd, { 'saving.tmp': text });
+      renameSync(join(cwd, 'saving.tmp'), join(cwd, name));
+    }
+    const printed = [];
+    for (let { value } = await lines.next(); value !== 'Watching for changes.'; { value } = await lines.next())
+      printed.push(value);
+    return printed;
+  };
+  return { first: await round(), round };
+}
+
+const headings = (lines) => lines.filter((line) => /^\S/.test(line)).map((line) => line.replace(/:\d+:\d+/, ''));
+const SOUND = 'No faults found in 4 entries: 0 errors, 0 warnings, 0 notes.';
+
+test('it shows a fault early, from the entry that the saved file serves', async () => {
+  const { first, round } = await watching();
+  expect(first).toEqual(['Checking.', SOUND]);
+  expect(headings(await round({ 'more.ts': wire() }))).toEqual([
+    'Checking.',
+    'fns/d.ts error MISSING_PROVIDER',
+    'Still checking. So far in 1 entry: 1 error, 0 notes.',
+    'fns/d.ts error MISSING_PROVIDER',
+    'Faults found in 4 entries: 1 error, 0 warnings, 0 notes.',
+  ]);
+});
+
+test('a partial report has no warning, and is printed again when it grows', async () => {
+  const { round } = await watching();
+  expect(headings(await round({ 'wire.ts': wire('a', 'b') }))).toEqual([
+    'Checking.',
+    'Still checking. So far in 1 entry: 0 errors, 0 notes.',
+    'fns/c.ts error MISSING_PROVIDER',
+    'Still checking. So far in 3 entries: 1 error, 0 notes.',
+    'fns/c.ts error MISSING_PROVIDER',
+    'Faults found in 4 entries: 1 error, 0 warnings, 0 notes.',
+  ]);
+});
+
+test('after a save in the middle of a round, the last report is of the newer source', async () => {
+  const { round } = await watching();
+  expect(await round({ 'next.txt': wire('d'), 'more.ts': wire() })).toContainEqual(expect.stringContaining('1 error'));
+  expect((await round()).at(-1)).toBe(SOUND);
+});
+
+test('JSON is printed only whole', async () => {
+  const { round } = await watching('--format', 'json');
+  const [, ...lines] = await round({ 'more.ts': wire() });
+  expect(JSON.parse(lines.join('\n'))).toMatchObject({ sound: false, checked: { length: 4 } });
+});
+
+test('no entry is read again for an edit of a file that none imports', async () => {
+  const { round } = await watching();
+  expect(await round({ 'wire.test.ts': 'const = ;' })).toEqual(['Checking.', SOUND]);
+  await round({ 'wire.test.ts': wire('d') });
+  const lines = await round({ 'more.ts': `import './wire.test';` });
+  expect(lines.at(-1)).toBe(SOUND);
+});

@@ -277,6 +277,7 @@ export const idioms = {
     'at the top level': `${SCOPED} «await runInScope(() => inject(Db));¦inject(Db);»`,
     'in a handler': `${SCOPED} mail(); export const handler = (event) => «runInScope(use)¦use()»;`,
     'in a loop over the request': `${SCOPED} export const handler = async (event) => { for (const letter of event.kind) «await runInScope(() => inject(Db));¦inject(Db);» };`,
+    'in a map over the request': `${SCOPED} export const handler = (event) => Promise.all(event.kind.split('').map(() => «runInScope(() => inject(Db))¦inject(Db)»)); await runInScope(String);`,
     'behind a transient': `${SCOPED} mail(); register(SignUp, { useClass: SignUp, lifetime: 'transient' }); await runInScope(() => inject(SignUp)); «¦inject(SignUp);»`,
     'in a callback': `${SCOPED} await new Promise((done) => done(«runInScope(() => inject(Db))¦inject(Db)»));`,
     'a bound function': `${SCOPED} const scope = createScope(); const later = scope.run(() => «bindScope»(() => inject(Db))); later(); await scope.close();`,

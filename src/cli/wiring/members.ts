@@ -125,8 +125,11 @@ export function member(owner: Value, given: Name, frame: Frame): Value {
         ? found
         : mapOptions(found, (one) => (one.kind === 'function' ? operation('method', owner, one) : one));
     }
-    default:
-      return method('promise.') ?? ofOpaque(owner, name, frame);
+    default: {
+      // What a request holds is data, so whatever has these methods is an array.
+      const isLoop = owner.origin === 'request' && (name === 'map' || name === 'forEach');
+      return method(isLoop ? 'array.' : 'promise.') ?? ofOpaque(owner, name, frame);
+    }
   }
 }
 

@@ -1,0 +1,98 @@
+// Decides how certain a fault in the use of a scope is, and words it.
+import type { ts } from 'ts-morph';
+import { noScope } from '../../container/messages.js';
+import { notSupplied } from '../../scope/messages.js';
+import { and, anyOf, type Condition, IN_A_LOOP, isPossible, not, or, subjectsOf, worldsWhere } from '../conditions.js';
+import { locationOf, placeOf } from '../source/location.js';
+import type { ModelKey } from '../wiring/model.js';
+import { asAtRunTime, type Finding } from './finding.js';
+import type { Way } from './place.js';
+import { isCertain, type Reach } from './reach.js';
+import { pathOf, traceOf } from './traverse.js';
+import { describe, isBeyondType } from './worlds.js';
+
+/** How many earlier uses of a key a `registerInScope` is compared with. */
+const MAX_CLASHES = 30;
+
+/** An `inject` or a `registerInScope`, and the way to it. */
+export interface Use {
+  readonly key: ModelKey;
+  readonly site: ts.Node;
+  readonly way: Way;
+}
+
+export function outsideAll(use: Use, provider: { kind?: string }, reach: Reach): Finding[] {
+  return judge(noScope(pathOf(use.way.trail, use.key), undefined, provider), use, use.way.when, reach);
+}
+
+/** `knowsAll`: each `registerInScope` of the key has callers that are known. */
+export function neverSupplied(use: Use, knowsAll: boolean, reach: Reach): Finding[] {
+  const doubt = knowsAll ? undefined : 'Code that could not be followed may supply it.';
+  return judge(notSupplied(pathOf(use.way.trail, use.key)), use, use.way.when, reach, doubt);
+}
+
+/** `given` is when the scope has a value. */
+export function partlySupplied(use: Use, given: Condition, reach: Reach): Finding[] {
+  const { key, site, way } = use;
+  const { aborts, assumed } = reach.wiring;
+  const when = and(way.when, not(given));
+  if (isCertain(or(not(when), anyOf([...aborts])))) return [];
+  for (const world of worldsWhere(and(assumed, when))) {
+    if (world && isBeyondType(world, reach)) continue;
+    const branch = world && describe(world);
+    const supply = placeOf(locationOf(reach.registrationsOf(key, 'supply')[0]?.place ?? site));
+    const message =
+      `No provider for ${key.name} in this scope${branch ? ` when ${branch}` : ''}.\n` +
+      `It is supplied only under a condition, at ${supply}. Supply it in each case, or use injectOptional.`;
+    // The program may turn the other requests away in a manner that is not followed.
+    const isSure = !!world && [...subjectsOf(given)].every(({ variable }) => variable);
+    const fault = { code: 'MISSING_PROVIDER', message, path: pathOf(way.trail, key) } as const;
+    return judge(fault, use, when, reach, isSure ? undefined : 'That case may not occur.');
+  }
+  return [];
+}
+
+/** A `registerInScope` of a key that its scope has supplied or injected before. */
+export function suppliedTooLate(use: Use, reach: Reach): Finding[] {
+  const { key, way } = use;
+  const report = (problem: string, when: Condition, doubt: string | undefined): Finding[] => {
+    const message = `${key.name} ${problem}.\nSupply it once, before it is injected, or open an inner scope.`;
+    return judge({ code: 'ALREADY_REGISTERED', message, path: [key.name] }, use, when, reach, doubt);
+  };
+  const clashes = (way.place.fixed.get(key) ?? []).slice(0, MAX_CLASHES).flatMap(({ site, when, how }) => {
+    const isNested = !isPossible(and(when, not(way.when))) || !isPossible(and(way.when, not(when)));
+    const doubt = isNested ? undefined : 'That fails, unless the two conditions exclude each other.';
+    return report(`is also ${how} earlier in this scope, at ${placeOf(locationOf(site))}`, and(when, way.when), doubt);
+  });
+  if (isInEachTurn(way))
+    clashes.push(...report('is supplied to one scope in each turn of a loop', way.when, 'A second turn would fail.'));
+  // Code that has asked may act on the answer.
+  const mayBeGuarded = way.place.asked.has(key) || reach.questioned.has(key);
+  const errors = clashes.filter(({ severity }) => severity === 'error');
+  return (errors.length || mayBeGuarded ? errors : clashes).slice(0, 1);
+}
+
+/** Whether the code runs in every turn of a loop that lies inside its scope. */
+function isInEachTurn({ when, place }: Way): boolean {
+  const outside = subjectsOf(place.when);
+  const inside = [...subjectsOf(when)].filter((subject) => !outside.has(subject));
+  return inside.length > 0 && inside.every(({ why }) => why === IN_A_LOOP);
+}
+
+function judge(
+  fault: Parameters<typeof asAtRunTime>[0],
+  { key, site, way }: Use,
+  when: Condition,
+  reach: Reach,
+  doubt?: string,
+): Finding[] {
+  const subjects = [...subjectsOf(when)];
+  if (!isPossible(and(reach.wiring.assumed, when)) || subjects.some(({ isAboutScope }) => isAboutScope)) return [];
+  // Any other condition may be the program's own way to ask whether it is in a request.
+  const isSure = subjects.every(
+    ({ variable, origin, expected, why }) =>
+      !!variable || origin === 'request' || expected !== undefined || why === IN_A_LOOP,
+  );
+  const finding = asAtRunTime(fault, site, [key], doubt ?? (isSure ? undefined : 'That depends on a condition.'));
+  return [{ ...finding, trace: traceOf(way.trail, key) }];
+}

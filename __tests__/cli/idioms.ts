@@ -25,6 +25,22 @@ const SCOPED = `register(Db, { useClass: Pg, lifetime: 'scoped' });`;
 const PER_SCOPE = `register(Db, { fromScope: true }); const supply = () => registerInScope(Db, { useValue: 1 });`;
 
 export const idioms = {
+  'files that only declare': {
+    'in a circle of imports': {
+      'main.ts': `import { run } from './a'; run();`,
+      'a.ts': `import { register } from 'portwire'; import { Db } from './ports'; import { get } from './b';
+        export function wire() { register(Db, { useValue: 1 }); } export function run() { return get(); }`,
+      'b.ts': `import { inject } from 'portwire'; import { Db } from './ports'; import { wire } from './a';
+        «wire();» export function get() { return inject(Db); }`,
+    },
+    'a class that runs what others have listed': {
+      'main.ts': `import { steps } from './steps'; import { Runner } from './runner';
+        «db();» steps.push(() => inject(Db)); export const handler = () => new Runner().run();`,
+      'steps.ts': `export const steps = [];`,
+      'runner.ts': `import { steps } from './steps'; export class Runner { run() { for (const step of steps) step(); } }`,
+    },
+  },
+
   starting: {
     'an onStart with no start': `register(Db, { useClass: Pg, onStart() {} }); «await start();» inject(Db);`,
     'an onStart that an awaited holder starts': `register(Db, { useClass: Pg, onStart() {} }); mail(); register(SignUp, { useClass: SignUp }); await «injectAsync¦inject»(SignUp);`,

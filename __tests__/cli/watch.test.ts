@@ -34,9 +34,9 @@ const FILES = {
 let child;
 afterEach(() => child.kill());
 
-async function watching(...options) {
-  const cwd = folder(FILES);
-  const command = [process.execPath, '-r', './clock.cjs', MAIN, 'check', 'fns/*.ts', '--watch', ...options];
+async function watching(options = [], more = {}, entries = 'fns/*.ts') {
+  const cwd = folder({ ...FILES, ...more });
+  const command = [process.execPath, '-r', './clock.cjs', MAIN, 'check', entries, '--watch', ...options];
   // One pipe for both streams keeps their order, as a terminal does.
   child = spawn('sh', ['-c', 'exec "$@" 2>&1', 'sh', ...command], { cwd });
   const lines = createInterface({ input: child.stdout })[Symbol.asyncIterator]();
@@ -63,7 +63,7 @@ test('it shows a fault early, from the entry that the saved file serves', async 
   expect(headings(await round({ 'more.ts': wire() }))).toEqual([
     'Checking.',
     'fns/d.ts error MISSING_PROVIDER',
-    'Still checking. So far in 1 entry: 1 error, 0 notes.',
+    'Still checking. So far in 1 of 4 entries: 1 error, 0 notes.',
     'fns/d.ts error MISSING_PROVIDER',
     'Faults found in 4 entries: 1 error, 0 warnings, 0 notes.',
   ]);
@@ -73,9 +73,9 @@ test('a partial report has no warning, and is printed again when it grows', asyn
   const { round } = await watching();
   expect(headings(await round({ 'wire.ts': wire('a', 'b') }))).toEqual([
     'Checking.',
-    'Still checking. So far in 1 entry: 0 errors, 0 notes.',
+    'Still checking. So far in 1 of 4 entries: 0 errors, 0 notes.',
     'fns/c.ts error MISSING_PROVIDER',
-    'Still checking. So far in 3 entries: 1 error, 0 notes.',
+    'Still checking. So far in 3 of 4 entries: 1 error, 0 notes.',
     'fns/c.ts error MISSING_PROVIDER',
     'Faults found in 4 entries: 1 error, 0 warnings, 0 notes.',
   ]);
@@ -88,15 +88,73 @@ test('after a save in the middle of a round, the last report is of the newer sou
 });
 
 test('JSON is printed only whole', async () => {
-  const { round } = await watching('--format', 'json');
+  const { round } = await watching(['--format', 'json']);
   const [, ...lines] = await round({ 'more.ts': wire() });
   expect(JSON.parse(lines.join('\n'))).toMatchObject({ sound: false, checked: { length: 4 } });
 });
 
-test('no entry is read again for an edit of a file that none imports', async () => {
+test('an edit of a file that no entry imports begins no round, and counts once one does', async () => {
   const { round } = await watching();
-  expect(await round({ 'wire.test.ts': 'const = ;' })).toEqual(['Checking.', SOUND]);
-  await round({ 'wire.test.ts': wire('d') });
-  const lines = await round({ 'more.ts': `import './wire.test';` });
+  const lines = await round({ 'wire.test.ts': wire('d'), 'more.ts': `import './wire.test';` });
+  expect(lines.filter((line) => line === 'Checking.')).toHaveLength(1);
   expect(lines.at(-1)).toBe(SOUND);
+});
+
+test.each([
+  ['a name', `import { d } from './d';`, 'd();'],
+  ['a default export', `import wireLast from './d';`, 'wireLast();'],
+])('it begins with the entry that needs %s which the edit leaves out', async (_, imports, call) => {
+  const { round } = await watching([], {
+    'd.ts': `import { inner } from './inner'; export const d = () => inner(); export default () => inner();`,
+    'inner.ts': wire('d').replace('register(', 'export const inner = () => register('),
+    'more.ts': `${imports} ${call}`,
+  });
+  expect(await round({ 'more.ts': imports })).toContain('Still checking. So far in 1 of 4 entries: 1 error, 0 notes.');
+});
+
+test('an error that still stands is in the first partial report', async () => {
+  const { round } = await watching([], { 'more.ts': wire() });
+  const lines = await round({ 'wire.ts': `// A comment.\n${FILES['wire.ts']}` });
+  expect(lines).toContain('Still checking. So far in 1 of 4 entries: 1 error, 0 notes.');
+});
+
+test('an entry that takes only a type from a file is read again', async () => {
+  const mode = (type) => `export type Mode = ${type}; export const isLoaded = true;`;
+  const { first, round } = await watching(['--format', 'json'], {
+    'mode.ts': mode(`'x' | 'y'`),
+    'fns/a.ts': `import '../mode'; ${FILES['fns/a.ts']}`,
+    'fns/d.ts': `import { inject, register } from 'portwire'; import { d } from '../ports'; import type { Mode } from '../mode';
+      switch (process.env.MODE as Mode) { case 'x': register(d, { useValue: 1 }); break; case 'y': register(d, { useValue: 2 }); }
+      inject(d);`,
+  });
+  const errorsIn = ([, ...lines]) =>
+    JSON.parse(lines.join('\n')).findings.filter(({ severity }) => severity === 'error');
+  expect(errorsIn(first)).toEqual([]);
+  expect(errorsIn(await round({ 'mode.ts': mode(`'x' | 'y' | 'z'`) }))).toMatchObject([{ file: 'fns/d.ts' }]);
+});
+
+test('a warning follows when an entry that is not checked ceases to use a registration', async () => {
+  const use = (body) =>
+    `import { inject } from 'portwire'; import { d } from './ports'; export const use = () => ${body};`;
+  const { first, round } = await watching(
+    [],
+    { 'use.ts': use('inject(d)'), 'fns/d.ts': `import '../more'; import { use } from '../use'; use();` },
+    'fns/a.ts',
+  );
+  const quiet = 'No faults found in 1 entry: 0 errors, 0 warnings, 0 notes.';
+  expect(first.at(-1)).toBe(quiet);
+  expect((await round({ 'use.ts': use('d') })).at(-1)).toBe(quiet);
+  expect(headings(await round())).toContain('more.ts warning UNUSED_REGISTRATION');
+});
+
+test('a syntax error is reported for as long as some entry runs its file', async () => {
+  const importing = (name) => `import '../plain'; ${FILES[`fns/${name}.ts`]}`;
+  const { round } = await watching(['--format', 'json'], {
+    'plain.ts': 'export function plain() { return 1; }',
+    'fns/a.ts': importing('a'),
+    'fns/b.ts': importing('b'),
+  });
+  const broken = expect.stringContaining('Syntax error in plain.ts');
+  expect(await round({ 'plain.ts': 'export function plain() { return 1 +; }' })).toContainEqual(broken);
+  expect(await round({ 'fns/a.ts': FILES['fns/a.ts'] })).toContainEqual(broken);
 });

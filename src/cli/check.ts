@@ -13,12 +13,12 @@ type Merged = Item & { entries: Program[] };
 /** What a watch knows from its earlier rounds. */
 export interface Memory {
   readonly known: Outcomes;
-  /** The entries with the lowest are read first. */
-  rankOf(entry: string): number;
+  /** Gives the entries in the order in which to read them. */
+  order(entries: string[]): string[];
 }
 
 export function check(request: Request, strict: boolean): Report {
-  const steps = checkInSteps(request, strict, { known: new Map(), rankOf: () => 0 });
+  const steps = checkInSteps(request, strict, { known: new Map(), order: (entries) => entries });
   let step = steps.next();
   while (!step.done) step = steps.next();
   return step.value;
@@ -31,15 +31,19 @@ export function* checkInSteps(request: Request, strict: boolean, memory: Memory)
   const outcomesOf = (files: readonly string[]): Outcome[] => files.flatMap((file) => known.get(relative(file)) ?? []);
   // A warning needs all entries to agree.
   const soFar = (): Report => {
-    const outcomes = outcomesOf(entries);
+    const outcomes = outcomesOf(entries).filter(({ isAside }) => !isAside);
     const findings = merge(outcomes, []).filter((item) => !isWarning(item));
-    return { ...toReport(outcomes, findings, strict), isPartial: true };
+    return { ...toReport(outcomes, findings, strict), partOf: entries.length };
+  };
+
+  // One that has become an entry of the run may be out of date.
+  const isKnown = (file: string, isAside: boolean): boolean => {
+    const outcomes = known.get(relative(file));
+    return !!outcomes && (isAside || !outcomes.some((one) => one.isAside));
   };
 
   function* read(files: readonly string[], isAside: boolean): Generator<() => Report> {
-    const stale = files.filter((file) => !known.has(relative(file)));
-    const ranks = new Map(stale.map((file) => [file, memory.rankOf(relative(file))]));
-    stale.sort((a, b) => Number(ranks.get(a)) - Number(ranks.get(b)));
+    const stale = memory.order(files.filter((file) => !isKnown(file, isAside)));
     for (const [file, analyses] of analyseEach(stale, request)) {
       known.set(
         relative(file),

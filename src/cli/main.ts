@@ -87,14 +87,8 @@ async function run(): Promise<Answer> {
       sound: report.sound,
     });
     if (!values.watch) return answer(check(request, !!values.strict));
-    const [{ watch }, { showRound }] = await Promise.all([import('./watch.js'), import('./round.js')]);
-    watch((memory, isFirst) =>
-      showRound(checkInSteps(request, !!values.strict, memory), answer, {
-        clears: format === 'text',
-        showsPartial: !isFirst && format !== 'json',
-      }),
-    );
-    return { sound: true };
+    const { Watch } = await import('./watch/watch.js');
+    return new Watch({ format, answer, steps: (memory) => checkInSteps(request, !!values.strict, memory) }).run();
   }
   if (command === 'why') {
     const [key, ...rest] = entries;

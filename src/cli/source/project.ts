@@ -37,6 +37,9 @@ export const parsed = cached(parse, parsedFiles);
 /** What a name means within its own file. That holds for as long as the file is not parsed again. */
 const symbols = new WeakMap<ts.Identifier, ts.Symbol>();
 
+/** By file, each specifier that leads to a file, whether or not it is only for types. A watch reads this. */
+export const resolvedImports = new WeakMap<ts.SourceFile, Map<string, string>>();
+
 export class Project {
   /** All but the checker's own. */
   readonly files: readonly ts.SourceFile[];
@@ -51,9 +54,10 @@ export class Project {
     const host: ts.CompilerHost = {
       ...ts.createCompilerHost(OPTIONS),
       getSourceFile: parsed,
-      resolveModuleNameLiterals: (literals, from) =>
+      resolveModuleNameLiterals: (literals, from, _reference, _options, source) =>
         literals.map(({ text }) => {
           const file = fileOf(this.resolve(text, from));
+          if (file) noteImport(source, text, file);
           return { resolvedModule: file ? { resolvedFileName: file, extension: path.extname(file) } : undefined };
         }),
     };
@@ -61,9 +65,11 @@ export class Project {
     const roots = [...entries, LANGUAGE_FILE];
     for (;;) {
       const program = (this.program = ts.createProgram(roots, OPTIONS, host));
-      const loaded = program
-        .getSourceFiles()
-        .flatMap((file) => surveyOf(file).loads.flatMap((load) => this.filesFor(load, file.fileName) ?? []));
+      const loaded = program.getSourceFiles().flatMap((file) => {
+        const names = surveyOf(file).loads.flatMap((load) => this.filesFor(load, file.fileName) ?? []);
+        for (const name of names) noteImport(file, name, name);
+        return names;
+      });
       const missing = loaded.filter((name) => !program.getSourceFile(name) && !roots.includes(name));
       if (!missing.length) break;
       roots.push(...missing);
@@ -272,6 +278,10 @@ export class Project {
     }
     return external;
   }
+}
+
+function noteImport(from: ts.SourceFile, specifier: string, file: string): void {
+  resolvedImports.set(from, (resolvedImports.get(from) ?? new Map<string, string>()).set(specifier, file));
 }
 
 /** Octal numbers and escapes, which sloppy scripts allow, and types in JavaScript, as Flow has them. */

@@ -64,17 +64,21 @@ const setupIn = cachedFromDisk((from: string): string[] => {
 });
 
 /** The other programs of the application: those that package.json lists, or else the files that lie as the entry does. */
-export function siblingsOf(entry: string): string[] {
+export const siblingsOf = cachedFromDisk((entry: string): string[] => {
   const folder = path.dirname(entry);
   const listed = nearest('entries', folder);
-  if (listed) return findFiles(listed.patterns, listed.folder, 'entry');
+  if (listed) return entriesListedIn(listed.folder);
   const mayClimb = !relative(path.dirname(folder)).startsWith('..');
   const files = glob(folder, ['*', ...(mayClimb ? [`../*/${path.basename(entry)}`] : [])]);
   return files
     .map(canonical)
     .filter((file) => !TESTS.test(file))
     .slice(0, MAX_SIBLINGS);
-}
+});
+
+const entriesListedIn = cachedFromDisk((folder: string): string[] =>
+  findFiles(nearest('entries', folder)?.patterns ?? [], folder, 'entry'),
+);
 
 /** By the nearest package.json with `testOnly` above the file, or above the entry. */
 export function isTestOnly(file: string, entry: string): boolean {

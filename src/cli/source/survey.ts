@@ -12,7 +12,7 @@ export interface Survey {
   readonly isCommonJs: boolean;
   /** Its statements, without the imports, re-exports and types. */
   readonly code: readonly ts.Statement[];
-  /** All that its code does is to declare functions and classes, so it does not matter when that runs. */
+  /** All that its code does is to declare functions and classes, so that can wait until one of them is looked up. */
   readonly onlyDeclares: boolean;
 }
 

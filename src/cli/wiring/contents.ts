@@ -3,7 +3,7 @@ import { ts } from 'ts-morph';
 import { step } from '../meter.js';
 import { isLanguage } from '../source/library.js';
 import type { Frame, Interpreter } from './frame.js';
-import { holderOf } from './variables.js';
+import { declareDeferred, holderOf } from './variables.js';
 import type { Value } from './values.js';
 
 /** How many values a search looks at. */
@@ -39,8 +39,8 @@ export function carriesKey(value: Value, orClass = true, depth = 4, looks = { le
 }
 
 /** Whether using the values may come to a key or to portwire. What is too large to tell may. */
-export function touches(roots: readonly Value[], { run }: Frame): boolean {
-  return roots.some((root) => root.kind !== 'literal' && (isWiring(root, run) || holdsWiring(root, run)));
+export function touches(roots: readonly Value[], frame: Frame): boolean {
+  return roots.some((root) => root.kind !== 'literal' && (isWiring(root, frame.run) || holdsWiring(root, frame)));
 }
 
 /** By itself, whatever it holds. */
@@ -56,7 +56,8 @@ function isWiring(value: Value, { relevance, state }: Interpreter): boolean {
   return value.kind === 'token' || value.kind === 'service' || ('role' in value && !!value.role);
 }
 
-function holdsWiring(root: Value, run: Interpreter): boolean {
+function holdsWiring(root: Value, frame: Frame): boolean {
+  const { run } = frame;
   const { touching } = run.state;
   const values = new Set([root]);
   let looks = 0;
@@ -66,7 +67,7 @@ function holdsWiring(root: Value, run: Interpreter): boolean {
     return ++looks > SEARCH;
   };
   for (const value of values) {
-    if (touching.has(value) || (value !== root && isWiring(value, run)) || somePart(value, run, add)) {
+    if (touching.has(value) || (value !== root && isWiring(value, run)) || somePart(value, frame, add)) {
       touching.add(root);
       return true;
     }
@@ -75,7 +76,8 @@ function holdsWiring(root: Value, run: Interpreter): boolean {
 }
 
 /** Goes through its data, its class and the variables that its code names, until `test` holds. */
-function somePart(value: Value, { relevance, state }: Interpreter, test: (part: Value) => boolean): boolean {
+function somePart(value: Value, frame: Frame, test: (part: Value) => boolean): boolean {
+  const { relevance, state } = frame.run;
   if (someData(value, test)) return true;
   if (value.kind === 'object') return !!value.type && test(value.type);
   if (value.kind !== 'function' && value.kind !== 'class') return false;
@@ -85,6 +87,7 @@ function somePart(value: Value, { relevance, state }: Interpreter, test: (part: 
   if (isLanguage(value.node.getSourceFile().fileName)) return false;
   // The names have been looked at, but a variable may hold what its declaration does not mention.
   return relevance.mentionsOf(value.node).declarations.some((declaration) => {
+    declareDeferred(declaration, frame);
     const holder = holderOf(declaration, value.environment);
     const held = holder?.variables.get(declaration)?.value;
     const isByName = holder === state.globals && (ts.isFunctionDeclaration(declaration) || held?.kind === 'function');

@@ -53,14 +53,20 @@ export function read(referent: Referent, frame: Frame): Value {
   const { file, ambientName } = homeOf(declaration);
   if (ambientName !== undefined)
     return isLibrary(file.fileName) ? operation(ambientName) : external(ambientName, HARMLESS, frame);
-  if (state.files.get(file) === DEFERRED) {
-    state.files.set(file, DECLARED);
-    frame.run.execute(surveyOf(file).code, changed(atTopLevel(frame), { path: ALWAYS }));
-    return read(referent, frame);
-  }
   // In a circle of imports, a file may be needed before its turn.
   if (!state.files.has(file)) runFile(file, frame);
+  if (declareDeferred(declaration, frame)) return read(referent, frame);
   return state.globals.variables.get(declaration)?.value ?? unknown();
+}
+
+/** Runs the declaration's file if that has been put off. Whatever looks a name up and misses has to call this. */
+export function declareDeferred(declaration: ts.Node, frame: Frame): boolean {
+  const { files } = frame.run.state;
+  const { file } = homeOf(declaration as ts.Declaration);
+  if (files.get(file) !== DEFERRED) return false;
+  files.set(file, DECLARED);
+  frame.run.execute(surveyOf(file).code, changed(atTopLevel(frame), { path: ALWAYS }));
+  return true;
 }
 
 /** A name that has a `declare` gets its value from outside the source. */

@@ -1,0 +1,133 @@
+// Watches the project's folders, and collects the changes that may matter.
+import { type FSWatcher, lstatSync, readdirSync, statSync, watch as watchFolder } from 'node:fs';
+import path from 'node:path';
+import { setTimeout } from 'node:timers/promises';
+import { ancestorsOf, manifestIn, otherInputs } from '../source/configs.js';
+import { canonical, CODE, DECLARATIONS } from '../source/files.js';
+import { parsedFiles } from '../source/project.js';
+
+/** An editor may save a file in several steps. A tool that never pauses so long is waited for this many times. */
+const QUIET_MS = 30;
+const MAX_WAITS = 8;
+/** Besides code, what may change the file that an import means or what is said of it. */
+const CONFIGURATION =
+  /^(package(-lock)?|lerna|.*config.*)\.json$|^pnpm-workspace\.yaml$|\.(vue|svelte|astro|mdx|marko)$/;
+
+export class Changes {
+  /** One of the changes is of a file that has been read. */
+  hasEdit = false;
+
+  private readonly root = canonical(ancestorsOf(process.cwd()).find(manifestIn) ?? '.');
+  private readonly watchers = new Map<string, FSWatcher>();
+  /** The code that is known to be on the disk, whether or not it is read. */
+  private readonly present = new Set<string>();
+  private readonly changed = new Set<string>();
+  private events = 0;
+  private wake: (() => void) | undefined;
+
+  begin(): void {
+    this.observeTree(this.root);
+    for (const above of ancestorsOf(this.root).filter(manifestIn)) this.observe(above);
+  }
+
+  end(): void {
+    for (const watcher of this.watchers.values()) watcher.close();
+  }
+
+  get hasAny(): boolean {
+    return this.changed.size > 0;
+  }
+
+  /** Waits for changes, and gives their files and folders. */
+  async next(): Promise<string[]> {
+    if (!this.hasAny) await new Promise<void>((wake) => (this.wake = wake));
+    for (let waits = 0, seen = -1; seen !== this.events && waits < MAX_WAITS; waits++) {
+      seen = this.events;
+      await setTimeout(QUIET_MS);
+    }
+    const files = [...this.changed];
+    this.changed.clear();
+    this.hasEdit = false;
+    for (const file of files) this.renew(file);
+    return files;
+  }
+
+  /** The workspaces that have been read, up to their own configuration. */
+  observeWhatWasRead(): void {
+    for (const base of otherInputs) this.observe(path.dirname(base));
+    for (const name of parsedFiles.keys()) {
+      const folders = name.startsWith(`${this.root}/`) ? [path.dirname(name)] : ancestorsOf(path.dirname(name));
+      for (const folder of folders.slice(0, folders.findIndex(manifestIn) + 1 || 1)) this.observe(folder);
+    }
+  }
+
+  private note(file: string): void {
+    const name = path.basename(file);
+    const isRead = parsedFiles.has(file) || otherInputs.has(file);
+    // An edit of a test, or of what a build has written, means nothing to any import.
+    if (!isRead && this.present.has(file) && !DECLARATIONS.test(file) && isFile(file)) return;
+    const isSource = CODE.test(name) || CONFIGURATION.test(name);
+    if (!isRead && !isSource && !this.watchers.has(file) && !(isOwn(name) && isFolder(file))) return;
+    this.changed.add(file);
+    this.hasEdit ||= isRead;
+    this.events++;
+    this.wake?.();
+  }
+
+  /** A folder may have been replaced, with all that is in it. */
+  private renew(file: string): void {
+    if (this.watchers.has(file)) {
+      for (const name of this.present) if (isInside(name, file)) this.present.delete(name);
+      for (const [folder, watcher] of this.watchers)
+        if (isInside(folder, file) && this.watchers.delete(folder)) watcher.close();
+    }
+    if (CODE.test(file) && isFile(file)) this.present.add(file);
+    else this.present.delete(file);
+    this.observeTree(file);
+  }
+
+  private observeTree(folder: string): void {
+    this.observe(folder);
+    for (const item of unlessGone(() => readdirSync(folder, { withFileTypes: true })) ?? []) {
+      if (item.isDirectory() && isOwn(item.name)) this.observeTree(`${folder}/${item.name}`);
+      else if (item.isFile() && CODE.test(item.name)) this.present.add(`${folder}/${item.name}`);
+    }
+  }
+
+  private observe(folder: string): void {
+    if (this.watchers.has(folder) || !isFolder(folder)) return;
+    const watcher = unlessGone(() =>
+      watchFolder(folder, (_, name) => {
+        this.note(`${folder}/${String(name)}`);
+      }),
+    );
+    watcher?.on('error', () => this.watchers.delete(folder));
+    if (watcher) this.watchers.set(folder, watcher);
+  }
+}
+
+export function isInside(name: string, folder: string): boolean {
+  return `${name}/`.startsWith(`${folder}/`);
+}
+
+/** A build may remove a file or a folder at any moment. Other errors, such as too many watchers, must be told. */
+function unlessGone<T>(work: () => T): T | undefined {
+  try {
+    return work();
+  } catch (error) {
+    if (!/^(ENOENT|ENOTDIR|ELOOP|EACCES|EPERM)$/.test(String((error as { code?: string }).code))) throw error;
+    return undefined;
+  }
+}
+
+function isOwn(name: string): boolean {
+  return name !== 'node_modules' && !name.startsWith('.');
+}
+
+function isFolder(name: string): boolean {
+  return !!unlessGone(() => statSync(name).isDirectory());
+}
+
+function isFile(name: string): boolean {
+  return !!unlessGone(() => lstatSync(name).isFile());
+}

@@ -169,15 +169,9 @@ export function checker() {
       '1 entry, a registration': watched(small, 'entries/e0.ts', 'f0/wiring.ts', 'useClass'),
       '50 entries, a method': watched(small, 'entries/*.ts', 'f9/adapter.ts', 'this.items.get'),
       '50 entries, a registration': watched(small, 'entries/*.ts', 'f0/wiring.ts', 'useClass'),
-      // Only the entry that comes last by name needs this key.
-      '50 entries, until a lost registration shows': watched(
-        small,
-        'entries/*.ts',
-        'f109/wiring.ts',
-        'register(Store109,',
-        'String(',
-      ),
-      '50 entries, until a lost call shows': watched(small, 'entries/*.ts', 'wire.ts', 'all.wire109();', ';'),
+      // These two wait for the error. Only the entry that comes last by name needs this key.
+      '50 entries, lost register': watched(small, 'entries/*.ts', 'f109/wiring.ts', 'register(Store109,', 'String('),
+      '50 entries, lost call': watched(small, 'entries/*.ts', 'wire.ts', 'all.wire109();', ';'),
     });
     for (const [name, took] of Object.entries(saves)) verdict(`${name}, in seconds`, took / 1000, { atMost: 1 });
     const [one, fifty, tenfold, tsc] = Object.values(times);

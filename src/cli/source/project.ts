@@ -37,7 +37,7 @@ export const parsed = cached(parse, parsedFiles);
 /** What a name means within its own file. That holds for as long as the file is not parsed again. */
 const symbols = new WeakMap<ts.Identifier, ts.Symbol>();
 
-/** By file, each specifier that leads to a file, whether or not it is only for types. A watch reads this. */
+/** For a watch: the files that each file imports, by specifier, types included. What a call loads is under its own name. */
 export const resolvedImports = new WeakMap<ts.SourceFile, Map<string, string>>();
 
 export class Project {
@@ -54,12 +54,14 @@ export class Project {
     const host: ts.CompilerHost = {
       ...ts.createCompilerHost(OPTIONS),
       getSourceFile: parsed,
-      resolveModuleNameLiterals: (literals, from, _reference, _options, source) =>
-        literals.map(({ text }) => {
+      resolveModuleNameLiterals: (literals, from, _reference, _options, source) => {
+        resolvedImports.delete(source);
+        return literals.map(({ text }) => {
           const file = fileOf(this.resolve(text, from));
           if (file) noteImport(source, text, file);
           return { resolvedModule: file ? { resolvedFileName: file, extension: path.extname(file) } : undefined };
-        }),
+        });
+      },
     };
     // The compiler follows neither a computed import nor a `require` in TypeScript.
     const roots = [...entries, LANGUAGE_FILE];

@@ -23,7 +23,8 @@ export function suspectsOf(before: ts.SourceFile, after: ts.SourceFile): Set<str
   for (const [specifier, target] of resolvedImports.get(before) ?? []) {
     const file = parsedFiles.get(target);
     const isDropped =
-      !after.text.includes(specifier) || namesOfWhole(before, specifier).some((name) => names.has(name));
+      (before.text.includes(specifier) && !after.text.includes(specifier)) ||
+      namesOfWhole(before, specifier).some((name) => names.has(name));
     if (file && isDropped) {
       append(declared, specifier, { node: file, file });
       names.add(specifier);

@@ -3,7 +3,7 @@ import { ts } from 'ts-morph';
 import { step } from '../meter.js';
 import { isLanguage } from '../source/library.js';
 import type { Frame, Interpreter } from './frame.js';
-import { declareDeferred, holderOf } from './variables.js';
+import { declareDeferred, variableOf } from './variables.js';
 import type { Value } from './values.js';
 
 /** How many values a search looks at. */
@@ -88,9 +88,9 @@ function somePart(value: Value, frame: Frame, test: (part: Value) => boolean): b
   // The names have been looked at, but a variable may hold what its declaration does not mention.
   return relevance.mentionsOf(value.node).declarations.some((declaration) => {
     declareDeferred(declaration, frame);
-    const holder = holderOf(declaration, value.environment);
-    const held = holder?.variables.get(declaration)?.value;
-    const isByName = holder === state.globals && (ts.isFunctionDeclaration(declaration) || held?.kind === 'function');
+    const held = variableOf(declaration, value.environment)?.value;
+    const isTopLevel = state.globals.variables.has(declaration);
+    const isByName = isTopLevel && (ts.isFunctionDeclaration(declaration) || held?.kind === 'function');
     return !!held && !isByName && test(held);
   });
 }

@@ -28,7 +28,7 @@ import {
   unknown,
   type Value,
 } from './values.js';
-import { commonJsModule, external, holderOf, noteUnread } from './variables.js';
+import { commonJsModule, external, noteUnread, variableOf } from './variables.js';
 
 const { SyntaxKind: Kind } = ts;
 const CONSTANTS = new Map([
@@ -158,7 +158,7 @@ function identifier(node: ts.Identifier, frame: Frame): Value {
 function argumentsAt(node: ts.Node, { environment }: Frame): Value {
   const owner = ts.findAncestor(node, (one) => ts.isFunctionLike(one) && !ts.isArrowFunction(one));
   const body = (owner as ts.FunctionLikeDeclaration | undefined)?.body;
-  return (body && holderOf(body, environment)?.variables.get(body)?.value) ?? unknown();
+  return (body && variableOf(body, environment)?.value) ?? unknown();
 }
 
 /** JSX, tagged templates and the like pass their parts on to code that is not followed. */

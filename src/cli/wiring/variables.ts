@@ -8,8 +8,8 @@ import type { Referent } from '../source/project.js';
 import { HARMLESS, type Unread } from '../source/resolution.js';
 import { surveyOf } from '../source/survey.js';
 import { at, changed, doubt, type Frame, mayChange, runOnce, type Shared, since } from './frame.js';
-import { createUnit } from './model.js';
 import { importedJson } from './json.js';
+import { createUnit } from './model.js';
 import {
   ALWAYS,
   choose,
@@ -109,18 +109,12 @@ export function commonJsModule(file: ts.SourceFile, { run: { state } }: Frame): 
   return module;
 }
 
-function variableOf(declaration: ts.Node, start: Environment): Variable | undefined {
+export function variableOf(declaration: ts.Node, start: Environment): Variable | undefined {
   for (let environment: Environment | undefined = start; environment; environment = environment.outer) {
     const variable = environment.variables.get(declaration);
     if (variable) return variable;
   }
   return undefined;
-}
-
-export function holderOf(declaration: ts.Node, start: Environment): Environment | undefined {
-  let environment: Environment | undefined = start;
-  while (environment && !environment.variables.has(declaration)) environment = environment.outer;
-  return environment;
 }
 
 /** What a place holds after an assignment. */

@@ -47,11 +47,13 @@ async function watching(options = [], more = {}, entries = 'fns/*.ts') {
       renameSync(join(cwd, 'saving.tmp'), join(cwd, name));
     }
     const printed = [];
-    for (let { value } = await lines.next(); value !== 'Watching for changes.'; { value } = await lines.next())
+    for (let { value } = await lines.next(); value !== 'Watching for changes.'; { value } = await lines.next()) {
+      if (value === undefined) throw new Error(`The watch has ended after: ${printed.join('\n')}`);
       printed.push(value);
+    }
     return printed;
   };
-  return { first: await round(), round };
+  return { cwd, first: await round(), round };
 }
 
 const headings = (lines) => lines.filter((line) => /^\S/.test(line)).map((line) => line.replace(/:\d+:\d+/, ''));
@@ -157,4 +159,30 @@ test('a syntax error is reported for as long as some entry runs its file', async
   const broken = expect.stringContaining('Syntax error in plain.ts');
   expect(await round({ 'plain.ts': 'export function plain() { return 1 +; }' })).toContainEqual(broken);
   expect(await round({ 'fns/a.ts': FILES['fns/a.ts'] })).toContainEqual(broken);
+});
+
+test('a global type of another entry still counts when one entry is read again', async () => {
+  const entry = `import { inject, register } from 'portwire'; import { d } from '../ports';
+    switch (process.env.MODE as Mode) { case 'x': register(d, { useValue: 1 }); break; case 'y': register(d, { useValue: 2 }); }
+    inject(d);`;
+  const declare = (type) => `export {}; declare global { type Mode = ${type}; }`;
+  const { round } = await watching([], {
+    'mode.ts': declare(`'x' | 'y' | 'z'`),
+    'fns/a.ts': `import '../mode'; ${FILES['fns/a.ts']}`,
+    'fns/d.ts': entry,
+    'more.ts': '',
+  });
+  expect((await round({ 'fns/d.ts': `${entry} console.log();` })).at(-1)).toContain('Faults found');
+  expect((await round({ 'mode.ts': declare(`'x' | 'y'`) })).at(-1)).toBe(SOUND);
+});
+
+test('a folder that is generated again is read again', async () => {
+  const { cwd, round } = await watching([], {
+    'more.ts': `import './.generated/wire';`,
+    '.generated/wire.ts': wire('d').replace('./ports', '../ports'),
+  });
+  renameSync(join(cwd, '.generated'), join(cwd, '.kept'));
+  expect((await round()).at(-1)).not.toBe(SOUND);
+  renameSync(join(cwd, '.kept'), join(cwd, '.generated'));
+  expect((await round()).at(-1)).toBe(SOUND);
 });

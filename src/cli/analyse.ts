@@ -37,19 +37,27 @@ export function* analyse(entries: readonly string[], request: Request): Generato
   for (const [, analyses] of analyseEach(entries, request)) yield* analyses;
 }
 
-/** Each entry with its profiles. One at a time, so that a run over many entries holds the model of one. */
-export function* analyseEach(entries: readonly string[], request: Request): Generator<[string, Analysis[]]> {
+/**
+ * Each of the `wanted` entries with its profiles. One at a time, so that a run over many holds the model of one.
+ * The source of the other entries is there too, since it may declare global types.
+ */
+export function* analyseEach(
+  entries: readonly string[],
+  request: Request,
+  wanted = entries,
+): Generator<[string, Analysis[]]> {
   const { profile: forced, onProgress } = request;
   const resolvers = resolversOf(request.project ?? '');
   const groups = new Map<Resolver, string[]>();
   for (const entry of entries) groups.set(resolvers.for(entry), [...(groups.get(resolvers.for(entry)) ?? []), entry]);
   let done = 0;
 
-  for (const [resolver, files] of groups) {
+  for (const resolver of new Set(wanted.map((file) => resolvers.for(file)))) {
+    const files = groups.get(resolver) ?? [];
     let source: ReturnType<typeof read> | undefined;
-    for (const file of files) {
+    for (const file of wanted.filter((one) => resolvers.for(one) === resolver)) {
       const entry = relative(file);
-      onProgress?.(done++, entries.length, entry);
+      onProgress?.(done++, wanted.length, entry);
       const { project } = (source ??= read(
         [...new Set([...files, ...files.flatMap(setupOf)])],
         resolver,

@@ -24,7 +24,7 @@ export function check(request: Request, strict: boolean): Report {
   return step.value;
 }
 
-/** Pauses after each entry that it reads, and gives a function for the report so far. */
+/** Pauses between the entries that it reads, and gives a function for the report so far. */
 export function* checkInSteps(request: Request, strict: boolean, memory: Memory): Generator<() => Report, Report> {
   const { known } = memory;
   const entries = findEntries(request.entries);
@@ -44,12 +44,14 @@ export function* checkInSteps(request: Request, strict: boolean, memory: Memory)
 
   function* read(files: readonly string[], isAside: boolean): Generator<() => Report> {
     const stale = memory.order(files.filter((file) => !isKnown(file, isAside)));
-    for (const [file, analyses] of analyseEach(stale, request)) {
+    if (isAside && stale.length) yield soFar;
+    let left = stale.length;
+    for (const [file, analyses] of analyseEach(files, request, stale)) {
       known.set(
         relative(file),
         analyses.map((analysis) => toOutcome(analysis, isAside)),
       );
-      yield soFar;
+      if (--left) yield soFar;
     }
   }
 

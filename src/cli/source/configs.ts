@@ -47,7 +47,7 @@ export function dependenciesOf(manifest: Manifest | undefined, ...fields: string
 
 export const configAt = cachedFromDisk((file: string) => readConfig(file, String));
 
-/** The files that matter whatever their names: those that some tsconfig extends, and imported JSON. */
+/** The files that matter whatever their names: each tsconfig, those that it extends, and imported JSON. */
 export const otherInputs = new Set<string>();
 
 /** Settings are smaller than this. What is larger is data, and is not worth reading for each entry. */
@@ -74,7 +74,7 @@ export function readConfig(file: string, real: (name: string) => string): Config
     realpath: (name: string) => canonical(real(name)),
   };
   const parsed = ts.parseJsonSourceFileConfigFileContent(source, host, path.dirname(file), undefined, file);
-  for (const base of source.extendedSourceFiles ?? []) otherInputs.add(canonical(base));
+  for (const base of [file, ...(source.extendedSourceFiles ?? [])]) otherInputs.add(canonical(base));
   // An option that this compiler does not know may be one of a newer TypeScript, and a base in a package has no aliases.
   const fatal = ts
     .getConfigFileParsingDiagnostics(parsed)

@@ -40,6 +40,9 @@ const symbols = new WeakMap<ts.Identifier, ts.Symbol>();
 /** For a watch: the files that each file imports, by specifier, types included. What a call loads is under its own name. */
 export const resolvedImports = new WeakMap<ts.SourceFile, Map<string, string>>();
 
+/** For a watch: the relative imports that have led to no code, as absolute paths. */
+export const missedImports = new Set<string>();
+
 export class Project {
   /** All but the checker's own. */
   readonly files: readonly ts.SourceFile[];
@@ -59,6 +62,7 @@ export class Project {
         return literals.map(({ text }) => {
           const file = fileOf(this.resolve(text, from));
           if (file) noteImport(source, text, file);
+          else if (text.startsWith('.')) missedImports.add(path.posix.join(path.posix.dirname(from), text));
           return { resolvedModule: file ? { resolvedFileName: file, extension: path.extname(file) } : undefined };
         });
       },

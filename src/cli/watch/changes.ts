@@ -1,17 +1,26 @@
 // Watches the project's folders, and collects the changes that may matter.
 import { type FSWatcher, lstatSync, readdirSync, statSync, watch as watchFolder } from 'node:fs';
 import path from 'node:path';
-import { setTimeout } from 'node:timers/promises';
+import { setImmediate, setTimeout } from 'node:timers/promises';
+import { ts } from 'ts-morph';
 import { ancestorsOf, manifestIn, otherInputs } from '../source/configs.js';
 import { canonical, CODE, DECLARATIONS } from '../source/files.js';
-import { parsedFiles } from '../source/project.js';
+import { isLibrary } from '../source/library.js';
+import { missedImports, parsedFiles } from '../source/project.js';
 
 /** An editor may save a file in several steps. A tool that never pauses so long is waited for this many times. */
 const QUIET_MS = 30;
 const MAX_WAITS = 8;
 /** Besides code, what may change the file that an import means or what is said of it. */
 const CONFIGURATION =
-  /^(package(-lock)?|lerna|.*config.*)\.json$|^pnpm-workspace\.yaml$|\.(vue|svelte|astro|mdx|marko)$/;
+  /^(package(-lock)?|lerna|.*config.*)\.json$|^pnpm-(workspace|lock)\.yaml$|^(yarn|bun)\.lockb?$|\.(vue|svelte|astro|mdx|marko)$/;
+
+export interface Change {
+  /** A file or a folder. */
+  readonly name: string;
+  /** It was moved, made or removed during a round, which may have found it missing. */
+  readonly wasUnsteady: boolean;
+}
 
 export class Changes {
   /** One of the changes is of a file that has been read. */
@@ -21,7 +30,9 @@ export class Changes {
   private readonly watchers = new Map<string, FSWatcher>();
   /** The code that is known to be on the disk, whether or not it is read. */
   private readonly present = new Set<string>();
-  private readonly changed = new Set<string>();
+  private readonly links = new Set<string>();
+  private readonly changed = new Map<string, Change>();
+  private isIdle = false;
   private events = 0;
   private wake: (() => void) | undefined;
 
@@ -38,37 +49,49 @@ export class Changes {
     return this.changed.size > 0;
   }
 
-  /** Waits for changes, and gives their files and folders. */
-  async next(): Promise<string[]> {
+  /** Waits for changes. Until the next call, a round is taken to be under way. */
+  async next(): Promise<Change[]> {
+    // The second turn of the event loop is sure to have brought the events of the round's last step.
+    await setImmediate();
+    await setImmediate();
+    this.isIdle = true;
     if (!this.hasAny) await new Promise<void>((wake) => (this.wake = wake));
     for (let waits = 0, seen = -1; seen !== this.events && waits < MAX_WAITS; waits++) {
       seen = this.events;
       await setTimeout(QUIET_MS);
     }
-    const files = [...this.changed];
+    const changes = [...this.changed.values()];
     this.changed.clear();
     this.hasEdit = false;
-    for (const file of files) this.renew(file);
-    return files;
+    this.isIdle = false;
+    for (const { name } of changes) this.renew(name);
+    return changes;
   }
 
-  /** The workspaces that have been read, up to their own configuration. */
+  /** The workspaces that have been read, up to their own configuration, and where missing files would appear. */
   observeWhatWasRead(): void {
+    const unwatched = [...parsedFiles].filter(([name]) => !isLibrary(name) && !this.watchers.has(path.dirname(name)));
     for (const base of otherInputs) this.observe(path.dirname(base));
+    for (const name of missedImports) this.observe(ancestorsOf(path.dirname(name)).find(isFolder) ?? this.root);
     for (const name of parsedFiles.keys()) {
       const folders = name.startsWith(`${this.root}/`) ? [path.dirname(name)] : ancestorsOf(path.dirname(name));
       for (const folder of folders.slice(0, folders.findIndex(manifestIn) + 1 || 1)) this.observe(folder);
     }
+    // These may have changed between their reading and now.
+    for (const [name, file] of unwatched) if (ts.sys.readFile(name) !== file?.text) this.note(name, true);
   }
 
-  private note(file: string): void {
+  private note(file: string, isMove: boolean): void {
     const name = path.basename(file);
     const isRead = parsedFiles.has(file) || otherInputs.has(file);
     // An edit of a test, or of what a build has written, means nothing to any import.
     if (!isRead && this.present.has(file) && !DECLARATIONS.test(file) && isFile(file)) return;
-    const isSource = CODE.test(name) || CONFIGURATION.test(name);
-    if (!isRead && !isSource && !this.watchers.has(file) && !(isOwn(name) && isFolder(file))) return;
-    this.changed.add(file);
+    const isSource = CODE.test(name) || CONFIGURATION.test(name) || (isOwn(name) && isFolder(file));
+    const isOnTheWay =
+      this.watchers.has(file) || this.links.has(file) || [...missedImports].some((one) => isInside(one, file));
+    if (!isRead && !isSource && !isOnTheWay) return;
+    const wasUnsteady = !!this.changed.get(file)?.wasUnsteady || (isMove && !this.isIdle);
+    this.changed.set(file, { name: file, wasUnsteady });
     this.hasEdit ||= isRead;
     this.events++;
     this.wake?.();
@@ -83,6 +106,7 @@ export class Changes {
     }
     if (CODE.test(file) && isFile(file)) this.present.add(file);
     else this.present.delete(file);
+    if (unlessGone(() => lstatSync(file).isSymbolicLink())) this.links.add(file);
     this.observeTree(file);
   }
 
@@ -90,6 +114,7 @@ export class Changes {
     this.observe(folder);
     for (const item of unlessGone(() => readdirSync(folder, { withFileTypes: true })) ?? []) {
       if (item.isDirectory() && isOwn(item.name)) this.observeTree(`${folder}/${item.name}`);
+      else if (item.isSymbolicLink()) this.links.add(`${folder}/${item.name}`);
       else if (item.isFile() && CODE.test(item.name)) this.present.add(`${folder}/${item.name}`);
     }
   }
@@ -97,8 +122,8 @@ export class Changes {
   private observe(folder: string): void {
     if (this.watchers.has(folder) || !isFolder(folder)) return;
     const watcher = unlessGone(() =>
-      watchFolder(folder, (_, name) => {
-        this.note(`${folder}/${String(name)}`);
+      watchFolder(folder, (event, name) => {
+        this.note(`${folder}/${String(name)}`, event === 'rename');
       }),
     );
     watcher?.on('error', () => this.watchers.delete(folder));

@@ -10,6 +10,8 @@ export function touchedBy(before: ts.SourceFile, after: ts.SourceFile, known: Ou
   const { fileName } = before;
   const having = (test: (outcome: Outcome) => boolean): string[] =>
     [...known].flatMap(([entry, outcomes]) => (outcomes.some(test) ? [entry] : []));
+  // No import leads to what is declared for all files.
+  if ([before, after].some(({ text }) => /\bdeclare\s+(global|module)\b/.test(text))) return [...known.keys()];
   const isRun = having(({ files }) => files.has(fileName)).length > 0;
   if (isRun && outlineOf(before) === outlineOf(after))
     return having(({ files, readInside }) => files.has(fileName) && (readInside?.has(fileName) ?? true));

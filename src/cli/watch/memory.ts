@@ -3,8 +3,9 @@ import type { ts } from 'ts-morph';
 import type { Memory } from '../check.js';
 import type { Outcomes } from '../outcomes.js';
 import { forgetDisk } from '../source/cache.js';
+import { canonical } from '../source/files.js';
 import { parsed, parsedFiles, resolvedImports } from '../source/project.js';
-import { isInside } from './changes.js';
+import { type Change, isInside } from './changes.js';
 import { touchedBy } from './edits.js';
 import { likeliestFirst, suspectsOf } from './suspects.js';
 
@@ -23,10 +24,11 @@ export class WatchMemory implements Memory {
     return likeliestFirst(entries, this.earlier, this.suspects);
   }
 
-  forget(file: string): void {
+  forget({ name: file, wasUnsteady }: Change): void {
     const before = parsedFiles.get(file);
     parsedFiles.delete(file);
-    const after = before && parseIfPossible(file);
+    // It may have become a link to another file.
+    const after = before && canonical(file) === file ? parseIfPossible(file) : undefined;
     if (before && after) {
       // Until a round resolves its imports, another file of this batch has to find those that it had.
       resolvedImports.set(after, new Map(resolvedImports.get(before)));
@@ -34,7 +36,7 @@ export class WatchMemory implements Memory {
       for (const entry of touchedBy(before, after, this.known)) this.drop(entry);
       this.edited.add(file);
       for (const name of this.edited) this.dropOneThatRuns(name);
-      return;
+      if (!wasUnsteady) return;
     }
     // Any import may now lead elsewhere.
     this.suspects.add(file);

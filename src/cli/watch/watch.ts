@@ -42,7 +42,7 @@ export class Watch {
       const report = await this.round(showsPartial);
       this.changes.observeWhatWasRead();
       if (report) await this.reviewWarnings(report);
-      for (const file of await this.changes.next()) this.memory.forget(file);
+      for (const change of await this.changes.next()) this.memory.forget(change);
     }
   }
 

@@ -206,6 +206,11 @@ export function isPossible(condition: Condition, world = ANY_WORLD, presume = AS
   return typeof condition === 'boolean' ? condition : !worldsWhere(condition, world, presume).next().done;
 }
 
+/** Whether one of the two holds whenever the other does. */
+export function areNested(a: Condition, b: Condition): boolean {
+  return !isPossible(and(a, not(b))) || !isPossible(and(b, not(a)));
+}
+
 export function subjectsOf(condition: Condition): Set<Subject> {
   const subjects = new Set<Subject>();
   const nodes = new Set([condition]);

@@ -1,6 +1,6 @@
 // Finds a key that is registered twice on one way through the program.
 import type { ts } from 'ts-morph';
-import { and, isPossible, not, type Subject, subjectsOf } from '../conditions.js';
+import { and, areNested, isPossible, type Subject, subjectsOf } from '../conditions.js';
 import { locationOf, placeOf } from '../source/location.js';
 import type { ModelKey, Provider, Registration } from '../wiring/model.js';
 import { type Finding, uncertain } from './finding.js';
@@ -91,8 +91,7 @@ function judge(first: Registration, second: Registration, reach: Reach): 'error'
   // Nothing says that an export is called, a function that is both called and handed on is read twice, and a guard may have changed.
   if (odd.some(({ caller }) => caller === 'export' || (caller && isSameCode)) || (second.again && odd.length))
     return undefined;
-  const isNested = !isPossible(and(a, not(b))) || !isPossible(and(b, not(a)));
-  if (!isNested) return odd.every(({ origin }) => origin) ? 'note' : undefined;
+  if (!areNested(a, b)) return odd.every(({ origin }) => origin) ? 'note' : undefined;
   // A package may keep the state of a once-guard.
   const mayBeGuarded =
     isSameCode &&

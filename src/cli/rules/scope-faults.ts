@@ -2,7 +2,18 @@
 import type { ts } from 'ts-morph';
 import { noScope } from '../../container/messages.js';
 import { notSupplied } from '../../scope/messages.js';
-import { and, anyOf, type Condition, IN_A_LOOP, isPossible, not, or, subjectsOf, worldsWhere } from '../conditions.js';
+import {
+  and,
+  anyOf,
+  areNested,
+  type Condition,
+  IN_A_LOOP,
+  isPossible,
+  not,
+  or,
+  subjectsOf,
+  worldsWhere,
+} from '../conditions.js';
 import { locationOf, placeOf } from '../source/location.js';
 import type { ModelKey } from '../wiring/model.js';
 import { asAtRunTime, type Finding } from './finding.js';
@@ -60,8 +71,7 @@ export function suppliedTooLate(use: Use, reach: Reach): Finding[] {
     return judge({ code: 'ALREADY_REGISTERED', message, path: [key.name] }, use, when, reach, doubt);
   };
   const clashes = (way.place.fixed.get(key) ?? []).slice(0, MAX_CLASHES).flatMap(({ site, when, how }) => {
-    const isNested = !isPossible(and(when, not(way.when))) || !isPossible(and(way.when, not(when)));
-    const doubt = isNested ? undefined : 'That fails, unless the two conditions exclude each other.';
+    const doubt = areNested(when, way.when) ? undefined : 'That fails, unless the two conditions exclude each other.';
     return report(`is also ${how} earlier in this scope, at ${placeOf(locationOf(site))}`, and(when, way.when), doubt);
   });
   if (isInEachTurn(way))

@@ -95,21 +95,20 @@ export function neverStarted(reach: Reach): Finding[] {
 /** A start runs async factories one after another, in the order of registration. So one cannot `inject` a later one, nor a service with an `onStart`. */
 export function startedTooLate(reach: Reach): Finding[] {
   if (!reach.starts.size || reach.hidesRegistrations || reach.hidesInjections) return [];
-  // `injectAsync` and `deps` each run a factory before its turn.
-  const onDemand = new Set([...startedOnDemand(reach)].map(({ key }) => key));
-  const providers = [...reach.built.keys(), ...reach.verified.keys()];
-  const inDeps = providers.flatMap(({ declared }) => declared.flatMap(({ key }) => reach.providersOf(key)));
-  const declared = new Set([...startedWith(inDeps, [], reach)].map(({ key }) => key));
   const startable = [...reach.registrations.values()]
     .flatMap((all) => (all.length === 1 ? all : []))
     .filter(({ how, providers: [only, other] }) => how === 'register' && !other && only?.mustWait && only.starts)
     .sort((a, b) => a.order - b.order);
   const factories = startable.filter(({ providers }) => providers[0]?.kind === 'useAsyncFactory');
+  if (!factories.length) return [];
 
+  // `injectAsync` and `deps` each run a factory before its turn.
+  const providers = [...reach.built.keys(), ...reach.verified.keys()];
+  const inDeps = providers.flatMap(({ declared }) => declared.flatMap(({ key }) => reach.providersOf(key)));
+  const awaited = [...providersAskedFor('itself', reach), ...inDeps];
+  const early = new Set([...startedWith(awaited, [], reach)].map(({ key }) => key));
   // With an `await` between two registrations, the source does not tell their order.
-  const waiting = new Map(
-    startable.filter(({ key }) => !declared.has(key) && !onDemand.has(key)).map(({ key, turn }) => [key, turn]),
-  );
+  const waiting = new Map(startable.filter(({ key }) => !early.has(key)).map(({ key, turn }) => [key, turn]));
   const seen = new Set(factories.flatMap((registration) => registration.providers));
   return factories.flatMap((registration) => {
     const factory = registration.providers[0] as Provider;

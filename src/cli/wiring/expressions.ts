@@ -42,7 +42,7 @@ const CONSTANTS = new Map([
 export function evaluate(root: ts.Node, frame: Frame): Value {
   const { budget } = frame.run.state;
   if (budget.isTooDeep) return giveUp(root, frame);
-  // Half of all expressions are names.
+  // A name is no chain, and needs no list.
   if (ts.isIdentifier(root)) return (step(5), identifier(root, frame));
   const chain: ts.Node[] = [];
   let first = root;

@@ -163,7 +163,7 @@ export type Effect =
         | { readonly type: 'route'; readonly unit: () => Unit }
         /** A source of settings. It has a prefix if it is the environment, which is `null` if it is computed. */
         | { readonly type: 'source'; readonly prefix: string | null | undefined }
-        /** One that `isDeferred` is in a plugin, which a framework may run later than it stands. */
+        /** One that `isDeferred` may run later than it stands: it is in a plugin, or `start` itself is passed on. */
         | { readonly type: 'start'; readonly isDeferred: boolean }
         | { readonly type: 'reset' }
         /** An `await`. `failsInto` is the `try` that gets its failure, if it can have one. */

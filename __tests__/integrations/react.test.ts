@@ -4,7 +4,7 @@ import { inject, registerInScope, reset, runInScope, stop } from 'portwire';
 import { ScopeProvider, useInject } from 'portwire/react';
 import { createElement as h, Suspense, use } from 'react';
 import { renderToPipeableStream, renderToString } from 'react-dom/server';
-import { collect, disposable, service, sleep, token, until } from '../support';
+import { disposable, script, service, sleep, token } from '../support';
 
 const User = token('User', { fromScope: true });
 let closed, Draft;
@@ -38,15 +38,30 @@ test("concurrent streamed renders see their own request, across Suspense, and th
   expect(closed.sort()).toEqual(users);
 });
 
-test('outside a request, the scope of a render closes at stop, or once React has dropped it', async () => {
+test('outside a request, the scope of a render closes at stop', async () => {
   expect(renderToString(page('ann'))).toBe('ann');
   await stop({ timeout: 1000 });
   expect(closed).toEqual(['ann']);
-  reset();
-  Draft = token('Draft', { useFactory: () => disposable(closed, inject(User)), lifetime: 'scoped' });
-  renderToString(page('bob'));
-  renderToString('another page');
-  await until(() => collect().then(() => closed.includes('bob')));
+});
+
+// This needs a process of its own. In Node 20, once a FinalizationRegistry is collected while its clean-up is pending,
+// no registry of that process calls back again, and Jest drops the registries of each test file that has run.
+test('outside a request, the scope of a render closes once React has dropped it', async () => {
+  const printed = await script(`
+    import { setTimeout as sleep } from 'node:timers/promises';
+    import { createInjectionToken } from 'portwire';
+    import { ScopeProvider, useInject } from 'portwire/react';
+    import { createElement as h } from 'react';
+    import { renderToString } from 'react-dom/server';
+
+    let isClosed = false;
+    const Draft = createInjectionToken('Draft', { useFactory: () => 'bob', lifetime: 'scoped', onStop: () => { isClosed = true; } });
+    console.log(renderToString(h(ScopeProvider, null, h(() => useInject(Draft)))), isClosed);
+    renderToString('another page');
+    for (const deadline = Date.now() + 20_000; !isClosed && Date.now() < deadline; await sleep(5)) gc();
+    console.log(isClosed);
+  `);
+  expect(printed).toBe('bob false\ntrue');
 });
 
 test('useInject needs no provider for a singleton', () => {

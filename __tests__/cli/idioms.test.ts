@@ -1,11 +1,13 @@
-// Runs each program of idioms.ts and its broken twin, and holds the checker's verdict against what happens.
+// Runs each program of the idioms and its broken twin, and holds the checker's verdict against what happens.
 import { join } from 'node:path';
 import { build } from 'esbuild';
-import { folder, output, ROOT } from '../support';
+import { folderWithPackages, output, ROOT, write } from '../support';
 import { HEAD, idioms, PORTS } from './idioms';
+import { requestIdioms } from './request-idioms';
+import { settingIdioms } from './setting-idioms';
 import { brief, check } from './support';
 
-const programs = Object.entries(idioms)
+const programs = Object.entries({ ...idioms, ...settingIdioms, ...requestIdioms })
   .flatMap(([group, members]) =>
     Object.entries<any>(members).flatMap(([name, source]) =>
       [false, true].map((isBroken) => {
@@ -43,7 +45,7 @@ const RUNNER = `
         await globalThis.unwatched;
         for (const kind of ['plain', 'mail']) await handler?.({ kind });
       } catch (error) {
-        if (error.message !== 'Which?') codes.add(error.cause?.code ?? error.code ?? String(error));
+        if (error.message !== 'Which?' && !/^(Zod|Vali)Error$/.test(error.name) && error.code !== 'INVALID_CONFIG') codes.add(error.cause?.code ?? error.code ?? String(error));
       }
       await new Promise(setImmediate);
     }
@@ -54,7 +56,8 @@ const RUNNER = `
 let findings, failures;
 beforeAll(async () => {
   const files = programs.flatMap(({ files, index }) => files.map(([name, text]) => [`${index}/${name}`, text]));
-  const cwd = folder({ ...Object.fromEntries(files), 'run.mjs': RUNNER });
+  const cwd = folderWithPackages();
+  write(cwd, { ...Object.fromEntries(files), 'run.mjs': RUNNER });
   await build({
     absWorkingDir: cwd,
     entryPoints: programs.map(({ index }) => `${index}/main.ts`),
@@ -65,13 +68,7 @@ beforeAll(async () => {
     platform: 'node',
     target: 'node20',
     logLevel: 'error',
-    plugins: [
-      {
-        name: 'built',
-        setup: (on) =>
-          on.onResolve({ filter: /^portwire$/ }, () => ({ path: join(ROOT, 'dist/index.js'), external: true })),
-      },
-    ],
+    packages: 'external',
   });
   [{ findings }, failures] = await Promise.all([
     check(cwd, '*/main.ts'),

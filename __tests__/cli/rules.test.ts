@@ -94,8 +94,10 @@ const cases = {
     setInterval(() => inject(User), 10); //! error NO_SCOPE User`,
 
   'a callback, and an export that is no handler, may be in the scope of their caller': `
-    await runInScope(() => 1);
-    setInterval(() => inject(User), 10);
+    import { EventEmitter } from 'node:events';
+    const bus = new EventEmitter();
+    await runInScope(() => bus.emit('tick'));
+    bus.on('tick', () => inject(User));
     export const whoIsIt = () => inject(User);`,
 
   'a key that stubMissing may serve is no error': `

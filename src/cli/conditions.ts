@@ -15,6 +15,12 @@ export interface Subject {
   label?: string | undefined;
   /** Its type is taken to allow only the values that it is compared with. */
   isTyped?: boolean;
+  /** It chooses a row of a table. Any other value is taken to make the program fail. */
+  isLookedUp?: boolean;
+  /** The program has code for values that it is not compared with, such as a `default`. */
+  hasOthers?: boolean;
+  /** It tells whether the list in a variable has some name, which says nothing of any other name. */
+  readonly isMembership?: boolean;
   /** The values of its type, if that is an enum or a union. */
   choices?: () => readonly Answer[];
   /** What it is, unless code that was not followed has changed it. */
@@ -22,6 +28,8 @@ export interface Subject {
   /** For "this code runs": who calls it, and how a note words that. */
   readonly caller?: 'handler' | 'export' | 'callback';
   readonly why?: string;
+  /** It says that a service is built. */
+  readonly isConstruction?: boolean;
   /** It is the answer of `hasScope`. */
   readonly isAboutScope?: boolean;
   /** It says that a `try` has failed whose `catch` lets the program go on. That is not expected, but has to work. */
@@ -209,6 +217,12 @@ export function isPossible(condition: Condition, world = ANY_WORLD, presume = AS
 /** Whether one of the two holds whenever the other does. */
 export function areNested(a: Condition, b: Condition): boolean {
   return !isPossible(and(a, not(b))) || !isPossible(and(b, not(a)));
+}
+
+/** Notes that the program has code for the case that the condition's variables have none of the values it names. */
+export function expectOthers(condition: Condition): void {
+  if (typeof condition === 'boolean' || !condition.isTelling) return;
+  for (const subject of subjectsOf(condition)) if (subject.variable) subject.hasOthers = true;
 }
 
 export function subjectsOf(condition: Condition): Set<Subject> {

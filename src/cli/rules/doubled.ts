@@ -89,8 +89,8 @@ function judge(first: Registration, second: Registration, reach: Reach): 'error'
   ];
   const isSameCode = first.place === second.place;
   // Nothing says that an export is called, a function that is both called and handed on is read twice, and a guard may have changed.
-  if (odd.some(({ caller }) => caller === 'export' || (caller && isSameCode)) || (second.again && odd.length))
-    return undefined;
+  const isGuardUnknown = !!second.again && odd.some(({ variable, origin }) => !variable && origin !== 'request');
+  if (odd.some(({ caller }) => caller === 'export' || (caller && isSameCode)) || isGuardUnknown) return undefined;
   if (!areNested(a, b)) return odd.every(({ origin }) => origin) ? 'note' : undefined;
   // A package may keep the state of a once-guard.
   const mayBeGuarded =

@@ -6,7 +6,6 @@ import {
   anyOf,
   AS_EXPECTED,
   type Condition,
-  decide,
   isPossible,
   not,
   NOTHING_PRESUMED,
@@ -19,7 +18,7 @@ import {
 import { isPast, Stage } from '../meter.js';
 import { locationOf, placeOf } from '../source/location.js';
 import type { Demand, ModelKey, Registration } from '../wiring/model.js';
-import { describe, isBeyondType } from './worlds.js';
+import { describe, isConsistent, isRuledOut } from './worlds.js';
 import { inRequests } from './doubled.js';
 import { asAtRunTime, type Finding, uncertain } from './finding.js';
 import { append, type Reach } from './reach.js';
@@ -31,7 +30,7 @@ const MAX_WALKS = 300;
 type Needs = Map<ModelKey, [Demand, Trail][]>;
 
 export function missing(reach: Reach): Finding[] {
-  const { assumed, aborts } = reach.wiring;
+  const { assumed } = reach.wiring;
   const named = new Map([...reach.registrations.keys()].map((key) => [key.name, key]));
   const [ids, walks] = [new Map<Subject, number>(), new Map<string, Needs>()];
 
@@ -68,7 +67,7 @@ export function missing(reach: Reach): Finding[] {
     let isInDoubt = false;
 
     for (const world of worldsWithout(isRegistered, assumed)) {
-      if (world && registrations.length && (isAborted(world, aborts) || isBeyondType(world, reach))) continue;
+      if (world && registrations.length && isRuledOut(world, reach)) continue;
       // Which scope supplies a key is not followed, only whether the environment lets any.
       if (supplies.length && !(world && [...world.keys()].every(({ variable }) => variable))) continue;
       const needs = world && needsIn(world, registrations.length > 0);
@@ -141,13 +140,8 @@ function needsOf(demands: Map<Demand, Trail>): Needs {
   return needs;
 }
 
-function isAborted(world: World, aborts: readonly Condition[]): boolean {
-  return aborts.some((abort) => decide(abort, world) === true && decide(abort) !== true);
-}
-
-/** Whether inputs alone, and no callback or lost value, keep the key from being registered. Two views of one variable may contradict. */
+/** Whether inputs alone, and no callback or lost value, keep the key from being registered. */
 function isBranch(world: World, isRegistered: Condition): boolean {
-  const inputs = [...world].filter(([{ origin }]) => origin);
-  const variables = inputs.flatMap(([{ variable }]) => variable ?? []);
-  return new Set(variables).size === variables.length && !isPossible(isRegistered, new Map(inputs), NOTHING_PRESUMED);
+  const inputs = new Map([...world].filter(([{ origin }]) => origin));
+  return isConsistent(inputs) && !isPossible(isRegistered, inputs, NOTHING_PRESUMED);
 }

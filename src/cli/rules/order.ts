@@ -1,28 +1,18 @@
 // Finds an `inject` that runs before its key is registered, complete or started, by going through start-up code in its order.
 import type { ts } from 'ts-morph';
 import { defaultInjected, missingProvider } from '../../container/messages.js';
-import { and, type Condition, isPossible, not, subjectsOf } from '../conditions.js';
+import { and, anyOf, type Condition, isPossible, not, subjectsOf } from '../conditions.js';
+import { step } from '../meter.js';
 import { locationOf, placeOf } from '../source/location.js';
 import type { Effect, ModelKey, Registration, Unit } from '../wiring/model.js';
 import { asAtRunTime, type Finding } from './finding.js';
 import { type Injection, injectionsOf } from './injections.js';
 import { append, type Reach } from './reach.js';
-import { startedOnDemand, whatWaits } from './unstarted.js';
+import { isStarter } from './scope-effects.js';
+import { StartOrder } from './starts.js';
+import { callbackFrom, follows, isLoose, isWaiting, type Thread, threadFrom } from './threads.js';
 import { ENTRY, pathOf, traceOf, type Trail, within } from './traverse.js';
-
-/** Code whose steps follow one another. What comes after an `await` that nobody waits for is a thread of its own. */
-interface Thread {
-  pauses: number;
-  /** Those of the pauses that may wait for a timer or I/O. */
-  slowPauses: number;
-  readonly parent?: Thread;
-  /** The parent's counts when this one began. Until the parent pauses again, this one cannot run. */
-  readonly begunAt?: Pick<Thread, 'pauses' | 'slowPauses'>;
-  /** Some code may wait for its end. */
-  isAwaited?: boolean;
-  /** An export that is no handler. Its caller may register first. */
-  readonly isOptional?: boolean;
-}
+import { branchWhere, onBranch } from './worlds.js';
 
 interface Early extends Injection {
   readonly thread: Thread;
@@ -31,17 +21,15 @@ interface Early extends Injection {
 
 export function injectedTooEarly(reach: Reach): Finding[] {
   const findings: Finding[] = [];
-  const registered = new Map<
-    ModelKey,
-    { registration: Registration; thread?: Thread; isSlow?: boolean; startsBefore?: number }[]
-  >();
-  const injected = new Map<ModelKey, Thread>();
-  const starts: { effect: Effect & { type: 'start' }; thread?: Thread }[] = [];
-  const onDemand = startedOnDemand(reach);
+  const registered = new Map<ModelKey, { registration: Registration; thread: Thread; isSlow?: boolean }[]>();
+  /** The keys that have been injected for certain, and each injection of a key under whichever condition. */
+  const [injected, used] = [new Set<ModelKey>(), new Map<ModelKey, { thread: Thread; when: Condition }[]>()];
+  const starts = new StartOrder(reach);
+  const mayStartOnDemand = [...reach.built.keys()].some(({ mustWait }) => mustWait);
   const early = new Map<ModelKey, Early>();
   /** The `reset` that has taken a key's registration away. */
   const forgotten = new Map<ModelKey, Effect>();
-  /** The links of a chain of `then` are one thread, as far as the last that registers. */
+  /** The links of a chain of `then` are one thread, if any of them registers. */
   const chained = new Map<Unit, Thread>();
   const [walked, scanned] = [new Set<Unit>(), new Set<Unit>()];
 
@@ -82,10 +70,11 @@ export function injectedTooEarly(reach: Reach): Finding[] {
       if (!isServed && optional && !key.defaults?.length) continue;
       // `injectOptional` of a value that the scope lacks is no injection.
       const mayBeAbsent = optional && reach.providersOf(key).some(({ kind }) => kind === 'fromScope');
-      if (when === true && !mayBeAbsent) injected.set(key, thread);
+      if (when === true && !mayBeAbsent) injected.add(key);
+      if (!mayBeAbsent) append(used, key, { thread, when });
       const [late] = before;
       if (!isServed && late) {
-        const remedy = `It is registered after an await, at ${placeOf(locationOf(late.registration.place))}, and nothing waits for that. Await the call.`;
+        const remedy = `It is registered ${late.thread.pauses ? 'after an await' : 'in a callback'}, at ${placeOf(locationOf(late.registration.place))}, and nothing waits for that. Await the call.`;
         report(
           { ...injection, thread, trail },
           late.registration,
@@ -95,7 +84,7 @@ export function injectedTooEarly(reach: Reach): Finding[] {
       } else if (!isServed && (when === true || !early.has(key))) early.set(key, { ...injection, thread, trail });
 
       if (!isServed && reach.registrations.has(key)) continue;
-      if (when === true && !suspended && !optional) requireStarted({ ...injection, thread, trail });
+      if (!optional) starts.require({ ...injection, thread, trail });
       const next = { key, before: trail, caveats: 0 };
       for (const provider of reach.providersOf(key)) {
         const isOnTrail = pending.length > 5000 || pathOf(trail).length > 200 || followed.get(provider) === when;
@@ -122,43 +111,15 @@ export function injectedTooEarly(reach: Reach): Finding[] {
   }
   const followed = new Map<unknown, Condition>();
 
-  /** `inject` cannot wait for an async factory or an `onStart`. */
-  function requireStarted({ key, place, thread, trail }: Early): void {
-    const [provider] = reach.providersOf(key);
-    if (!provider?.mustWait || provider.lifetime !== 'singleton' || !reach.isSure(provider) || onDemand.has(provider))
-      return;
-    if (reach.hidesRegistrations || reach.hidesInjections || reach.handedOver.has(key) || thread.isOptional) return;
-    // A start that had ended before the registration does nothing for it. A module's hook is part of a start.
-    const [made] = registered.get(key) ?? [];
-    const isTooEarly = (start: (typeof starts)[number], index: number): boolean =>
-      !!made &&
-      index < (made.startsBefore ?? 0) &&
-      start.thread === made.thread &&
-      !start.effect.isDeferred &&
-      !made.registration.module;
-    if (starts.some((start, index) => !isWaiting(start.thread, thread, true) && !isTooEarly(start, index))) return;
-    findings.push({
-      severity: 'error',
-      code: 'NOT_STARTED',
-      message: `${key.name} has ${whatWaits(provider)}, and has not been started when this runs.`,
-      remedy: provider.starts
-        ? `Await start() ${made?.startsBefore ? 'again after its registration' : 'first'}, or use injectAsync.`
-        : 'Use injectAsync.',
-      site: place,
-      path: pathOf(trail, key),
-      trace: traceOf(trail, key),
-      keys: [key],
-    });
-  }
-
   /** What has been injected can get no more items, and no decorator. */
-  function requireUnused(key: ModelKey, site: ts.Node, thread: Thread): void {
-    if (injected.get(key) !== thread) return;
-    const message = `${key.name} has been injected by the time that this changes it.`;
+  function requireUnused(key: ModelKey, site: ts.Node, thread: Thread, when: Condition): void {
+    const uses = (used.get(key) ?? []).filter((use) => use.thread === thread).slice(0, 50);
+    const world = branchWhere(and(when, anyOf(uses.map((use) => use.when))), reach);
+    if (!world) return;
     findings.push({
       severity: 'error',
       code: 'ALREADY_INJECTED',
-      message,
+      message: onBranch(`${key.name} has been injected by the time that this changes it.`, world, ', if '),
       remedy: 'Do this before anything injects it.',
       site,
       path: [key.name],
@@ -169,8 +130,9 @@ export function injectedTooEarly(reach: Reach): Finding[] {
   function register(registration: Registration, thread: Thread): void {
     const { key, how, condition, place: site } = registration;
     if (how === 'supply' || registration.again) return;
-    if (how === 'contribute' && condition === true) requireUnused(key, site, thread);
-    append(registered, key, { registration, thread, isSlow: thread.slowPauses > 0, startsBefore: starts.length });
+    if (how === 'contribute') requireUnused(key, site, thread, condition);
+    if (!registration.module) starts.noteRegistration(key, thread);
+    append(registered, key, { registration, thread, isSlow: thread.slowPauses > 0 });
     const injection = early.get(key);
     if (!injection || !isPossible(and(injection.when, condition))) return;
     early.delete(key);
@@ -182,18 +144,19 @@ export function injectedTooEarly(reach: Reach): Finding[] {
       );
   }
 
-  /** Whatever a callback registers may be there from the moment that the callback is. */
-  function registerEventually(start: Unit): void {
-    const units = new Set(scanned.has(start) ? [] : [start]);
-    for (const unit of units) {
+  /** Whatever a callback registers or starts may be there from the moment that the callback can run. */
+  function registerEventually(start: Unit, first: Thread): void {
+    const units = new Map(scanned.has(start) ? [] : [[start, first]]);
+    for (const [unit, thread] of units) {
+      scanned.add(unit);
       for (const effect of unit.effects) {
-        if (effect.type === 'registration') append(registered, effect.key, { registration: effect });
-        if (effect.type === 'start') starts.push({ effect });
+        if (effect.type === 'registration') append(registered, effect.key, { registration: effect, thread });
+        if (effect.type === 'start' || isStarter(effect)) starts.note(effect, thread, true);
         const next =
           effect.type === 'call' ? effect.unit : effect.type === 'later' && effect.how !== 'present' && effect.unit();
-        if (next && !scanned.has(next)) units.add(next);
+        if (!next || scanned.has(next) || units.has(next)) continue;
+        units.set(next, effect.type === 'later' && effect.isScheduled ? callbackFrom(thread, true) : thread);
       }
-      scanned.add(unit);
     }
   }
 
@@ -202,7 +165,7 @@ export function injectedTooEarly(reach: Reach): Finding[] {
     reportForgotten();
     for (const key of isCertain ? registered.keys() : []) forgotten.set(key, effect);
     if (isCertain) registered.clear();
-    for (const known of [injected, early, followed]) known.clear();
+    for (const known of [injected, used, early, followed]) known.clear();
   }
 
   function reportForgotten(): void {
@@ -230,22 +193,28 @@ export function injectedTooEarly(reach: Reach): Finding[] {
         thread.pauses++;
         thread.slowPauses += Number(!effect.isBrief);
       } else if (effect.type === 'registration') register(effect, thread);
-      else if (effect.type === 'start') starts.push({ effect, thread });
-      else if (effect.type === 'decoration' && when === true) requireUnused(effect.key, effect.site, thread);
+      else if (effect.type === 'start') starts.note(effect, thread, effect.condition);
+      else if (effect.type === 'decoration') requireUnused(effect.key, effect.site, thread, when);
       else if (effect.type === 'reset') reset(effect, when === true && !thread.parent);
-      else if (effect.type === 'later' && effect.how !== 'present') registerEventually(effect.unit());
-      else if (effect.type === 'demand' && !effect.lazy)
-        inject(
-          [{ ...effect, owners: [], during: true, when, optional: optional || effect.optional, suspended: false }],
-          thread,
-        );
-      else if (effect.type === 'call') {
-        const own = chained.get(effect.unit) ?? { pauses: 0, slowPauses: 0, parent: thread, begunAt: { ...thread } };
-        const next = effect.awaited ? fork : own;
+      else if (effect.type === 'later' && effect.how !== 'present')
+        registerEventually(effect.unit(), callbackFrom(thread, !!effect.isScheduled));
+      else if (effect.type === 'demand') {
+        if (effect.starts === 'itself')
+          starts.note(effect, effect.lazy ? callbackFrom(thread, true) : thread, effect.condition ?? true);
+        if (!effect.lazy)
+          inject(
+            [{ ...effect, owners: [], during: true, when, optional: optional || effect.optional, suspended: false }],
+            thread,
+          );
+      } else if (effect.type === 'call') {
+        const own = chained.get(effect.unit) ?? threadFrom(thread);
+        const next = effect.awaited && !(effect.isGathered && effect.unit.wires) ? fork : own;
         const chain = effect.awaited || chained.has(effect.unit) ? [] : chainFrom(effect.unit);
-        for (const link of chain.slice(0, chain.findLastIndex(({ wires }) => wires) + 1)) chained.set(link, own);
-        if (effect.unit.wires || chained.has(effect.unit)) walk(effect.unit, thread, next, when, optional);
-        else
+        if (chain.some(({ wires }) => wires)) for (const link of chain) chained.set(link, own);
+        if (effect.unit.wires || chained.has(effect.unit) || (mayStartOnDemand && startsOnDemand(effect.unit)))
+          walk(effect.unit, thread, next, when, optional);
+        else {
+          registerEventually(effect.unit, thread);
           inject(
             injectionsOf([effect.unit], false, next === thread).map((one) => ({
               ...one,
@@ -255,6 +224,7 @@ export function injectedTooEarly(reach: Reach): Finding[] {
             })),
             thread,
           );
+        }
       }
     }
   }
@@ -270,10 +240,7 @@ export function injectedTooEarly(reach: Reach): Finding[] {
     main.slowPauses++;
   }
   reportForgotten();
-  // A start in a callback that the walk has not come to may run at any time.
-  const seen = new Set<Effect>(starts.map(({ effect }) => effect));
-  const knowsAllStarts = [...reach.starts].every((effect) => seen.has(effect));
-  return findings.filter(({ code }) => knowsAllStarts || code !== 'NOT_STARTED');
+  return [...findings, ...starts.findings()];
 }
 
 function chainFrom(first: Unit): Unit[] {
@@ -282,20 +249,15 @@ function chainFrom(first: Unit): Unit[] {
   return [...chain];
 }
 
-function follows(thread: Thread | undefined, earlier: Thread): boolean {
-  return !!thread && (thread === earlier || follows(thread.parent, earlier));
-}
-
-/** Whether a thread is still waiting for its turn, because the one that began it has not paused since, or not for long enough. */
-function isWaiting(thread: Thread | undefined, running: Thread, isSlow: boolean): boolean {
-  if (!thread) return false;
-  const count = isSlow ? 'slowPauses' : 'pauses';
-  return thread.parent === running
-    ? thread.begunAt?.[count] === running[count]
-    : isWaiting(thread.parent, running, isSlow);
-}
-
-/** Whether a thread runs beside another one, and nothing waits for its end. */
-function isLoose(thread: Thread | undefined, running: Thread): boolean {
-  return !!thread && !follows(running, thread) && (!thread.isAwaited || isLoose(thread.parent, running));
+/** Whether it calls `injectAsync`, itself or through what it calls. */
+function startsOnDemand(first: Unit): boolean {
+  const units = new Set([first]);
+  for (const { effects } of units) {
+    step(effects.length);
+    for (const effect of effects) {
+      if (isStarter(effect)) return true;
+      if (effect.type === 'call') units.add(effect.unit);
+    }
+  }
+  return false;
 }

@@ -1,13 +1,15 @@
 // What is known of a scope while the code in it is gone through.
 import type { ts } from 'ts-morph';
 import { type Condition, or } from '../conditions.js';
-import type { ModelKey, Unit } from '../wiring/model.js';
+import type { ModelKey, Provider, Unit } from '../wiring/model.js';
 import type { Trail } from './traverse.js';
 
-/** One scope, or the code outside all. */
+/** One scope, the code outside all, or that of a callback, which is in whichever scope its caller is. */
 export class Place {
   /** The keys that it may have been given so far, and when. */
   readonly supplied = new Map<ModelKey, Condition>();
+  /** The services that may have been started in it so far. */
+  readonly started = new Set<Provider>();
   /** What has surely happened to a key in this very scope, after which it cannot be supplied. */
   readonly fixed = new Map<ModelKey, { site: ts.Node; when: Condition; how: 'supplied' | 'injected' }[]>();
   /** The keys that its code has asked for with `injectOptional`. */
@@ -16,17 +18,30 @@ export class Place {
   readonly walked = new Map<Unit, boolean>();
   /** After an `await`, code that comes later in the source may have run first. */
   hasPaused = false;
+  /** A middleware has handed it on. */
+  isHandedOn = false;
 
   constructor(
-    readonly isScope: boolean,
+    readonly kind: 'none' | 'scope' | 'unknown',
     /** The condition under which it is opened. */
-    readonly when: Condition,
+    readonly when: Condition = true,
     private readonly outer?: Place,
+    /** Its name, or `null` if that is computed. */
+    readonly name?: string | null,
   ) {}
+
+  get isScope(): boolean {
+    return this.kind !== 'none';
+  }
 
   /** Itself, and the scopes whose values it sees. */
   get line(): Place[] {
     return [this, ...(this.outer?.line ?? [])];
+  }
+
+  /** Whether all values that it can see are known. */
+  get isKnown(): boolean {
+    return this.line.every(({ kind }) => kind !== 'unknown');
   }
 
   /** When it sees a value for the key. */
@@ -34,8 +49,27 @@ export class Place {
     return this.line.reduce((any: Condition, { supplied }) => or(any, supplied.get(key) ?? false), false);
   }
 
+  mayBeInside(name: string): boolean {
+    return !this.isKnown || this.line.some((one) => one.name === name || one.name === null);
+  }
+
   give(key: ModelKey, when: Condition): void {
     if (this.isScope) this.supplied.set(key, or(this.supplied.get(key) ?? false, when));
+  }
+
+  /** The place as the next middleware finds it. What one asks of a request tells nothing of the next, so conditions are dropped. */
+  handedOn(): Place {
+    const next = new Place(this.kind, true, this.outer?.handedOn(), this.name);
+    next.isHandedOn = true;
+    for (const key of this.supplied.keys()) next.give(key, true);
+    for (const provider of this.started) next.started.add(provider);
+    for (const key of this.asked) next.asked.add(key);
+    for (const [key, uses] of this.fixed)
+      next.fixed.set(
+        key,
+        uses.filter(({ when }) => when === true),
+      );
+    return next;
   }
 }
 

@@ -15,17 +15,22 @@ import type {
   Demand,
   Doubt,
   Effect,
+  Later,
   ModelKey,
   Provider,
   Reading,
   Registration,
+  Start,
   Unit,
   Wiring,
 } from '../wiring/model.js';
 import { type Reached, type Territory, type Trail, traverse } from './traverse.js';
 
 /** The platform calls what the entry exports. */
-const AS_DEPLOYED: Presumption = ({ caller, expected }) => (caller && caller !== 'callback' ? TRUTHY : expected);
+export const AS_DEPLOYED: Presumption = ({ caller, expected }) => (caller && caller !== 'callback' ? TRUTHY : expected);
+
+/** These have no bearing on what else is reached. */
+const UNCOUNTED = new Set<Effect['type']>(['pause', 'reading', 'later', 'next']);
 
 export function isCertain(condition: Condition): boolean {
   return !isPossible(not(condition), ANY_WORLD, AS_DEPLOYED);
@@ -49,9 +54,10 @@ export class Reach {
   doubts: Doubt[] = [];
   hidesRegistrations = false;
   hidesInjections = false;
-  readonly starts = new Set<Effect>();
+  readonly starts = new Set<Start>();
 
-  /** These four are made anew by each pass. */
+  /** These five are made anew by each pass. */
+  readonly callbacks = new Map<Later, Trail>();
   readonly readings = new Map<Reading, Trail>();
   demands = new Map<Demand, Trail>();
   built = new Map<Provider, Trail>();
@@ -137,7 +143,7 @@ export class Reach {
     };
   }
 
-  private serving(key: ModelKey): ReturnType<Territory['serving']> {
+  serving(key: ModelKey): ReturnType<Territory['serving']> {
     const known = this.served.get(key);
     if (known) return known;
     const found: ReturnType<Territory['serving']> = this.registrationsOf(key, 'supply').flatMap(({ providers }) =>
@@ -167,6 +173,7 @@ export class Reach {
   private pass(changes: Partial<Territory>): void {
     this.served.clear();
     this.readings.clear();
+    this.callbacks.clear();
     Object.assign(this, traverse({ ...this.territory, ...changes, onEffect: this.note.bind(this) }));
     this.doubts = this.allDoubts.filter(({ needsLostKey }) => this.hasLostKey || !needsLostKey);
     this.hidesRegistrations = this.wiring.isCutOff || this.doubts.some(({ hides }) => hides === 'registration');
@@ -175,7 +182,8 @@ export class Reach {
 
   private note(effect: Effect, trail: Trail): void {
     if (effect.type === 'reading' && !this.readings.has(effect)) this.readings.set(effect, trail);
-    if (effect.type === 'pause' || effect.type === 'reading' || this.seen.has(effect)) return;
+    if (effect.type === 'later' && !this.callbacks.has(effect)) this.callbacks.set(effect, trail);
+    if (UNCOUNTED.has(effect.type) || this.seen.has(effect)) return;
     this.seen.add(effect);
     if (effect.type !== 'question' && !(effect.type === 'handover' && effect.isLost && this.hasLostKey)) this.changes++;
     if (effect.type === 'start') this.starts.add(effect);

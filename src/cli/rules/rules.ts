@@ -1,13 +1,8 @@
 // The faults of one entry under one profile. An error is certain to happen if its code runs. All else is a note.
-import type { ts } from 'ts-morph';
-import { captives, cycles } from '../../features/graph.js';
-import { captive, circular } from '../../container/messages.js';
-import { and, ANY_WORLD, isPossible, NOTHING_PRESUMED } from '../conditions.js';
 import { relative } from '../source/files.js';
-import type { ModelKey, Provider } from '../wiring/model.js';
 import { doubled } from './doubled.js';
-import { asAtRunTime, type Finding } from './finding.js';
-import { injectionsOf } from './injections.js';
+import type { Finding } from './finding.js';
+import { knotted } from './knots.js';
 import { missing } from './missing.js';
 import { injectedTooEarly } from './order.js';
 import { isCertain, type Reach } from './reach.js';
@@ -33,58 +28,6 @@ export function findFaults(reach: Reach, isTestOnly: TestOnly): Finding[] {
   ];
   // What was not read may have changed any of them.
   return reach.wiring.isCutOff ? findings.map((finding) => ({ ...finding, severity: 'note' })) : findings;
-}
-
-/** Cycles and captives: first along the edges that are certain, then along all. */
-function knotted(reach: Reach): Finding[] {
-  const trails = new Map(
-    [...reach.built, ...reach.verified].map(([provider, trail]) => [provider, reach.built.get(provider) ?? trail]),
-  );
-  const edges = new Map<Provider, Map<Provider, { site: ts.Node; sure: boolean }>>();
-  for (const [provider, trail] of trails) {
-    const needs = reach.built.has(provider) ? injectionsOf(reach.constructionOf(provider)) : provider.declared;
-    const targets = new Map<Provider, { site: ts.Node; sure: boolean }>();
-    for (const { key, place: site, when, optional } of needs) {
-      if (!isPossible(when)) continue;
-      for (const target of reach.providersOf(key)) {
-        // Each may be registered on a branch of its own.
-        if (!isPossible(and(provider.when, target.when), ANY_WORLD, NOTHING_PRESUMED)) continue;
-        const isMaybeAbsent =
-          optional && reach.registrationsOf(key, 'register').some(({ condition }) => !isCertain(condition));
-        if (!targets.get(target)?.sure)
-          targets.set(target, {
-            site,
-            sure: isCertain(when) && !(trail.caveats & Caveat.DOUBTFUL) && !isMaybeAbsent && reach.isSure(target),
-          });
-      }
-    }
-    edges.set(provider, targets);
-  }
-
-  const findings: Finding[] = [];
-  const reported = new Set<Provider>();
-  for (const doubt of [undefined, 'That depends on a condition.']) {
-    const edgesOf = (provider: Provider): Provider[] =>
-      [...(edges.get(provider) ?? [])].flatMap(([target, { sure }]) => (sure || doubt ? [target] : []));
-    // What a scope supplies stands in for a provider that is reported itself.
-    const heldBy = (provider: Provider): Provider[] => edgesOf(provider).filter((target) => !reach.isSupplied(target));
-    const faults = [
-      ...cycles(trails.keys(), edgesOf).map((way) => ({ way, isCycle: true })),
-      ...captives(trails.keys(), heldBy, ({ lifetime }) => lifetime).map((way) => ({ way, isCycle: false })),
-    ];
-    for (const { way, isCycle } of faults) {
-      const [first, from, to] = [way[0], way.at(-2), way.at(-1)] as [Provider, Provider, Provider];
-      if (doubt && way.some((provider) => reported.has(provider))) continue;
-      const keys: ModelKey[] = way.map(({ key }) => key);
-      const before = trails.get(first)?.before;
-      const path = pathOf(before, ...keys);
-      const fault = isCycle ? circular(path) : captive(path, first.key.name);
-      const site = edges.get(from)?.get(to)?.site ?? to.site;
-      findings.push({ ...asAtRunTime(fault, site, keys, doubt), trace: traceOf(before, ...keys) });
-    }
-    for (const { way } of faults) reported.add(way[0] as Provider);
-  }
-  return findings;
 }
 
 function testOnly(reach: Reach, isTestOnly: TestOnly): Finding[] {

@@ -15,11 +15,12 @@ import {
   worldsWhere,
 } from '../conditions.js';
 import { locationOf, placeOf } from '../source/location.js';
-import type { ModelKey } from '../wiring/model.js';
+import type { ModelKey, Provider } from '../wiring/model.js';
 import { asAtRunTime, type Finding } from './finding.js';
 import type { Way } from './place.js';
 import { isCertain, type Reach } from './reach.js';
 import { pathOf, traceOf } from './traverse.js';
+import { whatWaits } from './unstarted.js';
 import { describe, isBeyondType } from './worlds.js';
 
 /** How many earlier uses of a key a `registerInScope` is compared with. */
@@ -32,14 +33,34 @@ export interface Use {
   readonly way: Way;
 }
 
-export function outsideAll(use: Use, provider: { kind?: string }, reach: Reach): Finding[] {
-  return judge(noScope(pathOf(use.way.trail, use.key), undefined, provider), use, use.way.when, reach);
+export function outsideAll(use: Use, provider: Partial<Provider>, reach: Reach): Finding[] {
+  const name = use.way.place.isScope ? (provider.scopeName ?? undefined) : undefined;
+  return judge(noScope(pathOf(use.way.trail, use.key), name, provider), use, use.way.when, reach);
 }
 
 /** `knowsAll`: each `registerInScope` of the key has callers that are known. */
 export function neverSupplied(use: Use, knowsAll: boolean, reach: Reach): Finding[] {
-  const doubt = knowsAll ? undefined : 'Code that could not be followed may supply it.';
+  const doubt = knowsAll ? doubtOfRequest(use.way) : 'Code that could not be followed may supply it.';
   return judge(notSupplied(pathOf(use.way.trail, use.key)), use, use.way.when, reach, doubt);
+}
+
+export function notStartedHere(use: Use, provider: Provider, reach: Reach): Finding[] {
+  const { key, way } = use;
+  const message = `${key.name} has ${whatWaits(provider)}, and has not been started in this scope.\nUse injectAsync.`;
+  return judge(
+    { code: 'NOT_STARTED', message, path: pathOf(way.trail, key) },
+    use,
+    way.when,
+    reach,
+    doubtOfRequest(way),
+  );
+}
+
+/** A handler may ask the request whether a middleware has run for it. */
+function doubtOfRequest({ place, when }: Way): string | undefined {
+  const mayAsk =
+    place.line.some(({ isHandedOn }) => isHandedOn) && [...subjectsOf(when)].some(({ origin }) => origin === 'request');
+  return mayAsk ? 'That depends on the request.' : undefined;
 }
 
 /** `given` is when the scope has a value. */

@@ -1,50 +1,100 @@
-// Finds a scoped key that is injected where no scope is open, and a key that the open scope supplies never or twice.
-// It judges only code whose callers are all known. A callback may run in the scope of whoever calls it.
+// Finds a scoped key that is injected where no scope is open or before it has started, and a key that the open scope
+// supplies never or twice. A callback may run in the scope of whoever calls it, unless it is that of a timer or a route.
 import type { ts } from 'ts-morph';
 import { and, type Condition } from '../conditions.js';
 import { isPast, Stage, step } from '../meter.js';
-import type { Demand, Effect, Provider, Registration, Unit } from '../wiring/model.js';
+import type { Demand, Effect, Later, Provider, Registration, Unit } from '../wiring/model.js';
 import type { Finding } from './finding.js';
 import { Place, type Way } from './place.js';
 import { append, type Reach } from './reach.js';
-import { neverSupplied, outsideAll, partlySupplied, suppliedTooLate, type Use } from './scope-faults.js';
-import { ENTRY, within } from './traverse.js';
+import { chainsOf, type Link } from './requests.js';
+import { isStarter, isSupply, opensScope, scopeEffectsOf } from './scope-effects.js';
+import {
+  neverSupplied,
+  notStartedHere,
+  outsideAll,
+  partlySupplied,
+  suppliedTooLate,
+  type Use,
+} from './scope-faults.js';
+import { ENTRY, type Trail, within } from './traverse.js';
+import { startedBy } from './unstarted.js';
 
 const MAX_DEPTH = 300;
 
 export function outOfScope(reach: Reach): Finding[] {
   if (![...reach.built.keys()].some(isScoped) || reach.hidesRegistrations) return [];
   // What a decorator does around a service's methods is not followed.
-  if (effectsIn(reach.decorators()).some(isAboutScopes)) return [];
+  const ofDecorators = reach.decorators().flatMap(scopeEffectsOf);
+  if (ofDecorators.some((effect) => isSupply(effect) || opensScope(effect))) return [];
   return new ScopeWalk(reach).findings();
 }
 
 class ScopeWalk {
   private readonly found: Finding[] = [];
-  /** `given` is when the key had a value at that moment. After an `await`, it is what the scope gets in all. */
-  private readonly unsupplied: { use: Use; given: () => Condition }[] = [];
-  /** The calls of `registerInScope` that it has come to. Any other has callers that are not known. */
+  /** The faults that can be judged only when all code has been gone through. */
+  private readonly suspects: (() => Finding[])[] = [];
+  /** The calls of `registerInScope` and `injectAsync` that it has come to. Any other has callers that are not known. */
   private readonly met = new Set<ts.Node>();
+  /** The places of the callbacks whose callers are not known. What happens there may happen in any request. */
+  private readonly strays: Place[] = [];
+  /** Where the handler that is being gone through has called `next`, and the place as it was then. */
+  private handovers: { effect: Effect; place: Place; next: Place }[] = [];
   private failures = 0;
+  private readonly startedBy;
 
-  constructor(private readonly reach: Reach) {}
-
-  findings(): Finding[] {
-    const start = { place: new Place(false, true), when: true, trail: ENTRY, depth: 0, isJudged: true };
-    for (const root of this.reach.wiring.outsideScopes()) this.walk(root, start);
-    for (const { lifetime, onStart, key } of this.reach.built.keys()) {
-      // A singleton sees no scope, whoever starts it.
-      if (onStart && lifetime === 'singleton' && this.reach.providersOf(key).length === 1)
-        this.walk(onStart(), { ...start, trail: within(ENTRY, key, false) });
-    }
-    return [...this.found, ...this.unsupplied.flatMap(({ use, given }) => this.lacking(use, given()))];
+  constructor(private readonly reach: Reach) {
+    this.startedBy = startedBy(reach);
   }
 
-  private lacking(use: Use, given: Condition): Finding[] {
+  findings(): Finding[] {
     const { reach } = this;
-    if (given !== false) return partlySupplied(use, given, reach);
-    const knowsAll = reach.registrationsOf(use.key, 'supply').every(({ place }) => this.met.has(place));
-    return neverSupplied(use, knowsAll, reach);
+    const outside = new Place('none');
+    for (const root of reach.wiring.outsideScopes()) this.begin(root, outside);
+    for (const { lifetime, onStart, key } of reach.built.keys()) {
+      // A singleton sees no scope, whoever starts it.
+      if (onStart && lifetime === 'singleton' && reach.providersOf(key).length === 1)
+        this.begin(onStart(), outside, within(ENTRY, key, false));
+    }
+    if (reach.wiring.mayOpenScope) this.walkCallbacks();
+    return [...this.found, ...this.suspects.flatMap((judge) => judge())];
+  }
+
+  private walkCallbacks(): void {
+    const { callbacks, wiring } = this.reach;
+    const passesOn = (handler: Later): boolean => scopeEffectsOf(handler.unit()).some(({ type }) => type === 'next');
+    const chains = wiring.applications().flatMap((app) => [...chainsOf(app, passesOn)]);
+    const linked = new Set(chains.flat().map(({ handler }) => handler));
+    let mayWrapRequests = false;
+    for (const [callback, trail] of callbacks) {
+      if (linked.has(callback)) continue;
+      const place = new Place('unknown');
+      // What a timer supplies has counted for the scope that it was set in.
+      if (!callback.isScheduled) this.strays.push(place);
+      this.begin(callback.unit(), place, trail);
+      mayWrapRequests ||= this.handovers.some((handover) => handover.place !== place);
+    }
+    for (const chain of chains)
+      chain.reduce((place, link) => this.pass(link, place), new Place(mayWrapRequests ? 'unknown' : 'none'));
+  }
+
+  /** Goes through one handler of a request, and gives the place of the next. */
+  private pass({ handler, isCertain }: Link, place: Place): Place {
+    if (!handler) return new Place('unknown');
+    this.begin(handler.unit(), place, this.reach.callbacks.get(handler), isCertain);
+    const { handovers } = this;
+    const effects = scopeEffectsOf(handler.unit());
+    const last = handovers.at(-1);
+    const isPlain =
+      handovers.every((one) => one.place === last?.place) &&
+      effects.every((effect) => effect.type !== 'next' || handovers.some((one) => one.effect === effect));
+    if (last && isPlain && (isCertain || last.place === place)) return last.next;
+    return effects.some(opensScope) ? new Place('unknown') : place.handedOn();
+  }
+
+  private begin(unit: Unit, place: Place, trail: Trail = ENTRY, isJudged = true): void {
+    this.handovers = [];
+    this.walk(unit, { place, when: true, trail, depth: 0, isJudged });
   }
 
   private walk(unit: Unit, outer: Way): void {
@@ -56,13 +106,10 @@ class ScopeWalk {
       return;
     }
     outer.place.walked.set(unit, outer.isJudged);
-    if (unit.scope === 'any' || outer.depth > MAX_DEPTH || isPast(Stage.COMPARING)) {
-      this.supplyAll(unit, outer.place.line);
-      return;
-    }
-    const place = unit.scope
-      ? new Place(true, outer.when, unit.scope === 'new' ? outer.place : undefined)
-      : outer.place;
+    const isTooFar = outer.depth > MAX_DEPTH || isPast(Stage.COMPARING);
+    if (unit.scope === 'any' || isTooFar) this.supplyAll(unit, outer.place.line);
+    if (isTooFar) return;
+    const place = placeOf(unit, outer);
     let { isJudged } = outer;
     for (const effect of unit.effects) {
       step();
@@ -73,7 +120,8 @@ class ScopeWalk {
         when,
         trail: outer.trail,
         depth: outer.depth + 1,
-        isJudged: isJudged && !effect.isTolerated,
+        // The handlers behind a `next` may have supplied anything.
+        isJudged: isJudged && !effect.isTolerated && !(place.isScope && this.handovers.length),
       };
       this.visit(effect, way);
       // The rest of the `try` does not run.
@@ -83,10 +131,10 @@ class ScopeWalk {
 
   private visit(effect: Effect, way: Way): void {
     const { place } = way;
-    const { wiring, doubts } = this.reach;
     if (effect.type === 'pause') {
       for (const scope of place.line) scope.hasPaused = true;
     } else if (effect.type === 'demand') {
+      if (isStarter(effect)) this.start(effect, [place]);
       this.inject(effect, effect.lazy ? { ...way, isJudged: false } : way);
     } else if (isSupply(effect)) {
       if (place.isScope) this.supply(effect, way);
@@ -96,12 +144,22 @@ class ScopeWalk {
         ...way,
         trail: within(way.trail, effect.service ?? effect.owner, !effect.service, effect.site),
       });
-    } else if (effect.type === 'later' && place.isScope) {
-      this.supplyAll(effect.unit(), place.line);
-    } else if (effect.type === 'later' && effect.how === 'given' && !wiring.mayOpenScope && !doubts.length) {
-      // In a program that opens no scope at all, no callback can be in one.
-      this.walk(effect.unit(), way);
-    }
+    } else if (effect.type === 'next') {
+      this.handovers.push({ effect, place, next: place.handedOn() });
+    } else if (effect.type === 'later') this.leave(effect, way);
+  }
+
+  /** The code leaves a callback or an instance behind. */
+  private leave({ unit, how, isScheduled }: Later, way: Way): void {
+    const { wiring, doubts } = this.reach;
+    const { place } = way;
+    if (place.kind === 'scope' || (place.kind === 'unknown' && isScheduled)) this.supplyAll(unit(), place.line);
+    // In a program that opens no scope at all, no callback can be in one.
+    if (place.kind !== 'none' || how !== 'given' || !(isScheduled || (!wiring.mayOpenScope && !doubts.length))) return;
+    const { handovers } = this;
+    this.handovers = [];
+    this.walk(unit(), way);
+    this.handovers = handovers;
   }
 
   private supply({ key, place: site, hasOptions, again }: Registration, way: Way): void {
@@ -113,11 +171,18 @@ class ScopeWalk {
     append(place.fixed, key, { site, when: way.when, how: 'supplied' });
   }
 
+  private start(starter: Demand, scopes: Place[]): void {
+    this.met.add(starter.place);
+    for (const scope of scopes) for (const provider of this.startedBy(starter)) scope.started.add(provider);
+  }
+
   /** For code that is not gone through in its order. */
   private supplyAll(unit: Unit, scopes: Place[]): void {
-    for (const { key, place } of effectsIn([unit]).filter(isSupply)) {
-      this.met.add(place);
-      for (const scope of scopes) scope.give(key, true);
+    for (const effect of scopeEffectsOf(unit)) {
+      if (isStarter(effect)) this.start(effect, scopes);
+      if (!isSupply(effect)) continue;
+      this.met.add(effect.place);
+      for (const scope of scopes) scope.give(effect.key, true);
     }
   }
 
@@ -125,6 +190,7 @@ class ScopeWalk {
     const { reach } = this;
     const { key } = demand;
     const { place } = way;
+    const use = { key, site: demand.place, way };
     // Code that has asked may act on the answer.
     if (demand.optional) {
       place.give(key, true);
@@ -137,15 +203,17 @@ class ScopeWalk {
     const needsValue = providers.every(({ kind }) => kind === 'fromScope');
     // What nothing provides, or no scope ever supplies, has a finding of its own.
     if (needsValue && !(providers.length && providers.length < all.length)) return;
-    if (!place.isScope && providers.every(isScoped)) {
+    // A name counts only if the entry is seen to open a scope that has it, and no scope supplies the key.
+    const isElsewhere = ({ scopeName: name }: Provider): boolean =>
+      !!name && reach.wiring.scopeNames.has(name) && all.length === providers.length && !place.mayBeInside(name);
+    const isOutside = (provider: Provider): boolean => isScoped(provider) && (!place.isScope || isElsewhere(provider));
+    if (providers.every(isOutside)) {
       this.failOutside(demand, providers[0] as Provider, way);
     } else if (needsValue) {
-      if (given === false) this.failures++;
-      const hasPaused = place.line.some((one) => one.isScope && one.hasPaused);
-      const use = { key, site: demand.place, way };
-      if (way.isJudged) this.unsupplied.push({ use, given: () => (hasPaused ? place.has(key) : given) });
+      if (place.isKnown) this.requireValue(use, given);
     } else if (given === false) {
-      if (way.isJudged && !place.hasPaused && providers.every(isScoped))
+      if (all.length === 1 && !demand.starts) this.requireStarted(use, providers[0] as Provider);
+      if (way.isJudged && place.isKnown && !place.hasPaused && providers.every(isScoped))
         append(place.fixed, key, { site: demand.place, when: way.when, how: 'injected' });
       // A singleton that injects a scoped key is a captive.
       for (const provider of providers.filter((one) => one.lifetime !== 'singleton' && reach.built.has(one))) {
@@ -156,7 +224,43 @@ class ScopeWalk {
     }
   }
 
-  private failOutside({ key, place }: Demand | Registration, provider: { kind?: string }, way: Way): void {
+  /** `sofar` is when the key has a value at this moment. After an `await`, what the scope gets in all counts. */
+  private requireValue(use: Use, sofar: Condition): void {
+    const { reach } = this;
+    const { key, way } = use;
+    if (sofar === false) this.failures++;
+    if (!way.isJudged) return;
+    const hasPaused = way.place.line.some((one) => one.isScope && one.hasPaused);
+    const isOfRequest = way.place.line.some(({ isHandedOn }) => isHandedOn);
+    this.suspects.push(() => {
+      const given = hasPaused ? way.place.has(key) : sofar;
+      const knowsAll =
+        reach.registrationsOf(key, 'supply').every(({ place }) => this.met.has(place)) &&
+        !this.strays.some(({ supplied }) => supplied.has(key));
+      if (isOfRequest && !knowsAll) return [];
+      return given === false ? neverSupplied(use, knowsAll, reach) : partlySupplied(use, given, reach);
+    });
+  }
+
+  /** Each scope has to start its own. If nothing does so anywhere, that has a finding of its own. */
+  private requireStarted(use: Use, provider: Provider): void {
+    const { place, isJudged } = use.way;
+    if (!isJudged || !provider.mustWait || !isScoped(provider) || !this.reach.isSure(provider)) return;
+    const scopes = provider.scopeName === undefined ? [place] : place.line;
+    const mayHaveStarted = ({ kind, started }: Place): boolean => kind === 'unknown' || started.has(provider);
+    if (scopes.some(mayHaveStarted)) return;
+    const { hasPaused } = place;
+    this.suspects.push(() => {
+      const starters = [...this.reach.demands.keys()].filter((one) => one.starts && this.startedBy(one).has(provider));
+      const isOpen =
+        (hasPaused && scopes.some(mayHaveStarted)) ||
+        this.strays.some(({ started }) => started.has(provider)) ||
+        starters.some((starter) => !this.met.has(starter.place));
+      return isOpen || !starters.length ? [] : notStartedHere(use, provider, this.reach);
+    });
+  }
+
+  private failOutside({ key, place }: Demand | Registration, provider: Partial<Provider>, way: Way): void {
     this.failures++;
     if (way.isJudged) this.found.push(...outsideAll({ key, site: place, way }, provider, this.reach));
   }
@@ -166,23 +270,9 @@ function isScoped({ lifetime }: Provider): boolean {
   return lifetime === 'scoped';
 }
 
-function isSupply(effect: Effect): effect is Registration & { how: 'supply' } {
-  return effect.type === 'registration' && effect.how === 'supply';
-}
-
-function isAboutScopes(effect: Effect): boolean {
-  return isSupply(effect) || (effect.type === 'call' && !!effect.unit.scope);
-}
-
-/** Those of the units, of what they call, and of what they leave behind. */
-function effectsIn(first: Unit[]): Effect[] {
-  const units = new Set(first);
-  for (const { effects } of units) {
-    step(effects.length);
-    for (const effect of effects) {
-      if (effect.type === 'call') units.add(effect.unit);
-      else if (effect.type === 'later') units.add(effect.unit());
-    }
-  }
-  return [...units].flatMap(({ effects }) => effects);
+/** A request has one scope, however many `requestScope()` it passes. */
+function placeOf({ scope, scopeName }: Unit, { place, when }: Way): Place {
+  if (scope === 'any') return new Place('unknown');
+  if (!scope || (scope === 'request' && place.isScope)) return place;
+  return new Place('scope', when, scope === 'new' ? place : undefined, scopeName);
 }

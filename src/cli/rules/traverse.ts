@@ -116,8 +116,8 @@ export function traverse(territory: Territory, world?: World, presume?: Presumpt
             within(trail, effect.service ?? effect.owner, !effect.service, effect.site),
             effect.awaited,
           );
-        else if (effect.type !== 'later') territory.onEffect?.(effect, trail);
-        else if (effect.how !== 'present' || !effect.unit().wires)
+        else if (effect.type !== 'later' || effect.how === 'given') territory.onEffect?.(effect, trail);
+        if (effect.type === 'later' && (effect.how !== 'present' || !effect.unit().wires))
           visitUnit(effect.unit(), having(trail, trail.caveats | (effect.how === 'given' ? 0 : Caveat.UNCALLED)));
       }
     });
@@ -171,9 +171,11 @@ export function traverse(territory: Territory, world?: World, presume?: Presumpt
   return reached;
 }
 
-/** Only a request, and another environment variable than the world's, are known to be free of what the world says. */
+/** Only a request, another environment variable than the world's, and another name in a list, are known to be free of what the world says. */
 function isEntangled(subject: Subject, world: World): boolean {
   if (subject.caller ?? subject.origin === 'request') return false;
   const inputs = [...world.keys()].filter(({ caller }) => !caller);
-  return !subject.variable || inputs.some(({ variable }) => !variable || variable === subject.variable);
+  const isTied = ({ variable }: Subject): boolean =>
+    !variable || (variable === subject.variable && !subject.isMembership);
+  return !subject.variable || inputs.some(isTied);
 }

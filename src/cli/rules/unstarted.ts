@@ -1,5 +1,6 @@
 // `inject` cannot wait for an async factory or an `onStart`. Finds such services that nothing starts, or only too late.
-import type { Demand, ModelKey, Provider } from '../wiring/model.js';
+import { cached } from '../source/cache.js';
+import type { Demand, ModelKey, Provider, Start } from '../wiring/model.js';
 import type { Finding } from './finding.js';
 import { injectionsOf } from './injections.js';
 import type { Reach } from './reach.js';
@@ -9,9 +10,12 @@ export function whatWaits({ kind }: Provider): string {
   return kind === 'useAsyncFactory' ? 'an async factory' : 'an onStart';
 }
 
-/** The providers that `injectAsync` or a listener may start, at any time. */
-export function startedOnDemand(reach: Reach): Set<Provider> {
-  return startedWith(providersAskedFor('itself', reach), [], reach);
+/** Tells which providers a start, an `injectAsync` or a listener may start. */
+export function startedBy(reach: Reach): (effect: Start | Demand) => Set<Provider> {
+  const known = cached((key: ModelKey | undefined) =>
+    key ? startedWith(reach.providersOf(key), [], reach) : startedByAnyStart(reach),
+  );
+  return (effect) => known(effect.type === 'demand' ? effect.key : undefined);
 }
 
 function providersAskedFor(how: Demand['starts'], reach: Reach): Provider[] {
@@ -45,24 +49,27 @@ function withDeps(first: Provider[], reach: Reach): Set<Provider> {
   return found;
 }
 
-/** What `injectAsync` and any start may start. Whether a start comes, and in time, is a question of order. */
-function startedAtAll(reach: Reach): Set<Provider> {
+/** Whether a start comes in time is a question of order. */
+function startedByAnyStart(reach: Reach): Set<Provider> {
   const required = providersAskedFor('at a start', reach);
   const registered = [...reach.registrations.values()].flat().flatMap(({ providers }) => providers);
-  const known = reach.starts.size ? withDeps([...registered, ...required], reach) : reach.built.keys();
   const roots = [
-    ...[...known].filter(({ starts }) => starts),
+    ...[...withDeps([...registered, ...required], reach)].filter(({ starts }) => starts),
     ...required.filter(({ lifetime }) => lifetime !== 'scoped'),
   ];
   const configured = injectionsOf(reach.wiring.configurations, true).map(({ key }) => key);
-  return startedWith([...providersAskedFor('itself', reach), ...roots], configured, reach);
+  return startedWith(roots, configured, reach);
 }
 
 /** A start leaves out what is scoped, transient or `eager: false`, and a default that nothing declares. */
 export function neverStarted(reach: Reach): Finding[] {
   const built = [...reach.built.keys()];
   if (!built.some(({ mustWait }) => mustWait) || reach.hidesInjections) return [];
-  const started = startedAtAll(reach);
+  const started = new Set([
+    ...startedWith(providersAskedFor('itself', reach), [], reach),
+    ...(reach.starts.size ? startedByAnyStart(reach) : []),
+  ]);
+  const hasCaller = reach.wiring.roots.some(({ runs }) => runs?.caller === 'export');
   const ofBuilt = new Set(built.flatMap(({ declared }) => declared));
   const ofVerified = new Set([...reach.verified.keys()].flatMap(({ declared }) => declared));
   const fails = (provider: Provider, demand: Demand): boolean => {
@@ -77,12 +84,16 @@ export function neverStarted(reach: Reach): Finding[] {
     const provider = reach.providersOf(key).find((one) => fails(one, demand));
     if (!provider) return [];
     const isSure = reach.isSure(provider) && !(trail.caveats & Caveat.DOUBTFUL);
+    const lacksStart = provider.starts && !reach.starts.size;
+    // Whoever imports the entry may do the start.
+    const isLeftToCaller = lacksStart && (hasCaller || !!(trail.caveats & Caveat.UNCALLED));
+    const other = provider.lifetime === 'singleton' ? ", or list it in a module's requires" : '';
     return [
       {
-        severity: isSure ? 'error' : 'note',
+        severity: isSure && !isLeftToCaller ? 'error' : 'note',
         code: 'NOT_STARTED',
         message: `${key.name} ${isSure ? 'has' : 'may have'} ${whatWaits(provider)}, and nothing starts it for this inject.`,
-        remedy: `Use injectAsync${provider.lifetime === 'singleton' ? ", or list it in a module's requires" : ''}.`,
+        remedy: lacksStart ? 'Await start() first, or use injectAsync.' : `Use injectAsync${other}.`,
         site,
         path: pathOf(trail, key),
         trace: traceOf(trail, key),

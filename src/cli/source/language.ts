@@ -2,7 +2,7 @@
 // to read. A declared name is an operation of wiring/built-ins.ts.
 
 export const LANGUAGE = `
-  declare const append, apply, bind, call, copy, getter, isArray, keys, lose, maybe, promise, refill, remove, reversed, same, sorted, then;
+  declare const append, apply, bind, call, copy, getter, isArray, isNames, keys, lose, maybe, promise, refill, remove, reversed, same, sorted, then;
 
   const map = (list, fn = (item) => item) => { const all = []; let i = 0; for (const item of list) append(all, fn(item, i++)); return all; };
   const filter = (list, test) => { const all = []; let i = 0; for (const item of list) if (test(item, i++)) append(all, item); return all; };
@@ -12,6 +12,7 @@ export const LANGUAGE = `
   const flat = (list) => { const all = []; for (const part of list) for (const item of isArray(part) ? part : [part]) append(all, item); return all; };
   const push = (list, ...items) => { for (const item of items) append(list, item); };
   const forEach = (list, fn) => { let i = 0; for (const item of list) fn(item, i++); };
+  const reduce = (list, fn, sum) => { let i = 0; for (const item of list) sum = sum === undefined && i++ === 0 ? item : fn(sum, item); return sum; };
   const entries = (object) => map(keys(object), (name) => [name, object[name]]);
   const values = (object) => map(keys(object), (name) => object[name]);
   const all = (list) => then(undefined, async () => { const all = []; for (const item of list) append(all, await item); return all; });
@@ -34,13 +35,16 @@ export const LANGUAGE = `
     [Symbol.iterator]() { return entries(this.rows); }
   }
   class Set extends Map {
-    constructor(items) { super(); if (items) for (const item of items) this.rows[item] = item; }
-    add(item) { return this.set(item, item); }
+    constructor(items) { super(); this.isNames = isNames(items); this.names = items; if (items) for (const item of items) this.rows[item] = item; }
+    has(key) { return this.isNames ? this.names.includes(key) : key in this.rows; }
+    add(item) { this.isNames = false; return this.set(item, item); }
     [Symbol.iterator]() { return values(this.rows); }
   }
 
   export default {
     Map, Set, WeakMap: Map, WeakSet: Set,
+    'hono/factory.createMiddleware': same,
+    'fastify-plugin.default': (plugin) => (copy(plugin, { isShared: true }), plugin),
     Boolean: (value) => !!value,
     lazily: (load) => () => then(undefined, () => load()),
 
@@ -62,7 +66,8 @@ export const LANGUAGE = `
     'array.concat': (list, ...parts) => [...list, ...flat(parts)],
     'array.entries': (list) => map(list, (item, i) => [i, item]),
     'array.slice': (list, from = 0, to) => filter(list, (_, i) => (from < 0 || to < 0 ? maybe() : i >= from && (to === undefined || i < to))),
-    'array.reduce': (list, fn, sum) => { let i = 0; for (const item of list) sum = sum === undefined && i++ === 0 ? item : fn(sum, item); return sum; },
+    'array.reduce': reduce,
+    'array.reduceRight': (list, ...rest) => reduce(reversed(list), ...rest),
     'array.at': (list, i) => list[i < 0 ? list.length + i : i],
     'array.shift': (list) => remove(list, 0),
     'array.pop': (list) => remove(list, -1),

@@ -2,9 +2,10 @@
 // written in terms of those, and says only what the real code does to the wiring.
 import { LANGUAGE } from './language.js';
 
-const requestScope = `
+const requestScope = (middleware: string): string => `
   declare const createOwnToken, opaque, openScope;
-  openScope();
+  const enter = (next) => openScope(next, 'request', 'request');
+  export const requestScope = (options) => { opaque(options); openScope(); return ${middleware}; };
   export const CurrentRequest = createOwnToken('CurrentRequest', { useFactory: opaque, lifetime: 'scoped' });`;
 
 const LIBRARY: Readonly<Partial<Record<string, string>>> = {
@@ -15,7 +16,7 @@ const LIBRARY: Readonly<Partial<Record<string, string>>> = {
       inject, injectOptional, injectLazy, injectAsync, isRegistered, defineModule, defineCompositionRoot, start, share, hasScope, bindScope;
     declare const openScope;
     export const Token = createInjectionToken;
-    export const runInScope = async (fn, options) => openScope(fn, options?.detached === true ? 'detached' : 'new');
+    export const runInScope = async (fn, options) => openScope(fn, options?.detached === true ? 'detached' : 'new', options?.name);
     export const createScope = () => ({ run: (fn) => openScope(fn), close: async () => {} });`,
 
   'portwire/testing': `
@@ -25,9 +26,11 @@ const LIBRARY: Readonly<Partial<Record<string, string>>> = {
     export const isolate = async (fn) => { forget(); const result = await fn(); forget(); return result; };
     export const stubMissing = (make) => register(opaque, { useFactory: make });`,
 
-  'portwire/express': requestScope,
-  'portwire/fastify': requestScope,
-  'portwire/hono': requestScope,
+  'portwire/express': requestScope(`(request, response, next) => enter(next)`),
+  'portwire/fastify': requestScope(
+    `Object.assign((app) => app.addHook('onRequest', (request, reply, next) => enter(next)), { isShared: true })`,
+  ),
+  'portwire/hono': requestScope(`(context, next) => enter(next)`),
 
   'portwire/lambda': `
     declare const beforeRequests, createOwnToken, opaque, openScope;
@@ -35,7 +38,7 @@ const LIBRARY: Readonly<Partial<Record<string, string>>> = {
     export const LambdaEvent = createOwnToken('LambdaEvent', { useFactory: opaque, lifetime: 'scoped' });
     export const LambdaContext = createOwnToken('LambdaContext', { useFactory: opaque, lifetime: 'scoped' });
     export const createHandler = (root, profile, handler) => { beforeRequests(() => root.start(profile)); 
-      return (event, context, callback) => openScope(() => handler(event, context, callback), 'new'); };`,
+      return (event, context, callback) => openScope(() => handler(event, context, callback), 'new', 'request'); };`,
 
   'portwire/next': `
     declare const beforeRequests, openScope, route;
@@ -48,14 +51,14 @@ const LIBRARY: Readonly<Partial<Record<string, string>>> = {
 
   'portwire/config': `
     import { createInjectionToken, defineModule, register } from 'portwire';
-    declare const addSource, createOwnToken, opaque, readSchema, readSetting;
+    declare const addSource, createOwnToken, opaque, parseSettings, readSchema, readSetting;
     const view = (start) => ({
       ...opaque(),
       get(path, fallback) { readSetting([...start, path], fallback); return opaque(...start, path, fallback); },
       scope: (path) => view([...start, path]),
     });
     export const Config = createOwnToken('Config', { useFactory: () => view([]) });
-    export const createConfigToken = (name, _, options) => createInjectionToken(name, { useFactory: () => readSchema([options?.path]), deps: [Config] });
+    export const createConfigToken = (name, schema, options) => createInjectionToken(name, { useFactory: () => parseSettings(schema, readSchema([options?.path])), deps: [Config] });
     export const fromEnv = (options) => ({ prefix: options?.env ? undefined : (options?.prefix ?? '') });
     export const fromFile = () => ({});
     export const fromObject = fromFile;

@@ -5,13 +5,14 @@ import { HARMLESS } from '../source/resolution.js';
 import { callerArguments } from './calls.js';
 import { touches } from './contents.js';
 import { isEnvironment, handOverEnvironment } from './environment.js';
-import { branch, emit, type Frame, mayChange, record, since } from './frame.js';
+import { abort, branch, emit, type Frame, mayChange, record, since } from './frame.js';
 import { append, isExact, itemsOf } from './lists.js';
 import { loadFile } from './loads.js';
 import { copyProperties, ownNames, withThis } from './members.js';
 import { createUnit } from './model.js';
 import { afterwards } from './promises.js';
 import { settle } from './providers.js';
+import { parse } from './validation.js';
 import {
   derived,
   fromTruth,
@@ -42,7 +43,15 @@ export const BUILT_INS: Record<string, Operation> = {
   /** Code of portwire's that calls what it is given at some later time. */
   opaque: (args, frame) => frame.run.call(unknown({ unread: HARMLESS, origin: 'outside' }), args, frame),
   same: ([value = UNDEFINED]) => value,
+  tidy: ([names = UNDEFINED, change = UNDEFINED], frame) =>
+    touches([change], frame) ? frame.run.call(unknown({ unread: HARMLESS }), [change], frame) : names,
+  isNames: ([value = UNDEFINED]) => literal(optionsOf(value).some((one) => isOpaque(one.value) && one.value.isNames)),
   lose: (args, frame) => frame.run.call(unknown(), args, frame),
+  parseSettings([schema = UNDEFINED, settings = UNDEFINED], frame) {
+    const value = parse(schema, settings, frame) ?? settings;
+    return isOpaque(value) ? Object.assign(value, { isSetting: true }) : value;
+  },
+  refuse: (_, frame) => (abort(frame, true), UNDEFINED),
   maybe: () => fromTruth(maybe()),
   isArray: ([value = UNDEFINED]) => fromTruth(whenIs(value, (one) => (isOpaque(one) ? maybe() : one.kind === 'array'))),
   getter: ([value = UNDEFINED]) => (value.kind === 'function' ? { ...value, isGetter: true } : value),

@@ -4,46 +4,31 @@ import { ts } from 'ts-morph';
 import { expectationOf, not } from '../conditions.js';
 import { isPast, Stage } from '../meter.js';
 import { isLanguage } from '../source/library.js';
-import { HARMLESS } from '../source/resolution.js';
 import { bindParameters, construct } from './classes.js';
 import { carriesKey, touches } from './contents.js';
-import { noteArguments, noteFallback, noteRequired } from './environment.js';
-import { abort, branch, changed, doubt, emitCall, type Frame, idOf, isOverworked, mayThrow, record } from './frame.js';
+import { noteFallback, noteRequired } from './environment.js';
+import { branch, changed, doubt, emitCall, type Frame, idOf, isOverworked, record } from './frame.js';
 import { isExact } from './lists.js';
 import { createUnit } from './model.js';
+import { callOpaque } from './opaque-calls.js';
 import { promised } from './promises.js';
 import { settle } from './providers.js';
 import {
   type Class,
   type Closure,
-  derived,
   isNothing,
   isOpaque,
   type List,
   list,
   mapOptions,
-  type Opaque,
-  optionsOf,
-  promise,
-  textOf,
-  truthOf,
   UNDEFINED,
   union,
   unknown,
   type Value,
 } from './values.js';
-import { external } from './variables.js';
 
 /** Plain code is followed for the values that it gives, and no deeper than this. */
 const MAX_PLAIN_DEPTH = 4;
-const LOGS = /(^|\.)(log|trace|debug|info|warn|error|fatal|dir|table|assert|stringify|inspect|String)$/;
-/** What a callback is given to if it serves each request, and if it runs once. */
-const SERVES = /(^|\.)(createServer|serve|setInterval|get|post|put|patch|delete|all)$/;
-const LISTENS = /(^|\.)(on|add(Event)?Listener)$/;
-const EVENTS = /^(message|request|data|connection|fetch)$/;
-const ASSERTS = /^(node:)?(assert(\/strict)?|(tiny-)?invariant)(\.(default|strict|ok))*$/;
-const CALLS_ONCE =
-  /(^|\.)(setTimeout|setImmediate|queueMicrotask|nextTick|listen|once|memoize|ready|action)(\.default)?$/;
 
 export function call(callee: Value, args: readonly Value[], frame: Frame, awaited = false): Value {
   switch (callee.kind) {
@@ -80,73 +65,6 @@ export function callerArguments(given: List, frame: Frame): Value[] {
     ...given.items.slice(0, sure).map(({ value }) => value),
     unknown({ rest: { ...given, items: given.items.slice(sure), born: frame.path }, holds: [given] }),
   ];
-}
-
-function callOpaque(callee: Opaque, args: readonly Value[], frame: Frame): Value {
-  const { run, site } = frame;
-  const { name, unread } = callee;
-  if (name === 'Promise') return run.operate('execute', args, frame, false);
-  if (name === 'Deno.env.get') return run.member(external('process.env', HARMLESS, frame), args[0] ?? unknown(), frame);
-  // Fastify runs each plugin once, in their order.
-  if (name === 'register' && unread && args[0]?.kind === 'function') {
-    run.state.plugins++;
-    const result = run.call(args[0], [unknown({ unread }), args[1] ?? unknown(), unknown({ unread })], frame, true);
-    run.state.plugins--;
-    return result;
-  }
-  // The timer of a `new Promise` is part of what its caller waits for.
-  if (run.state.executors && /^set(Timeout|Immediate)$/.test(name))
-    return run.operate('then', [unknown(), args[0] ?? UNDEFINED], frame, false);
-  // The code that really calls a method has been followed with its real callback.
-  const how =
-    callee.parameter === 'probe' ? 'kept' : !unread ? 'lost' : unread.wires === 'no key' ? 'passed' : 'handed';
-  const serves = SERVES.test(name) || (LISTENS.test(name) && EVENTS.test(String(textOf(args[0]))));
-  const calls = serves ? 'often' : CALLS_ONCE.test(name) ? 'once' : undefined;
-  for (const argument of args)
-    if (!LOGS.test(name) || argument.kind === 'function') run.escape(argument, frame, how, calls);
-  if (callee.holds) run.escape(callee, frame, 'lost');
-  if (/^(require\.context|require\(\))$/.test(name) && /^\.(?!.*\.json$)/.test(textOf(args[0]) ?? '.'))
-    doubt(frame, 'UNKNOWN_MODULE', 'This import is not followed, so what the file registers is not known.', {
-      hides: 'registration',
-    });
-  if (/^(node:)?timers\/promises\.set(Timeout|Immediate)$/.test(name)) return promise(unknown());
-  if (name === 'JSON.parse') mayThrow(frame);
-  if (name.endsWith('.createRequire')) return unknown({ name: 'require()', unread });
-  // A last `process.exit(0)` is no branch that ends early.
-  const isLast = !Number(textOf(args[0]) ?? 0) && !ts.isStatement(ts.findAncestor(site, isBranching) ?? site);
-  const ending =
-    name === 'process.exit' && !isLast
-      ? frame
-      : ASSERTS.test(name) && branch(frame, not(truthOf(args[0] ?? UNDEFINED)));
-  if (ending) {
-    abort(ending, ending === frame);
-    noteRequired(ending);
-  }
-  if (!LOGS.test(name)) noteArguments(name, args, frame);
-
-  const source = args
-    .flatMap((argument) => optionsOf(argument).map(({ value }) => value))
-    .filter(isOpaque)
-    .find(({ origin }) => origin);
-  const isOfOurs = args.some(({ kind }) => kind === 'array' || kind === 'function');
-  const fields = {
-    origin: source?.origin ?? (isOfOurs ? undefined : callee.origin),
-    variable: source?.variable ?? callee.variable,
-  };
-  const texts = args.map((one) =>
-    one.kind === 'literal'
-      ? JSON.stringify(one.value)
-      : one.kind === 'object' || isOfOurs
-        ? undefined
-        : `#${idOf(one, run.state)}`,
-  );
-  return args.length && texts.includes(undefined)
-    ? unknown({ ...fields, unread, holds: callee.holds })
-    : derived(callee, `(${texts.join()})`, fields);
-}
-
-function isBranching(node: ts.Node): boolean {
-  return ts.isFunctionLike(node) || ts.isIfStatement(node) || ts.isSwitchStatement(node) || ts.isTryStatement(node);
 }
 
 function follow(callee: Closure | Class, args: readonly Value[], outer: Frame, awaited: boolean): Value {

@@ -36,6 +36,7 @@ export function defineClass(node: ts.ClassLikeDeclaration, frame: Frame): Value 
     prototype: { ...struct(node, path), open: !!base && (base.kind !== 'class' || base.prototype.open) },
     initializers: new Map(),
   };
+  type.prototype.prototypeOf = type;
   declare(node, type, frame);
 
   const inside = changed(frame, { self: type, home: type });

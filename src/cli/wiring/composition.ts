@@ -116,7 +116,7 @@ function start(outer: Frame, awaited: boolean, options: Value, loadFirst = (fram
     if (!isNothing(options)) loadAll(run.member(options, 'modules', frame), frame);
     state.wirings++;
     pause(frame);
-    emit(frame, { type: 'start', isDeferred: state.plugins > 0 });
+    emit(frame, { type: 'start', isDeferred: state.plugins > 0, condition: frame.path.all });
     const loaded = [...state.modules].filter(
       (entry): entry is [Struct, (typeof entry)[1]] => (entry[0] as Value).kind === 'object',
     );

@@ -6,7 +6,17 @@ import type { Operation } from './built-ins.js';
 import { emit, type Frame } from './frame.js';
 import { itemsOf } from './lists.js';
 import type { Reading } from './model.js';
-import { isNothing, isOpaque, type Name, optionsOf, textOf, UNDEFINED, unknown, type Value } from './values.js';
+import {
+  isNothing,
+  isOpaque,
+  type Name,
+  optionalText,
+  optionsOf,
+  textOf,
+  UNDEFINED,
+  unknown,
+  type Value,
+} from './values.js';
 
 export function isEnvironment(value: Value | undefined): boolean {
   if (value?.kind === 'object') return isEnvironment(value.input);
@@ -165,7 +175,7 @@ export const SETTINGS: Record<string, Operation> = {
 
   /** A source of `configModule`. Only one that reads the environment has a prefix. */
   addSource([prefix = UNDEFINED], frame) {
-    emit(frame, { type: 'source', prefix: isNothing(prefix) ? undefined : (textOf(prefix) ?? null) });
+    emit(frame, { type: 'source', prefix: optionalText(prefix) });
     return UNDEFINED;
   },
 };

@@ -67,7 +67,8 @@ function release(value: Value, frame: Frame, how: Escape, calls: 'once' | 'often
       parts = [callAsStranger(value, frame, calls), ...membersOf(value)];
   } else if (value.kind === 'operation') {
     parts = value.bound;
-    if (/^(root\.)?start$/.test(value.name) && frame.mode !== 'probe') emit(frame, { type: 'start', isDeferred: true });
+    if (/^(root\.)?start$/.test(value.name) && frame.mode !== 'probe')
+      emit(frame, { type: 'start', isDeferred: true, condition: true });
     const hides = ({ register: 'registration', inject: 'injection', injectAsync: 'injection' } as const)[value.name];
     // What the entry only exports gets no key from the platform. A host may start a key, though.
     const needsLostKey = frame.mode === 'probe' || (ts.isSourceFile(frame.site) && value.name !== 'injectAsync');
@@ -107,7 +108,7 @@ export function takesRequest(callee: Value): boolean {
     callee.kind === 'function'
       ? callee.node.parameters.map(({ name }) => (ts.isIdentifier(name) ? name.text : ''))
       : [];
-  return /^_?(event|req|request)(,|$)|^(c|ctx),next$/.test(names.join());
+  return /^_?(event|req|request)(,|$)|^_?(c|ctx|context),_?next$/.test(names.join());
 }
 
 function isPrivateMethod(value: Value): boolean {

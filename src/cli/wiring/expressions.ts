@@ -1,5 +1,5 @@
 import { ts } from 'ts-morph';
-import { type Condition, not, TRUTHY } from '../conditions.js';
+import { type Condition, expectOthers, not, TRUTHY } from '../conditions.js';
 import { step } from '../meter.js';
 import { isLibrary } from '../source/library.js';
 import { HARMLESS } from '../source/resolution.js';
@@ -12,11 +12,12 @@ import { isSwallowed } from './guards.js';
 import { itemsOf, spread } from './lists.js';
 import { load } from './loads.js';
 import { assignMember, closure, copyProperties, inherited, propertyName, withThis } from './members.js';
-import { binary, combine, noteChoices, unary } from './operators.js';
+import { binary, combine, labelled, noteChoices, unary } from './operators.js';
 import { pause } from './promises.js';
 import { settle } from './providers.js';
 import {
   choose,
+  isNothing,
   isOpaque,
   literal,
   optionsOf,
@@ -65,10 +66,14 @@ export function giveUp(node: ts.Node, frame: Frame): Value {
 }
 
 export function test(node: ts.Node, frame: Frame): Condition {
-  const value = settle(evaluate(node, frame), frame);
-  for (const option of optionsOf(value))
-    if (isOpaque(option.value)) option.value.label ??= node.getText().replace(/\s+/g, ' ').slice(0, 80);
+  const value = labelled(settle(evaluate(node, frame), frame), node);
+  expectUnlisted(value);
   return truthOf(value);
+}
+
+/** Code that asks whether a table has a row for an input counts on names that the table lacks. */
+function expectUnlisted(value: Value): void {
+  for (const option of optionsOf(value)) if (isNothing(option.value)) expectOthers(option.when);
 }
 
 function leftOf(node: ts.Node): ts.Node | undefined {
@@ -77,6 +82,7 @@ function leftOf(node: ts.Node): ts.Node | undefined {
 
 /** Evaluates the rest of an expression whose left part has the value `left`. */
 function proceed(node: ts.Node, left: Value, frame: Frame): Value {
+  if (ts.isOptionalChain(node) && !ts.isNonNullExpression(node) && node.questionDotToken) expectUnlisted(left);
   if (ts.isCallExpression(node)) return call(node, left, frame);
   if (ts.isBinaryExpression(node)) return binary(node, left, frame);
   if (ts.isPropertyAccessExpression(node) || ts.isElementAccessExpression(node)) {
@@ -210,6 +216,7 @@ function call(node: ts.CallExpression | ts.NewExpression, callee: Value, outer: 
     instance.type
   )
     last.owner = instance.type;
+  if (last?.type === 'call' && ts.isArrayLiteralExpression(node.parent)) last.isGathered = true;
   // A handler that reports an error, or that of a promise, is no fallback for one key if it is around all the wiring.
   if (frame.tolerated === node && last?.type === 'call' && last.unit.wires) Object.assign(last, { isTolerated: false });
   // A failure in an async function is one of its promise.

@@ -17,7 +17,16 @@ import { isLibrary } from '../source/library.js';
 import type { Project, Referent } from '../source/project.js';
 import type { Relevance } from '../source/relevance.js';
 import type { Budget } from './budget.js';
-import { createUnit, type Doubt, type Effect, type Placed, type Provider, type Reading, type Unit } from './model.js';
+import {
+  createUnit,
+  type Doubt,
+  type Effect,
+  type Placed,
+  type Provider,
+  type Reading,
+  type Router,
+  type Unit,
+} from './model.js';
 import { Overlap } from './overlap.js';
 import {
   ALWAYS,
@@ -109,9 +118,12 @@ export class State {
   /** How many plugins of a framework are running. */
   plugins = 0;
   readonly configurations: Unit[] = [];
+  /** Each with the `begun` of the code that has made it. */
+  readonly routers = new Map<Router, Path>();
   /** Whether the program opens any scope, and whether it has code that would. */
   readonly opensScope = anyOf([]);
   mayOpenScope = false;
+  readonly scopeNames = new Set<unknown>();
   hasUsedRoot = false;
   isCutOff = false;
   /** The profile of this run, and those that the entry may choose. */

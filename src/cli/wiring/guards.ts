@@ -82,9 +82,9 @@ function toleranceOf(handler: ts.Node, error: ts.NamedDeclaration | undefined, t
   if (last && ts.isThrowStatement(last) && !does.leaves) return false;
   if (has('.exit', '.exitCode', 'reject', '.reject')) return false;
   if (has('MISSING_PROVIDER', 'PortwireError')) return true;
-  if (does.throws) return false;
+  if (does.throws || does.fails) return false;
   const passesErrorOn = !!error?.name && has(error.name.getText()) && !has('.warn', '.info', '.debug');
-  if (!does.fails && !passesErrorOn && !has('.error', '.fatal')) return true;
+  if (!passesErrorOn && !has('.error', '.fatal')) return true;
 
   const [only, ...rest] = tried?.statements ?? [];
   if (!only || rest.length) return false;

@@ -1,10 +1,10 @@
 // Reading and writing properties.
 import { ts } from 'ts-morph';
-import { and, type Condition, not, or } from '../conditions.js';
+import { and, type Condition, expectationOf, not, or } from '../conditions.js';
 import { isPast, Stage, step } from '../meter.js';
 import { carriesKey } from './contents.js';
 import { isEnvironment, readVariable } from './environment.js';
-import { branch, type Frame, isOverworked } from './frame.js';
+import { branch, type Frame, isOverworked, mayChange } from './frame.js';
 import { append, isExact, itemAt } from './lists.js';
 import { settle } from './providers.js';
 import {
@@ -77,7 +77,11 @@ function nameOf(value: Value): Name {
 export function member(owner: Value, given: Name, frame: Frame): Value {
   step(5);
   if ((owner.kind === 'union' || typeof given !== 'string') && isOverworked(frame)) return unknown();
-  if (owner.kind === 'union') return mapOptions(owner, (option, when) => member(option, given, branch(frame, when)));
+  if (owner.kind === 'union') {
+    // A cache is not expected to have lost its value, and reading from nothing would throw.
+    const present = owner.options.filter(({ value, when }) => !isNothing(value) || expectationOf(when) !== false);
+    return mapOptions(union(present), (option, when) => member(option, given, branch(frame, when)));
+  }
   const key = typeof given === 'string' ? given : settle(given, frame);
   if (typeof key !== 'string' && key.kind === 'union') return mapOptions(key, (option) => member(owner, option, frame));
   // Code that runs later may find any other text in a variable that changes.
@@ -95,7 +99,7 @@ export function member(owner: Value, given: Name, frame: Frame): Value {
     case 'function':
       return (owner.kind === 'function' ? method('function.') : undefined) ?? ofHolder(owner, name, frame);
     case 'array':
-      return method('array.') ?? ofList(owner, name, frame);
+      return method('array.') ?? ofList(owner, name);
     case 'promise':
       return method('promise.') ?? unknown({ holds: [owner] });
     case 'operation':
@@ -133,16 +137,13 @@ export function member(owner: Value, given: Name, frame: Frame): Value {
   }
 }
 
-function ofList(owner: List, name: Name, { run }: Frame): Value {
+function ofList(owner: List, name: Name): Value {
   if (name === 'length') {
     const { items } = owner;
     if (isExact(owner)) return literal(items.length, true);
-    // A list of the variables that are missing is asked whether it has any.
-    const hasAny =
-      run.relevance.followsVariables &&
-      items.length < 50 &&
-      items.reduce((any: Condition, { when }) => or(any, when), false);
-    return hasAny === false ? unknown() : choose(hasAny, literal(items.length, true), literal(0));
+    // A list of what is wrong with the settings is asked whether it has any items.
+    const hasAny = items.length < 50 && items.reduce((any: Condition, { when }) => or(any, when), false);
+    return hasAny === false ? unknown() : choose(hasAny, unknown({ isPositive: true }), literal(0));
   }
   if (typeof name !== 'string') return itemAt(owner, undefined);
   return /^\d+$/.test(name) ? itemAt(owner, Number(name)) : unknown({ holds: [owner] });
@@ -159,11 +160,14 @@ function ofOpaque(owner: Opaque, name: Name, frame: Frame): Value {
   }
   // The values that a setting is compared with are in that form already.
   if (owner.variable && (name === 'toLowerCase' || name === 'trim')) return operation('same', owner);
+  // These tidy a list of names, such as `FEATURES=a, b`.
+  if (owner.isNames && (name === 'map' || name === 'filter')) return operation('tidy', owner);
   if (known || owner.kind === 'unknown' || !owner.unread || owner.name.length > 200)
     return (
       known ??
       derived(owner, name, {
         name,
+        owner,
         parameter: owner.parameter,
         label: owner.label && `${owner.label}.${name}`.slice(-80),
       })
@@ -189,7 +193,8 @@ function ofHolder(owner: Struct | Class | Closure, name: Name, frame: Frame): Va
       : lookUp(namesOf(owner), name, owner, frame);
   if (owner.kind === 'class' && (name === 'name' || name === 'prototype'))
     return name === 'name' ? literal(owner.name) : owner.prototype;
-  if (owner.kind === 'object' && owner.type && name === 'constructor') return owner.type;
+  if (owner.kind === 'object' && name === 'constructor' && (owner.type ?? owner.prototypeOf))
+    return owner.type ?? (owner.prototypeOf as Class);
   if (owner.kind === 'object' && owner.input) return ofOpaque(owner.input, name, frame);
   const isWhole = owner.kind === 'object' ? !owner.open : owner.kind === 'class' && !owner.prototype.open;
   if (isWhole) return literal(undefined, isAssigned || (typeof name === 'string' && name in Object.prototype));
@@ -206,7 +211,7 @@ function lookUp(names: readonly Name[], name: Value, owner: Value, frame: Frame)
   const isTelling =
     (isOpaque(name) && !!(isPast(Stage.DETAIL) ? name.variable : name.origin)) || carriesKey(owner, false);
   if (names.length > (isTelling ? MAX_OPTIONS : MAX_PLAIN_OPTIONS)) return unknown({ holds: [owner] });
-  if (isOpaque(name)) name.isTyped = true;
+  if (isOpaque(name)) name.isLookedUp = true;
   const options = names.map((one) => ({
     value: member(owner, one, frame),
     when: equals(name, typeof one === 'string' ? literal(one) : one),
@@ -265,7 +270,7 @@ export function assignMember(target: Value, given: Name, value: Value, outer: Fr
       const name = nameOf(key.value);
       if (owner.kind === 'array') assignItem(owner, name, value, frame);
       else if ('properties' in owner) {
-        if (owner.kind === 'object' && key.value.kind === 'unknown') owner.open = true;
+        if (owner.kind === 'object' && key.value.kind === 'unknown' && mayChange(owner.born, frame)) owner.open = true;
         const isCrowded = typeof name !== 'string' && !isKey(name) && owner.properties.size >= MAX_PLAIN_OPTIONS;
         if (isCrowded && !owner.properties.has(name)) keepAside(owner, [name, value], frame);
         else assignProperty(owner, name, value, frame);

@@ -35,8 +35,10 @@ export interface Unit {
   isShared: boolean;
   /** Its promise may be rejected. */
   mayReject: boolean;
-  /** It runs in a scope that is opened for it, inside the present one or not, or in one of which nothing is known. */
-  scope: 'new' | 'detached' | 'any' | undefined;
+  /** It runs in a scope that is opened for it, inside the present one or not, in that of a request, or in one of which nothing is known. */
+  scope: 'new' | 'detached' | 'request' | 'any' | undefined;
+  /** The name of that scope, or `null` if it is computed. */
+  scopeName?: string | null | undefined;
   /** In a chain of `then`: what it waits for, and the first that waits for it. */
   previous: Unit | undefined;
   next: Unit | undefined;
@@ -46,6 +48,8 @@ export interface Provider {
   readonly key: ModelKey;
   readonly kind: string;
   readonly lifetime: Lifetime;
+  /** The name of the scope that it is built in, or `null` if that is computed. */
+  readonly scopeName?: string | null | undefined;
   /** When it is the one that is given. */
   readonly when: Condition;
   /** `start` builds it without being asked. */
@@ -86,6 +90,8 @@ export interface Demand extends Placed {
   readonly lazy: boolean;
   /** It starts the service if need be: as `injectAsync` does, or at a start, as `requires` does. */
   readonly starts?: 'itself' | 'at a start' | undefined;
+  /** For one that starts: all conditions since the program began. */
+  readonly condition?: Condition | undefined;
 }
 
 export interface Registration extends Placed {
@@ -137,7 +143,26 @@ export interface Reading extends Placed {
   isRequired: boolean;
 }
 
+export interface Start extends Placed {
+  readonly type: 'start';
+  /** It may run later than it stands: it is in a plugin, or `start` itself is passed on. */
+  readonly isDeferred: boolean;
+  /** All conditions since the program began. */
+  readonly condition: Condition;
+}
+
+/** Code that may run at any later time. A method that is only `present` counts unless it wires. */
+export interface Later extends Placed {
+  readonly type: 'later';
+  readonly unit: () => Unit;
+  readonly how: 'present' | 'kept' | 'given';
+  /** As with a timer, it runs only after the code here has paused, and in the same scope. */
+  isScheduled?: boolean;
+}
+
 export type Effect =
+  | Start
+  | Later
   | Reading
   | Demand
   | Registration
@@ -151,9 +176,9 @@ export type Effect =
             readonly awaited: boolean;
             readonly service?: ModelKey;
             owner?: ModelKey;
+            /** It is awaited together with others, which begin before it has ended. */
+            isGathered?: boolean;
           }
-        /** Code that may run at any later time. A method that is only `present` counts unless it wires. */
-        | { readonly type: 'later'; readonly unit: () => Unit; readonly how: 'present' | 'kept' | 'given' }
         | { readonly type: 'decoration'; readonly key: ModelKey; readonly unit: () => Unit }
         /** A package got the key, and may register or inject it. Or it `isLost` to a function that could not be told. */
         | { readonly type: 'handover'; readonly key: ModelKey; readonly isLost: boolean }
@@ -163,13 +188,39 @@ export type Effect =
         | { readonly type: 'route'; readonly unit: () => Unit }
         /** A source of settings. It has a prefix if it is the environment, which is `null` if it is computed. */
         | { readonly type: 'source'; readonly prefix: string | null | undefined }
-        /** One that `isDeferred` may run later than it stands: it is in a plugin, or `start` itself is passed on. */
-        | { readonly type: 'start'; readonly isDeferred: boolean }
         | { readonly type: 'reset' }
+        /** A callback calls a function that it is given, as a middleware does to pass a request on. */
+        | { readonly type: 'next' }
         /** An `await`. `failsInto` is the `try` that gets its failure, if it can have one. */
         | { readonly type: 'pause'; readonly isBrief: boolean; readonly failsInto: object | undefined }
         | { readonly type: 'fault'; readonly code: string; readonly problem: string; readonly remedy: string }
       ));
+
+/** An application of a web framework, or a part of one. */
+export interface Router {
+  readonly framework: 'express' | 'hono' | 'fastify';
+  readonly layers: Layer[];
+  /** Requests come to it from outside any scope. */
+  isServed: boolean;
+  isMounted: boolean;
+}
+
+/** A route, or a middleware. Its `path` is absent if it is computed. */
+export interface Layer {
+  readonly path: string | undefined;
+  readonly isPrefix: boolean;
+  readonly isRoute: boolean;
+  readonly condition: Condition;
+  readonly handlers: readonly Handler[];
+}
+
+export interface Handler {
+  /** It is absent for code that could not be followed. */
+  readonly target: Later | Router | undefined;
+  /** Those with a lower one run first. */
+  readonly phase: number;
+  readonly condition: Condition;
+}
 
 /** One entry under one profile. */
 export interface Wiring {
@@ -183,6 +234,8 @@ export interface Wiring {
   readonly roots: readonly Unit[];
   /** The roots that begin in no scope: start-up, and each handler that only the platform calls. */
   outsideScopes(): Unit[];
+  /** The routers that are served, and are no part of another. */
+  applications(): Router[];
   /** The `configure` hooks of its modules. */
   readonly configurations: readonly Unit[];
   /** Those that have been run. */
@@ -191,6 +244,7 @@ export interface Wiring {
   bodies(): ts.Node[];
   /** Some code of it opens a scope, whether or not that is known to run. */
   readonly mayOpenScope: boolean;
+  readonly scopeNames: ReadonlySet<unknown>;
   /** The reading ran out of steps. */
   readonly isCutOff: boolean;
 }

@@ -10,7 +10,9 @@ import {
   ALWAYS,
   fromTruth,
   isKey,
+  isNothing,
   operation,
+  optionalText,
   optionsOf,
   promise,
   resolved,
@@ -143,11 +145,16 @@ export const OPERATIONS: Record<string, Operation> = {
     }),
   hasScope: (_, { run }) => fromTruth(and(run.state.opensScope, is({ expected: TRUTHY, isAboutScope: true }))),
   /** With no work, it says that a framework opens scopes. `kind` is the `scope` of its unit. */
-  openScope([work = UNDEFINED, kind], frame, awaited) {
+  openScope([work = UNDEFINED, kind, name = UNDEFINED], frame, awaited) {
     const { state } = frame.run;
     state.mayOpenScope = true;
+    state.scopeNames.add(textOf(name));
     if (frame.mode !== 'probe') state.opensScope.cases[0] = true;
-    const unit: Unit = { ...createUnit(), scope: (textOf(kind) ?? 'any') as Unit['scope'] };
+    const unit: Unit = {
+      ...createUnit(),
+      scope: (textOf(kind) ?? 'any') as Unit['scope'],
+      scopeName: optionalText(name),
+    };
     const value = record(unit, changed(frame, { isInScope: true }), (inner) => inner.run.call(work, [], inner, true));
     emit(frame, { type: 'call', unit, awaited });
     return value;
@@ -198,23 +205,23 @@ export const OPERATIONS: Record<string, Operation> = {
   },
 
   listen([, listener = unknown(), options = UNDEFINED], frame) {
+    const debounce = frame.run.member(options, 'debounce', frame);
     const hear = (value: Value, where: Frame): void => {
       if (value.kind === 'token' || value.kind === 'class') demand(value, where, { lazy: true, starts: 'itself' });
-      else if (value.kind !== 'function' || value.node.parameters.length) where.run.escape(value, where, 'passed');
+      else if (value.kind !== 'function') where.run.escape(value, where, 'passed');
       else {
-        const unit = recordLater(
-          changed(where, { mode: 'later' }),
-          { caller: 'callback', why: 'in a listener' },
-          (inner) => {
-            const result = resolved(inner.run.call(value, [], inner, true));
-            if (result.kind === 'namespace') hear(inner.run.member(result, 'default', inner), inner);
-          },
-        );
+        where.run.state.usedByProgram.add(value.node);
+        const runs = { caller: 'callback', why: 'in a listener' } as const;
+        const unit = recordLater(changed(where, { mode: 'later' }), runs, (inner) => {
+          // A debounced listener gets a scope of its own.
+          if (textOf(debounce) !== undefined) inner.activation.unit.scope = 'detached';
+          const result = resolved(callAsStranger(value, inner, value.node.parameters.length ? undefined : 'once'));
+          if (result.kind === 'namespace') hear(inner.run.member(result, 'default', inner), inner);
+        });
         emit(where, { type: 'later', unit, how: 'given' });
       }
     };
-    // A debounced listener gets a scope of its own.
-    frame.run.state.mayOpenScope ||= options !== UNDEFINED;
+    frame.run.state.mayOpenScope ||= !isNothing(debounce);
     hear(listener, frame);
     frame.run.escape(options, frame, 'passed');
     return UNDEFINED;

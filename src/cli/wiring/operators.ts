@@ -44,7 +44,7 @@ export function binary(node: ts.BinaryExpression, given: Value, frame: Frame): V
   const assigns = isAssignment(node);
   const operator = String(ts.tokenToString(node.operatorToken.kind)).slice(0, assigns ? -1 : undefined);
   if (operator === '&&' || operator === '||' || operator === '??') {
-    const left = settle(given, frame);
+    const left = labelled(settle(given, frame), node.left);
     const goesOn = operator === '??' ? equals(left, UNDEFINED) : operator === '&&' ? truthOf(left) : not(truthOf(left));
     if (goesOn === false) return given;
     const inner = branch(frame, goesOn);
@@ -59,10 +59,18 @@ export function binary(node: ts.BinaryExpression, given: Value, frame: Frame): V
   const right = run.evaluate(node.right, frame);
   if (operator === 'in' && isEnvironment(right))
     return fromTruth(not(equals(run.member(right, given, at(frame, node)), UNDEFINED)));
-  if (right.kind === 'literal' && /^[!=]=/.test(operator)) noteChoices(given, node.left, frame);
+  if (right.kind === 'literal' && /^[!=]=/.test(operator)) noteChoices(labelled(given, node.left), node.left, frame);
   const value =
     operator === '' || operator === ',' ? right : compare(operator, settle(given, frame), settle(right, frame));
   if (assigns) run.bind(node.left, value, frame);
+  return value;
+}
+
+/** A finding names an opaque value as the first code that tests it does. */
+export function labelled(value: Value, node: ts.Node): Value {
+  for (const option of optionsOf(value))
+    if (isOpaque(option.value) && option.value.origin)
+      option.value.label ??= node.getText().replace(/\s+/g, ' ').slice(0, 80);
   return value;
 }
 
@@ -79,13 +87,8 @@ export function noteChoices(value: Value, node: ts.Node, { run: { project } }: F
 function compare(operator: string, left: Value, right: Value): Value {
   if (/^[!=]=/.test(operator))
     return fromTruth(operator.startsWith('!') ? not(equals(left, right)) : equals(left, right));
-  if (
-    operator === 'in' &&
-    right.kind === 'object' &&
-    !right.open &&
-    left.kind !== 'union' &&
-    !(left.kind === 'unknown' && !left.origin)
-  ) {
+  if (operator === 'in' && left.kind === 'union') return mapOptions(left, (one) => compare(operator, one, right));
+  if (operator === 'in' && right.kind === 'object' && !right.open && !(left.kind === 'unknown' && !left.origin)) {
     const has = (name: string | Value): Condition => {
       const found = lineOf(right)
         .map(({ properties }) => properties.get(name))
@@ -118,6 +121,12 @@ export function combine(operator: string, left: Value, right: Value): Value {
         return literal(compute(a.value as number, b.value as number), a.soft || b.soft);
       const [source, other] = isOpaque(a) ? [a, b] : [b, a];
       if (!isOpaque(source)) return unknown();
+      if (source.isPositive && other.kind === 'literal' && compute) {
+        const [least, most] = [1, Infinity].map((count) =>
+          source === a ? compute(count, other.value as number) : compute(other.value as number, count),
+        );
+        if (least === most) return literal(least);
+      }
       return other.kind === 'literal'
         ? derived(source, `${operator} ${String(other.value)}`)
         : unknown({ origin: isOpaque(other) && other.origin ? source.origin : undefined });

@@ -17,6 +17,7 @@ import {
   type Key,
   list,
   mapOptions,
+  optionalText,
   optionsOf,
   resolved,
   type Struct,
@@ -59,7 +60,8 @@ export function demand(
   { optional = false, lazy = false, starts }: Partial<Pick<Demand, 'optional' | 'lazy' | 'starts'>> = {},
 ): Value {
   return forEachKey(value, frame, 'injected', (key, where) => {
-    emit(where, { type: 'demand', key, place: placeOfKey(key, where), optional, lazy, starts });
+    const condition = starts && where.path.all;
+    emit(where, { type: 'demand', key, place: placeOfKey(key, where), optional, lazy, starts, condition });
     const service: Value = { kind: 'service', key };
     return optional && !(key.kind === 'token' && (key.multi || key.defaults.length))
       ? choose(isProvided(key, where), service, UNDEFINED)
@@ -125,7 +127,8 @@ function kindOf({ properties }: Struct): string | undefined {
 
 /** Records what runs while a service is built. */
 export function recordConstruction(frame: Frame, body: (inner: Frame) => unknown): Provider['unit'] {
-  return recordLater(changed(frame, { mode: 'eager' }), { caller: 'callback', why: 'while a service is built' }, body);
+  const runs = { caller: 'callback', why: 'while a service is built', isConstruction: true } as const;
+  return recordLater(changed(frame, { mode: 'eager' }), runs, body);
 }
 
 /** A provider of which only the code that it may run is known. */
@@ -188,6 +191,7 @@ function readProvider(
     key,
     kind,
     lifetime,
+    scopeName: optionalText(field('scope')),
     when: frame.path.all,
     starts: lifetime === 'singleton' && (eager === undefined ? asksForStart : eager === 'true'),
     mustWait:

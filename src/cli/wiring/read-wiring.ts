@@ -19,6 +19,7 @@ import { loadFile } from './loads.js';
 import { member, ownNames } from './members.js';
 import { createUnit, type Unit, type Wiring } from './model.js';
 import { OPERATIONS } from './operations.js';
+import { noteServed } from './routers.js';
 import { execute } from './statements.js';
 import { ALWAYS, literal, textOf, unknown, type Value } from './values.js';
 import { read } from './variables.js';
@@ -62,8 +63,10 @@ export function readWiring<R>(
           configurations: [],
           files: [entry],
           outsideScopes: () => [],
+          applications: () => [],
           bodies: () => [],
           mayOpenScope: true,
+          scopeNames: new Set(),
           isCutOff: true,
         }),
         state,
@@ -115,6 +118,7 @@ function interpret(run: Interpreter, entry: ts.SourceFile, setup: readonly ts.So
   const exports = names?.map(({ value }) => ({ name: textOf(value), value: member(exported, value, frame) })) ?? [
     { name: undefined, value: exported },
   ];
+  for (const { value } of exports) noteServed(value);
   const calls = exports.flatMap(({ name, value }) =>
     touches([value], frame) ? [{ name, value, unit: callExport(String(name), value, called.has(value), frame) }] : [],
   );
@@ -128,7 +132,9 @@ function interpret(run: Interpreter, entry: ts.SourceFile, setup: readonly ts.So
       );
       return [unit, ...starts, ...handlers.map((one) => one.unit)];
     },
+    applications: () => [...state.routers.keys()].filter(({ isServed, isMounted }) => isServed && !isMounted),
     aborts: state.aborts,
+    scopeNames: state.scopeNames,
     configurations: state.configurations,
     get files() {
       return ([...state.files.keys()] as ts.SourceFile[]).filter(({ fileName }) => !isLibrary(fileName));

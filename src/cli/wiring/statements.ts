@@ -1,5 +1,5 @@
 import { ts } from 'ts-morph';
-import { and, type Condition, not, or } from '../conditions.js';
+import { and, type Condition, expectOthers, not, or } from '../conditions.js';
 import { defineClass } from './classes.js';
 import { noteRequired } from './environment.js';
 import { giveUp } from './expressions.js';
@@ -8,7 +8,7 @@ import { abort, branch, changed, declare, emit, type Flow, type Frame } from './
 import { attempt } from './guards.js';
 import { loop } from './loops.js';
 import { assignMember, closure, copyProperties, propertyName } from './members.js';
-import { combine, noteChoices } from './operators.js';
+import { combine, labelled, noteChoices } from './operators.js';
 import { noteRejection } from './promises.js';
 import { settle } from './providers.js';
 import { equals, literal, struct, UNDEFINED, type Value } from './values.js';
@@ -117,13 +117,15 @@ function choose(first: ts.IfStatement, start: Frame): Flow {
       });
     [frame, isReached] = [branch(frame, not(holds)), and(isReached, not(holds))];
   }
-  return node && isReached !== false ? joined(flow, isReached, execute([node], frame)) : flow;
+  if (!node || isReached === false) return flow;
+  if (node !== first.elseStatement) expectOthers(isReached);
+  return joined(flow, isReached, execute([node], frame));
 }
 
 function select({ expression, caseBlock: { clauses } }: ts.SwitchStatement, frame: Frame): Flow {
   const { run } = frame;
   const subject = settle(run.evaluate(expression, frame), frame);
-  noteChoices(subject, expression, frame);
+  noteChoices(labelled(subject, expression), expression, frame);
   let isUnmatched: Condition = true;
   const matches = clauses.map((clause) => {
     if (!ts.isCaseClause(clause)) return undefined;
@@ -131,6 +133,7 @@ function select({ expression, caseBlock: { clauses } }: ts.SwitchStatement, fram
     isUnmatched = and(isUnmatched, not(match));
     return match;
   });
+  if (clauses.some(ts.isDefaultClause)) expectOthers(isUnmatched);
   let [flow, fallsThrough] = [ONWARD, false as Condition];
   for (const [index, { statements }] of clauses.entries()) {
     const when = or(fallsThrough, matches[index] ?? isUnmatched);

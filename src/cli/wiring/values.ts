@@ -3,7 +3,7 @@ import type { ts } from 'ts-morph';
 import { and, type Condition, is, maybe, not, or, probably, type Subject } from '../conditions.js';
 import { isPast, Stage, step } from '../meter.js';
 import type { Unread } from '../source/resolution.js';
-import type { Provider, Unit } from './model.js';
+import type { Provider, Router, Unit } from './model.js';
 
 /** The conditions under which some code runs, the innermost first. `all` is that all of them hold. */
 export interface Path {
@@ -90,6 +90,7 @@ export interface Struct extends Holder {
   readonly kind: 'object';
   /** What it is an instance of. */
   readonly type?: Class;
+  prototypeOf?: Class;
   /** It may have properties that are not known. */
   open: boolean;
   /** The input that has been spread into it, and has those. */
@@ -137,6 +138,15 @@ export interface Opaque extends Subject {
   readonly parameter?: 'passed' | 'probe' | undefined;
   /** As the last argument of a call, it stands for any number. These are the ones that are known. */
   readonly rest?: List;
+  /** What it is a member of. */
+  readonly owner?: Opaque;
+  readonly router?: Router;
+  /** The call that has made this schema. */
+  readonly schema?: { readonly method: string; readonly parts: readonly Value[] };
+  /** It is a variable's text, split into a list. */
+  readonly isNames?: boolean;
+  /** It is a number above 0. */
+  readonly isPositive?: boolean;
   /** What has been derived from it, so that the same expression is the same subject. */
   parts?: Map<Name, Value>;
 }
@@ -288,10 +298,15 @@ export function textOf(value: Value | undefined): string | undefined {
   return value?.kind === 'literal' && !isNothing(value) ? String(value.value) : undefined;
 }
 
+/** A text that is optional: `null` if it is computed. */
+export function optionalText(value: Value): string | null | undefined {
+  return isNothing(value) ? undefined : (textOf(value) ?? null);
+}
+
 export function truthOf(value: Value): Condition {
   return whenIs(value, (option) => {
     if (option.kind === 'literal') return option.soft ? probably(!!option.value) : !!option.value;
-    return isOpaque(option) ? is(option) : true;
+    return !isOpaque(option) || !!option.isPositive || is(option);
   });
 }
 
@@ -308,6 +323,7 @@ export function equals(left: Value, right: Value): Condition {
       return a.soft || b.soft ? probably(truth) : truth;
     }
     if (a === b || !isOpaque(a)) return a === b || (isOpaque(b) && same(b, a));
+    if (a.isPositive && b.kind === 'literal' && !b.value) return false;
     return b.kind === 'literal'
       ? is(a, b.value ?? null)
       : truthOf(derived(a, b, isOpaque(b) ? {} : { origin: undefined }));

@@ -1,0 +1,114 @@
+// Programs that serve requests with a real framework. The notation is that of idioms.ts.
+
+const START = `register(Db, { fromScope: true }); const supply = () => registerInScope(Db, { useValue: 1 }); let failure;`;
+const END = `if (failure) throw failure;`;
+
+const express = (routes, paths = ['/a', '/b']) => `
+  import express, { Router } from 'express'; import { requestScope } from 'portwire/express'; ${START}
+  const app = express(); const auth = (request, response, next) => { supply(); next(); };
+  const open = (request, response) => response.end(); const closed = (request, response) => response.json(inject(Db));
+  ${routes}
+  app.use((error, request, response, next) => { failure ??= error; response.end(); });
+  const server = await new Promise((done) => { const one = app.listen(0, '127.0.0.1', () => done(one)); });
+  for (const path of ${JSON.stringify(paths)}) await (await fetch(\`http://127.0.0.1:\${server.address().port}\${path}\`)).text();
+  server.closeAllConnections(); server.close(); ${END}`;
+
+const hono = (routes, paths = ['/a', '/b']) => `
+  import { Hono } from 'hono'; import { createMiddleware } from 'hono/factory'; import { requestScope } from 'portwire/hono'; ${START}
+  const app = new Hono(); const auth = createMiddleware(async (c, next) => { supply(); await next(); });
+  const closed = (c) => c.json(inject(Db));
+  app.onError((error, c) => { failure ??= error; return c.text(''); });
+  ${routes}
+  for (const path of ${JSON.stringify(paths)}) await (await app.request(path)).text(); ${END}`;
+
+const fastify = (routes) => `
+  import Fastify from 'fastify'; import shared from 'fastify-plugin'; import { requestScope } from 'portwire/fastify'; ${START}
+  const app = Fastify(); const auth = async () => { supply(); }; const closed = async () => inject(Db);
+  app.setErrorHandler(async (error) => { failure ??= error; return ''; });
+  ${routes}
+  for (const path of ['/a', '/b']) await app.inject(path); ${END}`;
+
+export const requestIdioms = {
+  Express: {
+    'no requestScope': express(`«app.use(requestScope());» app.get('/a', auth, closed);`),
+    'requestScope too late': express(`app.use(«requestScope(), auth¦auth, requestScope()»); app.get('/a', closed);`),
+    'a route that lacks a middleware': express(
+      `app.use(requestScope()); app.get('/a', auth, closed); app.get('/b', [«auth»], closed);`,
+    ),
+    'a route before its middleware': express(
+      `app.use(requestScope(), express.json()); app.get('/a', «open¦closed»); app.use(auth); app.get('/b', closed);`,
+    ),
+    'a middleware for a path': express(
+      `app.use(requestScope()); app.use('/a', auth); app.get('/a/one', closed); app.get('/b', «open¦closed»);`,
+      ['/a/one', '/b'],
+    ),
+    routers: express(
+      `app.use(requestScope()); app.use('/a', Router().use(auth).get('/', closed)); app.use('/b', «auth,» Router().get('/', closed));`,
+    ),
+    'a router that requests pass through': express(
+      `app.use(requestScope()); app.use(Router().use(auth).get('/a', closed)); app.route('/b').get(«¦auth,» closed);`,
+    ),
+    'a route as middleware': express(
+      `app.use(requestScope()); app.get('/a', auth); app.get('/a', closed); app.get('/b', «open¦closed»);`,
+    ),
+    'a scope by hand': express(
+      `app.get('/a', «open¦closed»); app.use((request, response, next) => runInScope(() => new Promise((done) => { response.on('close', done); supply(); next(); }))); app.get('/b', closed);`,
+    ),
+    'a second requestScope': express(
+      `app.use(requestScope()); app.get('/a', «open¦closed»); app.use(auth); app.use(Router().use(requestScope()).get('/b', closed));`,
+    ),
+    'a middleware that a package wraps': express(
+      `app.use(requestScope()); app.get('/a', auth, closed); app.get('/b', require('node:util').deprecate(auth, ''), «closed¦(request, response) => response.json(inject(Mail))»);`,
+    ),
+    'a middleware with a callback': express(
+      `app.use(requestScope()); app.get('/a', (request, response, next) => setTimeout(() => { supply(); next(); }), closed); app.get('/b', «open¦closed»);`,
+    ),
+    'a job of its own': express(
+      `app.use(requestScope(), auth); app.get('/a', async (request, response) => response.json(await runInScope(() => { «supply();» return inject(Db); }, { detached: true })));`,
+    ),
+  },
+
+  Hono: {
+    'a scope for some paths': hono(
+      `app.use('«*¦/a/*»', requestScope()); app.get('/a/:id', auth, closed); app.get('/b', auth, closed);`,
+      ['/a/1', '/b'],
+    ),
+    'a path that is no prefix': hono(
+      `app.use(requestScope()); app.use('/a«/*»', auth); app.get('/a', closed); app.get('/a/one', closed);`,
+      ['/a', '/a/one'],
+    ),
+    'a value after next': hono(
+      `app.use((c, next) => runInScope(async () => { «supply();» await next(); «¦supply();» })); app.get('/a', closed);`,
+    ),
+    'a value that is read after next': hono(
+      `app.use(requestScope(), async (c, next) => { «await next();» inject(Db); «¦await next();» }, auth); app.get('/a', closed);`,
+    ),
+    'an application in another': hono(
+      `app.use(requestScope()); app.route('/a', new Hono().use(auth).get('/', closed)); app.route('/b', new Hono()«.use(auth)».get('/', closed));`,
+    ),
+  },
+
+  Fastify: {
+    'hooks in their order': fastify(
+      `await app.register(requestScope()); app.get('/a', { preValidation: closed }, closed); app.addHook('«onRequest¦preHandler»', auth);`,
+    ),
+    'a hook of another plugin': fastify(
+      `await app.register(requestScope()); await app.register(«shared»(async (inner) => { inner.addHook('onRequest', auth); inner.get('/a', closed); })); app.route({ method: 'GET', url: '/b', handler: closed });`,
+    ),
+    'a hook that runs twice': fastify(
+      `await app.register(requestScope()); app.get('/a', { preHandler: [auth] }, closed); app.get('/b', { «¦onRequest: auth,» preHandler: auth, handler: closed });`,
+    ),
+    'a service that each request starts': fastify(
+      `await app.register(requestScope()); register(Mail, { useAsyncFactory: async () => 1, lifetime: 'scoped' }); app.get('/a', () => injectAsync(Mail)); app.get('/b', { «preHandler: async () => void (await injectAsync(Mail))» }, async () => inject(Mail));`,
+    ),
+    'a start when it is ready': fastify(
+      `register(Mail, { useAsyncFactory: async () => 1 }); app.addHook('onReady', async () => { await start(); }); app.register(async (inner) => { «¦inject(Mail);» inner.get('/a', async () => inject(Mail)); });`,
+    ),
+  },
+
+  events: {
+    'a debounced listener': `import { stop } from 'portwire'; import { defineEvent, EventBus, listen } from 'portwire/events'; ${START} const Saved = defineEvent('Saved');
+      listen(Saved, (payload) => inject(Db), { «¦debounce: 1,» onError: (error) => void (failure = error) });
+      await runInScope(() => { supply(); return inject(EventBus).publish(Saved, 1); }); await stop(); ${END}`,
+  },
+};

@@ -1,0 +1,77 @@
+// For each route of an application, the handlers that a request passes on its way there.
+import { and, type Condition, isPossible, not } from '../conditions.js';
+import { step } from '../meter.js';
+import type { Handler, Later, Layer, Router } from '../wiring/model.js';
+
+export interface Link {
+  /** Without one, it is code that could not be followed. */
+  readonly handler: Later | undefined;
+  /** Otherwise it runs for some requests of the route, or may. */
+  readonly isCertain: boolean;
+}
+
+/** A layer with the segments of its whole path, which ends with `*` if it is a prefix. */
+interface Placed extends Layer {
+  readonly segments: readonly string[] | undefined;
+}
+
+const MAX_DEPTH = 10;
+const IS_PATTERN = /[:*?+({[]/;
+
+/** `passesOn` tells whether a handler may call `next`. */
+export function* chainsOf(app: Router, passesOn: (handler: Later) => boolean): Generator<Link[]> {
+  const layers = flatten(app, [], true, 0);
+  const mayComeFirst = ({ isRoute, handlers }: Placed): boolean => {
+    const last = handlers.at(-1)?.target;
+    return !isRoute || (app.framework !== 'fastify' && (!last || ('unit' in last && passesOn(last))));
+  };
+  const middleware = layers.filter(mayComeFirst);
+  for (const [index, route] of layers.entries()) {
+    if (!route.isRoute || !isPossible(route.condition)) continue;
+    step(middleware.length);
+    // A hook of Fastify serves the routes before it too.
+    const earlier = new Set(app.framework === 'fastify' ? layers : layers.slice(0, index));
+    const before = middleware.flatMap((layer) => {
+      const fits = earlier.has(layer) && covers(layer.segments, route.segments);
+      return fits === false ? [] : linksOf(layer, route, fits === true && !layer.isRoute);
+    });
+    yield [...before, ...linksOf(route, route, true)].sort((a, b) => a.phase - b.phase);
+  }
+}
+
+function linksOf(layer: Placed, route: Placed, fits: boolean): (Link & Pick<Handler, 'phase'>)[] {
+  return layer.handlers.flatMap(({ target, phase, condition: own }) => {
+    const condition = and(layer.condition, own);
+    if (!isPossible(and(route.condition, condition))) return [];
+    const isCertain = fits && !isPossible(and(route.condition, not(condition)));
+    return { handler: target && 'unit' in target ? target : undefined, phase, isCertain };
+  });
+}
+
+/** A router that is mounted stands for its layers. */
+function flatten(router: Router, prefix: Placed['segments'], outer: Condition, depth: number): Placed[] {
+  return router.layers.flatMap((layer) => {
+    step();
+    const own = layer.path?.toLowerCase().split('/').filter(Boolean);
+    const segments = prefix && own && [...prefix, ...own];
+    const condition = and(outer, layer.condition);
+    const [first] = layer.handlers;
+    if (!layer.isRoute && first?.target && 'layers' in first.target && depth < MAX_DEPTH)
+      return flatten(first.target, segments, and(condition, first.condition), depth + 1);
+    return { ...layer, condition, segments: segments && layer.isPrefix ? [...segments, '*'] : segments };
+  });
+}
+
+/** Whether each request for the route fits the pattern, or none. It gives nothing if the paths do not tell. */
+function covers(pattern: Placed['segments'], route: Placed['segments']): boolean | undefined {
+  if (pattern?.[0] === '*' && pattern.length === 1) return true;
+  if (!pattern || !route) return undefined;
+  for (const [index, segment] of pattern.entries()) {
+    const other = route[index];
+    if (segment === '*' && index === pattern.length - 1) return true;
+    if (segment === other || (/^:\w+$/.test(segment) && other !== undefined)) continue;
+    return IS_PATTERN.test(segment + (other ?? '')) ? undefined : false;
+  }
+  if (pattern.length === route.length) return true;
+  return IS_PATTERN.test(route.join('')) ? undefined : false;
+}

@@ -63,6 +63,15 @@ export const requestIdioms = {
     'a middleware with a callback': express(
       `app.use(requestScope()); app.get('/a', (request, response, next) => setTimeout(() => { supply(); next(); }), closed); app.get('/b', «open¦closed»);`,
     ),
+    'a middleware that tells routes by the request': express(
+      `app.use('/a', requestScope()); app.use((request, response, next) => { «if (request.path === '/a')» supply(); next(); }); app.get('/a', closed); app.get('/b', open);`,
+    ),
+    'a middleware that answers': express(
+      `app.use(requestScope()); app.use('/a', auth, closed); app.use('/b', «auth,» closed);`,
+    ),
+    'a route that passes on with an error or none': express(
+      `app.disable('etag').use(requestScope()); app.all('/a', (request, response, next) => { supply(); next(null); }); app.get('/a', closed); app.get('/b', «open¦closed»);`,
+    ),
     'a job of its own': express(
       `app.use(requestScope(), auth); app.get('/a', async (request, response) => response.json(await runInScope(() => { «supply();» return inject(Db); }, { detached: true })));`,
     ),
@@ -76,6 +85,9 @@ export const requestIdioms = {
     'a path that is no prefix': hono(
       `app.use(requestScope()); app.use('/a«/*»', auth); app.get('/a', closed); app.get('/a/one', closed);`,
       ['/a', '/a/one'],
+    ),
+    'a base path': hono(
+      `app.use(requestScope()); app.use('/a/*', auth); app.basePath('/a').get('/', closed); app.basePath('/b').get('/', «auth,» closed);`,
     ),
     'a value after next': hono(
       `app.use((c, next) => runInScope(async () => { «supply();» await next(); «¦supply();» })); app.get('/a', closed);`,
@@ -101,6 +113,7 @@ export const requestIdioms = {
     'a service that each request starts': fastify(
       `await app.register(requestScope()); register(Mail, { useAsyncFactory: async () => 1, lifetime: 'scoped' }); app.get('/a', () => injectAsync(Mail)); app.get('/b', { «preHandler: async () => void (await injectAsync(Mail))» }, async () => inject(Mail));`,
     ),
+    'a plugin that waits for its turn': fastify(`«¦await» app.register(async (inner) => { inject(Mail); }); mail();`),
     'a start when it is ready': fastify(
       `register(Mail, { useAsyncFactory: async () => 1 }); app.addHook('onReady', async () => { await start(); }); app.register(async (inner) => { «¦inject(Mail);» inner.get('/a', async () => inject(Mail)); });`,
     ),

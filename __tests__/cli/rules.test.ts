@@ -86,6 +86,30 @@ const cases = {
     else { register(A, value); register(B, { useFactory }); }
     await runInScope(() => inject(B));`,
 
+  'a case that a pattern may refuse gets a note': `
+    if (!/^[ab]$/.test(process.env.X)) throw new Error('Which?');
+    if (process.env.X === 'a' || process.env.X === 'b') register(A, value); //! note UNCERTAIN_REGISTRATION A
+    inject(A);`,
+
+  'a request may be in a scope that a wrapper of the application, or a middleware that is not followed, has opened': `
+    import { Hono } from 'hono';
+    import { every } from 'hono/combine';
+    import { requestScope } from 'portwire/hono';
+    export const wrapped = new Hono().get('/', () => inject(User));
+    export const fetch = (request) => runInScope(() => wrapped.fetch(request));
+    export const app = new Hono().use('/a', requestScope()).use('/b', every(requestScope())).get('/b', () => inject(User));`,
+
+  'a cycle or a captive that no setting can bring about is none': `
+    register(A, { useFactory: () => process.env.X && inject(B) });
+    register(B, { useFactory: () => process.env.X || inject(A) });
+    register(C, { useFactory: () => process.env.X && inject(User), lifetime: process.env.X ? 'scoped' : 'singleton' });
+    await runInScope(() => [A, B, C].map(inject));`,
+
+  'a start that nothing waits for may not have ended': `
+    register(A, { useAsyncFactory: async () => 1 });
+    void start();
+    export const handler = () => inject(A); //! note NOT_STARTED A`,
+
   'a debounced listener gets a scope of its own': `
     import { listen } from 'portwire/events';
     listen(A, (event) => inject(User), { debounce: 1 });`,

@@ -15,12 +15,12 @@ export interface Subject {
   label?: string | undefined;
   /** Its type is taken to allow only the values that it is compared with. */
   isTyped?: boolean;
-  /** It chooses a row of a table. Any other value is taken to make the program fail. */
-  isLookedUp?: boolean;
+  /** It chooses a row of a table, or has to fit a pattern. The values that it is not compared with are taken to fail. */
+  isNarrowed?: boolean;
   /** The program has code for values that it is not compared with, such as a `default`. */
   hasOthers?: boolean;
-  /** It tells whether the list in a variable has some name, which says nothing of any other name. */
-  readonly isMembership?: boolean;
+  /** It tells whether this list in a variable has some name. Unless the program does more with the list, that says nothing of other names. */
+  readonly memberOf?: { readonly isInspected?: boolean } | undefined;
   /** The values of its type, if that is an enum or a union. */
   choices?: () => readonly Answer[];
   /** What it is, unless code that was not followed has changed it. */
@@ -223,6 +223,10 @@ export function areNested(a: Condition, b: Condition): boolean {
 export function expectOthers(condition: Condition): void {
   if (typeof condition === 'boolean' || !condition.isTelling) return;
   for (const subject of subjectsOf(condition)) if (subject.variable) subject.hasOthers = true;
+}
+
+export function isMembership({ memberOf }: Subject): boolean {
+  return !!memberOf && !memberOf.isInspected;
 }
 
 export function subjectsOf(condition: Condition): Set<Subject> {

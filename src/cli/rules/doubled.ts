@@ -1,10 +1,11 @@
 // Finds a key that is registered twice on one way through the program.
 import type { ts } from 'ts-morph';
-import { and, areNested, isPossible, type Subject, subjectsOf } from '../conditions.js';
+import { and, areNested, type Subject, subjectsOf } from '../conditions.js';
 import { locationOf, placeOf } from '../source/location.js';
 import type { ModelKey, Provider, Registration } from '../wiring/model.js';
 import { type Finding, uncertain } from './finding.js';
 import type { Reach } from './reach.js';
+import { canOccur } from './worlds.js';
 
 export function doubled(reach: Reach): Finding[] {
   return [...reach.registrations].flatMap(([key, all]) => {
@@ -79,7 +80,7 @@ export function inRequests(key: ModelKey, reach: Reach): Finding[] {
 
 function judge(first: Registration, second: Registration, reach: Reach): 'error' | 'note' | undefined {
   const [a, b] = [first.condition, second.condition];
-  if (!isPossible(and(reach.wiring.assumed, and(a, b)))) return undefined;
+  if (!canOccur(and(a, b), reach)) return undefined;
   const [ofFirst, ofSecond] = [a, b].map((condition) =>
     [...subjectsOf(condition)].filter(({ expected }) => expected === undefined),
   ) as [Subject[], Subject[]];

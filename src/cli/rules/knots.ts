@@ -9,6 +9,7 @@ import {
   type Condition,
   isPossible,
   NOTHING_PRESUMED,
+  or,
   type World,
 } from '../conditions.js';
 import { isPast, Stage } from '../meter.js';
@@ -17,13 +18,14 @@ import { asAtRunTime, type Finding } from './finding.js';
 import { injectionsOf } from './injections.js';
 import { isCertain, type Reach } from './reach.js';
 import { Caveat, pathOf, traceOf, type Trail } from './traverse.js';
-import { branchWhere, onBranch } from './worlds.js';
+import { branchWhere, canOccur, onBranch } from './worlds.js';
 
 interface Edge {
   readonly site: ts.Node;
   readonly isSure: boolean;
-  /** When the one provider gets the other. It is `false` if that may hang on code which is not followed. */
+  /** When the one provider gets the other, as far as the source tells. */
   readonly when: Condition;
+  readonly isDoubtful: boolean;
 }
 
 export function knotted(reach: Reach): Finding[] {
@@ -46,7 +48,15 @@ export function knotted(reach: Reach): Finding[] {
       if (!isSure && way.some((provider) => reported.has(provider))) continue;
       const first = way[0] as Provider;
       const steps = way.slice(1).map((to, index) => edges.get(way[index] as Provider)?.get(to) as Edge);
-      const world = isSure ? ANY_WORLD : branchWith(first, steps, reach);
+      const condition = steps.map(({ when }) => when).reduce(and, first.when);
+      // A cycle that cannot occur may hide a longer one that can.
+      const isOnlyWay = way.every((provider) => edgesOf(provider).length <= 1);
+      if (!isSure && (isOnlyWay || !isCycle) && !canOccur(condition, reach)) continue;
+      const world = isSure
+        ? ANY_WORLD
+        : steps.some((one) => one.isDoubtful)
+          ? undefined
+          : branchWith(first, condition, reach);
       const keys = way.map(({ key }) => key);
       const before = trails.get(first)?.before;
       const path = pathOf(before, ...keys);
@@ -78,16 +88,17 @@ function edgesFrom(provider: Provider, trail: Trail, reach: Reach): Map<Provider
       edges.set(target, {
         site,
         isSure: isCertain(when) && !(trail.caveats & Caveat.DOUBTFUL) && !isMaybeAbsent && reach.isSure(target),
-        when: !isDoubtful && !reach.registrationsOf(key, 'supply').length && and(when, serves),
+        when: or(edges.get(target)?.when ?? false, and(when, serves)),
+        isDoubtful: isDoubtful || reach.registrationsOf(key, 'supply').length > 0,
       });
     }
   }
   return edges;
 }
 
-/** A case of the settings in which the first provider is built, and each step is taken. */
-function branchWith(first: Provider, steps: readonly Edge[], reach: Reach): World | undefined {
+/** A case of the settings in which the first provider is built, and the condition holds. */
+function branchWith(first: Provider, condition: Condition, reach: Reach): World | undefined {
   if (isPast(Stage.COMPARING)) return undefined;
-  const world = branchWhere(steps.map(({ when }) => when).reduce(and, first.when), reach);
+  const world = branchWhere(condition, reach);
   return world && reach.within(world, AS_EXPECTED).built.get(first)?.caveats === 0 ? world : undefined;
 }

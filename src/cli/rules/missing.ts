@@ -4,11 +4,11 @@ import { notSupplied } from '../../scope/messages.js';
 import {
   and,
   anyOf,
-  AS_EXPECTED,
   type Condition,
   isPossible,
   not,
   NOTHING_PRESUMED,
+  type Presumption,
   type Subject,
   subjectsOf,
   TRUTHY,
@@ -18,7 +18,7 @@ import {
 import { isPast, Stage } from '../meter.js';
 import { locationOf, placeOf } from '../source/location.js';
 import type { Demand, ModelKey, Registration } from '../wiring/model.js';
-import { describe, isConsistent, isRuledOut } from './worlds.js';
+import { casesOf, describe, isConsistent, isRuledOut } from './worlds.js';
 import { inRequests } from './doubled.js';
 import { asAtRunTime, type Finding, uncertain } from './finding.js';
 import { append, type Reach } from './reach.js';
@@ -34,15 +34,21 @@ export function missing(reach: Reach): Finding[] {
   const named = new Map([...reach.registrations.keys()].map((key) => [key.name, key]));
   const [ids, walks] = [new Map<Subject, number>(), new Map<string, Needs>()];
 
-  /** For a key that nothing registers, an `inject` counts even under a condition that is not expected to hold. */
-  function needsIn(world: World, isRegistered: boolean): Needs | undefined {
-    for (const subject of world.keys()) ids.set(subject, ids.get(subject) ?? ids.size);
+  /**
+   * `whole` adds to the world what the program's checks demand. For a key that nothing registers, an `inject` counts even
+   * under a condition that is not expected to hold.
+   */
+  function needsIn(world: World, whole: World, isRegistered: boolean): Needs | undefined {
+    for (const subject of whole.keys()) ids.set(subject, ids.get(subject) ?? ids.size);
     const name = JSON.stringify([
       isRegistered,
-      ...[...world].map(([subject, answer]) => [ids.get(subject), answer === TRUTHY || [answer]]),
+      world.size,
+      ...[...whole].map(([subject, answer]) => [ids.get(subject), answer === TRUTHY || [answer]]),
     ]);
+    const presume: Presumption = (subject) =>
+      whole.has(subject) ? whole.get(subject) : isRegistered ? subject.expected : undefined;
     if (!walks.has(name) && ((walks.size < MAX_WALKS && !isPast(Stage.COMPARING)) || !isRegistered))
-      walks.set(name, needsOf(reach.within(world, isRegistered ? AS_EXPECTED : NOTHING_PRESUMED).demands));
+      walks.set(name, needsOf(reach.within(world, presume).demands));
     return walks.get(name);
   }
 
@@ -70,9 +76,9 @@ export function missing(reach: Reach): Finding[] {
       if (world && registrations.length && isRuledOut(world, reach)) continue;
       // Which scope supplies a key is not followed, only whether the environment lets any.
       if (supplies.length && !(world && [...world.keys()].every(({ variable }) => variable))) continue;
-      const needs = world && needsIn(world, registrations.length > 0);
-      isInDoubt ||= !needs;
-      for (const [demand, trail] of needs?.get(key) ?? []) {
+      const needs = world && [...casesOf(world, reach)].map((one) => needsIn(world, one, registrations.length > 0));
+      isInDoubt ||= !needs?.every(Boolean);
+      for (const [demand, trail] of needs?.flatMap((one) => one?.get(key) ?? []) ?? []) {
         // A method that known code does call is judged by those calls.
         const isCalled = calledSites.has(demand.site);
         if (
@@ -82,7 +88,7 @@ export function missing(reach: Reach): Finding[] {
           findings.get(demand)?.severity === 'error'
         )
           continue;
-        if (registrations.length && !isBranch(world, isRegistered)) isInDoubt = true;
+        if (registrations.length && !isBranch(world, isRegistered, reach)) isInDoubt = true;
         else findings.set(demand, report(demand, trail, registrations, world, isUnsupplied));
       }
     }
@@ -141,7 +147,7 @@ function needsOf(demands: Map<Demand, Trail>): Needs {
 }
 
 /** Whether inputs alone, and no callback or lost value, keep the key from being registered. */
-function isBranch(world: World, isRegistered: Condition): boolean {
+function isBranch(world: World, isRegistered: Condition, reach: Reach): boolean {
   const inputs = new Map([...world].filter(([{ origin }]) => origin));
-  return isConsistent(inputs) && !isPossible(isRegistered, inputs, NOTHING_PRESUMED);
+  return isConsistent(inputs, reach) && !isPossible(isRegistered, inputs, NOTHING_PRESUMED);
 }

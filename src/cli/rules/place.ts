@@ -58,13 +58,13 @@ export class Place {
   }
 
   /** The place as the next middleware finds it. What one asks of a request tells nothing of the next, so conditions are dropped. */
-  handedOn(): Place {
-    const next = new Place(this.kind, true, this.outer?.handedOn(), this.name);
+  handedOn(isForAll: boolean): Place {
+    const next = new Place(this.kind, true, this.outer?.handedOn(isForAll), this.name);
     next.isHandedOn = true;
     for (const key of this.supplied.keys()) next.give(key, true);
     for (const provider of this.started) next.started.add(provider);
     for (const key of this.asked) next.asked.add(key);
-    for (const [key, uses] of this.fixed)
+    for (const [key, uses] of isForAll ? this.fixed : [])
       next.fixed.set(
         key,
         uses.filter(({ when }) => when === true),
@@ -80,4 +80,6 @@ export interface Way {
   readonly depth: number;
   /** Otherwise it is gone through only for what it supplies. */
   readonly isJudged: boolean;
+  /** It is in a middleware of several routes, which may tell them apart by the request. */
+  readonly isShared: boolean;
 }

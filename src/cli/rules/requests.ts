@@ -8,6 +8,8 @@ export interface Link {
   readonly handler: Later | undefined;
   /** Otherwise it runs for some requests of the route, or may. */
   readonly isCertain: boolean;
+  /** It serves other routes too. */
+  readonly isShared: boolean;
 }
 
 /** A layer with the segments of its whole path, which ends with `*` if it is a prefix. */
@@ -18,22 +20,20 @@ interface Placed extends Layer {
 const MAX_DEPTH = 10;
 const IS_PATTERN = /[:*?+({[]/;
 
-/** `passesOn` tells whether a handler may call `next`. */
-export function* chainsOf(app: Router, passesOn: (handler: Later) => boolean): Generator<Link[]> {
+export function* chainsOf(app: Router): Generator<Link[]> {
   const layers = flatten(app, [], true, 0);
-  const mayComeFirst = ({ isRoute, handlers }: Placed): boolean => {
-    const last = handlers.at(-1)?.target;
-    return !isRoute || (app.framework !== 'fastify' && (!last || ('unit' in last && passesOn(last))));
-  };
-  const middleware = layers.filter(mayComeFirst);
-  for (const [index, route] of layers.entries()) {
+  const isFastify = app.framework === 'fastify';
+  const middleware = [...layers.entries()].filter(
+    ([, { isRoute, handlers }]) => !isRoute || (!isFastify && (handlers.at(-1)?.mayPassOn ?? true)),
+  );
+  for (const [position, route] of layers.entries()) {
     if (!route.isRoute || !isPossible(route.condition)) continue;
     step(middleware.length);
-    // A hook of Fastify serves the routes before it too.
-    const earlier = new Set(app.framework === 'fastify' ? layers : layers.slice(0, index));
-    const before = middleware.flatMap((layer) => {
-      const fits = earlier.has(layer) && covers(layer.segments, route.segments);
-      return fits === false ? [] : linksOf(layer, route, fits === true && !layer.isRoute);
+    const before = middleware.flatMap(([index, layer]) => {
+      // A hook of Fastify serves the routes before it too. With an `await` between them, the source may not tell the order.
+      const isEarlier = isFastify || index < position;
+      const fits = (isEarlier || layer.turn !== route.turn) && covers(layer.segments, route.segments);
+      return fits === false ? [] : linksOf(layer, route, fits === true && isEarlier && !layer.isRoute);
     });
     yield [...before, ...linksOf(route, route, true)].sort((a, b) => a.phase - b.phase);
   }
@@ -44,7 +44,7 @@ function linksOf(layer: Placed, route: Placed, fits: boolean): (Link & Pick<Hand
     const condition = and(layer.condition, own);
     if (!isPossible(and(route.condition, condition))) return [];
     const isCertain = fits && !isPossible(and(route.condition, not(condition)));
-    return { handler: target && 'unit' in target ? target : undefined, phase, isCertain };
+    return { handler: target && 'unit' in target ? target : undefined, phase, isCertain, isShared: layer !== route };
   });
 }
 

@@ -2,18 +2,7 @@
 import type { ts } from 'ts-morph';
 import { noScope } from '../../container/messages.js';
 import { notSupplied } from '../../scope/messages.js';
-import {
-  and,
-  anyOf,
-  areNested,
-  type Condition,
-  IN_A_LOOP,
-  isPossible,
-  not,
-  or,
-  subjectsOf,
-  worldsWhere,
-} from '../conditions.js';
+import { and, anyOf, areNested, type Condition, IN_A_LOOP, not, or, subjectsOf, worldsWhere } from '../conditions.js';
 import { locationOf, placeOf } from '../source/location.js';
 import type { ModelKey, Provider } from '../wiring/model.js';
 import { asAtRunTime, type Finding } from './finding.js';
@@ -21,7 +10,7 @@ import type { Way } from './place.js';
 import { isCertain, type Reach } from './reach.js';
 import { pathOf, traceOf } from './traverse.js';
 import { whatWaits } from './unstarted.js';
-import { describe, isBeyondType } from './worlds.js';
+import { canOccur, describe, isBeyondType } from './worlds.js';
 
 /** How many earlier uses of a key a `registerInScope` is compared with. */
 const MAX_CLASHES = 30;
@@ -92,7 +81,9 @@ export function suppliedTooLate(use: Use, reach: Reach): Finding[] {
     return judge({ code: 'ALREADY_REGISTERED', message, path: [key.name] }, use, when, reach, doubt);
   };
   const clashes = (way.place.fixed.get(key) ?? []).slice(0, MAX_CLASHES).flatMap(({ site, when, how }) => {
-    const doubt = areNested(when, way.when) ? undefined : 'That fails, unless the two conditions exclude each other.';
+    const doubt = areNested(when, way.when)
+      ? doubtOfRequest(way)
+      : 'That fails, unless the two conditions exclude each other.';
     return report(`is also ${how} earlier in this scope, at ${placeOf(locationOf(site))}`, and(when, way.when), doubt);
   });
   if (isInEachTurn(way))
@@ -118,7 +109,8 @@ function judge(
   doubt?: string,
 ): Finding[] {
   const subjects = [...subjectsOf(when)];
-  if (!isPossible(and(reach.wiring.assumed, when)) || subjects.some(({ isAboutScope }) => isAboutScope)) return [];
+  if (!canOccur(when, reach) || subjects.some(({ isAboutScope }) => isAboutScope)) return [];
+  if (way.isShared && subjects.some(({ variable, expected }) => !variable && expected === undefined)) return [];
   // Any other condition may be the program's own way to ask whether it is in a request.
   const isSure = subjects.every(
     ({ variable, origin, expected, why }) =>

@@ -3,7 +3,7 @@
 import type { ts } from 'ts-morph';
 import { and, type Condition } from '../conditions.js';
 import { isPast, Stage, step } from '../meter.js';
-import type { Demand, Effect, Later, Provider, Registration, Unit } from '../wiring/model.js';
+import type { Demand, Effect, Later, Provider, Registration, Router, Unit } from '../wiring/model.js';
 import type { Finding } from './finding.js';
 import { Place, type Way } from './place.js';
 import { append, type Reach } from './reach.js';
@@ -62,26 +62,31 @@ class ScopeWalk {
 
   private walkCallbacks(): void {
     const { callbacks, wiring } = this.reach;
-    const passesOn = (handler: Later): boolean => scopeEffectsOf(handler.unit()).some(({ type }) => type === 'next');
-    const chains = wiring.applications().flatMap((app) => [...chainsOf(app, passesOn)]);
-    const linked = new Set(chains.flat().map(({ handler }) => handler));
-    let mayWrapRequests = false;
+    const apps = wiring.applications().map((app) => ({ app, chains: [...chainsOf(app)] }));
+    const linked = new Set(apps.flatMap(({ chains }) => chains.flat()).map(({ handler }) => handler));
+    let hasStrayScope = false;
     for (const [callback, trail] of callbacks) {
       if (linked.has(callback)) continue;
       const place = new Place('unknown');
       // What a timer supplies has counted for the scope that it was set in.
       if (!callback.isScheduled) this.strays.push(place);
       this.begin(callback.unit(), place, trail);
-      mayWrapRequests ||= this.handovers.some((handover) => handover.place !== place);
+      hasStrayScope ||= this.handovers.some((one) => one.place !== place);
     }
-    for (const chain of chains)
-      chain.reduce((place, link) => this.pass(link, place), new Place(mayWrapRequests ? 'unknown' : 'none'));
+    for (const { app, chains } of apps) {
+      // A request is known to begin in no scope only if middleware opens the scopes, and all of that is in its place.
+      const isKnown = !hasStrayScope && chains.flat().some(({ handler }) => handler && wrapsNext(handler));
+      for (const chain of chains)
+        chain.reduce((place, link) => this.pass(link, place, app), new Place(isKnown ? 'none' : 'unknown'));
+    }
   }
 
   /** Goes through one handler of a request, and gives the place of the next. */
-  private pass({ handler, isCertain }: Link, place: Place): Place {
+  private pass({ handler, isCertain, isShared }: Link, place: Place, { framework }: Router): Place {
     if (!handler) return new Place('unknown');
-    this.begin(handler.unit(), place, this.reach.callbacks.get(handler), isCertain);
+    const trail = this.reach.callbacks.get(handler) ?? ENTRY;
+    this.handovers = [];
+    this.walk(handler.unit(), { place, when: true, trail, depth: 0, isJudged: isCertain, isShared });
     const { handovers } = this;
     const effects = scopeEffectsOf(handler.unit());
     const last = handovers.at(-1);
@@ -89,12 +94,13 @@ class ScopeWalk {
       handovers.every((one) => one.place === last?.place) &&
       effects.every((effect) => effect.type !== 'next' || handovers.some((one) => one.effect === effect));
     if (last && isPlain && (isCertain || last.place === place)) return last.next;
-    return effects.some(opensScope) ? new Place('unknown') : place.handedOn();
+    // A hook of Fastify passes each request on by itself.
+    return effects.some(opensScope) ? new Place('unknown') : place.handedOn(framework === 'fastify');
   }
 
-  private begin(unit: Unit, place: Place, trail: Trail = ENTRY, isJudged = true): void {
+  private begin(unit: Unit, place: Place, trail: Trail = ENTRY): void {
     this.handovers = [];
-    this.walk(unit, { place, when: true, trail, depth: 0, isJudged });
+    this.walk(unit, { place, when: true, trail, depth: 0, isJudged: true, isShared: false });
   }
 
   private walk(unit: Unit, outer: Way): void {
@@ -119,6 +125,7 @@ class ScopeWalk {
         place,
         when,
         trail: outer.trail,
+        isShared: outer.isShared,
         depth: outer.depth + 1,
         // The handlers behind a `next` may have supplied anything.
         isJudged: isJudged && !effect.isTolerated && !(place.isScope && this.handovers.length),
@@ -145,7 +152,7 @@ class ScopeWalk {
         trail: within(way.trail, effect.service ?? effect.owner, !effect.service, effect.site),
       });
     } else if (effect.type === 'next') {
-      this.handovers.push({ effect, place, next: place.handedOn() });
+      this.handovers.push({ effect, place, next: place.handedOn(way.when === true) });
     } else if (effect.type === 'later') this.leave(effect, way);
   }
 
@@ -270,9 +277,16 @@ function isScoped({ lifetime }: Provider): boolean {
   return lifetime === 'scoped';
 }
 
+function wrapsNext({ unit }: Later): boolean {
+  const callsNext = (effect: Effect): boolean =>
+    effect.type === 'call' && opensScope(effect) && scopeEffectsOf(effect.unit).some(({ type }) => type === 'next');
+  return scopeEffectsOf(unit()).some(callsNext);
+}
+
 /** A request has one scope, however many `requestScope()` it passes. */
 function placeOf({ scope, scopeName }: Unit, { place, when }: Way): Place {
   if (scope === 'any') return new Place('unknown');
-  if (!scope || (scope === 'request' && place.isScope)) return place;
+  if (!scope || (scope === 'request' && place.line.some(({ name }) => name === 'request'))) return place;
+  if (scope === 'request' && !place.isKnown) return new Place('unknown', when, place);
   return new Place('scope', when, scope === 'new' ? place : undefined, scopeName);
 }

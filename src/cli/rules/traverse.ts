@@ -1,6 +1,6 @@
 // One walk over the model: from the entry through its code, and from each injection to the providers of its key.
 import type { ts } from 'ts-morph';
-import { type Condition, deciderFor, type Presumption, type Subject, type World } from '../conditions.js';
+import { type Condition, deciderFor, isMembership, type Presumption, type Subject, type World } from '../conditions.js';
 import { step } from '../meter.js';
 import type { Demand, Effect, ModelKey, Provider, Unit } from '../wiring/model.js';
 
@@ -176,6 +176,6 @@ function isEntangled(subject: Subject, world: World): boolean {
   if (subject.caller ?? subject.origin === 'request') return false;
   const inputs = [...world.keys()].filter(({ caller }) => !caller);
   const isTied = ({ variable }: Subject): boolean =>
-    !variable || (variable === subject.variable && !subject.isMembership);
+    !variable || (variable === subject.variable && !isMembership(subject));
   return !subject.variable || inputs.some(isTied);
 }

@@ -4,6 +4,7 @@ import {
   anyOf,
   type Condition,
   decide,
+  isMembership,
   isPossible,
   not,
   type Presumption,
@@ -13,11 +14,14 @@ import {
   type World,
   worldsWhere,
 } from '../conditions.js';
+import { step } from '../meter.js';
+import { cached } from '../source/cache.js';
 import type { Registration } from '../wiring/model.js';
 import { AS_DEPLOYED, type Reach } from './reach.js';
 
-/** How many checks of the settings are weighed together. */
+/** How many checks of the settings are weighed together, and how many ways to pass them are tried. */
 const MAX_CHECKS = 50;
+const MAX_CASES = 10;
 
 /** A factory that checks the settings is taken to run. */
 const AS_BUILT: Presumption = ({ isConstruction, expected }) => (isConstruction ? TRUTHY : expected);
@@ -28,37 +32,86 @@ export function branchWhere(condition: Condition, reach: Reach): World | undefin
   const own = subjectsOf(condition);
   for (const world of worldsWhere(and(reach.wiring.assumed, condition), undefined, AS_DEPLOYED)) {
     if (!world || [...world.keys()].some((subject) => own.has(subject) && !isSetting(subject))) continue;
-    if (isConsistent(world) && !isRuledOut(world, reach)) return world;
+    if (isConsistent(world, reach) && !isRuledOut(world, reach)) return world;
   }
   return undefined;
+}
+
+/** Whether the condition holds in some case that the program does not refuse. */
+export function canOccur(condition: Condition, reach: Reach): boolean {
+  let count = 0;
+  for (const world of worldsWhere(and(reach.wiring.assumed, condition)))
+    if (!world || ++count > MAX_CHECKS || !isAborted(world, reach.wiring.aborts)) return true;
+  return false;
 }
 
 function isSetting({ variable, label }: Subject): boolean {
   return !!variable || !!label?.startsWith('process.argv');
 }
 
-/** Two views of one variable, such as its text and its length, may contradict each other. */
-export function isConsistent(world: World): boolean {
-  const variables = [...world].flatMap(([{ variable, isMembership }]) => (variable && !isMembership ? [variable] : []));
-  return new Set(variables).size === variables.length;
+/** Two views of one variable, such as its text and its length, may contradict each other. So may a check of the other view. */
+export function isConsistent(world: World, { wiring }: Reach): boolean {
+  const views = [...world].filter(([subject]) => subject.variable && !isMembership(subject));
+  if (new Set(views.map(([{ variable }]) => variable)).size < views.length) return false;
+  const unnamed = views.filter(
+    ([{ tests }, answer]) => answer === null || (answer === TRUTHY && Number(tests?.size) > 1),
+  );
+  const checked = unnamed.length ? wiring.aborts.flatMap((abort) => [...subjectsIn(abort)]) : [];
+  const isOtherView = (one: Subject): boolean =>
+    !world.has(one) && !isMembership(one) && unnamed.some(([{ variable }]) => variable === one.variable);
+  return !checked.some(isOtherView);
+}
+
+/** The ways in which the world passes the checks that are about it. Each tells more, such as that a flag must be off. */
+export function* casesOf(world: World, { wiring: { aborts } }: Reach): Generator<World> {
+  const checks = checksAbout(new Set(world.keys()), openChecks(world, aborts));
+  let count = 0;
+  for (const one of worldsWhere(not(anyOf(checks)), world, AS_BUILT)) {
+    if (!one || count > MAX_CASES) break;
+    if (one.size > world.size && isAborted(one, aborts)) continue;
+    count++;
+    yield one;
+  }
+  if (!count) yield world;
 }
 
 /** The program refuses these inputs, or their types do. */
 export function isRuledOut(world: World, reach: Reach): boolean {
-  return world.size > 0 && (isAborted(world, reach.wiring.aborts) || isBeyondType(world, reach));
+  return isAborted(world, reach.wiring.aborts) || isBeyondType(world, reach);
 }
 
 function isAborted(world: World, aborts: readonly Condition[]): boolean {
-  const open: Condition[] = [];
-  for (const abort of aborts) {
+  const refuses = (abort: Condition): boolean =>
+    decide(abort, world, AS_BUILT) === true && decide(abort, undefined, AS_BUILT) !== true;
+  const touched = checksAbout(new Set(world.keys()), aborts, Infinity);
+  if (touched.some(refuses)) return true;
+  // Several checks may refuse a case only together. It takes those that are about the case, and about what they add.
+  const near = openChecks(world, touched).slice(0, MAX_CHECKS);
+  if (!near.length) return false;
+  const about = new Set(near.flatMap((check) => [...subjectsIn(check)]));
+  // Those with the fewest subjects come first, as they end a search soonest.
+  const all = checksAbout(about, openChecks(world, aborts)).sort((a, b) => subjectsIn(a).size - subjectsIn(b).size);
+  const passes = not(anyOf(all));
+  return !isPossible(passes, world, AS_BUILT) && isPossible(passes, undefined, AS_BUILT);
+}
+
+/** Those that hang on settings which the world does not tell. */
+function openChecks(world: World, aborts: readonly Condition[]): Condition[] {
+  return aborts.filter((abort) => {
     const result = decide(abort, world, AS_BUILT);
-    if (result === true && decide(abort, undefined, AS_BUILT) !== true) return true;
-    if (typeof result !== 'boolean' && result.origin === 'outside' && open.length < MAX_CHECKS) open.push(abort);
-  }
-  // A later check runs only if the earlier ones have passed, so it may take them all to refuse a case.
-  const passes = not(anyOf(open));
-  const isConcerned = [...subjectsOf(passes)].some((subject) => world.has(subject));
-  return isConcerned && !isPossible(passes, world, AS_BUILT) && isPossible(passes, undefined, AS_BUILT);
+    return typeof result !== 'boolean' && result.origin === 'outside';
+  });
+}
+
+function checksAbout(subjects: ReadonlySet<Subject>, checks: readonly Condition[], most = MAX_CHECKS): Condition[] {
+  step(checks.length);
+  return checks.filter((check) => [...subjectsIn(check)].some((one) => subjects.has(one))).slice(0, most);
+}
+
+const subjectsOfCheck = cached((check: Exclude<Condition, boolean>) => subjectsOf(check), new WeakMap());
+
+function subjectsIn(check: Condition): ReadonlySet<Subject> {
+  return typeof check === 'boolean' ? new Set() : subjectsOfCheck(check);
 }
 
 /** A `switch` over all values of a type needs no `default`. If it has one that registers, that is a branch like any other. */
@@ -75,9 +128,9 @@ export function isBeyondType(world: World, reach: Reach): boolean {
 }
 
 /** Whether it may be any text. What a package makes of a variable may not, unless the program says so. */
-function isFree({ isTyped, choices, variable, label, isLookedUp, hasOthers }: Subject): boolean {
+function isFree({ isTyped, choices, variable, label, isNarrowed, hasOthers }: Subject): boolean {
   if (!variable || isTyped || choices?.().length) return false;
-  return hasOthers ?? (!isLookedUp && !!label?.endsWith(`env.${variable}`));
+  return hasOthers ?? (!isNarrowed && !!label?.endsWith(`env.${variable}`));
 }
 
 /** Adds the branch to a sentence. */

@@ -16,6 +16,7 @@ export const LANGUAGE = `
   const entries = (object) => map(keys(object), (name) => [name, object[name]]);
   const values = (object) => map(keys(object), (name) => object[name]);
   const all = (list) => then(undefined, async () => { const all = []; for (const item of list) append(all, await item); return all; });
+  const first = (list) => then(all(list), () => lose());
   const define = (object, name, { get, value }) => { object[name] = get ? getter(get) : value; return object; };
   const metadata = (key, name) => \`metadata \${typeof key === 'string' ? key : ''} \${name}\`;
 
@@ -44,7 +45,7 @@ export const LANGUAGE = `
   export default {
     Map, Set, WeakMap: Map, WeakSet: Set,
     'hono/factory.createMiddleware': same,
-    'fastify-plugin.default': (plugin) => (copy(plugin, { isShared: true }), plugin),
+    'fastify-plugin.default': (plugin, options) => (options?.encapsulate ? plugin : copy(plugin, { isShared: true })),
     Boolean: (value) => !!value,
     lazily: (load) => () => then(undefined, () => load()),
 
@@ -91,6 +92,7 @@ export const LANGUAGE = `
 
     'Promise.resolve': promise, 'Promise.all': all,
     'Promise.allSettled': (list) => then(all(list), () => lose(), () => {}),
+    'Promise.race': first, 'Promise.any': first,
     'promise.then': then,
     'promise.catch': (value, onError) => then(value, undefined, onError),
     'promise.finally': (value, last) => then(value, (result) => (last(), result)),

@@ -5,7 +5,7 @@ import { HARMLESS } from '../source/resolution.js';
 import { callerArguments } from './calls.js';
 import { touches } from './contents.js';
 import { isEnvironment, handOverEnvironment } from './environment.js';
-import { abort, branch, emit, type Frame, mayChange, record, since } from './frame.js';
+import { branch, emit, type Frame, mayChange, record, since } from './frame.js';
 import { append, isExact, itemsOf } from './lists.js';
 import { loadFile } from './loads.js';
 import { copyProperties, ownNames, withThis } from './members.js';
@@ -51,7 +51,6 @@ export const BUILT_INS: Record<string, Operation> = {
     const value = parse(schema, settings, frame) ?? settings;
     return isOpaque(value) ? Object.assign(value, { isSetting: true }) : value;
   },
-  refuse: (_, frame) => (abort(frame, true), UNDEFINED),
   maybe: () => fromTruth(maybe()),
   isArray: ([value = UNDEFINED]) => fromTruth(whenIs(value, (one) => (isOpaque(one) ? maybe() : one.kind === 'array'))),
   getter: ([value = UNDEFINED]) => (value.kind === 'function' ? { ...value, isGetter: true } : value),

@@ -120,6 +120,8 @@ export class State {
   readonly configurations: Unit[] = [];
   /** Each with the `begun` of the code that has made it. */
   readonly routers = new Map<Router, Path>();
+  /** The plugins of Fastify that nothing has waited for yet. */
+  readonly waitingPlugins = new Map<Router | undefined, ((frame: Frame) => void)[]>();
   /** Whether the program opens any scope, and whether it has code that would. */
   readonly opensScope = anyOf([]);
   mayOpenScope = false;

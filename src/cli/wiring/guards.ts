@@ -74,17 +74,16 @@ function toleranceOf(handler: ts.Node, error: ts.NamedDeclaration | undefined, t
     else if (ts.isPropertyAccessExpression(node)) names.add(`.${node.name.text}`);
     does.throws ||= ts.isThrowStatement(node);
     does.leaves ||= ts.isReturnStatement(node) || ts.isBreakOrContinueStatement(node);
-    does.fails ||=
-      ts.isNumericLiteral(node) && /^5\d\d$/.test(node.text) && /status|code|head/i.test(node.parent.getText());
+    does.fails ||= ts.isNumericLiteral(node) && /^5\d\d$/.test(node.text) && isStatus(node);
   });
   const has = (...some: string[]): boolean => some.some((name) => names.has(name));
   const last = ts.isBlock(handler) ? handler.statements.at(-1) : undefined;
   if (last && ts.isThrowStatement(last) && !does.leaves) return false;
   if (has('.exit', '.exitCode', 'reject', '.reject')) return false;
   if (has('MISSING_PROVIDER', 'PortwireError')) return true;
-  if (does.throws || does.fails) return false;
+  if (does.throws) return false;
   const passesErrorOn = !!error?.name && has(error.name.getText()) && !has('.warn', '.info', '.debug');
-  if (!passesErrorOn && !has('.error', '.fatal')) return true;
+  if (!does.fails && !passesErrorOn && !has('.error', '.fatal')) return true;
 
   const [only, ...rest] = tried?.statements ?? [];
   if (!only || rest.length) return false;
@@ -93,5 +92,15 @@ function toleranceOf(handler: ts.Node, error: ts.NamedDeclaration | undefined, t
     : (only as ts.ReturnStatement).expression;
   while (node && (ts.isBinaryExpression(node) || ts.isAwaitExpression(node)))
     node = ts.isBinaryExpression(node) ? node.right : node.expression;
-  return node ?? false;
+  // An answer with an error is no way to do without a key, unless the `try` is there for that one `inject`.
+  const isInjection = !!node && ts.isCallExpression(node) && /\binject\w*$/.test(node.expression.getText());
+  return does.fails && !isInjection ? false : (node ?? false);
+}
+
+/** Whether the number goes into an answer: as in `response.status(500)`, or `return { statusCode: 500 }`. */
+function isStatus({ parent }: ts.Node): boolean {
+  const isReturned = ts.isReturnStatement(ts.findAncestor(parent, ts.isStatement) ?? parent);
+  if (ts.isPropertyAssignment(parent)) return isReturned && /status|code/i.test(parent.name.getText());
+  if (ts.isCallExpression(parent)) return isReturned || /status|code|head/i.test(parent.expression.getText());
+  return /status|code/i.test(parent.getText());
 }

@@ -8,7 +8,7 @@ import { goesOn, joined, ONWARD } from './flow.js';
 import { branch, changed, doubt, type Flow, type Frame, isOverworked, nested } from './frame.js';
 import { itemsOf, widened } from './lists.js';
 import { pause } from './promises.js';
-import { list, resolved, unknown, type Value } from './values.js';
+import { isOpaque, list, optionsOf, resolved, unknown, type Value } from './values.js';
 
 class Loop {
   flow = ONWARD;
@@ -83,6 +83,8 @@ function overItems(node: ts.ForInOrOfStatement, running: Loop): void {
   const { frame } = running;
   const { run } = frame;
   const source = run.evaluate(node.expression, frame);
+  for (const { value } of isLanguage(node.getSourceFile().fileName) ? [] : optionsOf(source))
+    if (isOpaque(value)) value.isInspected = true;
   const isAsync = ts.isForOfStatement(node) && !!node.awaitModifier;
   if (isAsync) pause(frame);
   const items = itemsOf(ts.isForInStatement(node) ? run.operate('keys', [source], frame, false) : source, frame);

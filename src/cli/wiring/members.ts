@@ -132,7 +132,7 @@ export function member(owner: Value, given: Name, frame: Frame): Value {
     default: {
       // What a request holds is data, so whatever has these methods is an array.
       const isLoop = owner.origin === 'request' && (name === 'map' || name === 'forEach');
-      return method(isLoop ? 'array.' : 'promise.') ?? ofOpaque(owner, name, frame);
+      return (owner.schema ? undefined : method(isLoop ? 'array.' : 'promise.')) ?? ofOpaque(owner, name, frame);
     }
   }
 }
@@ -162,6 +162,7 @@ function ofOpaque(owner: Opaque, name: Name, frame: Frame): Value {
   if (owner.variable && (name === 'toLowerCase' || name === 'trim')) return operation('same', owner);
   // These tidy a list of names, such as `FEATURES=a, b`.
   if (owner.isNames && (name === 'map' || name === 'filter')) return operation('tidy', owner);
+  if (owner.isNames && name !== 'includes' && name !== 'join') owner.isInspected = true;
   if (known || owner.kind === 'unknown' || !owner.unread || owner.name.length > 200)
     return (
       known ??
@@ -211,7 +212,7 @@ function lookUp(names: readonly Name[], name: Value, owner: Value, frame: Frame)
   const isTelling =
     (isOpaque(name) && !!(isPast(Stage.DETAIL) ? name.variable : name.origin)) || carriesKey(owner, false);
   if (names.length > (isTelling ? MAX_OPTIONS : MAX_PLAIN_OPTIONS)) return unknown({ holds: [owner] });
-  if (isOpaque(name)) name.isLookedUp = true;
+  if (isOpaque(name)) name.isNarrowed = true;
   const options = names.map((one) => ({
     value: member(owner, one, frame),
     when: equals(name, typeof one === 'string' ? literal(one) : one),

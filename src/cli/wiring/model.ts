@@ -211,12 +211,16 @@ export interface Layer {
   readonly isPrefix: boolean;
   readonly isRoute: boolean;
   readonly condition: Condition;
+  /** Those that have the same are added with no `await` between them. */
+  readonly turn: number;
   readonly handlers: readonly Handler[];
 }
 
 export interface Handler {
   /** It is absent for code that could not be followed. */
   readonly target: Later | Router | undefined;
+  /** It takes a `next`. */
+  readonly mayPassOn: boolean;
   /** Those with a lower one run first. */
   readonly phase: number;
   readonly condition: Condition;

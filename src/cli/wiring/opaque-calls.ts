@@ -4,7 +4,7 @@ import { not } from '../conditions.js';
 import { HARMLESS } from '../source/resolution.js';
 import { noteArguments, noteRequired } from './environment.js';
 import { abort, branch, doubt, emit, type Frame, idOf, mayThrow } from './frame.js';
-import { callRouter } from './routers.js';
+import { callFramework, chainedApp } from './frameworks.js';
 import { callSchemaPackage } from './validation.js';
 import {
   derived,
@@ -27,17 +27,17 @@ const LISTENS = /(^|\.)(on|add(Event)?Listener)$/;
 const EVENTS = /^(message|request|data|connection|fetch)$/;
 /** These call back only after the code that calls them has paused, and in its scope. */
 const SCHEDULES =
-  /^(set(Timeout|Interval|Immediate)|queueMicrotask|process\.(nextTick|on|once)|(node:)?https?(\.default)?\.createServer)$/;
+  /^(set(Timeout|Interval|Immediate)|queueMicrotask|process\.nextTick|(node:)?https?(\.default)?\.createServer)$/;
 const ASSERTS = /^(node:)?(assert(\/strict)?|(tiny-)?invariant)(\.(default|strict|ok))*$/;
 const CALLS_ONCE =
   /(^|\.)(setTimeout|setImmediate|queueMicrotask|nextTick|listen|once|memoize|ready|action)(\.default)?$/;
 
-export function callOpaque(callee: Opaque, args: readonly Value[], frame: Frame): Value {
+export function callOpaque(callee: Opaque, args: readonly Value[], frame: Frame, awaited: boolean): Value {
   const { run, site } = frame;
   const { name, unread } = callee;
   if (name === 'Promise') return run.operate('execute', args, frame, false);
   if (name === 'Deno.env.get') return run.member(external('process.env', HARMLESS, frame), args[0] ?? unknown(), frame);
-  const routed = callRouter(callee, args, frame);
+  const routed = callFramework(callee, args, frame, awaited);
   if (routed) return routed;
   if (callee.parameter === 'passed' && !name && !args.length) emit(frame, { type: 'next' });
   // The timer of a `new Promise` is part of what its caller waits for.
@@ -63,7 +63,7 @@ export function callOpaque(callee: Opaque, args: readonly Value[], frame: Frame)
     noteRequired(ending);
   }
   if (!LOGS.test(name)) noteArguments(name, args, frame);
-  return callSchemaPackage(callee, args, frame) ?? resultOf(callee, args, frame);
+  return chainedApp(callee) ?? callSchemaPackage(callee, args, frame) ?? resultOf(callee, args, frame);
 }
 
 function handOver({ name, unread, parameter }: Opaque, args: readonly Value[], frame: Frame): void {
@@ -77,13 +77,15 @@ function handOver({ name, unread, parameter }: Opaque, args: readonly Value[], f
   const isScheduled =
     SCHEDULES.test(name) ||
     (name === 'listen' && first.kind !== 'function') ||
+    (/^process\.on(ce)?$/.test(name) && !!textOf(first)?.startsWith('SIG')) ||
     (name === 'addHook' && textOf(first) === 'onReady');
   const { effects } = frame.activation.unit;
+  const callback = args.find(({ kind }) => kind === 'function');
   for (const argument of args) {
     const count = effects.length;
     if (!LOGS.test(name) || argument.kind === 'function') run.escape(argument, frame, how, calls);
     const given = effects[count];
-    if (given?.type === 'later' && argument.kind === 'function') given.isScheduled = isScheduled;
+    if (given?.type === 'later' && argument === callback) given.isScheduled = isScheduled;
   }
 }
 
@@ -99,7 +101,7 @@ function resultOf(callee: Opaque, args: readonly Value[], { run }: Frame): Value
     origin: source?.origin ?? (isOfOurs ? undefined : callee.origin),
     variable: source?.variable ?? callee.variable,
     isNames: /(^|\.)split$/.test(name) && !!callee.variable,
-    isMembership: name === 'includes' && !!owner?.isNames,
+    memberOf: name === 'includes' && owner?.isNames ? owner : undefined,
   };
   const texts = args.map((one) =>
     one.kind === 'literal'

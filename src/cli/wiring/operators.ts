@@ -48,7 +48,7 @@ export function binary(node: ts.BinaryExpression, given: Value, frame: Frame): V
     const goesOn = operator === '??' ? equals(left, UNDEFINED) : operator === '&&' ? truthOf(left) : not(truthOf(left));
     if (goesOn === false) return given;
     const inner = branch(frame, goesOn);
-    const right = run.evaluate(node.right, inner);
+    const right = labelled(run.evaluate(node.right, inner), node.right);
     if (assigns) run.bind(node.left, right, inner);
     // What is left of the left side is falsy after `&&`, and something after the others.
     const kept = optionsOf(given).filter(({ value }) =>

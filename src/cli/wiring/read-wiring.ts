@@ -14,6 +14,7 @@ import { touches } from './contents.js';
 import { SETTINGS } from './environment.js';
 import { callAsStranger, escape, takesRequest } from './escape.js';
 import { evaluate, test } from './expressions.js';
+import { loadPlugins } from './fastify.js';
 import { changed, type Frame, type Interpreter, recordLater, State } from './frame.js';
 import { loadFile } from './loads.js';
 import { member, ownNames } from './members.js';
@@ -24,7 +25,9 @@ import { execute } from './statements.js';
 import { ALWAYS, literal, textOf, unknown, type Value } from './values.js';
 import { read } from './variables.js';
 
-const ALL_OPERATIONS = new Map(Object.entries({ ...BUILT_INS, ...OPERATIONS, ...COMPOSITION, ...SETTINGS }));
+const ALL_OPERATIONS = new Map(
+  Object.entries({ ...BUILT_INS, ...OPERATIONS, ...COMPOSITION, ...SETTINGS, loadPlugins }),
+);
 /** The exports that a platform calls for each request. */
 const HANDLER = /[hH]andler$|^(fetch|GET|HEAD|POST|PUT|PATCH|DELETE)$/;
 

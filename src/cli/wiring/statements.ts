@@ -1,5 +1,5 @@
 import { ts } from 'ts-morph';
-import { and, type Condition, expectOthers, not, or } from '../conditions.js';
+import { and, type Condition, expectOthers, not, or, subjectsOf } from '../conditions.js';
 import { defineClass } from './classes.js';
 import { noteRequired } from './environment.js';
 import { giveUp } from './expressions.js';
@@ -11,7 +11,7 @@ import { assignMember, closure, copyProperties, propertyName } from './members.j
 import { combine, labelled, noteChoices } from './operators.js';
 import { noteRejection } from './promises.js';
 import { settle } from './providers.js';
-import { equals, literal, struct, UNDEFINED, type Value } from './values.js';
+import { ALWAYS, equals, literal, struct, UNDEFINED, type Value } from './values.js';
 import { commonJsModule } from './variables.js';
 
 export function execute(statements: readonly ts.Statement[], start: Frame): Flow {
@@ -27,10 +27,19 @@ export function execute(statements: readonly ts.Statement[], start: Frame): Flow
     flow = joined(flow, isReached, next);
     isReached = and(isReached, goesOn(next));
     if (isReached === false) break;
-    frame = branch(frame, goesOn(next));
+    frame = branch(frame, goesOn(isRefusal(next, frame) ? { ...next, throws: false } : next));
   }
   budget.depth--;
   return flow;
+}
+
+/**
+ * Start-up ends here for some settings. That is on record as an abort, so the code that follows is under no condition.
+ * Otherwise a row of such checks would multiply the cases of each registration.
+ */
+function isRefusal({ throws }: Flow, { caught, mode, begun }: Frame): boolean {
+  if (typeof throws === 'boolean' || caught || mode !== 'eager' || begun !== ALWAYS) return false;
+  return [...subjectsOf(throws)].every(({ origin, expected }) => origin === 'outside' || expected !== undefined);
 }
 
 function step(node: ts.Statement, frame: Frame): Flow {
@@ -101,6 +110,7 @@ function namespace(node: ts.ModuleDeclaration, frame: Frame): void {
 function choose(first: ts.IfStatement, start: Frame): Flow {
   let [frame, flow, isReached] = [start, ONWARD, true as Condition];
   let node: ts.Statement | undefined = first;
+  const { wirings } = start.run.state;
   for (; node && ts.isIfStatement(node) && isReached !== false; node = node.elseStatement) {
     const holds = frame.run.test(node.expression, frame);
     const asked = frame.activation.unit.effects.at(-1);
@@ -118,7 +128,7 @@ function choose(first: ts.IfStatement, start: Frame): Flow {
     [frame, isReached] = [branch(frame, not(holds)), and(isReached, not(holds))];
   }
   if (!node || isReached === false) return flow;
-  if (node !== first.elseStatement) expectOthers(isReached);
+  if (node !== first.elseStatement && frame.run.state.wirings > wirings) expectOthers(isReached);
   return joined(flow, isReached, execute([node], frame));
 }
 
@@ -133,7 +143,7 @@ function select({ expression, caseBlock: { clauses } }: ts.SwitchStatement, fram
     isUnmatched = and(isUnmatched, not(match));
     return match;
   });
-  if (clauses.some(ts.isDefaultClause)) expectOthers(isUnmatched);
+  const { wirings } = run.state;
   let [flow, fallsThrough] = [ONWARD, false as Condition];
   for (const [index, { statements }] of clauses.entries()) {
     const when = or(fallsThrough, matches[index] ?? isUnmatched);
@@ -141,5 +151,6 @@ function select({ expression, caseBlock: { clauses } }: ts.SwitchStatement, fram
     flow = joined(flow, when, next);
     fallsThrough = and(when, goesOn(next));
   }
+  if (run.state.wirings > wirings && clauses.some(ts.isDefaultClause)) expectOthers(isUnmatched);
   return { ...flow, breaks: false };
 }

@@ -141,10 +141,13 @@ export interface Opaque extends Subject {
   /** What it is a member of. */
   readonly owner?: Opaque;
   readonly router?: Router;
+  /** What stands before each path that is added to the router, or `null` if that is computed. */
+  readonly basePath?: string | null;
   /** The call that has made this schema. */
   readonly schema?: { readonly method: string; readonly parts: readonly Value[] };
   /** It is a variable's text, split into a list. */
   readonly isNames?: boolean;
+  isInspected?: boolean;
   /** It is a number above 0. */
   readonly isPositive?: boolean;
   /** What has been derived from it, so that the same expression is the same subject. */

@@ -186,3 +186,15 @@ test('a folder that is generated again is read again', async () => {
   renameSync(join(cwd, '.kept'), join(cwd, '.generated'));
   expect((await round()).at(-1)).toBe(SOUND);
 });
+
+test('a base of the tsconfig counts once it has been generated', async () => {
+  const { cwd, first, round } = await watching([], {
+    'tsconfig.json': { extends: './.generated/base.json' },
+    'more.ts': `import '~/last';`,
+    'parts/last.ts': wire('d').replace('./ports', '../ports'),
+    '.next-up/base.json': { compilerOptions: { paths: { '~/*': ['../parts/*'] } } },
+  });
+  expect(first.at(-1)).not.toBe(SOUND);
+  renameSync(join(cwd, '.next-up'), join(cwd, '.generated'));
+  expect((await round()).at(-1)).toBe(SOUND);
+});

@@ -12,7 +12,7 @@ import { isStarter } from './scope-effects.js';
 import { StartOrder } from './starts.js';
 import { callbackFrom, follows, isLoose, isWaiting, type Thread, threadFrom } from './threads.js';
 import { ENTRY, pathOf, traceOf, type Trail, within } from './traverse.js';
-import { branchWhere, onBranch } from './worlds.js';
+import { branchWhere, canOccur, onBranch } from './worlds.js';
 
 interface Early extends Injection {
   readonly thread: Thread;
@@ -42,7 +42,7 @@ export function injectedTooEarly(reach: Reach): Finding[] {
     // With a default, the fault needs both to run. Without one it needs only the injection.
     const condition = hasDefault && registration ? and(when, registration.condition) : when;
     const isSure =
-      isPossible(condition) &&
+      canOccur(condition, reach) &&
       [...subjectsOf(condition)].every(
         ({ origin, caller, expected }) => origin ?? (caller && caller !== 'callback') ?? expected !== undefined,
       );

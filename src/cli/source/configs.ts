@@ -50,6 +50,9 @@ export const configAt = cachedFromDisk((file: string) => readConfig(file, String
 /** The files that matter whatever their names: each tsconfig, those that it extends, and imported JSON. */
 export const otherInputs = new Set<string>();
 
+/** For a watch: the relative imports and the bases of a tsconfig that have led to no file, as absolute paths. */
+export const missedInputs = new Set<string>();
+
 /** Settings are smaller than this. What is larger is data, and is not worth reading for each entry. */
 const MAX_JSON = 20_000;
 
@@ -66,11 +69,15 @@ export const smallJsonAt = cachedFromDisk((file: string): unknown => {
 export function readConfig(file: string, real: (name: string) => string): Config | undefined {
   if (!ts.sys.fileExists(file)) return undefined;
   const source = ts.readJsonConfigFile(file, (name) => ts.sys.readFile(name));
+  const unlessMissed = <T>(name: string, found: T): T => {
+    if (!found && !name.includes('/node_modules/')) missedInputs.add(canonical(name));
+    return found;
+  };
   const host = {
     useCaseSensitiveFileNames: ts.sys.useCaseSensitiveFileNames,
     readDirectory: () => [],
-    fileExists: (name: string) => ts.sys.fileExists(real(name)),
-    readFile: (name: string) => ts.sys.readFile(real(name)),
+    fileExists: (name: string) => unlessMissed(real(name), ts.sys.fileExists(real(name))),
+    readFile: (name: string) => unlessMissed(real(name), ts.sys.readFile(real(name))),
     realpath: (name: string) => canonical(real(name)),
   };
   const parsed = ts.parseJsonSourceFileConfigFileContent(source, host, path.dirname(file), undefined, file);

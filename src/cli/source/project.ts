@@ -3,6 +3,7 @@ import path from 'node:path';
 import { ts } from 'ts-morph';
 import { CannotCheck } from '../cannot-check.js';
 import { cached } from './cache.js';
+import { missedInputs } from './configs.js';
 import { canonical, glob, relative } from './files.js';
 import { isLibrary, LANGUAGE_FILE, libraryFile, libraryText } from './library.js';
 import { describeDiagnostic, locationOf, placeOf } from './location.js';
@@ -40,9 +41,6 @@ const symbols = new WeakMap<ts.Identifier, ts.Symbol>();
 /** For a watch: the files that each file imports, by specifier, types included. What a call loads is under its own name. */
 export const resolvedImports = new WeakMap<ts.SourceFile, Map<string, string>>();
 
-/** For a watch: the relative imports that have led to no code, as absolute paths. */
-export const missedImports = new Set<string>();
-
 export class Project {
   /** All but the checker's own. */
   readonly files: readonly ts.SourceFile[];
@@ -62,7 +60,7 @@ export class Project {
         return literals.map(({ text }) => {
           const file = fileOf(this.resolve(text, from));
           if (file) noteImport(source, text, file);
-          else if (text.startsWith('.')) missedImports.add(path.posix.join(path.posix.dirname(from), text));
+          else if (text.startsWith('.')) missedInputs.add(path.posix.join(path.posix.dirname(from), text));
           return { resolvedModule: file ? { resolvedFileName: file, extension: path.extname(file) } : undefined };
         });
       },

@@ -52,6 +52,10 @@ export function isAssignment({ operatorToken: { kind } }: ts.BinaryExpression): 
   return kind >= Kind.FirstAssignment && kind <= Kind.LastAssignment;
 }
 
+export function isStatic(member: ts.ClassElement): boolean {
+  return ts.canHaveModifiers(member) && !!member.modifiers?.some(({ kind }) => kind === Kind.StaticKeyword);
+}
+
 export function isWrapper(node: ts.Node): node is ts.Node & { expression: ts.Expression } {
   return (
     ts.isParenthesizedExpression(node) ||
@@ -100,7 +104,7 @@ function isBareDeclaration(node: ts.Statement): boolean {
   if (!ts.isClassDeclaration(node)) return ts.isFunctionDeclaration(node);
   const runsAtOnce = (member: ts.ClassElement): boolean =>
     ts.isClassStaticBlockDeclaration(member) ||
-    (ts.isPropertyDeclaration(member) && !!member.modifiers?.some(({ kind }) => kind === Kind.StaticKeyword)) ||
+    (ts.isPropertyDeclaration(member) && isStatic(member)) ||
     (!!member.name && ts.isComputedPropertyName(member.name));
   const hasBase = node.heritageClauses?.some(({ token }) => token === Kind.ExtendsKeyword);
   return !hasBase && !node.members.some(runsAtOnce) && !isDecorated(node);

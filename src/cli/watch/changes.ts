@@ -3,10 +3,10 @@ import { type FSWatcher, lstatSync, readdirSync, statSync, watch as watchFolder 
 import path from 'node:path';
 import { setImmediate, setTimeout } from 'node:timers/promises';
 import { ts } from 'ts-morph';
-import { ancestorsOf, manifestIn, otherInputs } from '../source/configs.js';
+import { ancestorsOf, manifestIn, missedInputs, otherInputs } from '../source/configs.js';
 import { canonical, CODE, DECLARATIONS } from '../source/files.js';
 import { isLibrary } from '../source/library.js';
-import { missedImports, parsedFiles } from '../source/project.js';
+import { parsedFiles } from '../source/project.js';
 
 /** An editor may save a file in several steps. A tool that never pauses so long is waited for this many times. */
 const QUIET_MS = 30;
@@ -72,7 +72,7 @@ export class Changes {
   observeWhatWasRead(): void {
     const unwatched = [...parsedFiles].filter(([name]) => !isLibrary(name) && !this.watchers.has(path.dirname(name)));
     for (const base of otherInputs) this.observe(path.dirname(base));
-    for (const name of missedImports) this.observe(ancestorsOf(path.dirname(name)).find(isFolder) ?? this.root);
+    for (const name of missedInputs) this.observe(ancestorsOf(path.dirname(name)).find(isFolder) ?? this.root);
     for (const name of parsedFiles.keys()) {
       const folders = name.startsWith(`${this.root}/`) ? [path.dirname(name)] : ancestorsOf(path.dirname(name));
       for (const folder of folders.slice(0, folders.findIndex(manifestIn) + 1 || 1)) this.observe(folder);
@@ -88,7 +88,7 @@ export class Changes {
     if (!isRead && this.present.has(file) && !DECLARATIONS.test(file) && isFile(file)) return;
     const isSource = CODE.test(name) || CONFIGURATION.test(name) || (isOwn(name) && isFolder(file));
     const isOnTheWay =
-      this.watchers.has(file) || this.links.has(file) || [...missedImports].some((one) => isInside(one, file));
+      this.watchers.has(file) || this.links.has(file) || [...missedInputs].some((one) => isInside(one, file));
     if (!isRead && !isSource && !isOnTheWay) return;
     const wasUnsteady = !!this.changed.get(file)?.wasUnsteady || (isMove && !this.isIdle);
     this.changed.set(file, { name: file, wasUnsteady });

@@ -3,7 +3,7 @@ import { ts } from 'ts-morph';
 import type { Outcome, Outcomes } from '../outcomes.js';
 import { append } from '../rules/reach.js';
 import { parsedFiles, resolvedImports } from '../source/project.js';
-import { forEachValueNode, surveyOf } from '../source/survey.js';
+import { forEachValueNode, isStatic, surveyOf } from '../source/survey.js';
 
 /** The entries that have to be read again. */
 export function touchedBy(before: ts.SourceFile, after: ts.SourceFile, known: Outcomes): string[] {
@@ -34,8 +34,7 @@ function withImporters(name: string): string[] {
 function outlineOf(file: ts.SourceFile): string {
   const insides: ts.Node[] = [];
   forEachValueNode(file, (node) => {
-    const isField =
-      ts.isPropertyDeclaration(node) && !node.modifiers?.some(({ kind }) => kind === ts.SyntaxKind.StaticKeyword);
+    const isField = ts.isPropertyDeclaration(node) && !isStatic(node);
     const inside = isField ? node.initializer : ts.isFunctionLike(node) && 'body' in node ? node.body : undefined;
     if (inside) insides.push(inside);
   });

@@ -1,4 +1,5 @@
 import { ts } from 'ts-morph';
+import { isStatic } from '../source/survey.js';
 import { applyDecorators } from './decorators.js';
 import { branch, changed, declare, type Frame, nested } from './frame.js';
 import { itemsOf } from './lists.js';
@@ -15,10 +16,6 @@ import {
   unknown,
   type Value,
 } from './values.js';
-
-function isStatic(node: ts.Declaration): boolean {
-  return !!(ts.getCombinedModifierFlags(node) & ts.ModifierFlags.Static);
-}
 
 export function defineClass(node: ts.ClassLikeDeclaration, frame: Frame): Value {
   const { run, environment, path } = frame;

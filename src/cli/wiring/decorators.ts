@@ -1,7 +1,7 @@
 // Calls decorators as the language does, or as `experimentalDecorators` does. One from a package is taken to leave
 // things as they are, and not to build the class by itself.
 import { ts } from 'ts-morph';
-import { hasDecorators, isDecorated } from '../source/survey.js';
+import { hasDecorators, isDecorated, isStatic } from '../source/survey.js';
 import { at, type Frame } from './frame.js';
 import { propertyName, withThis } from './members.js';
 import {
@@ -34,19 +34,19 @@ export function applyDecorators(type: Class, frame: Frame, initializeStatics: ()
       const decorator = run.evaluate(expression, frame);
       return isOpaque(decorator) ? UNDEFINED : run.call(decorator, argumentsFor(), at(frame, expression));
     });
-  const context = (kind: string, name: Value, isStatic: boolean): Value =>
+  const context = (kind: string, name: Value, isOfClass: boolean): Value =>
     struct(node, path, {
       kind: literal(kind),
       name,
-      static: literal(isStatic),
+      static: literal(isOfClass),
       metadata: type.prototype,
-      addInitializer: operation('append', isStatic ? once : perInstance),
+      addInitializer: operation('append', isOfClass ? once : perInstance),
     });
 
   if (isLegacy) initializeStatics();
   for (const member of node.members) {
-    const isStatic = !!(ts.getCombinedModifierFlags(member) & ts.ModifierFlags.Static) || !member.name;
-    const owner = isStatic ? type : type.prototype;
+    const isOfClass = isStatic(member) || !member.name;
+    const owner = isOfClass ? type : type.prototype;
     const parameters = ts.isFunctionLike(member) ? member.parameters : [];
     if (!hasDecorators(member)) continue;
     const key = member.name && propertyName(member.name, frame);
@@ -59,7 +59,7 @@ export function applyDecorators(type: Class, frame: Frame, initializeStatics: ()
     const descriptor = struct(member, path, { [ts.isGetAccessor(member) ? 'get' : 'value']: method });
     const kind = ts.isAutoAccessorPropertyDeclaration(member) ? 'accessor' : method === UNDEFINED ? 'field' : 'method';
     const results = apply(member, () =>
-      isLegacy ? [owner, name, descriptor] : [method, context(kind, name, isStatic)],
+      isLegacy ? [owner, name, descriptor] : [method, context(kind, name, isOfClass)],
     );
     if (!isLegacy && kind !== 'method') {
       const initializers = results.map((result) => (kind === 'field' ? result : run.member(result, 'init', frame)));

@@ -99,6 +99,8 @@ export const idioms = {
     registry: `const steps = []; const onBoot = (step) => steps.push(step); const runAll = () => steps.forEach((step) => step()); const boot = () => runAll(); onBoot(db); «onBoot(mail);» boot(); use();`,
     'head and tail': `const all = ([first, ...rest]) => { if (!first) return; first(); all(rest); }; all([db, String, String, «mail»]); use();`,
     tree: `const walk = ({ wire, children = [] }) => { wire?.(); for (const child of children) walk(child); }; walk({ children: [{ wire: db, children: [{ children: [{ «wire: mail» }] }] }] }); use();`,
+    'modules that import others': `const inner = { wire: mail }; const known = new Map([[Smtp, inner], [Pg, { «imports: [Smtp],» wire: db }]]);
+      const load = (type) => { const { imports = [], wire } = known.get(type); imports.forEach(load); wire(); }; load(Pg); use();`,
     'rest arguments': `const all = (...steps) => steps.forEach((step) => step()); all(...[db], «mail»); use();`,
     'twice in a table': `for (const key of [Db, Mail, «¦Db»]) register(key, { useClass: Pg }); use();`,
     'by the type of a row': `for (const [key, how] of [[Db, Pg], «[Mail, { useClass: Smtp }]»]) register(key, typeof how === 'function' ? { useClass: how } : how); use();`,
@@ -240,6 +242,8 @@ export const idioms = {
     'a captive behind a transient': `register(Db, { fromScope: true }); register(Mail, { lifetime: 'transient', useFactory: () => inject(Db) }); register(Pg, { «lifetime: 'scoped',» useFactory: () => inject(Mail) });
       await runInScope(() => { registerInScope(Db, { useValue: 1 }); inject(Pg); });`,
     'an await that is forgotten one level down': `const connect = async () => { await new Promise((done) => setTimeout(done)); db(); }; const boot = async () => { «await» connect(); }; await boot(); inject(Db);`,
+    'an await that a wrapper drops': `const step = async (work) => { «await» work(); }; async function main() { await step(async () => { await new Promise(setImmediate); db(); }); inject(Db); } globalThis.unwatched = main();`,
+    'a late flag, and a call of the service': `let isUp = false; let wiring; const connect = async () => { await 0; db(); isUp = true; }; const send = async () => { if (!isUp) await «(wiring ??= connect())¦connect()»; await inject(Db).go(); }; await Promise.all([send(), send()]);`,
     'loaders side by side': `const first = async () => { await new Promise(setImmediate); db(); }; const second = async () => { mail(); inject(Db); }; «await first(); await second();¦await Promise.all([first(), second()]);»`,
     'a callback of a timer': `const connect = (done) => setTimeout(done); connect(() => { db(); «inject(Db);» }); «¦inject(Db);» await new Promise((done) => setTimeout(done, 5));`,
     'a flag that only some requests set': `let isWired = false; export const handler = (event) => { if (!isWired) { db(); «isWired = true;» } if (event.kind === 'plain') return; «¦isWired = true;» inject(Db); };`,

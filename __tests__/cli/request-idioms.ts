@@ -72,6 +72,9 @@ export const requestIdioms = {
     'a route that passes on with an error or none': express(
       `app.disable('etag').use(requestScope()); app.all('/a', (request, response, next) => { supply(); next(null); }); app.get('/a', closed); app.get('/b', «open¦closed»);`,
     ),
+    'a table of routes': express(
+      `app.use(express.json(), requestScope()); for (const [path, isClosed] of [['/a', true], ['/b', «true¦false»]]) app.get(path, ...(isClosed ? [auth] : []), closed);`,
+    ),
     'a job of its own': express(
       `app.use(requestScope(), auth); app.get('/a', async (request, response) => response.json(await runInScope(() => { «supply();» return inject(Db); }, { detached: true })));`,
     ),
@@ -107,6 +110,9 @@ export const requestIdioms = {
     'a hook of another plugin': fastify(
       `await app.register(requestScope()); await app.register(«shared»(async (inner) => { inner.addHook('onRequest', auth); inner.get('/a', closed); })); app.route({ method: 'GET', url: '/b', handler: closed });`,
     ),
+    'a plugin with nothing but a hook': fastify(
+      `await app.register(requestScope()); await app.register(«shared»(async (inner) => inner.addHook('onRequest', auth))); app.get('/a', closed);`,
+    ),
     'a hook that runs twice': fastify(
       `await app.register(requestScope()); app.get('/a', { preHandler: [auth] }, closed); app.get('/b', { «¦onRequest: auth,» preHandler: auth, handler: closed });`,
     ),
@@ -117,6 +123,12 @@ export const requestIdioms = {
     'a start when it is ready': fastify(
       `register(Mail, { useAsyncFactory: async () => 1 }); app.addHook('onReady', async () => { await start(); }); app.register(async (inner) => { «¦inject(Mail);» inner.get('/a', async () => inject(Mail)); });`,
     ),
+  },
+
+  middy: {
+    'a hook that registers': `import middy from '@middy/core'; const run = middy(async () => inject(Db)).use({ before() { «if (!isRegistered(Db))» db(); } }); export const handler = (event) => run(event, {});`,
+    'a hook outside the scope': `import middy from '@middy/core'; import { createHandler } from 'portwire/lambda'; ${START} const root = defineCompositionRoot({});
+      const run = «createHandler(root, undefined, middy().before(supply).handler(() => inject(Db)))¦middy(createHandler(root, undefined, () => inject(Db))).before(supply)»; export const handler = (event) => run(event, {});`,
   },
 
   events: {

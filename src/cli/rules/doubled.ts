@@ -35,7 +35,10 @@ function registeredTwice(key: ModelKey, reach: Reach): Finding[] {
       return [
         {
           ...uncertain(second),
-          message: `${key.name} may be registered twice: here, and at ${placeOf(locationOf(first.place))}.`,
+          message:
+            first.place === second.place
+              ? `${key.name} may be registered twice, since this code may run again.`
+              : `${key.name} may be registered twice: here, and at ${placeOf(locationOf(first.place))}.`,
           remedy: 'Register it once, at start-up.',
         },
       ];

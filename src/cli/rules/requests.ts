@@ -39,6 +39,12 @@ export function* chainsOf(app: Router): Generator<Link[]> {
   }
 }
 
+/** All handlers of the application, also those that no route comes to. */
+export function handlersOf(app: Router): Later[] {
+  const targets = flatten(app, [], true, 0).flatMap(({ handlers }) => handlers.map(({ target }) => target));
+  return targets.filter((target) => !!target && 'unit' in target);
+}
+
 function linksOf(layer: Placed, route: Placed, fits: boolean): (Link & Pick<Handler, 'phase'>)[] {
   return layer.handlers.flatMap(({ target, phase, condition: own }) => {
     const condition = and(layer.condition, own);

@@ -7,7 +7,7 @@ import type { Demand, Effect, Later, Provider, Registration, Router, Unit } from
 import type { Finding } from './finding.js';
 import { Place, type Way } from './place.js';
 import { append, type Reach } from './reach.js';
-import { chainsOf, type Link } from './requests.js';
+import { chainsOf, handlersOf, type Link } from './requests.js';
 import { isStarter, isSupply, opensScope, scopeEffectsOf } from './scope-effects.js';
 import {
   neverSupplied,
@@ -63,7 +63,8 @@ class ScopeWalk {
   private walkCallbacks(): void {
     const { callbacks, wiring } = this.reach;
     const apps = wiring.applications().map((app) => ({ app, chains: [...chainsOf(app)] }));
-    const linked = new Set(apps.flatMap(({ chains }) => chains.flat()).map(({ handler }) => handler));
+    const linked = new Set(apps.flatMap(({ app }) => handlersOf(app)));
+    for (const { unit } of linked) this.supplyAll(unit(), []);
     let hasStrayScope = false;
     for (const [callback, trail] of callbacks) {
       if (linked.has(callback)) continue;
@@ -145,7 +146,7 @@ class ScopeWalk {
       this.inject(effect, effect.lazy ? { ...way, isJudged: false } : way);
     } else if (isSupply(effect)) {
       if (place.isScope) this.supply(effect, way);
-      else this.failOutside(effect, {}, way);
+      else this.supplyOutside(effect, way);
     } else if (effect.type === 'call') {
       this.walk(effect.unit, {
         ...way,
@@ -176,6 +177,14 @@ class ScopeWalk {
     if (hasOptions || again || !way.isJudged) return;
     this.found.push(...suppliedTooLate({ key, site, way }, this.reach));
     append(place.fixed, key, { site, when: way.when, how: 'supplied' });
+  }
+
+  /** That the routes behind it lack the value is the same fault. */
+  private supplyOutside(supply: Registration, way: Way): void {
+    const lost = new Place('unknown');
+    lost.give(supply.key, true);
+    this.strays.push(lost);
+    this.failOutside(supply, {}, way);
   }
 
   private start(starter: Demand, scopes: Place[]): void {

@@ -27,13 +27,16 @@ export function follows(thread: Thread | undefined, earlier: Thread): boolean {
   return !!thread && (thread === earlier || follows(thread.parent, earlier));
 }
 
-/** Whether a thread is still waiting for its turn, because the one that began it has not paused since, or not for long enough. */
-export function isWaiting(thread: Thread | undefined, running: Thread, isSlow: boolean): boolean {
-  if (!thread) return false;
+/** Whether a thread is still waiting for its turn, because the one that runs has not paused since it began, or not for long enough. */
+export function isWaiting(thread: Thread, running: Thread, isSlow: boolean): boolean {
   const count = isSlow ? 'slowPauses' : 'pauses';
-  return thread.parent === running
-    ? thread.begunAt?.[count] === running[count]
-    : isWaiting(thread.parent, running, isSlow);
+  if (follows(running, thread)) return false;
+  // One that has not paused so is still at the time when it began.
+  let [own, now] = [running, running[count]];
+  while (!follows(thread, own) && !now && own.parent && own.begunAt) [own, now] = [own.parent, own.begunAt[count]];
+  let child: Thread | undefined = thread;
+  while (child && child.parent !== own) child = child.parent;
+  return !!child && !follows(running, child) && child.begunAt?.[count] === now;
 }
 
 /** Whether a thread runs beside another one, and nothing waits for its end. */

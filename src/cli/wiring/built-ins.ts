@@ -45,6 +45,7 @@ export const BUILT_INS: Record<string, Operation> = {
   same: ([value = UNDEFINED]) => value,
   tidy: ([names = UNDEFINED, change = UNDEFINED], frame) =>
     touches([change], frame) ? frame.run.call(unknown({ unread: HARMLESS }), [change], frame) : names,
+  isOwn: ([value = UNDEFINED]) => fromTruth(whenIs(value, (one) => !isOpaque(one) || !one.unread)),
   isNames: ([value = UNDEFINED]) => literal(optionsOf(value).some((one) => isOpaque(one.value) && one.value.isNames)),
   lose: (args, frame) => frame.run.call(unknown(), args, frame),
   parseSettings([schema = UNDEFINED, settings = UNDEFINED], frame) {

@@ -19,6 +19,7 @@ import {
   choose,
   isNothing,
   isOpaque,
+  list,
   literal,
   optionsOf,
   resolved,
@@ -111,7 +112,8 @@ function begin(node: ts.Node, frame: Frame): Value {
   if (node.kind === Kind.ThisKeyword) return frame.self;
   if (ts.isArrowFunction(node)) return closure(node, frame, frame.self);
   if (ts.isObjectLiteralExpression(node)) return objectLiteral(node, frame);
-  if (ts.isArrayLiteralExpression(node)) return spread(node.elements, frame);
+  if (ts.isArrayLiteralExpression(node))
+    return isFallback(node) ? { ...list([], frame.path), isFallback: true } : spread(node.elements, frame);
   if (ts.isNewExpression(node)) return call(node, evaluate(node.expression, frame), frame);
   if (ts.isBinaryExpression(node))
     return binary(node, node.operatorToken.kind === Kind.EqualsToken ? UNDEFINED : evaluate(node.left, frame), frame);
@@ -146,6 +148,11 @@ function begin(node: ts.Node, frame: Frame): Value {
     return parts.reduce((text, part) => combine('+', text, part), literal(node.head.text));
   }
   return CONSTANTS.get(node.kind) ?? unary(node, frame) ?? other(node, frame);
+}
+
+function isFallback({ elements, parent }: ts.ArrayLiteralExpression): boolean {
+  const isDefault = ts.isBindingElement(parent) || (ts.isParameter(parent) && !parent.modifiers);
+  return !elements.length && (isDefault || (ts.isBinaryExpression(parent) && !isAssignment(parent)));
 }
 
 function identifier(node: ts.Identifier, frame: Frame): Value {

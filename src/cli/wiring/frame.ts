@@ -349,22 +349,9 @@ export function recordLater(frame: Frame, runs: Subject | undefined, body: (inne
     if (!pending) return unit;
     const [outer, work] = pending;
     pending = undefined;
-    outer.run.state.overlap.finishAll();
     const path = extend(outer.path, runs ? is(runs) : true);
-    record(
-      unit,
-      changed(outer, {
-        path,
-        begun: path,
-        callers: undefined,
-        isInScope: false,
-        again: undefined,
-        caught: undefined,
-        plainDepth: 0,
-      }),
-      work,
-    );
-    outer.run.state.overlap.finishAll();
+    const fresh = { callers: undefined, isInScope: false, again: undefined, caught: undefined, plainDepth: 0 };
+    outer.run.state.overlap.aside(() => record(unit, changed(outer, { ...fresh, path, begun: path }), work));
     return unit;
   };
 }

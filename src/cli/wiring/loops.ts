@@ -93,7 +93,8 @@ function overItems(node: ts.ForInOrOfStatement, running: Loop): void {
     run.bind(node.initializer, isAsync ? resolved(item) : item, inner);
   };
   // Code that is read later may fill the list.
-  if (!items.length) running.turn(probably(false), binding(unknown()));
+  if (!items.length && !(source.kind === 'array' && source.isFallback))
+    running.turn(probably(false), binding(unknown()));
   // Items that the loop itself adds come last, as at run time.
   for (let index = 0, item = items[0]; item && !running.hasEnded; item = items[++index]) {
     if (!running.mayTurn(item.value)) {

@@ -100,6 +100,7 @@ function resultOf(callee: Opaque, args: readonly Value[], { run }: Frame): Value
   const fields = {
     origin: source?.origin ?? (isOfOurs ? undefined : callee.origin),
     variable: source?.variable ?? callee.variable,
+    isMadeByPackage: callee.kind === 'external' && !/path|url|conf|env|String/i.test(name),
     isNames: /(^|\.)split$/.test(name) && !!callee.variable,
     memberOf: name === 'includes' && owner?.isNames ? owner : undefined,
   };

@@ -56,6 +56,15 @@ export class Overlap {
     this.log = [];
   }
 
+  /** Reads code in the middle of other code, whose calls stay under way. */
+  aside(read: () => void): void {
+    const { log } = this;
+    this.finishAll();
+    read();
+    this.finishAll();
+    this.log = log;
+  }
+
   private catchUp(): void {
     for (const { cell, before, after } of this.takenBack.splice(0)) if (cell.value === before) cell.value = after;
   }

@@ -111,6 +111,7 @@ function interpret(run: Interpreter, entry: ts.SourceFile, setup: readonly ts.So
   loadFile(run.project.file(LANGUAGE_FILE), frame);
   for (const file of setup) runSetup(file, changed(frame, { site: file }));
   const exported = loadFile(entry, frame);
+  state.overlap.finishAll();
   const starts = state.beforeRequests
     .splice(0)
     .map(({ work, frame: where }) => recordLater(where, undefined, (inner) => call(work, [], inner, true))());

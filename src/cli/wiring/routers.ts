@@ -72,10 +72,15 @@ export function callExpressOrHono(app: App, method: string, args: readonly Value
   return app;
 }
 
-/** An opaque value may be a path, or a package's middleware. */
+/** An opaque value may be a path, or a middleware. */
 function mayBePath(given: Value): boolean {
   const options = optionsOf(given).flatMap((one) => (one.value.kind === 'array' ? one.value.items : one));
-  return options.every(({ value }) => value.kind !== 'function' && value.kind !== 'array' && !('router' in value));
+  return options.every(
+    ({ value }) =>
+      value.kind !== 'function' &&
+      value.kind !== 'array' &&
+      !(isOpaque(value) && (value.router ?? value.isMadeByPackage)),
+  );
 }
 
 /** `nextAt` is the position of `next` among a handler's parameters, from 1. */

@@ -111,6 +111,8 @@ export interface Option {
 export interface List extends Mutable {
   readonly kind: 'array';
   readonly items: Option[];
+  /** It is the `[]` that stands in for an absent list. */
+  readonly isFallback?: boolean;
 }
 
 export interface Token {
@@ -140,6 +142,8 @@ export interface Opaque extends Subject {
   readonly rest?: List;
   /** What it is a member of. */
   readonly owner?: Opaque;
+  /** It is what a package's function gives, as a middleware is. */
+  readonly isMadeByPackage?: boolean;
   readonly router?: Router;
   /** What stands before each path that is added to the router, or `null` if that is computed. */
   readonly basePath?: string | null;

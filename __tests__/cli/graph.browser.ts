@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import fc from 'fast-check';
 import { useBrowser } from '../browser';
 import { folder, ROOT } from '../support';
 import { hexagon, SETTINGS } from './hexagon';
@@ -146,6 +147,74 @@ test.each(['light', 'dark'] as const)(
     );
   },
 );
+
+/** Random wiring: modules over all layers, cycles, and adapters that need use cases. */
+function tangledProject(seed) {
+  const [rows] = fc.sample(
+    fc.array(fc.record({ module: fc.nat(3), kind: fc.nat(2), needs: fc.array(fc.nat(17), { maxLength: 3 }) }), {
+      minLength: 18,
+      maxLength: 18,
+    }),
+    { seed, numRuns: 1 },
+  );
+  const registration = ({ kind, needs }, i) =>
+    `register(k[${i}], ${kind ? `{ useFactory: () => () => [${needs.map((need) => `inject(k[${need}])`)}] }` : `{ useValue: 'text' }`});`;
+  const modules = [0, 1, 2, 3].map((index) =>
+    rows.map((row, i) => (row.module === index ? registration(row, i) : '')).join(''),
+  );
+  return folder({
+    'main.ts': `import { createInjectionToken, inject, register, start } from 'portwire';
+      const k = [${rows.map(({ kind }, i) => `createInjectionToken('Key${i}${kind === 2 ? 'UseCase' : ''}')`)}];
+      ${modules[0]}
+      await start({ modules: [${modules.slice(1).map((code, i) => `{ name: 'm${i}', register() { ${code} } }`)}] });
+      k.slice(0, 9).forEach((key) => inject(key));`,
+  });
+}
+
+test.each([
+  ['the example', () => [ROOT, 'examples/recipes/main.ts']],
+  ['a hexagon', () => [folder(hexagon), 'apps/backend/handlers/all.ts']],
+  ...[1, 2, 3, 4].map((seed): any => [`tangle ${seed}`, () => [tangledProject(seed), 'main.ts']]),
+])('no box leaves its layer or meets another, and no arrow passes behind one: %s', async (_, project) => {
+  const [cwd, entry] = project();
+  const file = join(folder(), 'graph.svg');
+  await portwire(cwd, ['graph', entry, '--out', file]);
+  const { page } = await open(pathToFileURL(file).href);
+  const [layers, frames, boxes] = await Promise.all(
+    ['.layer rect', '.group rect', '.service rect'].map((selector) =>
+      page.$$eval(selector, (all) => all.map((one) => one.getBoundingClientRect().toJSON())),
+    ),
+  );
+  const points = await page.$$eval('.arrow', (all) =>
+    all.flatMap((path) =>
+      Array.from({ length: 200 }, (_, i) => path.getPointAtLength((path.getTotalLength() * i) / 199)).map(
+        ({ x, y }) => ({ x, y }),
+      ),
+    ),
+  );
+  const meets = (a, b) => a !== b && a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
+  const holds = (box, { x, y }) => x > box.left + 2 && x < box.right - 2 && y > box.top && y < box.bottom;
+  expect(boxes.length).toBeGreaterThan(9);
+  expect(boxes.filter((box) => layers.filter((layer) => meets(layer, box)).length !== 1)).toEqual([]);
+  expect(boxes.filter((box) => boxes.some((other) => meets(box, other)))).toEqual([]);
+  expect(frames.filter((frame) => frames.some((other) => meets(frame, other)))).toEqual([]);
+  expect(boxes.filter((box) => points.some((point) => holds(box, point)))).toEqual([]);
+});
+
+test('many registrations that the entry does not inject are one box, and the page lists each', async () => {
+  const { page } = await pageOf(
+    folder({
+      'main.ts': `import { createInjectionToken, inject, register } from 'portwire';
+        const keys = ['Used', 'A', 'B', 'C', 'D', 'E'].map((name) => createInjectionToken(name));
+        for (const key of keys) register(key, { useClass: Map });
+        inject(keys[0]);`,
+    }),
+  );
+  expect(await namesOf(page, '.service')).toEqual(['5 more', 'Used', 'main.ts']);
+  await page.click('#unused');
+  await page.getByRole('button', { name: 'E', exact: true }).click();
+  expect(await page.textContent('h2')).toBe('E');
+});
 
 test('--out writes SVG that a browser opens, and names stay text in it', async () => {
   const cwd = hostileProject();

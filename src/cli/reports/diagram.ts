@@ -21,6 +21,9 @@ export interface Adapter {
 /** From the outside in, and out again. */
 export const LAYERS = ['entry', 'use case', 'port', 'setting'] as const;
 
+/** The id of the box that stands for many registrations which the entry does not inject. */
+export const UNUSED = 'unused';
+
 export interface Service {
   readonly id: string;
   readonly name: string;
@@ -138,6 +141,7 @@ function folderOf(origin: ts.Node | undefined): string | undefined {
 /** The second line of a service's box: what stands behind the port. */
 export function caption({ id, name, layer, adapters, faults }: Service): string {
   if (id === 's0') return 'entry';
+  if (id === UNUSED) return 'registered, not injected';
   if (layer === 'use case' && !adapters.length) return 'built with new';
   const labels = adapters.map((adapter) => describeAdapter(adapter, name));
   return [...new Set(labels)].join(', ') || (faults.length ? 'no provider' : 'nothing registered');

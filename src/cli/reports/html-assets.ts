@@ -59,7 +59,7 @@ function zoom(to) {
 
 function show(id) {
   if (scale < 0.9) zoom(0.9);
-  document.getElementById(id).scrollIntoView({ block: 'center', inline: 'center' });
+  (document.getElementById(id) ?? $('#unused')).scrollIntoView({ block: 'center', inline: 'center' });
 }
 
 function reach(id, direction) {
@@ -78,7 +78,7 @@ function paint(styleOfBox, styleOfArrow) {
 function choose(id) {
   const details = $('#details');
   details.replaceChildren();
-  if (!id) return filter();
+  if (!byId.has(id)) return filter();
   const [needs, users] = [reach(id, 'needs'), reach(id, 'users')];
   paint(
     (other) => (other === id ? 'chosen' : needs.has(other) ? 'needs' : users.has(other) ? 'users' : 'dim'),
@@ -103,10 +103,10 @@ function filter() {
   const ids = new Set(found.map(({ id }) => id));
   paint((id) => words && (ids.has(id) ? 'match' : 'dim'), () => words && 'dim');
   const titles = { entry: 'Entry', 'use case': 'Use cases', port: 'Ports', setting: 'Settings' };
-  const heading = ({ faults, layer }) => (faults.length ? 'Faults' : titles[layer]);
+  const heading = ({ faults, layer, reached }) => (faults.length ? 'Faults' : reached ? titles[layer] : 'Not injected');
   const nav = $('nav');
   nav.replaceChildren();
-  for (const title of ['Faults', ...Object.values(titles)]) {
+  for (const title of ['Faults', ...Object.values(titles), 'Not injected']) {
     if (found.some((service) => heading(service) === title)) add(nav, 'h3', title);
     for (const service of found) if (heading(service) === title) link(nav, service);
   }

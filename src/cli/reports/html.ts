@@ -20,7 +20,7 @@ export function toHtml(diagram: Diagram): string {
 <main>
 <div id="canvas">${toSvg(diagram)}</div>
 <footer><button id="out" aria-label="Zoom out">−</button><button id="in" aria-label="Zoom in">+</button><button id="fit">Fit</button>
-<span class="key needs">needs</span><span class="key users">needed by</span><span class="key fault">fault</span>Dashed: injected after construction</footer>
+<span class="key needs">needs</span><span class="key users">needed by</span><span class="key fault">fault</span>Dashed arrow: injected after construction. Dashed box: not injected.</footer>
 </main>
 <script type="application/json" id="data">${JSON.stringify(diagram.services).replaceAll('<', '\\u003c')}</script>
 <script>${SCRIPT}</script>

@@ -1,7 +1,7 @@
 // What a picture of the diagram gathers and leaves out, so that it can be read.
 import path from 'node:path';
 import { append } from '../rules/reach.js';
-import type { Diagram, Service } from './diagram.js';
+import { type Diagram, type Service, UNUSED } from './diagram.js';
 
 export interface Arrow {
   readonly from: string;
@@ -10,6 +10,8 @@ export interface Arrow {
 }
 
 export interface Outline {
+  /** Those that get a box. */
+  readonly services: readonly Service[];
   /** The title of each service's group, by its id. */
   readonly groups: ReadonlyMap<string, string>;
   /** The services that so many need that arrows would hide the picture, with how many that is. */
@@ -20,8 +22,11 @@ export interface Outline {
 /** A service is common if this many need it, and this share of all. */
 const MANY = 8;
 const SHARE = 0.4;
+/** More registrations than this, if the entry does not inject them, become one box. */
+const MAX_UNUSED = 4;
 
-export function outlineOf({ services }: Diagram): Outline {
+export function outlineOf(diagram: Diagram): Outline {
+  const services = withFewUnused(diagram.services);
   const all = services.flatMap(({ id, dependencies }) =>
     dependencies.map(({ id: to, deferred }) => ({ from: id, to, deferred })),
   );
@@ -39,7 +44,9 @@ export function outlineOf({ services }: Diagram): Outline {
     (arrow) => (!common.has(arrow.to) || (faulty.has(arrow.from) && faulty.has(arrow.to))) && !isImplied(arrow),
   );
   return {
+    services,
     groups: groupsOf(
+      diagram.entry,
       services.filter(({ id, group }) => group !== undefined && group !== 'portwire' && !common.has(id)),
     ),
     common,
@@ -47,8 +54,28 @@ export function outlineOf({ services }: Diagram): Outline {
   };
 }
 
+/** Entries that share their wiring register much that only the others use. */
+function withFewUnused(services: readonly Service[]): readonly Service[] {
+  const unused = new Set(services.flatMap(({ id, reached, faults }) => (reached || faults.length ? [] : id)));
+  if (unused.size <= MAX_UNUSED) return services;
+  const rest: Service = {
+    id: UNUSED,
+    name: `${unused.size} more`,
+    group: undefined,
+    layer: 'port',
+    reached: false,
+    adapters: [],
+    dependencies: [],
+    faults: [],
+  };
+  return [...services.filter(({ id }) => !unused.has(id)), rest].map((service) => ({
+    ...service,
+    dependencies: service.dependencies.filter(({ id }) => !unused.has(id)),
+  }));
+}
+
 /** A service that is alone in its folder joins the folder above. A group counts if it has several, and is not just a layer. */
-function groupsOf(services: readonly Service[]): Map<string, string> {
+function groupsOf(entry: string, services: readonly Service[]): Map<string, string> {
   const members = new Map<string, Service[]>();
   for (const service of services) append(members, String(service.group), service);
   const modules = new Set(services.flatMap(({ module }) => module ?? []));
@@ -64,8 +91,9 @@ function groupsOf(services: readonly Service[]): Map<string, string> {
     const layers = new Set(some.map(({ layer }) => layer));
     const others = services.filter((one) => !some.includes(one));
     const isLayer = layers.size === 1 && !others.some(({ layer }) => layers.has(layer));
-    // What is merely left over in a folder with other groups has nothing in common.
-    const isLeftOver = folder === '.' || others.some(({ group }) => group?.startsWith(`${folder}/`));
+    // What is merely left over in a folder with other groups, or with the entry, has nothing in common.
+    const isLeftOver =
+      folder === '.' || [entry, ...others.map(({ group }) => group)].some((one) => one?.startsWith(`${folder}/`));
     return some.filter(({ layer }) => layer !== 'setting').length > 1 && others.length > 0 && !isLayer && !isLeftOver;
   };
   const kept = [...members].filter(([name, some]) => (modules.has(name) ? some.length > 1 : gathers(name, some)));

@@ -1,6 +1,7 @@
 // The graph as a picture, light or dark as its reader has it.
 import type { Diagram } from './diagram.js';
-import { type Box, type Layout, layOut, LINE_HEIGHT } from './layout.js';
+import { LINE_HEIGHT } from './labels.js';
+import { type Box, type Layout, layOut } from './layout.js';
 
 const TITLES = { entry: 'Entry', 'use case': 'Use cases', port: 'Ports, adapters', setting: 'Settings' };
 
@@ -19,7 +20,8 @@ text { fill: var(--ink); white-space: pre; }
 .line0 { font-weight: 700; }
 .line1, .line2 { fill: var(--faint); font-size: 11px; }
 .line2 { font-style: italic; }
-.unused rect { stroke-dasharray: 4; }
+.unused rect { stroke-dasharray: 4; fill-opacity: 0.4; }
+.unused text { fill: var(--faint); }
 .arrow { --stroke: var(--line); fill: none; stroke: var(--stroke); marker-end: url(#head); }
 marker { fill: var(--line); }
 .deferred { stroke-dasharray: 5 4; }
@@ -39,11 +41,11 @@ function text(x: number, y: number, words: string, tag = 'text'): string {
   return `<${tag} x="${x.toFixed(0)}" y="${y.toFixed(0)}">${escape(words)}</${tag}>`;
 }
 
-/** A line that leaves and meets each point level. One that does not go right turns around on the right. */
+/** A line that leaves and meets each point level. One that stays in its column turns around on the right. */
 function curve(points: Layout['arrows'][number]['points']): string {
   const steps = points.map(({ x, y }, index) => {
     const last = points[index - 1];
-    const turn = last && (x > last.x + 1 ? (x + last.x) / 2 : last.x + 36);
+    const turn = last && (Math.abs(x - last.x) > 1 ? (x + last.x) / 2 : last.x + 36);
     const numbers = last ? [turn, last.y, turn, y, x, y] : [x, y];
     return (last ? 'C' : 'M') + numbers.map((value) => Number(value).toFixed(0)).join(' ');
   });
@@ -52,7 +54,7 @@ function curve(points: Layout['arrows'][number]['points']): string {
 
 function service(box: Layout['boxes'][number]): string {
   const { id, faults, reached } = box.service;
-  let y = box.y + 1;
+  let y = box.y;
   const texts = [box.name, box.caption, box.remark].map((lines, index) => {
     const spans = lines.map((line) => text(box.x + 9, (y += LINE_HEIGHT), line, 'tspan'));
     return lines.length ? `<text class="line${index}">${spans.join('')}</text>` : '';

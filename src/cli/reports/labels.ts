@@ -1,0 +1,44 @@
+// The lines of text in each box, and the room that they take.
+import { caption, type Service } from './diagram.js';
+import { printable } from './findings.js';
+
+export interface Label {
+  readonly service: Service;
+  readonly name: readonly string[];
+  readonly caption: readonly string[];
+  readonly remark: readonly string[];
+  readonly width: number;
+  readonly height: number;
+}
+
+/** Of the picture's monospaced font. */
+export const CHARACTER_WIDTH = 7.9;
+export const LINE_HEIGHT = 15;
+
+/** `users` is how many need the service, if that stands in place of their arrows. */
+export function labelOf(service: Service, lineLength: number, users: number | undefined): Label {
+  const adapters = service.adapters.map((one) => ({ ...one, isDefault: false }));
+  const name = wrap(service.name, lineLength);
+  const below = wrap(caption({ ...service, adapters }), Math.floor(lineLength / 0.86));
+  const remark = users ? [`needed by ${users}`] : [];
+  const lengths = [...name.map(({ length }) => length), ...[...below, ...remark].map(({ length }) => length * 0.86)];
+  return {
+    service,
+    name,
+    caption: below,
+    remark,
+    width: Math.max(...lengths) * CHARACTER_WIDTH + 18,
+    height: lengths.length * LINE_HEIGHT + 8,
+  };
+}
+
+/** Breaks a name between its words. Only one of more than four lines is cut, and at its end. */
+function wrap(text: string, length: number): string[] {
+  const lines = [''];
+  const parts = printable(text).split(/(?<=[a-z\d])(?=[A-Z])|(?<=[_/ -])/u);
+  for (const part of parts.flatMap((word) => word.match(new RegExp(`.{1,${length}}`, 'gu')) ?? [])) {
+    const last = String(lines.pop());
+    lines.push(...((last + part).trimEnd().length > length ? [last, part] : [last + part]));
+  }
+  return lines.length > 4 ? [...lines.slice(0, 3), `${String(lines[3]).slice(0, length - 1)}…`] : lines;
+}

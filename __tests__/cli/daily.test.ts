@@ -94,6 +94,19 @@ test.each<any>([
     },
   ],
   [
+    'a finding points at the caller that gives the key in a list, in an object or to a base class',
+    {
+      'di.ts': `export const withKeys = (keys, work) => (event) => work(...keys.map((key) => inject(key)));
+        export const all = (keys) => Object.entries(keys).map(([name, key]) => [name, inject(key)]);
+        export class Base { constructor(key) { this.service = inject(key); } }`,
+      'main.ts': `import { all, Base, withKeys } from './di';
+        export const handler = withKeys([A], () => 1); //! error MISSING_PROVIDER A
+        all({ a: A }); //! error MISSING_PROVIDER A
+        class Heir extends Base { constructor() { super(B); } } //! error MISSING_PROVIDER B
+        new Heir();`,
+    },
+  ],
+  [
     'a class that would be built without its arguments',
     {
       'main.ts': `class Base { constructor(readonly url: string) {} } class Heir extends Base {}

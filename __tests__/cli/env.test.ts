@@ -71,6 +71,16 @@ const CASES = [
     'A! B!',
   ],
   [
+    'a fallback that is refused, or that is none',
+    `const a = process.env.A ?? ''; if (!a) throw new Error(); const b = process.env.B; if (b === undefined || typeof b !== 'string') throw new Error(); console.log(Number(process.env.C) ?? 1);`,
+    'A! B! C',
+  ],
+  [
+    'a union of objects',
+    `z.discriminatedUnion('A', [z.object({ A: z.literal('x'), B: z.string() }), z.object({ A: z.literal('y'), C: z.string().default('c') })]).parse(process.env);`,
+    'A! B C?',
+  ],
+  [
     'a guard after a fallback',
     `const port = Number(process.env.A ?? 1); if (!port) throw new Error(); try { if (!process.env.B) throw new Error(); } catch {}`,
     'A? B?',

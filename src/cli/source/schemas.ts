@@ -16,6 +16,7 @@ export interface Field {
 
 const MAKES_OBJECT = /^(object|(strict|loose)Object|type|Struct)$/;
 const ADDS = /^(extend|merge|and|intersect(ion)?)$/;
+const UNITES = /^((discriminatedU|u)nion|variant)$/;
 const HAS_OPEN_KEYS = /^(record|(discriminatedU|u)nion|variant|lazy|pick|omit|catchall)$/;
 const FALLS_BACK = /^(default|prefault|catch|fallback|optional|nullish|partial|exactOptional)$/;
 const NOT_KNOWN = 'Some keys of this schema do not stand in the source.';
@@ -60,6 +61,8 @@ export function keysOfSchema(start: ts.Node, project: Project, isShape = false, 
   if (name === 'preprocess') return of(node.arguments[1] ?? callee);
   if (/coerce\.boolean$/.test(callee.getText()) || (name === 'or' && /undefined\(/.test(String(first?.getText()))))
     return leaf(true);
+  const members = UNITES.test(name) && node.arguments.find(ts.isArrayLiteralExpression)?.elements;
+  if (members) return fieldsOfUnion(members.map((member) => of(member)));
   if (HAS_OPEN_KEYS.test(name)) return notKnown;
   if (MAKES_OBJECT.test(name) && first) {
     const fields = of(first, true);
@@ -77,6 +80,19 @@ export function keysOfSchema(start: ts.Node, project: Project, isShape = false, 
   const hasDefault =
     !!first && ts.isObjectLiteralExpression(first) && first.properties.some((one) => one.name?.getText() === 'default');
   return optionalIf(FALLS_BACK.test(name) || hasDefault, inner);
+}
+
+/** A key is required only if each member requires it. */
+function fieldsOfUnion(members: Field[][]): Field[] {
+  const byKeys = new Map(members.flat().map((field) => [field.keys.join('.'), field]));
+  return [...byKeys].map(([name, field]) => {
+    const all = members.map((fields) => fields.find(({ keys }) => keys.join('.') === name));
+    return {
+      ...field,
+      isRequired: all.every((one) => one?.isRequired),
+      hasFallback: all.every((one) => !one || one.hasFallback),
+    };
+  });
 }
 
 function optionalIf(isOptional: boolean, fields: Field[]): Field[] {

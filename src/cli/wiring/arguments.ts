@@ -1,6 +1,7 @@
 import { ts } from 'ts-morph';
 import { and, isPossible } from '../conditions.js';
-import { changed, emit, type Frame, placeOfKey } from './frame.js';
+import { changed, emit, type Frame } from './frame.js';
+import { placeOfKey } from './place-of-key.js';
 import { type Key, lineOf, optionsOf, type Value } from './values.js';
 
 /** Without `deps` or a decorator's metadata, a class is built with no arguments. JavaScript does not say which are required. */
@@ -20,11 +21,15 @@ export function requireNoArguments(key: Key, source: Value, frame: Frame): void 
       .filter(isRequired)
       .map(({ name }) => (ts.isIdentifier(name) ? name.text : 'its options'));
     if (!required?.length) continue;
+    // A default provider takes no `deps`.
+    const isDefault = key.kind === 'token' && key.node === frame.site;
     emit(changed(frame, { site: placeOfKey(key, frame) }), {
       type: 'fault',
       code: 'MISSING_ARGUMENTS',
       problem: `${value.name} is built with no arguments, and its constructor needs ${required.join(', ')}.`,
-      remedy: `Give the provider of ${key.name} its deps, or use a factory.`,
+      remedy: isDefault
+        ? `Give ${key.name} a factory as its default.`
+        : `Give the provider of ${key.name} its deps, or use a factory.`,
     });
   }
 }

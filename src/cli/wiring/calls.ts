@@ -82,7 +82,7 @@ function follow(callee: Closure | Class, args: readonly Value[], outer: Frame, a
   const isPlain = !touches([callee, ...args], outer);
   if (isPlain && outer.plainDepth >= (outer.mode !== 'eager' && isPast(Stage.DETAIL) ? 1 : MAX_PLAIN_DEPTH))
     return unknown({ holds: args });
-  const callers = { site: outer.site, args, outer: outer.callers };
+  const callers = { site: outer.site, callee: node, args, outer: outer.callers };
   const frame = changed(outer, { callers, plainDepth: isPlain ? outer.plainDepth + 1 : 0 });
   if (frame.mode !== 'probe') state.called.add(callee);
 

@@ -112,7 +112,7 @@ export function noteFallback(value: Value, frame: Frame): Value {
     for (const { variable } of subjectsOf(when)) {
       const isOwn = isOpaque(option) && option.variable === variable;
       if (variable && !isOwn && mayHold(when, variable, null) && !mayHold(when, variable, TRUTHY))
-        for (const reading of readingsOf(variable, frame)) reading.hasFallback = true;
+        for (const reading of readingsOf(variable, frame)) reading.hasFallback = !reading.isRequired;
     }
   }
   return value;
@@ -125,10 +125,13 @@ export function noteRequired(frame: Frame): void {
     path: { test },
     caught,
   } = frame;
-  for (const { variable } of subjectsOf(test)) {
+  const subjects = [...subjectsOf(test)];
+  for (const { variable } of subjects) {
     if (!variable || mayHold(not(test), variable, null)) continue;
+    // A fallback that the code then refuses, such as an empty text, is none. What a package makes of it is not known.
+    const isTestedItself = subjects.every((one) => one.variable !== variable || one.label?.endsWith(`env.${variable}`));
     for (const reading of readingsOf(variable, frame)) {
-      if (caught?.goesOn) reading.hasFallback = true;
+      reading.hasFallback = !!caught?.goesOn || (reading.hasFallback && !isTestedItself);
       reading.isRequired = !reading.hasFallback;
     }
   }

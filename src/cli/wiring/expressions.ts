@@ -7,7 +7,7 @@ import { headOf, isAssignment, isLoad, isWrapper } from '../source/survey.js';
 import { callerArguments } from './calls.js';
 import { defineClass } from './classes.js';
 import { noteFallback } from './environment.js';
-import { at, branch, declare, doubt, type Frame, nested } from './frame.js';
+import { at, branch, changed, declare, doubt, type Frame, nested } from './frame.js';
 import { isSwallowed } from './guards.js';
 import { itemsOf, spread } from './lists.js';
 import { load } from './loads.js';
@@ -193,7 +193,7 @@ function call(node: ts.CallExpression | ts.NewExpression, callee: Value, outer: 
   const args = callerArguments(spread(node.arguments ?? [], frame), frame);
   if (args[0] && node.arguments?.[0]) noteChoices(args[0], node.arguments[0], frame);
   if (node.expression.kind === Kind.SuperKeyword) {
-    frame.activation.initialize?.(args, frame);
+    frame.activation.initialize?.(args, changed(frame, { callers: { site: frame.site, args, outer: frame.callers } }));
     return UNDEFINED;
   }
   const statement = ts.isAwaitExpression(node.parent) ? node.parent.parent : node.parent;

@@ -35,7 +35,6 @@ import {
   type Environment,
   type Key,
   type Option,
-  optionsOf,
   type Path,
   type Struct,
   type Value,
@@ -229,22 +228,6 @@ export function emit(frame: Frame, effect: Unplaced<Effect>): void {
   const isTolerated = tolerated === true || tolerated === site;
   step(10);
   activation.unit.effects.push(Object.assign(effect, { site, when, isTolerated, suspended: activation.suspended }));
-}
-
-/** A function that is given the key is a wrapper, and its caller is who names the key. So is one that made this closure or instance. */
-export function placeOfKey(key: Value, { site, callers, environment, self }: Frame): ts.Node {
-  const isGiven = (argument: Value): boolean => optionsOf(argument).some(({ value }) => value === key);
-  const candidates = [callers];
-  for (let outer: Environment | undefined = environment; outer; outer = outer.outer) candidates.push(outer.caller);
-  if (self.kind === 'object') candidates.push(self.caller);
-  let place = site;
-  for (
-    let caller = candidates.find((one) => one?.args.some(isGiven));
-    caller?.args.some(isGiven);
-    caller = caller.outer
-  )
-    place = caller.site;
-  return place;
 }
 
 export function hasNotThrown({ caught }: Frame): Condition {

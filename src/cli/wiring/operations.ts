@@ -3,8 +3,9 @@ import { ts } from 'ts-morph';
 import { and, is, TRUTHY } from '../conditions.js';
 import type { Operation } from './built-ins.js';
 import { callAsStranger } from './escape.js';
-import { branch, changed, emit, emitCall, type Frame, hasNotThrown, placeOfKey, record, recordLater } from './frame.js';
+import { branch, changed, emit, emitCall, type Frame, hasNotThrown, record, recordLater } from './frame.js';
 import { createUnit, type Registration, type Unit } from './model.js';
+import { placeOfKey } from './place-of-key.js';
 import { demand, forEachKey, isProvided, opaqueProvider, readProviders, recordConstruction } from './providers.js';
 import {
   ALWAYS,

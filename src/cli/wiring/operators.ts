@@ -28,6 +28,7 @@ import {
 } from './values.js';
 
 const { SyntaxKind: Kind } = ts;
+const NUMBERS = /^(Number|(Number\.)?parse(Int|Float))$/;
 const ARITHMETIC: Partial<Record<string, (a: number, b: number) => number | boolean>> = {
   '+': (a, b) => a + b,
   '-': (a, b) => a - b,
@@ -43,6 +44,8 @@ export function binary(node: ts.BinaryExpression, given: Value, frame: Frame): V
   const { run } = frame;
   const assigns = isAssignment(node);
   const operator = String(ts.tokenToString(node.operatorToken.kind)).slice(0, assigns ? -1 : undefined);
+  // A number that is NaN is not nothing.
+  if (operator === '??' && ts.isCallExpression(node.left) && NUMBERS.test(node.left.expression.getText())) return given;
   if (operator === '&&' || operator === '||' || operator === '??') {
     const left = labelled(settle(given, frame), node.left);
     const goesOn = operator === '??' ? equals(left, UNDEFINED) : operator === '&&' ? truthOf(left) : not(truthOf(left));
@@ -54,7 +57,11 @@ export function binary(node: ts.BinaryExpression, given: Value, frame: Frame): V
     const kept = optionsOf(given).filter(({ value }) =>
       operator === '&&' ? value.kind === 'literal' || isOpaque(value) : !isNothing(value),
     );
-    return kept.length || operator === '&&' ? noteFallback(choose(goesOn, right, union(kept)), frame) : right;
+    if (!kept.length && operator !== '&&') return right;
+    const result = choose(goesOn, right, union(kept));
+    // `a === b || …` joins two tests, and gives a variable no other value.
+    const isTest = kept.every(({ value }) => value.kind === 'literal' && typeof value.value === 'boolean');
+    return isTest ? result : noteFallback(result, frame);
   }
   const right = run.evaluate(node.right, frame);
   if (operator === 'in' && isEnvironment(right))

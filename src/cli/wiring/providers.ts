@@ -5,8 +5,9 @@ import { anyOf, type Condition, expectationOf } from '../conditions.js';
 import { isLibrary } from '../source/library.js';
 import { HARMLESS } from '../source/resolution.js';
 import { requireNoArguments } from './arguments.js';
-import { at, branch, changed, doubt, emit, type Frame, placeOfKey, record, recordLater } from './frame.js';
+import { at, branch, changed, doubt, emit, type Frame, record, recordLater } from './frame.js';
 import { createUnit, type Demand, type Effect, type Provider } from './model.js';
+import { placeOfKey } from './place-of-key.js';
 import {
   ABSENT,
   choose,

@@ -32,6 +32,7 @@ export interface Environment {
 
 export interface Caller {
   readonly site: ts.Node;
+  readonly callee?: ts.Node;
   readonly args: readonly Value[];
   readonly outer: Caller | undefined;
 }

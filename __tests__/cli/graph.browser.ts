@@ -195,6 +195,7 @@ test.each([
   const meets = (a, b) => a !== b && a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
   const holds = (box, { x, y }) => x > box.left + 2 && x < box.right - 2 && y > box.top && y < box.bottom;
   expect(boxes.length).toBeGreaterThan(9);
+  expect(Math.max(...points.map(({ x }) => x))).toBeLessThan(layers.at(-1).right);
   expect(boxes.filter((box) => layers.filter((layer) => meets(layer, box)).length !== 1)).toEqual([]);
   expect(boxes.filter((box) => boxes.some((other) => meets(box, other)))).toEqual([]);
   expect(frames.filter((frame) => frames.some((other) => meets(frame, other)))).toEqual([]);

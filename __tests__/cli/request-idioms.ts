@@ -120,6 +120,15 @@ export const requestIdioms = {
       `await app.register(requestScope()); register(Mail, { useAsyncFactory: async () => 1, lifetime: 'scoped' }); app.get('/a', () => injectAsync(Mail)); app.get('/b', { «preHandler: async () => void (await injectAsync(Mail))» }, async () => inject(Mail));`,
     ),
     'a plugin that waits for its turn': fastify(`«¦await» app.register(async (inner) => { inject(Mail); }); mail();`),
+    'an application that an async function returns': fastify(
+      `const build = async () => app.register(async () => { mail(); }); «await build();¦app.register(async () => { mail(); });» inject(Mail);`,
+    ),
+    'a plugin that only one branch waits for': fastify(
+      `if (process.env.X) mail(); «else mail();» app.register(async () => { inject(Mail); }); if (process.env.X) await app.register(async () => {});`,
+    ),
+    'a plugin that calls done later': fastify(
+      `const first = (inner, options, done) => void setTimeout(() => { mail(); done(); }); const second = async () => { inject(Mail); }; app.register(«first¦second»); app.register(«second¦first»);`,
+    ),
     'a start when it is ready': fastify(
       `register(Mail, { useAsyncFactory: async () => 1 }); app.addHook('onReady', async () => { await start(); }); app.register(async (inner) => { «¦inject(Mail);» inner.get('/a', async () => inject(Mail)); });`,
     ),

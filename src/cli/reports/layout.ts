@@ -34,6 +34,8 @@ const LINE_LENGTHS = [26, 20, 34, 44];
 const LEGIBLE = 0.85;
 const GAP = { least: 44, perArrow: 3, most: 150 };
 const MARGIN = 20;
+/** The arrows of a cycle turn around there. */
+const RIGHT_MARGIN = 34;
 /** Room for the titles of the layers. */
 const HEAD = 40;
 
@@ -67,7 +69,7 @@ function arrange(outline: Outline, slots: Slots, lineLength: number): Layout {
   const gaps = widths.slice(1).map((_, column) => gapAfter(column, arrows, slots));
   const leftOf = (column: number, more: number): number =>
     gaps.slice(0, column).reduce((x, gap, index) => x + Number(widths[index]) + gap + more, MARGIN);
-  const widthWith = (more: number): number => leftOf(gaps.length, more) + Number(widths.at(-1)) + MARGIN;
+  const widthWith = (more: number): number => leftOf(gaps.length, more) + Number(widths.at(-1)) + RIGHT_MARGIN;
   // The width that the screen has to spare goes to the arrows.
   const spare = (height * SCREEN.width) / SCREEN.height - widthWith(0);
   const more = Math.min(Math.max(spare / Math.max(1, gaps.length), 0), GAP.most);

@@ -88,8 +88,8 @@ const LIBRARY: Readonly<Partial<Record<string, string>>> = {
       const [before, after] = [[], []];
       let base = first;
       const run = async (event, context) => {
-        const request = { ...opaque(), event, context };
-        for (const hook of before) { const answer = await hook(request); if (isOwn(hook) && answer !== undefined) return answer; }
+        const request = { ...opaque(), event, context, earlyResponse: undefined };
+        for (const hook of before) { const answer = await hook(request); if (isOwn(hook) && (answer ?? request.earlyResponse) !== undefined) return answer; }
         request.response = await base(event, context, opaque());
         for (const hook of after) await hook(request);
         return request.response;

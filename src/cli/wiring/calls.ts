@@ -53,7 +53,7 @@ export function call(callee: Value, args: readonly Value[], frame: Frame, awaite
       if (callee.soft) for (const argument of args) frame.run.escape(argument, frame, 'kept');
       return callee.soft ? unknown() : UNDEFINED;
     default:
-      return callOpaque(isOpaque(callee) ? callee : unknown(), args, frame, awaited);
+      return callOpaque(isOpaque(callee) ? callee : unknown(), args, frame);
   }
 }
 

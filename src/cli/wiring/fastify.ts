@@ -1,7 +1,8 @@
 // Fastify's hooks, routes and plugins, as the layers of a router.
-import { and } from '../conditions.js';
+import { and, expectationOf, not } from '../conditions.js';
 import type { Operation } from './built-ins.js';
-import { changed, type Frame } from './frame.js';
+import { changed, extend, type Frame, since } from './frame.js';
+import { pause } from './promises.js';
 import { addLayer, type App, handlersIn, mayAddLayers, METHODS, mountNew } from './routers.js';
 import { ALWAYS, type Closure, type Opaque, operation, textOf, UNDEFINED, unknown, type Value } from './values.js';
 
@@ -34,35 +35,44 @@ function partsOfRoute(args: readonly Value[]): (readonly [unknown, Value])[] {
  * Fastify runs each plugin once, in their order, when something waits for it. Its hooks are for its own routes, unless
  * it is marked as shared.
  */
-export function registerPlugin(callee: Opaque, plugin: Closure, options: Value, frame: Frame, awaited: boolean): Value {
-  const { run } = frame;
+export function registerPlugin(callee: Opaque, plugin: Closure, options: Value, frame: Frame): Value {
+  const { run, path } = frame;
+  const { state } = run;
   const { owner, unread } = callee;
   const app = mayAddLayers(owner, frame) ? owner : undefined;
   const isShared = [...plugin.properties.keys()].some((name) => name === 'isShared' || typeof name !== 'string');
   const instance = app ? mountNew(app, isShared ? '' : String(app.router.layers.length), frame) : unknown({ unread });
+  // One that takes `done` is waited for as the executor of a promise is.
+  const takesDone = Number(plugin.node.parameters.length > 2);
   const load = (inner: Frame): void => {
-    run.state.plugins++;
+    state.plugins++;
+    state.executors += takesDone;
     run.call(plugin, [instance, options, unknown({ unread })], inner, true);
+    state.executors -= takesDone;
+    if (takesDone && app) pause(inner);
     loadPlugins([instance], inner, true);
-    run.state.plugins--;
+    state.plugins--;
   };
   if (app && frame.begun === ALWAYS && frame.mode === 'eager') {
-    const { path } = frame;
-    const waiting = run.state.waitingPlugins.get(app.router) ?? [];
-    waiting.push((inner) => {
-      load(changed(inner, { path, when: and(inner.when, path.all) }));
-    });
-    run.state.waitingPlugins.set(app.router, waiting);
-    if (awaited) loadPlugins([app], frame, true);
+    state.waitingPlugins.set(app.router, [...(state.waitingPlugins.get(app.router) ?? []), { load, path }]);
     // A package may be what waits for it.
-    else run.state.beforeRequests.push({ work: operation('loadPlugins', app), frame });
+    state.beforeRequests.push({ work: operation('loadPlugins', app), frame });
   } else load(frame);
   return owner ?? unknown({ unread });
 }
 
+/** If the code waits only under a condition, the plugins go on waiting in the other case. */
 export const loadPlugins: Operation = ([app], frame) => {
-  const waiting =
-    app?.kind === 'unknown' && frame.mode !== 'probe' ? frame.run.state.waitingPlugins.get(app.router) : undefined;
-  for (const load of waiting?.splice(0) ?? []) load(frame);
+  const { waitingPlugins } = frame.run.state;
+  const router = app?.kind === 'unknown' && frame.mode !== 'probe' ? app.router : undefined;
+  const waiting = router && waitingPlugins.get(router);
+  if (!waiting) return UNDEFINED;
+  const cases = waiting.map((plugin) => ({ ...plugin, now: since(plugin.path, frame.path) }));
+  waitingPlugins.set(
+    router,
+    cases.flatMap(({ load, path, now }) => (expectationOf(now) ? [] : { load, path: extend(path, not(now)) })),
+  );
+  for (const { load, path, now } of cases)
+    load(changed(frame, { path: extend(path, now), when: and(frame.when, path.all) }));
   return UNDEFINED;
 };

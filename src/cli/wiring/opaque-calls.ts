@@ -32,12 +32,12 @@ const ASSERTS = /^(node:)?(assert(\/strict)?|(tiny-)?invariant)(\.(default|stric
 const CALLS_ONCE =
   /(^|\.)(setTimeout|setImmediate|queueMicrotask|nextTick|listen|once|memoize|ready|action)(\.default)?$/;
 
-export function callOpaque(callee: Opaque, args: readonly Value[], frame: Frame, awaited: boolean): Value {
+export function callOpaque(callee: Opaque, args: readonly Value[], frame: Frame): Value {
   const { run, site } = frame;
   const { name, unread } = callee;
   if (name === 'Promise') return run.operate('execute', args, frame, false);
   if (name === 'Deno.env.get') return run.member(external('process.env', HARMLESS, frame), args[0] ?? unknown(), frame);
-  const routed = callFramework(callee, args, frame, awaited);
+  const routed = callFramework(callee, args, frame);
   if (routed) return routed;
   if (callee.parameter === 'passed' && !name && !args.length) emit(frame, { type: 'next' });
   // The timer of a `new Promise` is part of what its caller waits for.

@@ -1,10 +1,12 @@
 // Where a finding about a key points.
 import { ts } from 'ts-morph';
+import type { Project } from '../source/project.js';
 import type { Frame } from './frame.js';
 import { type Caller, type Environment, optionsOf, type Value } from './values.js';
 
 /** A function that is given the key is a wrapper, and its caller is who names the key. So is one that made this closure or instance. */
-export function placeOfKey(key: Value, { site, callers, environment, self }: Frame): ts.Node {
+export function placeOfKey(key: Value, { site, callers, environment, self, run }: Frame): ts.Node {
+  if (callers && namesConstant(site, run.project)) return site;
   const candidates = [callers];
   for (let outer: Environment | undefined = environment; outer; outer = outer.outer) candidates.push(outer.caller);
   if (self.kind === 'object') candidates.push(self.caller);
@@ -12,6 +14,13 @@ export function placeOfKey(key: Value, { site, callers, environment, self }: Fra
   for (let caller = candidates.findLast((one) => gives(one, key)); caller && gives(caller, key); caller = caller.outer)
     place = caller.site;
   return place;
+}
+
+function namesConstant(site: ts.Node, project: Project): boolean {
+  const name = ts.isCallExpression(site) ? site.arguments[0] : undefined;
+  const referent = name && ts.isIdentifier(name) ? project.referent(name) : undefined;
+  const declaration = referent && 'declaration' in referent ? referent.declaration : undefined;
+  return !!declaration && !ts.findAncestor(declaration, ts.isFunctionLike);
 }
 
 /** It passes the key itself, or in a list or an object that is written out in the call. */

@@ -10,6 +10,8 @@ export function pause(frame: Frame, awaited: Value = unknown()): void {
   let [isBrief, mayFail, isOnRecord] = [true, false, true];
   for (const { value } of optionsOf(awaited)) {
     if (value.kind === 'promise' && value.unit) value.unit.isAwaited = true;
+    // An application of Fastify loads its plugins when it is awaited.
+    if (isFastify(value)) frame.run.operate('loadPlugins', [value], frame, true);
     // It may be any promise that the checker has lost track of.
     if (value.kind === 'unknown' && value.holds) frame.run.escape(value, frame, 'present');
     const isSlow =
@@ -34,6 +36,10 @@ export function noteRejection({ activation, caught }: Frame): void {
   activation.unit.mayReject ||= caught?.activation !== activation;
 }
 
+function isFastify(value: Value): boolean {
+  return value.kind === 'unknown' && value.router?.framework === 'fastify';
+}
+
 function mayReject(value: Value): boolean {
   if (value.kind === 'promise') return !!value.unit?.mayReject;
   return value.kind === 'service' || isOpaque(value);
@@ -49,7 +55,8 @@ function endsWiring(last: Unit | undefined): boolean {
 /** What an async function gives that ends here with `value`. */
 export function promised(value: Value, frame: Frame): Value {
   const { unit } = frame.activation;
-  if (optionsOf(value).some((option) => option.value.kind === 'promise')) pause(frame, value);
+  if (optionsOf(value).some((option) => option.value.kind === 'promise' || isFastify(option.value)))
+    pause(frame, value);
   unit.isAsync = true;
   // Whoever waits for a `new Promise` waits for what its executor has begun.
   unit.isAwaited ||= frame.run.state.executors > 0;

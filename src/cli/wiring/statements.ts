@@ -34,11 +34,11 @@ export function execute(statements: readonly ts.Statement[], start: Frame): Flow
 }
 
 /**
- * Start-up ends here for some settings. That is on record as an abort, so the code that follows is under no condition.
- * Otherwise a row of such checks would multiply the cases of each registration.
+ * Start-up ends here for some settings, and that is on record as an abort. After the first few such checks, it is no
+ * condition of the code that follows, as a row of them would multiply the cases of each registration.
  */
-function isRefusal({ throws }: Flow, { caught, mode, begun }: Frame): boolean {
-  if (typeof throws === 'boolean' || caught || mode !== 'eager' || begun !== ALWAYS) return false;
+function isRefusal({ throws }: Flow, { caught, mode, begun, path }: Frame): boolean {
+  if (typeof throws === 'boolean' || caught || mode !== 'eager' || begun !== ALWAYS || path.depth < 2) return false;
   return [...subjectsOf(throws)].every(({ origin, expected }) => origin === 'outside' || expected !== undefined);
 }
 

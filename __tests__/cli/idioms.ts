@@ -101,6 +101,7 @@ export const idioms = {
     tree: `const walk = ({ wire, children = [] }) => { wire?.(); for (const child of children) walk(child); }; walk({ children: [{ wire: db, children: [{ children: [{ «wire: mail» }] }] }] }); use();`,
     'modules that import others': `const inner = { wire: mail }; const known = new Map([[Smtp, inner], [Pg, { «imports: [Smtp],» wire: db }]]);
       const load = (type) => { const { imports = [], wire } = known.get(type); imports.forEach(load); wire(); }; load(Pg); use();`,
+    'rows that may be false': `[[Db, { useClass: Pg }], process.env.X && [Mail, { useClass: Smtp }], «!process.env.X && [Mail, { useClass: Pg }]»].filter(Boolean).forEach((row) => register(...row)); use();`,
     'rest arguments': `const all = (...steps) => steps.forEach((step) => step()); all(...[db], «mail»); use();`,
     'twice in a table': `for (const key of [Db, Mail, «¦Db»]) register(key, { useClass: Pg }); use();`,
     'by the type of a row': `for (const [key, how] of [[Db, Pg], «[Mail, { useClass: Smtp }]»]) register(key, typeof how === 'function' ? { useClass: how } : how); use();`,
@@ -340,6 +341,7 @@ export const idioms = {
     'a timer': `${SCOPED} await runInScope(() => inject(Db)); await new Promise((done, fail) => { const work = async () => «runInScope(() => inject(Db))¦inject(Db)»; const later = () => setTimeout(() => work().then(done, fail)); later(); });`,
     'a named scope': `register(Db, { useClass: Pg, scope: 'work' }); await runInScope(() => inject(Db), { name: 'work' }); await runInScope(() => inject(Db), { name: '«work¦other»' });`,
     'wrappers by reduceRight': `${SCOPED} const open = (next) => runInScope(next); const audit = (next) => (inject(Db), next()); await [«open, audit¦audit, open»].reduceRight((next, step) => () => step(next), () => 1)();`,
+    'a value after work that is awaited': `${PER_SCOPE} const work = async () => { await 0; inject(Db); }; await runInScope(async () => { «supply();» await work(); «¦supply();» });`,
     'a detached scope': `${PER_SCOPE} await runInScope(async () => { supply(); await runInScope(() => inject(Db), { detached: «false¦true» }); });`,
     'a handler that is exported for tests too': `${SCOPED} export const baseHandler = () => inject(Db); export const handler = () => «runInScope(baseHandler)¦baseHandler()»;`,
     'a decorator that opens it': `${SCOPED} const scoped = (method) => function () { return runInScope(() => method.call(this)); }; class Job { «@scoped» run() { return inject(Db); } } await new Job().run();`,
@@ -369,6 +371,7 @@ export const idioms = {
     'of all keys': `if (process.env.X) mail(); db(); if ([Db, Mail].«every¦some»(isRegistered)) use();`,
     'try in a helper': `const attempt = (fn) => { try { return fn(); } «catch { return undefined; }¦finally { console.log(); }» }; attempt(() => inject(Mail));`,
     'try that answers with an error': `const notify = () => inject(Mail); «mail();» let failure; const answer = () => { try { return notify(); } catch (error) { failure = error; return { status: 500 }; } }; answer(); if (failure) throw failure;`,
+    'a helper that gives the outcome': `const attempt = (work) => { try { return { value: work() }; } catch (error) { «return { error }¦throw error»; } }; attempt(() => inject(Mail));`,
     'try around a class': `db(); let job; try { job = new SignUp(); } catch «{ job = undefined; }¦(error) { throw error; }»`,
     'try with a warning': `try { const mailer = inject(Mail); mailer.go(); } catch (error) { console.warn('No mail', error); «¦throw error;» }`,
     'try that looks at the code': `try { inject(Mail).go(); } catch (error) { «if (error.code !== 'MISSING_PROVIDER')» throw error; }`,

@@ -75,6 +75,12 @@ export const requestIdioms = {
     'a table of routes': express(
       `app.use(express.json(), requestScope()); for (const [path, isClosed] of [['/a', true], ['/b', «true¦false»]]) app.get(path, ...(isClosed ? [auth] : []), closed);`,
     ),
+    'a wrapper that hands errors to next': express(
+      `const safely = (work) => async (request, response, next) => { try { await work(request, response); } catch (error) { next(error); } }; «mail();» app.get('/a', safely(async (request, response) => response.json(inject(Mail))));`,
+    ),
+    'a middleware that does without a key': express(
+      `app.use((request, response, next) => { try { inject(Mail); } catch (error) { return next(«¦error»); } next(); }); app.get('/a', open);`,
+    ),
     'a job of its own': express(
       `app.use(requestScope(), auth); app.get('/a', async (request, response) => response.json(await runInScope(() => { «supply();» return inject(Db); }, { detached: true })));`,
     ),
@@ -91,6 +97,9 @@ export const requestIdioms = {
     ),
     'a base path': hono(
       `app.use(requestScope()); app.use('/a/*', auth); app.basePath('/a').get('/', closed); app.basePath('/b').get('/', «auth,» closed);`,
+    ),
+    'a middleware that registers once': hono(
+      `app.use(async (c, next) => { «if (!isRegistered(Mail))» mail(); await next(); }); app.get('/:any', (c) => c.json(inject(Mail)));`,
     ),
     'a value after next': hono(
       `app.use((c, next) => runInScope(async () => { «supply();» await next(); «¦supply();» })); app.get('/a', closed);`,

@@ -22,6 +22,7 @@ import { casesOf, describe, isConsistent, isRuledOut } from './worlds.js';
 import { inRequests } from './doubled.js';
 import { asAtRunTime, type Finding, uncertain } from './finding.js';
 import { append, type Reach } from './reach.js';
+import { withRoutesSkipped } from './requests.js';
 import { Caveat, pathOf, traceOf, type Trail } from './traverse.js';
 
 /** Walks over the model in one check. Past that, a conditional registration gets a note. */
@@ -72,7 +73,8 @@ export function missing(reach: Reach): Finding[] {
     const calledSites = new Set(all.flatMap(([{ site }, { caveats }]) => (caveats & Caveat.UNCALLED ? [] : [site])));
     let isInDoubt = false;
 
-    for (const world of worldsWithout(isRegistered, assumed)) {
+    for (const found of worldsWithout(isRegistered, assumed)) {
+      const world = found && !supplies.length ? withRoutesSkipped(found, reach.wiring) : found;
       if (world && registrations.length && isRuledOut(world, reach)) continue;
       // Which scope supplies a key is not followed, only whether the environment lets any.
       if (supplies.length && !(world && [...world.keys()].every(({ variable }) => variable))) continue;

@@ -82,4 +82,6 @@ export interface Way {
   readonly isJudged: boolean;
   /** It is in a middleware of several routes, which may tell them apart by the request. */
   readonly isShared: boolean;
+  /** If it is inside a call that is not waited for: how many pauses had come before that. */
+  readonly looseSince?: number | undefined;
 }

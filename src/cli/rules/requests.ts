@@ -1,7 +1,7 @@
 // For each route of an application, the handlers that a request passes on its way there.
-import { and, type Condition, isPossible, not } from '../conditions.js';
+import { and, type Condition, isPossible, not, type Subject, type World } from '../conditions.js';
 import { step } from '../meter.js';
-import type { Handler, Later, Layer, Router } from '../wiring/model.js';
+import type { Handler, Later, Layer, Router, Wiring } from '../wiring/model.js';
 
 export interface Link {
   /** Without one, it is code that could not be followed. */
@@ -37,6 +37,21 @@ export function* chainsOf(app: Router): Generator<Link[]> {
     });
     yield [...before, ...linksOf(route, route, true)].sort((a, b) => a.phase - b.phase);
   }
+}
+
+/** Adds to the world that no handler runs which lies behind a middleware that does not. */
+export function withRoutesSkipped(world: World, wiring: Wiring): World {
+  if (![...world].some(([{ caller }, answer]) => caller === 'callback' && answer === null)) return world;
+  const [skipped, others] = [new Set<Subject>(), new Set<Subject>()];
+  for (const chain of wiring.applications().flatMap((app) => [...chainsOf(app)])) {
+    let isSkipped = false;
+    for (const { handler, isCertain } of chain) {
+      const runs = handler?.unit().runs;
+      if (runs) (isSkipped ? skipped : others).add(runs);
+      isSkipped ||= isCertain && !!runs && world.get(runs) === null;
+    }
+  }
+  return new Map([...[...skipped].flatMap((runs) => (others.has(runs) ? [] : [[runs, null] as const])), ...world]);
 }
 
 /** All handlers of the application, also those that no route comes to. */

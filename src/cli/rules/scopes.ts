@@ -41,6 +41,7 @@ class ScopeWalk {
   /** Where the handler that is being gone through has called `next`, and the place as it was then. */
   private handovers: { effect: Effect; place: Place; next: Place }[] = [];
   private failures = 0;
+  private pauses = 0;
   private readonly startedBy;
 
   constructor(private readonly reach: Reach) {
@@ -127,6 +128,7 @@ class ScopeWalk {
         when,
         trail: outer.trail,
         isShared: outer.isShared,
+        looseSince: outer.place.isScope ? outer.looseSince : undefined,
         depth: outer.depth + 1,
         // The handlers behind a `next` may have supplied anything.
         isJudged: isJudged && !effect.isTolerated && !(place.isScope && this.handovers.length),
@@ -140,6 +142,7 @@ class ScopeWalk {
   private visit(effect: Effect, way: Way): void {
     const { place } = way;
     if (effect.type === 'pause') {
+      this.pauses++;
       for (const scope of place.line) scope.hasPaused = true;
     } else if (effect.type === 'demand') {
       if (isStarter(effect)) this.start(effect, [place]);
@@ -150,6 +153,7 @@ class ScopeWalk {
     } else if (effect.type === 'call') {
       this.walk(effect.unit, {
         ...way,
+        looseSince: way.looseSince ?? (effect.awaited && !effect.isGathered ? undefined : this.pauses),
         trail: within(way.trail, effect.service ?? effect.owner, !effect.service, effect.site),
       });
     } else if (effect.type === 'next') {
@@ -240,13 +244,18 @@ class ScopeWalk {
     }
   }
 
-  /** `sofar` is when the key has a value at this moment. After an `await`, what the scope gets in all counts. */
+  /** After an `await` in a call that its caller does not wait for, code that comes later in the source may have run first. */
+  private mayBeOvertaken({ looseSince }: Way): boolean {
+    return looseSince !== undefined && this.pauses > looseSince;
+  }
+
+  /** `sofar` is when the key has a value at this moment. */
   private requireValue(use: Use, sofar: Condition): void {
     const { reach } = this;
     const { key, way } = use;
     if (sofar === false) this.failures++;
     if (!way.isJudged) return;
-    const hasPaused = way.place.line.some((one) => one.isScope && one.hasPaused);
+    const hasPaused = this.mayBeOvertaken(way);
     const isOfRequest = way.place.line.some(({ isHandedOn }) => isHandedOn);
     this.suspects.push(() => {
       const given = hasPaused ? way.place.has(key) : sofar;
@@ -265,7 +274,7 @@ class ScopeWalk {
     const scopes = provider.scopeName === undefined ? [place] : place.line;
     const mayHaveStarted = ({ kind, started }: Place): boolean => kind === 'unknown' || started.has(provider);
     if (scopes.some(mayHaveStarted)) return;
-    const { hasPaused } = place;
+    const hasPaused = this.mayBeOvertaken(use.way);
     this.suspects.push(() => {
       const starters = [...this.reach.demands.keys()].filter((one) => one.starts && this.startedBy(one).has(provider));
       const isOpen =

@@ -72,7 +72,8 @@ function toleranceOf(handler: ts.Node, error: ts.NamedDeclaration | undefined, t
   forEachValueNode(handler, (node) => {
     if (ts.isIdentifier(node) || ts.isStringLiteralLike(node)) names.add(node.text);
     else if (ts.isPropertyAccessExpression(node)) names.add(`.${node.name.text}`);
-    does.throws ||= ts.isThrowStatement(node);
+    const handsErrorOn = ts.isCallExpression(node) && node.arguments.length > 0 && node.expression.getText() === 'next';
+    does.throws ||= ts.isThrowStatement(node) || handsErrorOn;
     does.leaves ||= ts.isReturnStatement(node) || ts.isBreakOrContinueStatement(node);
     does.fails ||= ts.isNumericLiteral(node) && /^5\d\d$/.test(node.text) && isStatus(node);
   });
@@ -92,9 +93,20 @@ function toleranceOf(handler: ts.Node, error: ts.NamedDeclaration | undefined, t
     : (only as ts.ReturnStatement).expression;
   while (node && (ts.isBinaryExpression(node) || ts.isAwaitExpression(node)))
     node = ts.isBinaryExpression(node) ? node.right : node.expression;
+  // A helper may give the outcome of its callback as a value, as in `{ ok: true, value: work() }`.
+  if (node && does.leaves && !does.fails) node = callOfParameter(node) ?? node;
   // An answer with an error is no way to do without a key, unless the `try` is there for that one `inject`.
   const isInjection = !!node && ts.isCallExpression(node) && /\binject\w*$/.test(node.expression.getText());
   return does.fails && !isInjection ? false : (node ?? false);
+}
+
+function callOfParameter(expression: ts.Node): ts.Node | undefined {
+  const names = ts.findAncestor(expression, ts.isFunctionLike)?.parameters.map(({ name }) => name.getText()) ?? [];
+  let found: ts.Node | undefined;
+  forEachValueNode(expression, (node) => {
+    if (ts.isCallExpression(node) && names.includes(node.expression.getText())) found = node;
+  });
+  return found;
 }
 
 /** Whether the number goes into an answer: as in `response.status(500)`, or `return { statusCode: 500 }`. */

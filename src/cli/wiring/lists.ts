@@ -1,12 +1,23 @@
 // Arrays, and what a loop over any value would see.
 import { ts } from 'ts-morph';
-import { and, IN_A_LOOP, maybe, or } from '../conditions.js';
+import { and, type Condition, IN_A_LOOP, isPossible, maybe, NOTHING_PRESUMED, or } from '../conditions.js';
 import { step } from '../meter.js';
 import { HARMLESS } from '../source/resolution.js';
 import { carriesKey } from './contents.js';
 import { type Frame, isOverworked, mayChange, since } from './frame.js';
 import { settle } from './providers.js';
-import { isOpaque, list, type List, oneOf, type Option, optionsOf, UNDEFINED, unknown, type Value } from './values.js';
+import {
+  isOpaque,
+  list,
+  type List,
+  oneOf,
+  type Option,
+  optionsOf,
+  UNDEFINED,
+  union,
+  unknown,
+  type Value,
+} from './values.js';
 import { external } from './variables.js';
 
 const MAX_LENGTH = 50_000;
@@ -66,8 +77,15 @@ export function spread(elements: readonly ts.Expression[], frame: Frame): List {
   return result;
 }
 
-export function append(owner: List, value: Value, frame: Frame): void {
+/** What a choice can be under a condition, as after `filter(Boolean)`. */
+function narrowedTo(value: Value, when: Condition): Value {
+  if (value.kind !== 'union' || value.options.length > 4 || typeof when === 'boolean' || !when.isTelling) return value;
+  return union(value.options.filter((option) => isPossible(and(when, option.when), undefined, NOTHING_PRESUMED)));
+}
+
+export function append(owner: List, given: Value, frame: Frame): void {
   const when = since(owner.born, frame.path);
+  const value = narrowedTo(given, when);
   if (when !== true && frame.mode !== 'eager') frame.run.escape(value, frame, 'present');
   if (!mayChange(owner.born, frame)) return;
   const last = owner.items.at(-1)?.value;

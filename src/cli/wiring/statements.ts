@@ -34,12 +34,15 @@ export function execute(statements: readonly ts.Statement[], start: Frame): Flow
 }
 
 /**
- * Start-up ends here for some settings, and that is on record as an abort. After the first few such checks, it is no
+ * Start-up ends here for some settings, and that is on record as an abort. Once such checks are about several settings, it is no
  * condition of the code that follows, as a row of them would multiply the cases of each registration.
  */
 function isRefusal({ throws }: Flow, { caught, mode, begun, path }: Frame): boolean {
-  if (typeof throws === 'boolean' || caught || mode !== 'eager' || begun !== ALWAYS || path.depth < 2) return false;
-  return [...subjectsOf(throws)].every(({ origin, expected }) => origin === 'outside' || expected !== undefined);
+  if (typeof throws === 'boolean' || caught || mode !== 'eager' || begun !== ALWAYS) return false;
+  const isOfSettings = [...subjectsOf(throws)].every(
+    ({ origin, expected }) => origin === 'outside' || expected !== undefined,
+  );
+  return isOfSettings && subjectsOf(and(path.all, throws)).size > 3;
 }
 
 function step(node: ts.Statement, frame: Frame): Flow {

@@ -1,5 +1,6 @@
 // Gives the diagram's boxes, groups and arrows their places. Each layer has columns of its own, and an arrow has room of
 // its own in each column that it crosses, so no box leaves its layer and no arrow passes behind a box.
+import { append } from '../rules/reach.js';
 import { type Slot, type Slots, slotsOf } from './columns.js';
 import { type Diagram, LAYERS, type Service } from './diagram.js';
 import { printable } from './findings.js';
@@ -42,14 +43,15 @@ const HEAD = 40;
 export function layOut(diagram: Diagram): Layout {
   const outline = outlineOf(diagram);
   const slots = slotsOf(outline.services, outline.arrows);
+  const crossings = crossingItems(outline, slots);
   const scaleOf = ({ width, height }: Layout): number =>
     Math.min(LEGIBLE, SCREEN.width / width, SCREEN.height / height);
-  return LINE_LENGTHS.map((length) => arrange(outline, slots, length)).reduce((best, next) =>
+  return LINE_LENGTHS.map((length) => arrange(outline, slots, crossings, length)).reduce((best, next) =>
     scaleOf(next) > scaleOf(best) * 1.03 ? next : best,
   );
 }
 
-function arrange(outline: Outline, slots: Slots, lineLength: number): Layout {
+function arrange(outline: Outline, slots: Slots, crossings: readonly Item[], lineLength: number): Layout {
   const { services, groups, common, arrows } = outline;
   const slotOf = (id: string): Slot => slots.boxes.get(id) as Slot;
   const labels = services.map((service) => labelOf(service, lineLength, common.get(service.id)));
@@ -58,7 +60,7 @@ function arrange(outline: Outline, slots: Slots, lineLength: number): Layout {
     height,
     group: groups.get(id),
   }));
-  const { tops, height: inner } = stack([...items, ...crossingItems(outline, slots)]);
+  const { tops, height: inner } = stack([...items, ...crossings]);
   const height = HEAD + inner + MARGIN / 2;
 
   const widths: number[] = [];
@@ -118,8 +120,10 @@ function gapAfter(column: number, arrows: readonly Arrow[], { boxes }: Slots): n
 
 /** An arrow stays inside the group of one of its ends, for as long as it is in that group's columns. */
 function crossingItems({ groups }: Outline, { boxes, crossings }: Slots): Item[] {
+  const columnsOf = new Map<string | undefined, number[]>();
+  for (const [id, group] of groups) append(columnsOf, group, Number(boxes.get(id)?.column));
   const spans = (group: string | undefined, { column }: Slot): boolean => {
-    const columns = [...groups].flatMap(([id, name]) => (name === group ? Number(boxes.get(id)?.column) : []));
+    const columns = columnsOf.get(group) ?? [];
     return column >= Math.min(...columns) && column <= Math.max(...columns);
   };
   return [...crossings].flatMap(([{ from, to }, slots]) =>

@@ -199,7 +199,7 @@ export function injectedTooEarly(reach: Reach): Finding[] {
       else if (effect.type === 'later' && effect.how !== 'present')
         registerEventually(effect.unit(), callbackFrom(thread, !!effect.isScheduled));
       else if (effect.type === 'demand') {
-        if (effect.starts === 'itself')
+        if (isStarter(effect))
           starts.note(effect, effect.lazy ? callbackFrom(thread, true) : thread, effect.condition ?? true);
         if (!effect.lazy)
           inject(

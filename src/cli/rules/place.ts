@@ -19,7 +19,7 @@ export class Place {
   /** After an `await`, code that comes later in the source may have run first. */
   hasPaused = false;
   /** A middleware has handed it on. */
-  isHandedOn = false;
+  private isHandedOn = false;
 
   constructor(
     readonly kind: 'none' | 'scope' | 'unknown',
@@ -42,6 +42,11 @@ export class Place {
   /** Whether all values that it can see are known. */
   get isKnown(): boolean {
     return this.line.every(({ kind }) => kind !== 'unknown');
+  }
+
+  /** Whether it sees what earlier handlers of a request have supplied. */
+  get isBehindMiddleware(): boolean {
+    return this.line.some(({ isHandedOn }) => isHandedOn);
   }
 
   /** When it sees a value for the key. */

@@ -1,6 +1,7 @@
 // For each route of an application, the handlers that a request passes on its way there.
 import { and, type Condition, isPossible, not, type Subject, type World } from '../conditions.js';
 import { step } from '../meter.js';
+import { cached } from '../source/cache.js';
 import type { Handler, Later, Layer, Router, Wiring } from '../wiring/model.js';
 
 export interface Link {
@@ -20,7 +21,9 @@ interface Placed extends Layer {
 const MAX_DEPTH = 10;
 const IS_PATTERN = /[:*?+({[]/;
 
-export function* chainsOf(app: Router): Generator<Link[]> {
+export const chainsOf = cached((app: Router): Link[][] => [...eachChainOf(app)], new WeakMap());
+
+function* eachChainOf(app: Router): Generator<Link[]> {
   const layers = flatten(app, [], true, 0);
   const isFastify = app.framework === 'fastify';
   const middleware = [...layers.entries()].filter(
@@ -43,7 +46,7 @@ export function* chainsOf(app: Router): Generator<Link[]> {
 export function withRoutesSkipped(world: World, wiring: Wiring): World {
   if (![...world].some(([{ caller }, answer]) => caller === 'callback' && answer === null)) return world;
   const [skipped, others] = [new Set<Subject>(), new Set<Subject>()];
-  for (const chain of wiring.applications().flatMap((app) => [...chainsOf(app)])) {
+  for (const chain of wiring.applications().flatMap((app) => chainsOf(app))) {
     let isSkipped = false;
     for (const { handler, isCertain } of chain) {
       const runs = handler?.unit().runs;

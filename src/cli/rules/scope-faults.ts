@@ -10,7 +10,7 @@ import type { Way } from './place.js';
 import { isCertain, type Reach } from './reach.js';
 import { pathOf, traceOf } from './traverse.js';
 import { whatWaits } from './unstarted.js';
-import { canOccur, describe, isBeyondType } from './worlds.js';
+import { canOccur, isBeyondType, onBranch } from './worlds.js';
 
 /** How many earlier uses of a key a `registerInScope` is compared with. */
 const MAX_CLASHES = 30;
@@ -47,8 +47,7 @@ export function notStartedHere(use: Use, provider: Provider, reach: Reach): Find
 
 /** A handler may ask the request whether a middleware has run for it. */
 function doubtOfRequest({ place, when }: Way): string | undefined {
-  const mayAsk =
-    place.line.some(({ isHandedOn }) => isHandedOn) && [...subjectsOf(when)].some(({ origin }) => origin === 'request');
+  const mayAsk = place.isBehindMiddleware && [...subjectsOf(when)].some(({ origin }) => origin === 'request');
   return mayAsk ? 'That depends on the request.' : undefined;
 }
 
@@ -60,10 +59,9 @@ export function partlySupplied(use: Use, given: Condition, reach: Reach): Findin
   if (isCertain(or(not(when), anyOf([...aborts])))) return [];
   for (const world of worldsWhere(and(assumed, when))) {
     if (world && isBeyondType(world, reach)) continue;
-    const branch = world && describe(world);
     const supply = placeOf(locationOf(reach.registrationsOf(key, 'supply')[0]?.place ?? site));
     const message =
-      `No provider for ${key.name} in this scope${branch ? ` when ${branch}` : ''}.\n` +
+      `${onBranch(`No provider for ${key.name} in this scope.`, world)}\n` +
       `It is supplied only under a condition, at ${supply}. Supply it in each case, or use injectOptional.`;
     // The program may turn the other requests away in a manner that is not followed.
     const isSure = !!world && [...subjectsOf(given)].every(({ variable }) => variable);

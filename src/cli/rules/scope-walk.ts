@@ -38,11 +38,8 @@ export class ScopeWalk {
   private handovers: Handover[] = [];
   private failures = 0;
   private pauses = 0;
-  private readonly startedBy;
 
-  constructor(private readonly reach: Reach) {
-    this.startedBy = startedBy(reach);
-  }
+  constructor(private readonly reach: Reach) {}
 
   /** To be asked when all code has been gone through. */
   findings(): Finding[] {
@@ -144,7 +141,7 @@ export class ScopeWalk {
 
   private start(starter: Demand, scopes: Place[]): void {
     this.met.add(starter.place);
-    for (const scope of scopes) for (const provider of this.startedBy(starter)) scope.started.add(provider);
+    for (const scope of scopes) for (const provider of startedBy(starter, this.reach)) scope.started.add(provider);
   }
 
   /** For code that is not gone through in its order. */
@@ -207,13 +204,12 @@ export class ScopeWalk {
     if (sofar === false) this.failures++;
     if (!way.isJudged) return;
     const hasPaused = this.mayBeOvertaken(way);
-    const isOfRequest = way.place.line.some(({ isHandedOn }) => isHandedOn);
     this.suspects.push(() => {
       const given = hasPaused ? way.place.has(key) : sofar;
       const knowsAll =
         reach.registrationsOf(key, 'supply').every(({ place }) => this.met.has(place)) &&
         !this.strays.some(({ supplied }) => supplied.has(key));
-      if (isOfRequest && !knowsAll) return [];
+      if (way.place.isBehindMiddleware && !knowsAll) return [];
       return given === false ? neverSupplied(use, knowsAll, reach) : partlySupplied(use, given, reach);
     });
   }
@@ -227,7 +223,9 @@ export class ScopeWalk {
     if (scopes.some(mayHaveStarted)) return;
     const hasPaused = this.mayBeOvertaken(use.way);
     this.suspects.push(() => {
-      const starters = [...this.reach.demands.keys()].filter((one) => one.starts && this.startedBy(one).has(provider));
+      const starters = [...this.reach.demands.keys()].filter(
+        (one) => one.starts && startedBy(one, this.reach).has(provider),
+      );
       const isOpen =
         (hasPaused && scopes.some(mayHaveStarted)) ||
         this.strays.some(({ started }) => started.has(provider)) ||

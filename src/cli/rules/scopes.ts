@@ -41,7 +41,7 @@ function walkCallbacks(walk: ScopeWalk, reach: Reach): void {
     hasStrayScope ||= handovers.some((one) => one.place !== place);
   }
   for (const app of apps) {
-    const chains = [...chainsOf(app)];
+    const chains = chainsOf(app);
     // A request is known to begin in no scope only if middleware opens the scopes, and all of that is in its place.
     const isKnown = !hasStrayScope && chains.flat().some(({ handler }) => handler && wrapsNext(handler));
     for (const chain of chains) {

@@ -4,6 +4,7 @@ import { and, anyOf, type Condition, not } from '../conditions.js';
 import type { Demand, ModelKey, Provider, Start } from '../wiring/model.js';
 import type { Finding } from './finding.js';
 import type { Reach } from './reach.js';
+import { isStarter } from './scope-effects.js';
 import { follows, isLoose, isWaiting, type Thread } from './threads.js';
 import { pathOf, traceOf, type Trail } from './traverse.js';
 import { startedBy, whatWaits } from './unstarted.js';
@@ -31,11 +32,8 @@ export class StartOrder {
   private readonly tooEarly = new Map<ModelKey, Starter[]>();
   /** `met` is how many starters came before it. */
   private readonly suspects: { finding: Finding; provider: Provider; thread: Thread; met: number }[] = [];
-  private readonly startedBy;
 
-  constructor(private readonly reach: Reach) {
-    this.startedBy = startedBy(reach);
-  }
+  constructor(private readonly reach: Reach) {}
 
   note(effect: Start | Demand, thread: Thread, when: Condition): void {
     this.starters.push({ effect, thread, when });
@@ -56,7 +54,7 @@ export class StartOrder {
     const tooEarly = this.tooEarly.get(key) ?? [];
     const begun = this.starters.filter(
       (one) =>
-        this.startedBy(one.effect).has(provider) &&
+        startedBy(one.effect, reach).has(provider) &&
         !tooEarly.includes(one) &&
         (suspended || !isWaiting(one.thread, thread, one.effect.type === 'start')),
     );
@@ -87,11 +85,11 @@ export class StartOrder {
   findings(): Finding[] {
     const { reach, starters } = this;
     const seen = new Set(starters.map(({ effect }) => effect));
-    const demands = this.suspects.length ? [...reach.demands.keys()].filter(({ starts }) => starts === 'itself') : [];
+    const demands = this.suspects.length ? [...reach.demands.keys()].filter(isStarter) : [];
     const unseen = [...reach.starts, ...demands].filter((effect) => !seen.has(effect));
     return this.suspects.flatMap(({ finding, provider, thread, met }) => {
       const beside = starters.slice(met).flatMap((one) => (follows(one.thread, thread) ? [] : [one.effect]));
-      return [...unseen, ...beside].some((effect) => this.startedBy(effect).has(provider)) ? [] : [finding];
+      return [...unseen, ...beside].some((effect) => startedBy(effect, reach).has(provider)) ? [] : [finding];
     });
   }
 }

@@ -11,12 +11,18 @@ export function whatWaits({ kind }: Provider): string {
 }
 
 /** Tells which providers a start, an `injectAsync` or a listener may start. */
-export function startedBy(reach: Reach): (effect: Start | Demand) => Set<Provider> {
-  const known = cached((key: ModelKey | undefined) =>
-    key ? startedWith(reach.providersOf(key), [], reach) : startedByAnyStart(reach),
-  );
-  return (effect) => known(effect.type === 'demand' ? effect.key : undefined);
+export function startedBy(effect: Start | Demand, reach: Reach): ReadonlySet<Provider> {
+  return startedIn(reach)(effect.type === 'demand' ? effect.key : undefined);
 }
+
+/** By the key that is asked for, or with none for a start. */
+const startedIn = cached(
+  (reach: Reach) =>
+    cached((key: ModelKey | undefined) =>
+      key ? startedWith(reach.providersOf(key), [], reach) : startedByAnyStart(reach),
+    ),
+  new WeakMap(),
+);
 
 function providersAskedFor(how: Demand['starts'], reach: Reach): Provider[] {
   return [...reach.demands.keys()].flatMap(({ key, starts }) => (starts === how ? reach.providersOf(key) : []));
@@ -67,7 +73,7 @@ export function neverStarted(reach: Reach): Finding[] {
   if (!built.some(({ mustWait }) => mustWait) || reach.hidesInjections) return [];
   const started = new Set([
     ...startedWith(providersAskedFor('itself', reach), [], reach),
-    ...(reach.starts.size ? startedByAnyStart(reach) : []),
+    ...(reach.starts.size ? startedIn(reach)(undefined) : []),
   ]);
   const hasCaller = reach.wiring.roots.some(({ runs }) => runs?.caller === 'export');
   const ofBuilt = new Set(built.flatMap(({ declared }) => declared));

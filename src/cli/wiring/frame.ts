@@ -120,7 +120,7 @@ export class State {
   /** Each with the `begun` of the code that has made it. */
   readonly routers = new Map<Router, Path>();
   /** The plugins of Fastify that nothing has waited for yet. */
-  readonly waitingPlugins = new Map<Router | undefined, { load: (frame: Frame) => void; path: Path }[]>();
+  readonly waitingPlugins = new Map<Router, { load: (frame: Frame) => void; path: Path }[]>();
   /** Whether the program opens any scope, and whether it has code that would. */
   readonly opensScope = anyOf([]);
   mayOpenScope = false;

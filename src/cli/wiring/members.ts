@@ -194,8 +194,8 @@ function ofHolder(owner: Struct | Class | Closure, name: Name, frame: Frame): Va
       : lookUp(namesOf(owner), name, owner, frame);
   if (owner.kind === 'class' && (name === 'name' || name === 'prototype'))
     return name === 'name' ? literal(owner.name) : owner.prototype;
-  if (owner.kind === 'object' && name === 'constructor' && (owner.type ?? owner.prototypeOf))
-    return owner.type ?? (owner.prototypeOf as Class);
+  const type = owner.kind === 'object' && name === 'constructor' && (owner.type ?? owner.prototypeOf);
+  if (type) return type;
   if (owner.kind === 'object' && owner.input) return ofOpaque(owner.input, name, frame);
   const isWhole = owner.kind === 'object' ? !owner.open : owner.kind === 'class' && !owner.prototype.open;
   if (isWhole) return literal(undefined, isAssigned || (typeof name === 'string' && name in Object.prototype));

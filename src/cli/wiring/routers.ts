@@ -1,5 +1,5 @@
 // Notes which middleware and routes an application of Express, Hono or Fastify has, and in which order.
-// Each handler is read as any callback is. Only the rules on scopes ask what runs before it.
+// Each handler is read as any callback is. The layers only tell the rules what runs before it.
 import { touches } from './contents.js';
 import { branch, type Frame } from './frame.js';
 import { itemsOf } from './lists.js';

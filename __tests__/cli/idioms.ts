@@ -8,7 +8,7 @@ export const PORTS = `import { createInjectionToken, inject } from 'portwire';
   export class Smtp { go() { return 'smtp'; } }
   export class SignUp { private db = inject(Db); private mail = inject(Mail); run() { return this.db.go() + this.mail.go(); } }`;
 
-export const HEAD = `import { bindScope, contribute, createInjectionToken, createMultiToken, createScope, decorate, defineCompositionRoot, defineModule, inject, injectAsync, injectLazy, injectOptional, isRegistered, hasScope, register, registerInScope, reset, runInScope, start } from 'portwire';
+export const HEAD = `import { bindScope, contribute, createInjectionToken, createMultiToken, createScope, decorate, defineCompositionRoot, defineModule, inject, injectAsync, injectLazy, injectOptional, isRegistered, hasScope, register, registerInScope, reset, runInScope, start, stop } from 'portwire';
   import { Db, Mail, Pg, SignUp, Smtp } from './ports';
   const db = () => register(Db, { useClass: Pg });
   const mail = () => register(Mail, { useClass: Smtp });
@@ -39,6 +39,20 @@ export const idioms = {
       'steps.ts': `export const steps = [];`,
       'runner.ts': `import { steps } from './steps'; export class Runner { run() { for (const step of steps) step(); } }`,
     },
+  },
+
+  stopping: {
+    'a last word': `db(); await start(); const held = inject(Db); await stop(); «held¦inject(Db)».go();`,
+    'a listener': `db(); const bus = new (require('node:events').EventEmitter)();
+      bus.once('quit', () => { globalThis.unwatched = (async () => { const held = inject(Db); await stop(); «held¦inject(Db)».go(); })(); }); bus.emit('quit');`,
+    'a chain of then': `db(); const held = inject(Db); await start().finally(stop).then(() => «held¦inject(Db)».go());`,
+    'the app of a root': `const app = await defineCompositionRoot({ modules: [{ name: 'db', register: db }], profiles: { live: [] } }).start('live');
+      «inject(Db); await app.stop();¦await app.stop(); inject(Db);»`,
+    'a branch that goes on': `db(); async function main() { if (process.env.X) { await stop(); «return;» } inject(Db); } await main();`,
+    'a helper that throws': `db(); async function check() { if (process.env.X) { await stop(); «throw new Error('Which?');» } } await check(); inject(Db);`,
+    'a start for each job': `db(); for (const job of ['a', 'b']) { «await start();» inject(Db); await stop(); }`,
+    'a reset': `db(); await stop(); «reset(); db();» inject(Db);`,
+    'a handler that stops': `db(); export const handler = async () => { «await start();» try { return inject(Db).go(); } finally { await stop(); } };`,
   },
 
   starting: {

@@ -25,6 +25,15 @@ const cases = {
     export const handler = async () => { try { [B, C].map(inject); } catch { return 500; } };
     setTimeout(function tick() { inject(A); setTimeout(tick); }); //! error MISSING_PROVIDER A`,
 
+  'what follows an exit does not come after the stop before it': `
+    import { stop } from 'portwire';
+    register(A, value);
+    const quit = async (code) => { await stop(); process.exit(code); };
+    if (process.argv.includes('--version')) await quit(0);
+    inject(A);
+    async function shutDown() { await stop(); inject(A); process.exit(0); } //! error STOPPED A
+    process.once('SIGTERM', shutDown);`,
+
   'a catch that goes on without a registration gets a note, unless the key is not needed then': `
     import { connect } from 'node:net';
     try { await connect(); register(A, value); } catch {} //! note UNCERTAIN_REGISTRATION A

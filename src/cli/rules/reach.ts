@@ -55,6 +55,7 @@ export class Reach {
   hidesRegistrations = false;
   hidesInjections = false;
   readonly starts = new Set<Start>();
+  stops = false;
 
   /** These five are made anew by each pass. */
   readonly callbacks = new Map<Later, Trail>();
@@ -187,6 +188,7 @@ export class Reach {
     this.seen.add(effect);
     if (effect.type !== 'question' && !(effect.type === 'handover' && effect.isLost && this.hasLostKey)) this.changes++;
     if (effect.type === 'start') this.starts.add(effect);
+    else if (effect.type === 'stop') this.stops = true;
     else if (effect.type === 'source') this.sources.push(effect);
     else if (effect.type === 'fault') this.faults.add(effect);
     else if (effect.type === 'handover' && effect.isLost) this.hasLostKey = true;

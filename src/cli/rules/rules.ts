@@ -7,6 +7,7 @@ import { missing } from './missing.js';
 import { injectedTooEarly } from './order.js';
 import { isCertain, type Reach } from './reach.js';
 import { outOfScope } from './scopes.js';
+import { injectedAfterStop } from './stopped.js';
 import { Caveat, pathOf, traceOf } from './traverse.js';
 import { unshared } from './unshared.js';
 import { neverStarted, startedTooLate } from './unstarted.js';
@@ -21,6 +22,7 @@ export function findFaults(reach: Reach, isTestOnly: TestOnly): Finding[] {
     ...found,
     ...neverStarted(reach).filter(isNew),
     ...outOfScope(reach).filter(isNew),
+    ...injectedAfterStop(reach),
     ...knotted(reach),
     ...testOnly(reach, isTestOnly),
     ...unshared(reach),

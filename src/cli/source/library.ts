@@ -13,7 +13,7 @@ const LIBRARY: Readonly<Partial<Record<string, string>>> = {
 
   portwire: `
     export declare const createInjectionToken, createMultiToken, register, contribute, registerInScope, decorate, reset,
-      inject, injectOptional, injectLazy, injectAsync, isRegistered, defineModule, defineCompositionRoot, start, share, hasScope, bindScope;
+      inject, injectOptional, injectLazy, injectAsync, isRegistered, defineModule, defineCompositionRoot, start, stop, share, hasScope, bindScope;
     declare const openScope;
     export const Token = createInjectionToken;
     export const runInScope = async (fn, options) => openScope(fn, options?.detached === true ? 'detached' : 'new', options?.name);

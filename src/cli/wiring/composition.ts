@@ -1,4 +1,4 @@
-// What modules, composition roots and start do to the model.
+// What modules, composition roots, start and stop do to the model.
 import { type Condition, isPossible } from '../conditions.js';
 import type { Operation } from './built-ins.js';
 import { at, branch, changed, doubt, emit, emitCall, type Frame, record, runOnce } from './frame.js';
@@ -13,9 +13,11 @@ import {
   isOpaque,
   literal,
   mapOptions,
+  operation,
   promise,
   resolved,
   type Struct,
+  struct,
   textOf,
   truthOf,
   UNDEFINED,
@@ -134,7 +136,7 @@ function start(outer: Frame, awaited: boolean, options: Value, loadFirst = (fram
     }
   });
   emitCall(outer, unit, awaited);
-  return promise(unknown(), unit);
+  return promise(struct(outer.site, outer.path, { stop: operation('stop') }), unit);
 }
 
 /** Chooses this run's profile among those that the argument allows, and notes the others for runs of their own. */
@@ -175,6 +177,16 @@ function loadRoot(root: Struct, argument: Value, outer: Frame): Frame {
   return frame;
 }
 
+const stop: Operation = (_, frame, awaited) => {
+  const unit = { ...createUnit(), mayReject: true, isSlow: true };
+  frame.run.state.hasStopped = true;
+  record(unit, frame, (inner) => {
+    emit(inner, { type: 'stop' });
+  });
+  emitCall(frame, unit, awaited);
+  return promise(UNDEFINED, unit);
+};
+
 const startRoot: Operation = ([root, profile = UNDEFINED, options = UNDEFINED], frame, awaited) =>
   start(frame, awaited, options, (inner) => loadRoot(root as Struct, profile, inner));
 
@@ -184,6 +196,7 @@ export const COMPOSITION: Record<string, Operation> = {
   start: ([options = UNDEFINED], frame, awaited) => start(frame, awaited, options),
   'root.register': ([root, profile = UNDEFINED], frame) => (loadRoot(root as Struct, profile, frame), UNDEFINED),
   'root.start': startRoot,
+  stop,
   // A root that the entry only exports, or hands on, is checked as if it were started.
   'root.escape': ([root = UNDEFINED], frame) =>
     frame.run.state.hasUsedRoot

@@ -126,6 +126,7 @@ export class State {
   mayOpenScope = false;
   readonly scopeNames = new Set<unknown>();
   hasUsedRoot = false;
+  hasStopped = false;
   isCutOff = false;
   /** The profile of this run, and those that the entry may choose. */
   profile: string | undefined;
@@ -254,6 +255,11 @@ export function abort({ caught, mode, path: { all, test }, run }: Frame, exits =
   if (mode === 'probe') return;
   if (exits || !caught) run.state.aborts.push(all);
   else if (mode === 'eager' && typeof test !== 'boolean' && test.isTelling) caught.when = or(caught.when, all);
+}
+
+/** What follows a `throw` or an exit does not come after an earlier stop. */
+export function end(frame: Frame): void {
+  if (frame.run.state.hasStopped) emit(frame, { type: 'end' });
 }
 
 /** Code that is not followed may throw here. */

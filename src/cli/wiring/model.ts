@@ -188,7 +188,9 @@ export type Effect =
         | { readonly type: 'route'; readonly unit: () => Unit }
         /** A source of settings. It has a prefix if it is the environment, which is `null` if it is computed. */
         | { readonly type: 'source'; readonly prefix: string | null | undefined }
-        | { readonly type: 'reset' }
+        | { readonly type: 'reset' | 'stop' }
+        /** The code exits or throws. This is on record only once the program has a stop. */
+        | { readonly type: 'end' }
         /** A callback calls a function that it is given, as a middleware does to pass a request on. */
         | { readonly type: 'next' }
         /** An `await`. `failsInto` is the `try` that gets its failure, if it can have one. */

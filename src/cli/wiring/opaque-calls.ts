@@ -3,7 +3,7 @@ import { ts } from 'ts-morph';
 import { not } from '../conditions.js';
 import { HARMLESS } from '../source/resolution.js';
 import { noteArguments, noteRequired } from './environment.js';
-import { abort, branch, doubt, emit, type Frame, idOf, mayThrow } from './frame.js';
+import { abort, branch, doubt, emit, end, type Frame, idOf, mayThrow } from './frame.js';
 import { callFramework, chainedApp } from './frameworks.js';
 import { callSchemaPackage } from './validation.js';
 import {
@@ -52,6 +52,7 @@ export function callOpaque(callee: Opaque, args: readonly Value[], frame: Frame)
   if (/^(node:)?timers\/promises\.set(Timeout|Immediate)$/.test(name)) return promise(unknown());
   if (name === 'JSON.parse') mayThrow(frame);
   if (name.endsWith('.createRequire')) return unknown({ name: 'require()', unread });
+  if (/^process\.(exit|kill|abort)$/.test(name)) end(frame);
   // A last `process.exit(0)` is no branch that ends early.
   const isLast = !Number(textOf(args[0]) ?? 0) && !ts.isStatement(ts.findAncestor(site, isBranching) ?? site);
   const ending =

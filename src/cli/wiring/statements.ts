@@ -4,7 +4,7 @@ import { defineClass } from './classes.js';
 import { noteRequired } from './environment.js';
 import { giveUp } from './expressions.js';
 import { goesOn, joined, ONWARD } from './flow.js';
-import { abort, branch, changed, declare, emit, type Flow, type Frame } from './frame.js';
+import { abort, branch, changed, declare, emit, end, type Flow, type Frame } from './frame.js';
 import { attempt } from './guards.js';
 import { loop } from './loops.js';
 import { assignMember, closure, copyProperties, propertyName } from './members.js';
@@ -67,6 +67,7 @@ function step(node: ts.Statement, frame: Frame): Flow {
   } else if (ts.isThrowStatement(node)) {
     run.evaluate(node.expression, frame);
     abort(frame);
+    end(frame);
     noteRejection(frame);
     noteRequired(frame);
     return { ...ONWARD, throws: true };

@@ -196,6 +196,29 @@ test('why shows the way from each entry, and the provider', async () => {
   });
 });
 
+test('why names the setting that chooses each provider, and follows an alias', async () => {
+  const cwd = project({
+    'main.ts': `class Smtp {} class Ses {} if (!process.env.URL) throw new Error('No URL');
+      if (process.env.MAIL) register(A, { useClass: Smtp });
+      else register(A, { useClass: Ses });
+      register(B, { useExisting: A }); inject(B);`,
+    'default.ts': `const C = createInjectionToken('C', { useValue: 0 }); if (!process.env.URL) throw new Error('No URL');
+      if (process.env.MAIL) register(C, { useValue: 1 }); inject(C);`,
+    'circle.ts': `register(A, { useExisting: B }); register(B, { useExisting: A }); inject(B);`,
+  });
+  expect((await portwire(cwd, ['why', 'B', 'main.ts'])).stdout.split('\n').slice(2, -1)).toEqual([
+    '  Served by an alias of A, at main.ts:4',
+    '    Served by Smtp, at main.ts:2, when process.env.MAIL is set',
+    '    Served by Ses, at main.ts:3, when process.env.MAIL is not set',
+  ]);
+  expect(JSON.parse((await portwire(cwd, ['why', 'C', 'default.ts', '--format', 'json'])).stdout).needs).toMatchObject([
+    { providers: [{ when: 'process.env.MAIL is set' }, { when: 'process.env.MAIL is not set', isDefault: true }] },
+  ]);
+  expect(JSON.parse((await portwire(cwd, ['why', 'B', 'circle.ts', '--format', 'json'])).stdout).needs).toMatchObject([
+    { providers: [{ aliasOf: { key: 'A', providers: [{ aliasOf: { key: 'B', providers: [] } }] } }] },
+  ]);
+});
+
 test("--watch answers each change, in lines that the manual's task for VS Code matches", async () => {
   const cwd = project({
     'package.json': { portwire: { entries: ['fns/**/*.ts'] } },

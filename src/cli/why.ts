@@ -1,14 +1,24 @@
 // `portwire why`: how each entry comes to need a key, and what serves it.
 import { type Analysis, analyse, type Request, requireWiring } from './analyse.js';
 import { CannotCheck } from './cannot-check.js';
+import { anyOf } from './conditions.js';
 import { type Adapter, describeAdapter, toAdapter } from './reports/diagram.js';
 import { nameOf, printable, type Program, some } from './reports/findings.js';
 import { type Step, stepsOf } from './reports/steps.js';
+import type { Reach } from './rules/reach.js';
 import { linksOf } from './rules/traverse.js';
+import { choiceOf } from './rules/worlds.js';
 import { findEntries } from './source/settings.js';
 import type { ModelKey } from './wiring/model.js';
 
 const MAX_WAYS = 3;
+
+interface Server extends Adapter {
+  /** The settings under which it serves, if the key has other providers. */
+  readonly when?: string | undefined;
+  /** The key that an alias stands for, and what serves that. */
+  readonly aliasOf?: { readonly key: string; readonly providers: readonly Server[] } | undefined;
+}
 
 interface Need extends Program {
   readonly key: string;
@@ -18,7 +28,7 @@ interface Need extends Program {
   readonly isStarted: boolean;
   /** It is a class that the program builds with `new`. */
   readonly isPlain?: boolean;
-  readonly providers: readonly Adapter[];
+  readonly providers: readonly Server[];
 }
 
 export function why(name: string, request: Request, format: 'text' | 'json'): string {
@@ -86,8 +96,19 @@ function needOf(key: ModelKey, { entry, profile, reach }: Analysis): Need {
     key: key.name,
     ways: shortest(ways),
     isStarted: providers.some((provider) => provider.starts && reach.built.has(provider)),
-    providers: providers.map(toAdapter),
+    providers: serversOf(key, reach),
   };
+}
+
+function serversOf(key: ModelKey, reach: Reach, seen = new Set<ModelKey>()): Server[] {
+  seen.add(key);
+  const all = reach.serving(key);
+  return all.map(({ provider, when }) => {
+    const rivals = key.multi ? [] : all.filter((other) => other.provider !== provider).map((other) => other.when);
+    const target = provider.kind === 'useExisting' ? provider.declared[0]?.key : undefined;
+    const aliasOf = target && { key: target.name, providers: seen.has(target) ? [] : serversOf(target, reach, seen) };
+    return { ...toAdapter(provider), when: rivals.length ? choiceOf(when, anyOf(rivals), reach) : undefined, aliasOf };
+  });
 }
 
 /** The shortest way to each place. */
@@ -104,8 +125,6 @@ function describe(need: Need): string[] {
       way.map((step, index) => ({ ...step, name: index ? `${'  '.repeat(index)}-> ${step.name}` : step.name })),
     );
   const width = Math.max(0, ...shown.flat().map(({ name }) => name.length));
-  const at = ({ file, line }: Pick<Step, 'file' | 'line'>): string =>
-    file === undefined ? '' : `${file}:${String(line)}`;
   const lines = [
     ...shown.flat().map((step) => `${step.name.padEnd(width)}  ${at(step)}`.trimEnd()),
     ...(ways.length > MAX_WAYS ? [`It is injected at ${ways.length} places. --format json has all.`] : []),
@@ -114,10 +133,21 @@ function describe(need: Need): string[] {
       : ways.length
         ? []
         : [`Nothing injects ${key}.`]),
-    ...providers.map(
-      (provider) => `Served by ${describeAdapter(provider, '')}${provider.file ? `, at ${at(provider)}` : ''}`,
-    ),
+    ...providers.flatMap(describeServer),
     ...(providers.length ? [] : [need.isPlain ? 'It is built with new.' : 'No provider serves it.']),
   ];
   return [nameOf(need), ...lines.map((line) => `  ${line}`)];
+}
+
+function describeServer(server: Server): string[] {
+  const { aliasOf, when, file } = server;
+  const name = aliasOf ? `an alias of ${aliasOf.key}` : describeAdapter(server, '');
+  return [
+    `Served by ${name}${file ? `, at ${at(server)}` : ''}${when ? `, when ${when}` : ''}`,
+    ...(aliasOf?.providers.flatMap(describeServer).map((line) => `  ${line}`) ?? []),
+  ];
+}
+
+function at({ file, line }: Pick<Step, 'file' | 'line'>): string {
+  return file === undefined ? '' : `${file}:${String(line)}`;
 }

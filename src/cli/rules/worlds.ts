@@ -133,6 +133,23 @@ function isFree({ isTyped, choices, variable, label, isNarrowed, hasOthers }: Su
   return hasOthers ?? (!isNarrowed && !!label?.endsWith(`env.${variable}`));
 }
 
+/** In words, the settings that make one condition hold and not its rival. What both need, such as a check at start-up, is left out. */
+export function choiceOf(condition: Condition, rival: Condition, reach: Reach): string | undefined {
+  const allowsRival = (facts: World): boolean =>
+    [...worldsWhere(rival, facts, AS_DEPLOYED)].some((world) => !world || !isRuledOut(world, reach));
+  const cases = new Set<string>();
+  for (const world of worldsWhere(condition, undefined, AS_DEPLOYED)) {
+    if (!world || isRuledOut(world, reach)) continue;
+    const needed = new Map(world);
+    for (const [subject, answer] of world)
+      if (needed.delete(subject) && allowsRival(needed)) needed.set(subject, answer);
+    if (allowsRival(needed) || !describe(needed)) return undefined;
+    if (cases.add(describe(needed)).size > 1) break;
+  }
+  const [first] = cases;
+  return cases.size > 1 ? `${String(first)}, among other cases` : first;
+}
+
 /** Adds the branch to a sentence. */
 export function onBranch(sentence: string, world: World | undefined, link = ' when '): string {
   const branch = world && describe(world);

@@ -48,6 +48,12 @@ export const idioms = {
     'a chain of then': `db(); const held = inject(Db); await start().finally(stop).then(() => «held¦inject(Db)».go());`,
     'the app of a root': `const app = await defineCompositionRoot({ modules: [{ name: 'db', register: db }], profiles: { live: [] } }).start('live');
       «inject(Db); await app.stop();¦await app.stop(); inject(Db);»`,
+    'await using': `const root = defineCompositionRoot({ modules: [{ name: 'db', register: db }], profiles: { live: [] } });
+      async function run() { await using app = await root.start('live'); return inject(Db); } const held = await run(); «held¦inject(Db)».go();`,
+    'await using at the top level': `«const¦await using» app = await defineCompositionRoot({ modules: [{ name: 'db', register: db }], profiles: { live: [] } }).start('live');
+      export const handler = () => inject(Db);`,
+    'a finally that cleans up after a failure': `db(); async function boot() { let isUp = false;
+      try { if (process.env.X) throw new Error('Which?'); isUp = true; } finally { if («!»isUp) await stop(); } } await boot(); inject(Db);`,
     'a branch that goes on': `db(); async function main() { if (process.env.X) { await stop(); «return;» } inject(Db); } await main();`,
     'a helper that throws': `db(); async function check() { if (process.env.X) { await stop(); «throw new Error('Which?');» } } await check(); inject(Db);`,
     'a start for each job': `db(); for (const job of ['a', 'b']) { «await start();» inject(Db); await stop(); }`,

@@ -7,7 +7,7 @@ import type { Effect, Unit } from '../wiring/model.js';
 import type { Finding } from './finding.js';
 import { type Injection, injectionsOf } from './injections.js';
 import type { Reach } from './reach.js';
-import { branchWhere, onBranch } from './worlds.js';
+import { branchWhere, canOccur, onBranch } from './worlds.js';
 
 interface Stop {
   readonly when: Condition;
@@ -56,10 +56,14 @@ export function injectedAfterStop(reach: Reach): Finding[] {
     return { stop: begun, ends };
   }
 
-  for (const root of reach.wiring.roots) {
-    const { stop } = outcomeOf(root);
+  const [top, ...others] = reach.wiring.roots;
+  const leftByTop = top && outcomeOf(top).stop;
+  const isLeftStopped = leftByTop?.when === true && !others.some(({ wires }) => wires);
+  for (const root of others) {
+    const own = outcomeOf(root).stop;
+    const stop = isLeftStopped ? leftByTop : own && { ...own, isEarlier: true };
     if (root.runs?.caller === 'handler' && !root.wires && stop?.when === true)
-      findings.push(...root.effects.flatMap((effect) => refusedIn(effect, { ...stop, isEarlier: true }, reach)));
+      findings.push(...root.effects.flatMap((effect) => refusedIn(effect, stop, reach)));
   }
   for (const { unit } of reach.callbacks.keys()) outcomeOf(unit());
   return findings;
@@ -88,6 +92,8 @@ function refusedIn(effect: Effect, stop: Stop, reach: Reach): Finding[] {
     const when = and(effect.when, inner);
     const both = and(stop.when, when);
     if (optional || !isPossible(and(reach.wiring.assumed, both))) return [];
+    // The stop is only on a way out, as in a `finally` that cleans up after a failure.
+    if (!canOccur(both, reach) && canOccur(when, reach)) return [];
     const world = branchWhere(both, reach);
     const isSure = !!world || !isPossible(and(stop.when, not(when)));
     const place = placeOf(locationOf(stop.site));

@@ -187,6 +187,12 @@ const stop: Operation = (_, frame, awaited) => {
   return promise(UNDEFINED, unit);
 };
 
+/** The end of the block of an `await using`. */
+export function disposeOfApp(value: Value, frame: Frame): void {
+  const method = value.kind === 'object' ? value.properties.get('stop') : undefined;
+  if (method?.kind === 'operation' && method.name === 'stop') pause(frame, stop([], frame, true));
+}
+
 const startRoot: Operation = ([root, profile = UNDEFINED, options = UNDEFINED], frame, awaited) =>
   start(frame, awaited, options, (inner) => loadRoot(root as Struct, profile, inner));
 

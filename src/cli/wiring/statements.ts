@@ -1,10 +1,11 @@
 import { ts } from 'ts-morph';
 import { and, type Condition, expectOthers, not, or, subjectsOf } from '../conditions.js';
 import { defineClass } from './classes.js';
+import { disposeOfApp } from './composition.js';
 import { noteRequired } from './environment.js';
 import { giveUp } from './expressions.js';
 import { goesOn, joined, ONWARD } from './flow.js';
-import { abort, branch, changed, declare, emit, end, type Flow, type Frame } from './frame.js';
+import { abort, at, branch, changed, declare, emit, end, type Flow, type Frame } from './frame.js';
 import { attempt } from './guards.js';
 import { loop } from './loops.js';
 import { assignMember, closure, copyProperties, propertyName } from './members.js';
@@ -20,8 +21,10 @@ export function execute(statements: readonly ts.Statement[], start: Frame): Flow
     if (ts.isFunctionDeclaration(statement) && statement.body)
       declare(statement, closure(statement, start, undefined), start);
   let [frame, flow, isReached] = [start, ONWARD, true as Condition];
+  const used: [ts.VariableStatement, Frame][] = [];
   budget.depth++;
   for (const statement of statements) {
+    if (isAwaitUsing(statement)) used.push([statement, frame]);
     const next = budget.isTooDeep ? (giveUp(statement, frame), ONWARD) : step(statement, frame);
     if (next === ONWARD) continue;
     flow = joined(flow, isReached, next);
@@ -29,8 +32,16 @@ export function execute(statements: readonly ts.Statement[], start: Frame): Flow
     if (isReached === false) break;
     frame = branch(frame, goesOn(isRefusal(next, frame) ? { ...next, throws: false } : next));
   }
+  for (const [{ declarationList }, where] of used)
+    for (const { name } of declarationList.declarations) disposeOfApp(where.run.evaluate(name, where), at(where, name));
   budget.depth--;
   return flow;
+}
+
+function isAwaitUsing(node: ts.Statement): node is ts.VariableStatement {
+  return (
+    ts.isVariableStatement(node) && (node.declarationList.flags & ts.NodeFlags.BlockScoped) === ts.NodeFlags.AwaitUsing
+  );
 }
 
 /**

@@ -123,6 +123,50 @@ const CASES = [
     'A! ?',
   ],
   [
+    'a schema that is a member, a parameter or a part of another',
+    `const all = z.object({ mail: z.object({ from: z.string() }), other: z.object({ key: z.string() }) }); const table = { cache: z.object({ host: z.string() }) };
+     const section = (path, schema) => inject(createConfigToken(path, schema, { path })); section('mail', all.shape.mail); section('cache', table.cache); section('queue', z.object({ url: z.string() }));`,
+    'CACHE__HOST! MAIL__FROM! QUEUE__URL!',
+  ],
+  [
+    'schemas from another file',
+    `import store, * as schemas from './parts/schemas'; inject(createConfigToken('Db', schemas.db, { path: 'db' })); inject(createConfigToken('Store', store, { path: 'store' }));`,
+    'DB__URL! STORE__BUCKET?',
+  ],
+  [
+    'a schema from a package',
+    `import { db, text } from 'kit'; inject(createConfigToken('Db', db, { path: 'db' })); z.object({ A: z.string(), B: text }).parse(process.env);`,
+    'A! B DB ?',
+  ],
+  [
+    'schemas that zod derives',
+    `const base = z.object({ A: z.string(), B: z.string(), C: z.string().optional(), D: z.string().default('d'), E: z.string() });
+     base.omit({ E: true }).required().partial({ A: true }).extend({ F: z.coerce.boolean() }).parse(process.env);`,
+    'A? B! C! D? F?',
+  ],
+  [
+    'schemas that valibot derives',
+    `const base = v.object({ A: v.string(), B: v.string(), C: v.string() }); v.parse(v.object({ ...v.partial(v.pick(base, ['A', 'B']), ['B']).entries, D: v.array(base) }), process.env);`,
+    'A! B? D!',
+  ],
+  [
+    'a field that an extension replaces, and a spread of what is not known',
+    `import { more } from 'kit'; z.object({ A: z.string(), ...more }).extend({ A: z.string().or(z.undefined()) }).parse(process.env);`,
+    'A? ?',
+  ],
+  [
+    'arktype, envalid and effect',
+    `import { type } from 'arktype'; import { cleanEnv, port, str } from 'envalid'; import { Schema } from 'effect';
+     type({ A: 'string', 'B?': 'string', C: 'string = "c"' })(process.env); cleanEnv(process.env, { D: str(), E: port({ default: 1 }) });
+     inject(createConfigToken('F', Schema.standardSchemaV1(Schema.Struct({ f: Schema.String, g: Schema.optional(Schema.Number) }))));`,
+    'A! B? C? D! E? F! G?',
+  ],
+  [
+    'options that are no schema',
+    `import { spawn } from 'node:child_process'; spawn('a', { env: process.env, stdio: 'inherit' });`,
+    '?',
+  ],
+  [
     'a prefix and a file',
     `await start({ modules: [configModule({ sources: [fromFile('a.json'), fromEnv({ prefix: 'APP' })] })] }); inject(Config).scope('db').get('host', 'h'); inject(Config).get('name');`,
     'APP_DB__HOST? APP_NAME ?',
@@ -143,7 +187,10 @@ const CASES = [
 let found;
 beforeAll(async () => {
   found = await listings(
-    folder(Object.fromEntries(CASES.map(([, code], i) => [`${100 + i}.ts`, HEAD + code]))),
+    folder({
+      ...Object.fromEntries(CASES.map(([, code], i) => [`${100 + i}.ts`, HEAD + code])),
+      'parts/schemas.ts': `import { z } from 'zod'; export const db = z.object({ url: z.string() }); export default z.object({ bucket: z.string().optional() });`,
+    }),
     '*.ts',
   );
 });

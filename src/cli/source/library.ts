@@ -58,7 +58,7 @@ const LIBRARY: Readonly<Partial<Record<string, string>>> = {
       scope: (path) => view([...start, path]),
     });
     export const Config = createOwnToken('Config', { useFactory: () => view([]) });
-    export const createConfigToken = (name, schema, options) => createInjectionToken(name, { useFactory: () => parseSettings(schema, readSchema([options?.path])), deps: [Config] });
+    export const createConfigToken = (name, schema, options) => createInjectionToken(name, { useFactory: () => parseSettings(schema, readSchema([options?.path], schema)), deps: [Config] });
     export const fromEnv = (options) => ({ prefix: options?.env ? undefined : (options?.prefix ?? '') });
     export const fromFile = () => ({});
     export const fromObject = fromFile;

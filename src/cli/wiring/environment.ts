@@ -1,15 +1,15 @@
 // Notes which environment variables and settings the code reads, and what it does without them. Only `portwire env` asks.
-import { ts } from 'ts-morph';
 import { ANY_WORLD, type Condition, isPossible, not, subjectsOf, TRUTHY } from '../conditions.js';
-import { type Field, keysOfSchema } from '../source/schemas.js';
 import type { Operation } from './built-ins.js';
 import { emit, type Frame } from './frame.js';
 import { itemsOf } from './lists.js';
 import type { Reading } from './model.js';
+import { canBeAbsent, type Field, keysOfSchema } from './schema-keys.js';
 import {
   isNothing,
   isOpaque,
   type Name,
+  type Opaque,
   optionalText,
   optionsOf,
   textOf,
@@ -17,6 +17,9 @@ import {
   unknown,
   type Value,
 } from './values.js';
+
+const VARIABLE = /^[A-Z][A-Z\d_]*$/;
+const MORE_KEYS = 'Some keys of this schema do not stand in the source.';
 
 export function isEnvironment(value: Value | undefined): boolean {
   if (value?.kind === 'object') return isEnvironment(value.input);
@@ -53,42 +56,45 @@ export function readVariable(name: Name, frame: Frame, hasFallback = false): voi
   note(frame, { keys: [name], place, hasFallback });
 }
 
-/** The whole environment goes to a package. A schema in that call tells which variables it wants. */
-export function handOverEnvironment(frame: Frame): void {
-  if (!frame.run.relevance.followsVariables) return;
+/** The whole environment goes to a package. The fields of a schema in that call tell which variables it wants. */
+export function handOverEnvironment(frame: Frame, fields: readonly Field[] = []): void {
   // In `{ server: { PORT: … }, env }`, only some of the keys are variables.
-  const fields = schemaAt(frame).flatMap((field): Parameters<typeof note>[1][] => {
-    const name = field.keys.length > 1 ? field.keys.find((key) => /^[A-Z][A-Z\d_]*$/.test(key)) : field.keys[0];
-    return field.why ? [{ ...field, keys: undefined }] : name && field.isSchema ? [{ ...field, keys: [name] }] : [];
+  const named = fields.flatMap((field) => {
+    const name = field.keys.length > 1 ? field.keys.find((key) => VARIABLE.test(key)) : field.keys[0];
+    return name && (field.extent === 'known' || VARIABLE.test(name)) ? [{ keys: [name], ...needOf(field) }] : [];
   });
-  for (const field of fields) note(frame, field);
-  if (!fields.length) note(frame, { keys: undefined, why: 'The whole environment is used here.' });
+  for (const reading of named) note(frame, reading);
+  if (!named.length) note(frame, { keys: undefined, why: 'The whole environment is used here.' });
+  else if (fields.some(({ keys, extent }) => extent === 'open' && !keys.some((key) => VARIABLE.test(key))))
+    note(frame, { keys: undefined, why: MORE_KEYS });
 }
 
-function schemaAt({ site, run }: Frame): Field[] {
-  const parts = ts.isCallExpression(site) ? [site.expression, ...site.arguments] : [];
-  const all = parts.map((part) => keysOfSchema(part, run.project, true));
-  return (
-    all.find((fields) => fields.some(({ keys, isSchema }) => keys.length && isSchema)) ??
-    all.find(([first]) => first?.isSchema) ??
-    []
+function needOf(field: Field): Pick<Reading, 'hasFallback' | 'isRequired'> {
+  return { hasFallback: canBeAbsent(field), isRequired: field.need === 'required' };
+}
+
+/** The schema is what is called, what has the method, or an argument. */
+function schemaIn(callee: Opaque, args: readonly Value[]): Field[] {
+  const all = [callee, callee.owner ?? UNDEFINED, ...args].flatMap((part) =>
+    part.kind === 'external' || isEnvironment(part) ? [] : [keysOfSchema(part, 'object')],
   );
+  return all.find((fields) => fields.some(({ extent }) => extent === 'known')) ?? [];
 }
 
 /** A call of a package may get the environment, or check some variables with a schema. */
-export function noteArguments(name: string, args: readonly Value[], frame: Frame): void {
+export function noteArguments(callee: Opaque, args: readonly Value[], frame: Frame): void {
   if (!frame.run.relevance.followsVariables) return;
   const partsOf = (value: Value): Value[] =>
     value.kind === 'object' ? [value, ...value.properties.values()] : [value];
-  if (args.flatMap(partsOf).some(isEnvironment)) handOverEnvironment(frame);
-  else if (/(^|\.)(safeP|p)arse$/.test(name) && !name.startsWith('JSON')) {
-    for (const { keys, hasFallback, isRequired } of schemaAt(frame)) {
-      const value = keys.reduce(
+  if (args.flatMap(partsOf).some(isEnvironment)) handOverEnvironment(frame, schemaIn(callee, args));
+  else if (/(^|\.)(safeP|p)arse$/.test(callee.name) && !callee.name.startsWith('JSON')) {
+    for (const field of schemaIn(callee, args)) {
+      const value = field.keys.reduce(
         (owner, key) => (owner?.kind === 'object' ? owner.properties.get(key) : undefined),
         args.at(-1),
       );
       if (value && isOpaque(value) && value.variable)
-        for (const reading of readingsOf(value.variable, frame)) Object.assign(reading, { hasFallback, isRequired });
+        for (const reading of readingsOf(value.variable, frame)) Object.assign(reading, needOf(field));
     }
   }
 }
@@ -151,17 +157,15 @@ function keysAt(paths: Value, frame: Frame): string[] | undefined {
 const COMPUTED_PATH = 'The path of a setting is computed.';
 
 export const SETTINGS: Record<string, Operation> = {
-  /** The default of a config token, whose site is the call that has its schema. */
-  readSchema([path = UNDEFINED], frame) {
-    const { site, run } = frame;
-    const schema = ts.isCallExpression(site) ? site.arguments[1] : undefined;
-    const start = run.relevance.followsVariables ? keysAt(path, frame) : undefined;
-    if (!start || !schema) note(frame, { keys: undefined, why: COMPUTED_PATH });
+  /** The default of a config token. */
+  readSchema([path = UNDEFINED, schema = UNDEFINED], frame) {
+    const start = frame.run.relevance.followsVariables ? keysAt(path, frame) : undefined;
+    if (!start) note(frame, { keys: undefined, why: COMPUTED_PATH });
     else
-      for (const field of keysOfSchema(schema, run.project)) {
+      for (const field of keysOfSchema(schema)) {
         const keys = [...start, ...field.keys];
-        const why = field.why ?? (keys.length ? undefined : 'The keys of this schema do not stand in the source.');
-        note(frame, { ...field, why, keys: why ? undefined : keys, isSetting: true });
+        if (keys.length && field.extent !== 'open') note(frame, { ...needOf(field), keys, isSetting: true });
+        if (!keys.length || field.extent !== 'known') note(frame, { keys: undefined, why: MORE_KEYS, isSetting: true });
       }
     return unknown({ origin: 'outside', isSetting: true });
   },

@@ -7,6 +7,7 @@ import { isEnvironment, readVariable } from './environment.js';
 import { branch, type Frame, isOverworked, mayChange } from './frame.js';
 import { append, isExact, itemAt } from './lists.js';
 import { settle } from './providers.js';
+import { shapeOf } from './shapes.js';
 import {
   ABSENT,
   ALWAYS,
@@ -31,6 +32,7 @@ import {
   optionsOf,
   soften,
   type Struct,
+  struct,
   UNDEFINED,
   union,
   unknown,
@@ -130,6 +132,8 @@ export function member(owner: Value, given: Name, frame: Frame): Value {
         : mapOptions(found, (one) => (one.kind === 'function' ? operation('method', owner, one) : one));
     }
     default: {
+      const shape = owner.schema && (name === 'shape' || name === 'entries') && shapeOf(owner);
+      if (shape) return { ...struct(frame.site, frame.path), properties: new Map(shape.fields), open: shape.isOpen };
       // What a request holds is data, so whatever has these methods is an array.
       const isLoop = owner.origin === 'request' && (name === 'map' || name === 'forEach');
       return (owner.schema ? undefined : method(isLoop ? 'array.' : 'promise.')) ?? ofOpaque(owner, name, frame);

@@ -3,6 +3,7 @@ import { and, type Condition, not, or } from '../conditions.js';
 import { step } from '../meter.js';
 import { HARMLESS } from '../source/resolution.js';
 import type { Frame } from './frame.js';
+import { KEEPS, makerOf, shapeOf } from './shapes.js';
 import {
   choose,
   derived,
@@ -31,7 +32,6 @@ interface Applied {
 const FORMATS = /^(url|httpUrl|email|uuid|hostname|jwt)$/;
 /** These refuse some values, and leave the others much as they are. */
 const NARROWS = /^((min|max)(Length)?|length|regex|(starts|ends)With|non[eE]mpty|trim|toLowerCase|brand)$/;
-const KEEPS = /^(describe|description|meta|strict|strip|passthrough|loose|readonly)$/;
 
 export function opaqueWith(parts: Iterable<readonly [Name, Value]>): Opaque {
   return unknown({ origin: 'outside', unread: HARMLESS, parts: new Map(parts) });
@@ -57,7 +57,7 @@ function apply(schema: Value, input: Value, frame: Frame): Applied | undefined {
   const inner = (part: Value): Applied | undefined => applySchema(part, input, frame);
   if (schema.kind === 'union') return either(schema.options.map(({ value, when }) => demanding(inner(value), when)));
   const shape = shapeOf(schema);
-  if (shape) return applyShape(shape, input, frame);
+  if (shape) return applyShape(shape.fields, input, frame);
   if (!isOpaque(schema) || !schema.schema) return undefined;
   const { method, parts } = schema.schema;
   const [first = UNDEFINED, second = UNDEFINED] = parts;
@@ -107,14 +107,6 @@ function valuesIn(source: Value): Value[] {
   return source.kind === 'object' && !source.open ? [...source.properties.values()] : [source];
 }
 
-function shapeOf(schema: Value | undefined): ReadonlyMap<Name, Value> | undefined {
-  if (schema?.kind === 'object') return schema.properties;
-  const { method = '', parts = [] } = (schema && isOpaque(schema) && schema.schema) || {};
-  if (/^(object|(strict|loose)Object)$/.test(method)) return shapeOf(parts[0]);
-  const [base, more] = method === 'extend' || method === 'merge' ? parts.map(shapeOf) : [];
-  return base && more && new Map([...base, ...more]);
-}
-
 function applyShape(shape: ReadonlyMap<Name, Value>, input: Value, frame: Frame): Applied {
   const fields = [...shape].map(([name, schema]) => {
     const given = frame.run.member(input, name, frame);
@@ -159,7 +151,8 @@ function either(members: (Applied | undefined)[]): Applied | undefined {
 
 /** One step of valibot's `pipe`. Its `check` is zod's `refine`. */
 function withAction(before: Applied | undefined, action: Value, frame: Frame): Applied | undefined {
-  const { method = '', parts: [argument = UNDEFINED] = [] } = (isOpaque(action) && action.schema) || {};
+  const { method, parts } = makerOf(action);
+  const [argument = UNDEFINED] = parts;
   if (method === 'forward') return withAction(before, argument, frame);
   return withStep(before, method === 'check' ? 'refine' : method, argument, frame);
 }

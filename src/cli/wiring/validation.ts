@@ -2,6 +2,7 @@
 import { type Condition, is, not } from '../conditions.js';
 import { isEnvironment } from './environment.js';
 import { abort, branch, type Frame } from './frame.js';
+import { SCHEMA_PACKAGES } from './schema-keys.js';
 import { applySchema, opaqueWith, unreadResult } from './schema-rules.js';
 import {
   choose,
@@ -22,9 +23,11 @@ const PARSES = /^(safeP|p)arse(Async)?$/;
 /** Gives a schema, or what one has parsed. Any other call gives nothing. */
 export function callSchemaPackage(callee: Opaque, args: readonly Value[], frame: Frame): Value | undefined {
   const receiver = callee.owner?.schema && callee.owner;
-  // `portwire env` reads schemas of any package from their source.
-  if (!(receiver ?? PACKAGES.test(callee.name)) || frame.run.relevance.followsVariables) return undefined;
-  const method = callee.name.slice(callee.name.lastIndexOf('.') + 1);
+  // `portwire env` wants only the keys of a schema, which it can read in more packages.
+  const wantsKeys = frame.run.relevance.followsVariables;
+  if (!(receiver ?? (wantsKeys ? SCHEMA_PACKAGES : PACKAGES).test(callee.name))) return undefined;
+  const method = /(coerce\.boolean|[^.]*)$/.exec(callee.name)?.[0] ?? '';
+  if (wantsKeys && (PARSES.test(method) || /^(assert|cleanEnv)$/.test(method))) return undefined;
   // zod chains its calls, and valibot nests them.
   const parts = receiver ? [receiver, ...args] : args;
   if (!PARSES.test(method)) return unknown({ origin: 'outside', unread: callee.unread, schema: { method, parts } });
@@ -37,7 +40,7 @@ export function callSchemaPackage(callee: Opaque, args: readonly Value[], frame:
 
 /** It throws if the schema refuses the input. Gives nothing if the schema is not known. */
 export function parse(schema: Value, input: Value, frame: Frame): Value | undefined {
-  const applied = applySchema(schema, input, frame);
+  const applied = frame.run.relevance.followsVariables ? undefined : applySchema(schema, input, frame);
   if (!applied) return unreadResult(input);
   if (frame.caught?.goesOn && frame.mode === 'eager') abort(branch(frame, not(success(applied.demands, frame))));
   else refuse(applied.demands, frame);

@@ -53,6 +53,7 @@ describe('package.json', () => {
   test.each([
     [{}, '"portwire": { "entries": ['],
     [{ entries: ['fns/a.ts'], setups: [] }, 'there is no portwire.setups.'],
+    [{ entries: ['fns/a.ts'], testonly: [] }, 'there is no portwire.testonly.'],
     [{ entries: 'fns/a.ts' }, 'portwire.entries must be a list of patterns.'],
     [{ entries: ['fns/*.ts', '!fns'] }, 'The patterns leave no entry.'],
     [{ entries: ['fns/a.ts'], setup: ['gone.ts'] }, 'No file matches the setup file gone.ts.'],
@@ -98,12 +99,45 @@ test.each<any>([
     {
       'di.ts': `export const withKeys = (keys, work) => (event) => work(...keys.map((key) => inject(key)));
         export const all = (keys) => Object.entries(keys).map(([name, key]) => [name, inject(key)]);
+        export const api = ({ useCase }) => (event) => inject(useCase);
         export class Base { constructor(key) { this.service = inject(key); } }`,
-      'main.ts': `import { all, Base, withKeys } from './di';
+      'main.ts': `import { all, api, Base, withKeys } from './di';
+        export const otherHandler = api({ useCase: B }); //! error MISSING_PROVIDER B
         export const handler = withKeys([A], () => 1); //! error MISSING_PROVIDER A
         all({ a: A }); //! error MISSING_PROVIDER A
         class Heir extends Base { constructor() { super(B); } } //! error MISSING_PROVIDER B
         new Heir();`,
+    },
+  ],
+  [
+    'a constructor counts behind a mixin and an empty list of deps, and a parameter whose type allows undefined does not',
+    {
+      'main.ts': `type Maybe<T> = T | undefined; class Lenient { constructor(url: Maybe<string>) {} }
+        class Strict { constructor(url: string) {} }
+        const timed = (base) => class extends base { constructor(...all: any[]) { super(...all); } };
+        const bind = (key, useClass, ...deps) => register(key, { useClass, deps });
+        register(Lenient, { useClass: Lenient });
+        register(A, { useClass: timed(Strict) }); //! error MISSING_ARGUMENTS
+        bind(B, Strict); //! error MISSING_ARGUMENTS
+        [Lenient, A, B].map(inject);`,
+    },
+  ],
+  [
+    'a waiver counts before a statement with an object, and before a comment of several lines',
+    {
+      'main.ts': `// portwire-ignore MISSING_PROVIDER: a layer has it
+        const services = {
+          a: inject(A),
+        };
+        class User {
+          // portwire-ignore MISSING_PROVIDER: a layer has it
+          /**
+           * The tracer.
+           */
+          b = inject(B);
+          /* another */ a = inject(A); //! error MISSING_PROVIDER A
+        }
+        new User();`,
     },
   ],
   [
@@ -176,6 +210,54 @@ test.each([
     [other]: `import '@/wire'; inject(B);`,
   });
   expect((await check(cwd, 'fns/a.ts')).findings.map(brief)).toEqual(['wire.ts:2 warning UNUSED_REGISTRATION C']);
+});
+
+test('a listed entry counts as a user of a registration, even if the checked entry imports it', async () => {
+  const cwd = project({
+    'package.json': { portwire: { entries: ['a.ts', 'b.ts'] } },
+    'a.ts': `import './b';`,
+    'b.ts': `${GIVES_A} export const handler = () => inject(A);`,
+  });
+  expect((await check(cwd, 'a.ts')).findings).toEqual([]);
+});
+
+test('a waiver of an unused registration is a warning once some entry uses the key', async () => {
+  const cwd = project({
+    'wire.ts': `\n// portwire-ignore UNUSED_REGISTRATION: for later\n${GIVES_A}`,
+    'a.ts': `import './wire';`,
+    'b.ts': `import './wire'; inject(A);`,
+  });
+  expect((await check(cwd, 'a.ts', 'b.ts')).findings.map(brief)).toEqual(['wire.ts:2 warning UNUSED_WAIVER']);
+});
+
+test.each([
+  [
+    'a registration that two branches lack',
+    `if (process.env.X === 'dev') ${GIVES_A}\nif (process.env.X === 'live') inject(A);\nelse inject(A);`,
+  ],
+  [
+    'a start that is forgotten',
+    `register(A, { useAsyncFactory: async () => 1 });\nclass User { a = inject(A); }\nexport const handler = () => [new User(), inject(A)];`,
+  ],
+  [
+    'a function that each request calls',
+    `function wire() {\n${GIVES_A}\nregister(B, { useValue: 1 }); }\nexport const handler = () => { wire(); inject(A); inject(B); };`,
+  ],
+])('%s is one cause', async (_, code) => {
+  const { findings } = await check(project({ 'main.ts': code }), 'main.ts');
+  expect(findings.map(({ severity, cause }) => `${severity} ${cause}`)).toEqual(['error 1', 'error 1']);
+});
+
+test('why takes no supplied value for a need, and says what only a start needs', async () => {
+  const cwd = project({
+    'main.ts': `import { registerInScope, start } from 'portwire'; const C = createInjectionToken('C', { fromScope: true });
+      ${GIVES_A} register(B, { useFactory: (a) => a, deps: [A] });
+      await start(); await runInScope(() => registerInScope(C, { useValue: 1 }));`,
+  });
+  expect((await portwire(cwd, ['why', 'C', 'main.ts'])).stdout).toContain('Nothing injects C.');
+  expect((await portwire(cwd, ['why', 'A', 'main.ts'])).stdout).toContain(
+    'start() needs B even if nothing injects it.',
+  );
 });
 
 test('why shows the way from each entry, and the provider', async () => {

@@ -76,6 +76,21 @@ const CASES = [
     'A! B! C',
   ],
   [
+    'an empty text that is then checked',
+    `const a = process.env.A ?? ''; if (a.length === 0) throw new Error(); const b = parseInt(process.env.B ?? ''); if (Number.isNaN(b)) throw new Error(); console.log(process.env.C ?? '');`,
+    'A! B C?',
+  ],
+  [
+    'a fallback for only one of two reads',
+    `const a = process.env.A!; console.log(a, process.env.A ?? 'not set');`,
+    'A',
+  ],
+  [
+    'a catch that fails the message',
+    `export const handler = (event) => { const batchItemFailures = []; try { if (!process.env.A) throw new Error(); } catch { batchItemFailures.push(event.id); } return { batchItemFailures }; };`,
+    'A!',
+  ],
+  [
     'a union of objects',
     `z.discriminatedUnion('A', [z.object({ A: z.literal('x'), B: z.string() }), z.object({ A: z.literal('y'), C: z.string().default('c') })]).parse(process.env);`,
     'A! B C?',

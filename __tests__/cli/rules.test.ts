@@ -25,6 +25,16 @@ const cases = {
     export const handler = async () => { try { [B, C].map(inject); } catch { return 500; } };
     setTimeout(function tick() { inject(A); setTimeout(tick); }); //! error MISSING_PROVIDER A`,
 
+  'a handler of a queue needs its keys for each message': `
+    if (process.env.LOCAL) register(A, value);
+    export const handler = (event) => {
+      const failures = [];
+      for (const record of event.Records) inject(A); //! error MISSING_PROVIDER A
+      for (const { messageId } of event.Records)
+        try { inject(B); } catch { failures.push({ itemIdentifier: messageId }); } //! error MISSING_PROVIDER B
+      return { batchItemFailures: failures };
+    };`,
+
   'what follows an exit does not come after the stop before it': `
     import { stop } from 'portwire';
     register(A, value);

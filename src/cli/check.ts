@@ -1,10 +1,10 @@
 // `portwire check`: one report from the findings of all entries.
 import { analyseEach, type Request, requireWiring } from './analyse.js';
 import { CannotCheck } from './cannot-check.js';
-import { type Item, type Outcome, type Outcomes, toOutcome } from './outcomes.js';
+import { type Item, type Outcome, type Outcomes, toOutcome, unusedWaiver } from './outcomes.js';
 import type { Program, Report } from './reports/findings.js';
 import { relative } from './source/files.js';
-import { findEntries, siblingsOf } from './source/settings.js';
+import { findEntries, isListedEntry, siblingsOf } from './source/settings.js';
 
 const SEVERITIES = ['error', 'warning', 'note'];
 
@@ -72,8 +72,11 @@ export function* checkInSteps(request: Request, strict: boolean, memory: Memory)
   if (!findings.some(isWarning)) return toReport(outcomes, findings, strict);
 
   // What seems unused may be for an entry that this run leaves out.
+  // A file that an entry imports is no program of its own, unless package.json says so.
   const isRun = (file: string): boolean => outcomes.some(({ files }) => files.has(file));
-  const others = [...new Set(entries.flatMap(siblingsOf))].filter((file) => !isRun(file));
+  const others = [...new Set(entries.flatMap(siblingsOf))].filter(
+    (file) => !entries.includes(file) && (isListedEntry(file) || !isRun(file)),
+  );
   yield* readAside(others);
   return toReport(outcomes, merge(outcomes, outcomesOf(others)), strict);
 }
@@ -84,7 +87,10 @@ function isWarning({ reported }: Item): boolean {
 
 /** Each finding once, with the entries that have it, but for the warnings that some entry proves wrong. */
 function merge(outcomes: readonly Outcome[], aside: readonly Outcome[]): Merged[] {
-  const refuted = new Set([...outcomes, ...aside].flatMap((outcome) => outcome.refuted));
+  const all = [...outcomes, ...aside];
+  const refuted = new Set(all.flatMap((outcome) => outcome.refuted));
+  for (const { id, waiver } of all.flatMap(({ items }) => items))
+    if (waiver && !refuted.has(id)) refuted.add(unusedWaiver(waiver).id);
   const merged = new Map<string, Merged>();
   for (const { entry, profile, items } of outcomes) {
     const standing = items.filter(({ id }) => !refuted.has(id));

@@ -28,6 +28,8 @@ export interface Subject {
   /** For "this code runs": who calls it, and how a note words that. */
   readonly caller?: 'handler' | 'export' | 'callback';
   readonly why?: string;
+  /** It says that a list in a request has items. */
+  readonly isItemOfRequest?: boolean;
   /** It says that a service is built. */
   readonly isConstruction?: boolean;
   /** It is the answer of `hasScope`. */

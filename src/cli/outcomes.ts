@@ -21,7 +21,7 @@ export interface Item {
 export interface Outcome extends Program {
   readonly hasWiring: boolean;
   readonly items: readonly Item[];
-  /** The warnings that this entry proves wrong. */
+  /** The warnings of unused registrations that this entry proves wrong. */
   readonly refuted: readonly string[];
   readonly files: ReadonlySet<string>;
   /** The files in which it matters what is inside a function or a class. Without this, that is all. */
@@ -45,10 +45,7 @@ export function toOutcome({ entry, profile, reach, findings, hasWiring }: Analys
     profile,
     hasWiring,
     items: [...items, ...files.flatMap(waiversIn).map(unusedWaiver)],
-    refuted: [
-      ...registrations.flatMap(({ finding, isUsed }) => (isUsed ? [warningOf(finding).id] : [])),
-      ...items.flatMap(({ waiver }) => (waiver ? [unusedWaiver(waiver).id] : [])),
-    ],
+    refuted: registrations.flatMap(({ finding, isUsed }) => (isUsed ? [warningOf(finding).id] : [])),
     files: new Set(files.map(({ fileName }) => fileName)),
     // A finding may name a line of any file.
     readInside: findings.length ? undefined : filesOf([...reach.wiring.bodies(), ...unused.map(({ site }) => site)]),
@@ -73,8 +70,9 @@ function toItem(finding: Finding): Item {
   const { severity, code, message, remedy, path, trace = path, site, keys } = finding;
   const key = keys.at(-1);
   const declared = key?.node && placeOf(locationOf(key.node));
+  const about = code === 'CAPTIVE_DEPENDENCY' ? [] : code === 'NOT_STARTED' ? [remedy] : [message, remedy];
   return {
-    cause: [severity, code, declared, ...(code === 'CAPTIVE_DEPENDENCY' ? [key?.name] : [message, remedy])].join('\n'),
+    cause: [severity, code, ...(finding.cause ? [finding.cause] : [declared, key?.name, ...about])].join('\n'),
     id: idOf(finding),
     reported: { severity, code, message, ...locationOf(site), path, trace, remedy },
     waiver: waiverOf(code, site),
@@ -91,7 +89,7 @@ function warningOf(finding: Finding): Item {
   return item;
 }
 
-function unusedWaiver({ code, file, line, column }: Waiver): Item {
+export function unusedWaiver({ code, file, line, column }: Waiver): Item {
   const message = code
     ? `This waives nothing: the next line has no ${code}.`
     : 'This waives nothing: it lacks a code or a reason.';

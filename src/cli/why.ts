@@ -86,8 +86,9 @@ export function why(name: string, request: Request, format: 'text' | 'json'): st
 }
 
 function needOf(key: ModelKey, { entry, profile, reach }: Analysis): Need {
+  const supplies = new Set(reach.registrationsOf(key, 'supply').map(({ site }) => site));
   const ways = [...reach.demands]
-    .filter(([demand]) => demand.key === key)
+    .filter(([demand]) => demand.key === key && !supplies.has(demand.site))
     .map(([{ place }, trail]) => stepsOf({ key, place, before: trail, caveats: 0 }));
   const providers = reach.providersOf(key);
   return {
@@ -127,6 +128,13 @@ function describe(need: Need): string[] {
   const width = Math.max(0, ...shown.flat().map(({ name }) => name.length));
   const lines = [
     ...shown.flat().map((step) => `${step.name.padEnd(width)}  ${at(step)}`.trimEnd()),
+    ...new Set(
+      ways
+        .slice(0, MAX_WAYS)
+        .flatMap(([first]) =>
+          first && !first.file ? [`start() needs ${first.name} even if nothing injects it.`] : [],
+        ),
+    ),
     ...(ways.length > MAX_WAYS ? [`It is injected at ${ways.length} places. --format json has all.`] : []),
     ...(isStarted
       ? [`start() builds ${key} even if nothing injects it.`]

@@ -1,5 +1,5 @@
 // Finds a key that is registered twice on one way through the program.
-import type { ts } from 'ts-morph';
+import { ts } from 'ts-morph';
 import { and, areNested, type Subject, subjectsOf } from '../conditions.js';
 import { locationOf, placeOf } from '../source/location.js';
 import type { ModelKey, Provider, Registration } from '../wiring/model.js';
@@ -54,12 +54,19 @@ function registeredTwice(key: ModelKey, reach: Reach): Finding[] {
         code: 'ALREADY_REGISTERED',
         message: `${key.name} is already registered, at ${where}.`,
         remedy,
+        cause: first.place === second.place ? functionAround(second.place) : undefined,
         site: second.place,
         path: [key.name],
         keys: [key],
       },
     ];
   });
+}
+
+/** A function that runs twice is one fault, however many keys it registers. */
+function functionAround(site: ts.Node): string | undefined {
+  const around = ts.findAncestor(site, ts.isFunctionLike);
+  return around && placeOf(locationOf(around));
 }
 
 /** `register` changes the whole container, so one request's value would serve all the others. */

@@ -14,6 +14,8 @@ export interface Finding {
   readonly path: readonly string[];
   /** The path with the classes that a plain `new` builds, if it may have any. */
   readonly trace?: readonly string[];
+  /** The same for findings that one change mends, though their keys or words differ. */
+  readonly cause?: string | undefined;
   /** What a graph shows in red. */
   readonly keys: readonly ModelKey[];
 }

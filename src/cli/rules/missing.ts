@@ -125,9 +125,11 @@ export function missing(reach: Reach): Finding[] {
       trace: traceOf(trail, key),
     };
     if (!elsewhere) return finding;
+    const place = placeOf(locationOf(elsewhere.place));
     return {
       ...finding,
-      remedy: `It is registered only on another branch, at ${placeOf(locationOf(elsewhere.place))}. Register it on this one too.`,
+      remedy: `It is registered only on another branch, at ${place}. Register it on this one too.`,
+      cause: `${key.name} at ${place}`,
     };
   }
 

@@ -173,7 +173,7 @@ export function traverse(territory: Territory, world?: World, presume?: Presumpt
 
 /** Only a request, another environment variable than the world's, and another name in a list, are known to be free of what the world says. */
 function isEntangled(subject: Subject, world: World): boolean {
-  if (subject.caller ?? subject.origin === 'request') return false;
+  if (subject.caller || subject.origin === 'request' || subject.isItemOfRequest) return false;
   const inputs = [...world.keys()].filter(({ caller }) => !caller);
   const isTied = ({ variable }: Subject): boolean =>
     !variable || (variable === subject.variable && !isMembership(subject));

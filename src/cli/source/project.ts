@@ -22,6 +22,7 @@ const OPTIONS: ts.CompilerOptions = {
   types: [],
   allowJs: true,
   noEmit: true,
+  strictNullChecks: true,
   jsx: ts.JsxEmit.Preserve,
   target: ts.ScriptTarget.ESNext,
   // Compilers before 5.4 lack the first.
@@ -179,13 +180,18 @@ export class Project {
     return symbol;
   }
 
-  /** The texts and numbers that the expression's type allows. This is the only type that is ever computed. */
+  /** The texts and numbers that the expression's type allows. Few types are ever computed. */
   readonly valuesOf = cached((node: ts.Node): (string | number)[] => {
     const type = this.checker.getTypeAtLocation(node);
     return (type.isUnion() ? type.types : []).flatMap((one) =>
       one.isStringLiteral() || one.isNumberLiteral() ? [one.value] : [],
     );
   });
+
+  allowsUndefined(parameter: ts.ParameterDeclaration): boolean {
+    const type = this.checker.getTypeAtLocation(parameter);
+    return (type.isUnion() ? type.types : [type]).some(({ flags }) => flags & ts.TypeFlags.VoidLike);
+  }
 
   /** What `import * as` gives for a file, or what the name of a namespace stands for. */
   namespaceOf(node: ts.SourceFile | ts.ModuleDeclaration): Referent {

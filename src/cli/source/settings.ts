@@ -20,7 +20,7 @@ const settingsIn = cachedFromDisk((folder: string): Partial<Record<Setting, unkn
   if (error) throw new CannotCheck(`${relative(manifest)} is not valid JSON.`);
   const settings = Object(config?.portwire) as object;
   const misspelt = Object.keys(settings).find(
-    (name) => /^(entr|setup)/i.test(name) && name !== 'entries' && name !== 'setup',
+    (name) => /^(entr|setup|test.?only)/i.test(name) && !/^(entries|setup|testOnly)$/.test(name),
   );
   if (misspelt)
     throw new CannotCheck(
@@ -75,6 +75,11 @@ export const siblingsOf = cachedFromDisk((entry: string): string[] => {
     .filter((file) => !TESTS.test(file))
     .slice(0, MAX_SIBLINGS);
 });
+
+export function isListedEntry(file: string): boolean {
+  const listed = nearest('entries', path.dirname(file));
+  return !!listed && entriesListedIn(listed.folder).includes(file);
+}
 
 const entriesListedIn = cachedFromDisk((folder: string): string[] =>
   findFiles(nearest('entries', folder)?.patterns ?? [], folder, 'entry'),

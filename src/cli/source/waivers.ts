@@ -7,25 +7,24 @@ export interface Waiver extends Location {
   /** Absent if the comment lacks its code or its reason. It then waives nothing. */
   readonly code: string | undefined;
   readonly reason: string;
-  /** The line that it is about: the next one that is no line comment. */
+  /** The line that it is about: the next one that is no comment. */
   readonly target: number;
 }
 
 const COMMENT = /(\/\/|\/\*+)[ \t]*portwire-ignore\b(.*?)(?:\*\/.*)?$/gm;
+const LINES_OF_COMMENT = /^(?:[ \t]*(?:\/\/.*|\{?\/\*(?:[^*]|\*(?!\/))*\*\/\}?[ \t]*)\r?\n)*/;
 
 export const waiversIn = cached((file: ts.SourceFile): Waiver[] => {
   if (!file.text.includes('portwire-ignore')) return [];
   const starts = file.getLineStarts();
-  const isComment = (line: number): boolean =>
-    /^\s*(\/\/|\{?\/\*.*\*\/\}?\s*$)/.test(file.text.slice(starts[line - 1], starts[line] ?? file.end));
   return [...file.text.matchAll(COMMENT)]
     .filter(({ index }) => !isInText(file, index))
     .map(({ index, 2: rest = '' }) => {
       const [, code, reason = ''] = /^\s+([A-Z_]+)\s*:\s*(\S.*)/.exec(rest) ?? [];
       const location = locationAt(file, index);
-      let target = location.line + 1;
-      while (target <= starts.length && isComment(target)) target++;
-      return { ...location, code, reason: reason.trim(), target };
+      const next = starts[location.line] ?? file.end;
+      const comments = LINES_OF_COMMENT.exec(file.text.slice(next))?.[0] ?? '';
+      return { ...location, code, reason: reason.trim(), target: location.line + comments.split('\n').length };
     });
 }, new WeakMap());
 
@@ -33,13 +32,14 @@ export const waiversIn = cached((file: ts.SourceFile): Waiver[] => {
 export function waiverOf(code: string, site: ts.Node): Waiver | undefined {
   const waivers = waiversIn(site.getSourceFile()).filter((waiver) => waiver.code === code);
   if (!waivers.length) return undefined;
-  const whole = ts.findAncestor(
-    site,
-    (node) => ts.isStatement(node) || ts.isClassElement(node) || ts.isObjectLiteralElement(node),
-  );
-  return [site, whole ?? site]
+  const member = ts.findAncestor(site, (node) => isWhole(node) || ts.isObjectLiteralElement(node));
+  return [site, member ?? site, ts.findAncestor(site, isWhole) ?? site]
     .map((node) => waivers.find(({ target }) => target === locationOf(node).line))
     .find(Boolean);
+}
+
+function isWhole(node: ts.Node): boolean {
+  return ts.isStatement(node) || ts.isClassElement(node);
 }
 
 /** Whether the position is inside a string or the like, and so in no comment. */

@@ -14,11 +14,11 @@ export function requireNoArguments(key: Key, source: Value, frame: Frame): void 
       !isPossible(and(frame.path.all, when))
     )
       continue;
-    const constructor = lineOf(value).flatMap(({ node }) =>
-      (node as ts.ClassLikeDeclaration).members.filter(ts.isConstructorDeclaration).slice(-1),
-    )[0];
+    const constructor = lineOf(value)
+      .flatMap(({ node }) => (node as ts.ClassLikeDeclaration).members.filter(ts.isConstructorDeclaration).slice(-1))
+      .find((one) => !passesAllOn(one));
     const required = constructor?.parameters
-      .filter(isRequired)
+      .filter((one) => isRequired(one) && !frame.run.project.allowsUndefined(one))
       .map(({ name }) => (ts.isIdentifier(name) ? name.text : 'its options'));
     if (!required?.length) continue;
     // A default provider takes no `deps`.
@@ -39,4 +39,9 @@ function isRequired(parameter: ts.ParameterDeclaration): boolean {
   const types = type && ts.isUnionTypeNode(type) ? type.types : [type];
   const allowsNothing = types.some((one) => !one || /^(undefined|void|unknown)$/.test(one.getText()));
   return !(initializer ?? questionToken ?? dotDotDotToken ?? ts.getDecorators(parameter) ?? allowsNothing);
+}
+
+/** As the constructor of a mixin does. */
+function passesAllOn({ parameters: [first], body }: ts.ConstructorDeclaration): boolean {
+  return !!first?.dotDotDotToken && !!body?.getText().includes(`super(...${first.name.getText()})`);
 }

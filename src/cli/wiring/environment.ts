@@ -1,5 +1,7 @@
 // Notes which environment variables and settings the code reads, and what it does without them. Only `portwire env` asks.
+import { ts } from 'ts-morph';
 import { ANY_WORLD, type Condition, isPossible, not, subjectsOf, TRUTHY } from '../conditions.js';
+import { isWrapper } from '../source/survey.js';
 import type { Operation } from './built-ins.js';
 import { emit, type Frame } from './frame.js';
 import { itemsOf } from './lists.js';
@@ -118,10 +120,17 @@ export function noteFallback(value: Value, frame: Frame): Value {
     for (const { variable } of subjectsOf(when)) {
       const isOwn = isOpaque(option) && option.variable === variable;
       if (variable && !isOwn && mayHold(when, variable, null) && !mayHold(when, variable, TRUTHY))
-        for (const reading of readingsOf(variable, frame)) reading.hasFallback = !reading.isRequired;
+        for (const reading of readingsOf(variable, frame).filter(isPartOfChoice))
+          Object.assign(reading, { hasFallback: !reading.isRequired, isEmptyIfAbsent: textOf(option) === '' });
     }
   }
   return value;
+}
+
+/** The last read is part of the choice, and so is one that only tests the variable. Any other may be used as it is. */
+function isPartOfChoice({ site, when }: Reading, index: number, all: readonly Reading[]): boolean {
+  const isStored = ts.isVariableDeclaration(ts.findAncestor(site.parent, (node) => !isWrapper(node)) ?? site);
+  return index === all.length - 1 || when !== true || !isStored;
 }
 
 /** The program throws or exits here. If that is for want of a variable, it is required. */
@@ -133,10 +142,14 @@ export function noteRequired(frame: Frame): void {
   } = frame;
   const subjects = [...subjectsOf(test)];
   for (const { variable } of subjects) {
-    if (!variable || mayHold(not(test), variable, null)) continue;
+    if (!variable) continue;
+    const readings = readingsOf(variable, frame);
+    // An empty text that the code goes on to check is there only for the compiler.
+    if (!caught?.goesOn) for (const reading of readings) reading.hasFallback &&= !reading.isEmptyIfAbsent;
+    if (mayHold(not(test), variable, null)) continue;
     // A fallback that the code then refuses, such as an empty text, is none. What a package makes of it is not known.
     const isTestedItself = subjects.every((one) => one.variable !== variable || one.label?.endsWith(`env.${variable}`));
-    for (const reading of readingsOf(variable, frame)) {
+    for (const reading of readings) {
       reading.hasFallback = !!caught?.goesOn || (reading.hasFallback && !isTestedItself);
       reading.isRequired = !reading.hasFallback;
     }

@@ -8,6 +8,9 @@ import type { Effect } from './model.js';
 import { loopAround, refuseSecondTry } from './retries.js';
 import { unknown } from './values.js';
 
+/** How a consumer tells its queue that a message has failed. */
+const FAILS_MESSAGE = /\b(batchItemFailures|itemIdentifier)\b|\.(nack|nak)\(/;
+
 /** The `catch` is not expected to run, unless the source shows a `throw`. */
 export function attempt(node: ts.TryStatement, frame: Frame): Flow {
   const { tryBlock, catchClause, finallyBlock } = node;
@@ -80,7 +83,7 @@ function toleranceOf(handler: ts.Node, error: ts.NamedDeclaration | undefined, t
   const has = (...some: string[]): boolean => some.some((name) => names.has(name));
   const last = ts.isBlock(handler) ? handler.statements.at(-1) : undefined;
   if (last && ts.isThrowStatement(last) && !does.leaves) return false;
-  if (has('.exit', '.exitCode', 'reject', '.reject')) return false;
+  if (has('.exit', '.exitCode', 'reject', '.reject') || FAILS_MESSAGE.test(handler.getText())) return false;
   if (has('MISSING_PROVIDER', 'PortwireError')) return true;
   if (does.throws) return false;
   const passesErrorOn = !!error?.name && has(error.name.getText()) && !has('.warn', '.info', '.debug');

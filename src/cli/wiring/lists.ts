@@ -1,6 +1,6 @@
 // Arrays, and what a loop over any value would see.
 import { ts } from 'ts-morph';
-import { and, type Condition, IN_A_LOOP, isPossible, maybe, NOTHING_PRESUMED, or } from '../conditions.js';
+import { and, type Condition, IN_A_LOOP, is, isPossible, maybe, NOTHING_PRESUMED, or } from '../conditions.js';
 import { step } from '../meter.js';
 import { HARMLESS } from '../source/resolution.js';
 import { carriesKey } from './contents.js';
@@ -56,8 +56,9 @@ export function itemsOf(given: Value, frame: Frame): readonly Option[] {
     if (items.kind === 'array') return items.items;
     run.escape(items, frame, 'lost');
   }
-  const { unread, holds = [value], parameter } = isOpaque(value) ? value : unknown();
-  return [{ value: unknown({ unread, holds, parameter }), when: maybe(IN_A_LOOP) }];
+  const { unread, holds = [value], parameter, origin } = isOpaque(value) ? value : unknown();
+  const when = is({ why: IN_A_LOOP, isItemOfRequest: origin === 'request' });
+  return [{ value: unknown({ unread, holds, parameter }), when }];
 }
 
 export function spread(elements: readonly ts.Expression[], frame: Frame): List {

@@ -5,13 +5,14 @@ import type { Frame } from './frame.js';
 import { type Caller, type Environment, optionsOf, type Value } from './values.js';
 
 /** A function that is given the key is a wrapper, and its caller is who names the key. So is one that made this closure or instance. */
-export function placeOfKey(key: Value, { site, callers, environment, self, run }: Frame): ts.Node {
+export function placeOfKey(key: Value, { site, callers, environment, self, run, module }: Frame): ts.Node {
   if (callers && namesConstant(site, run.project)) return site;
   const candidates = [callers];
   for (let outer: Environment | undefined = environment; outer; outer = outer.outer) candidates.push(outer.caller);
   if (self.kind === 'object') candidates.push(self.caller);
   let place = site;
-  for (let caller = candidates.findLast((one) => gives(one, key)); caller && gives(caller, key); caller = caller.outer)
+  const givesKey = (one: Caller | undefined): boolean => gives(one, key, module !== undefined);
+  for (let caller = candidates.findLast(givesKey); caller && givesKey(caller); caller = caller.outer)
     place = caller.site;
   return place;
 }
@@ -24,7 +25,7 @@ function namesConstant(site: ts.Node, project: Project): boolean {
 }
 
 /** It passes the key itself, or in a list or an object that is written out in the call. */
-function gives(caller: Caller | undefined, key: Value): boolean {
+function gives(caller: Caller | undefined, key: Value, isInModule: boolean): boolean {
   const isKey = (argument: Value): boolean => optionsOf(argument).some(({ value }) => value === key);
   if (!caller) return false;
   const written = ts.isCallOrNewExpression(caller.site) ? caller.site.arguments : undefined;
@@ -32,9 +33,10 @@ function gives(caller: Caller | undefined, key: Value): boolean {
     const node = written?.[index];
     if (node && ts.isArrayLiteralExpression(node) && argument.kind === 'array')
       return argument.items.some(({ value }) => isKey(value));
-    // A function that takes its options apart knows which key each one is.
+    // A function that makes a module from its options is no wrapper: it knows which key each one is.
     const name = caller.callee && ts.isFunctionLike(caller.callee) && caller.callee.parameters[index]?.name;
-    if (node && ts.isObjectLiteralExpression(node) && argument.kind === 'object' && name && ts.isIdentifier(name))
+    const isOfModule = isInModule && !!name && !ts.isIdentifier(name);
+    if (node && ts.isObjectLiteralExpression(node) && argument.kind === 'object' && !isOfModule)
       return [...argument.properties.values()].some(isKey);
     return isKey(argument);
   });

@@ -184,7 +184,8 @@ function readProvider(
       );
   }
 
-  if (kind === 'useClass' && isNothing(deps) && !provider.open) requireNoArguments(key, source, frame);
+  const hasNoDeps = isNothing(deps) || (deps.kind === 'array' && !deps.items.length);
+  if (kind === 'useClass' && hasNoDeps && !provider.open) requireNoArguments(key, source, frame);
 
   const { args, effects: declared } = isNothing(deps) ? NO_DEPS : demandAll(deps, frame);
 

@@ -39,9 +39,8 @@ export function execute(statements: readonly ts.Statement[], start: Frame): Flow
 }
 
 function isAwaitUsing(node: ts.Statement): node is ts.VariableStatement {
-  return (
-    ts.isVariableStatement(node) && (node.declarationList.flags & ts.NodeFlags.BlockScoped) === ts.NodeFlags.AwaitUsing
-  );
+  const bits: number = ts.NodeFlags.AwaitUsing;
+  return ts.isVariableStatement(node) && (node.declarationList.flags & bits) === bits;
 }
 
 /**

@@ -137,7 +137,14 @@ test.each<any>([
           b = inject(B);
           /* another */ a = inject(A); //! error MISSING_PROVIDER A
         }
-        new User();`,
+        new User();
+        /* portwire-ignore MISSING_PROVIDER: a layer
+           has it */
+        inject(A);
+        /**
+         * portwire-ignore MISSING_PROVIDER: a layer has it
+         */
+        inject(B);`,
     },
   ],
   [
@@ -246,6 +253,20 @@ test.each([
 ])('%s is one cause', async (_, code) => {
   const { findings } = await check(project({ 'main.ts': code }), 'main.ts');
   expect(findings.map(({ severity, cause }) => `${severity} ${cause}`)).toEqual(['error 1', 'error 1']);
+});
+
+test('two loops in one function are two causes', async () => {
+  const loop = (key) => `for (const useValue of [1, 2]) register(${key}, { useValue }); inject(${key});`;
+  const { findings } = await check(
+    project({ 'main.ts': `function main() {\n${loop('A')}\n${loop('B')} } main();` }),
+    'main.ts',
+  );
+  expect(findings.map(({ cause }) => cause).sort()).toEqual([1, 2]);
+});
+
+test('why says that nothing serves the key behind an alias', async () => {
+  const cwd = project({ 'main.ts': 'register(A, { useExisting: B }); inject(A);' });
+  expect((await portwire(cwd, ['why', 'A', 'main.ts'])).stdout).toContain('    No provider serves B.');
 });
 
 test('why takes no supplied value for a need, and says what only a start needs', async () => {

@@ -78,7 +78,7 @@ const CASES = [
   [
     'an empty text that is then checked',
     `const a = process.env.A ?? ''; if (a.length === 0) throw new Error(); const b = parseInt(process.env.B ?? ''); if (Number.isNaN(b)) throw new Error(); console.log(process.env.C ?? '');`,
-    'A! B C?',
+    'A! B C',
   ],
   [
     'a fallback for only one of two reads',
@@ -157,7 +157,7 @@ const CASES = [
     'schemas that zod derives',
     `const base = z.object({ A: z.string(), B: z.string(), C: z.string().optional(), D: z.string().default('d'), E: z.string() });
      base.omit({ E: true }).required().partial({ A: true }).extend({ F: z.coerce.boolean() }).parse(process.env);`,
-    'A? B! C! D? F?',
+    'A? B! C! D? F',
   ],
   [
     'schemas that valibot derives',
@@ -170,11 +170,44 @@ const CASES = [
     'A? ?',
   ],
   [
-    'arktype, envalid and effect',
+    'arktype, envalid, and a package whose schemas are not read',
     `import { type } from 'arktype'; import { cleanEnv, port, str } from 'envalid'; import { Schema } from 'effect';
      type({ A: 'string', 'B?': 'string', C: 'string = "c"' })(process.env); cleanEnv(process.env, { D: str(), E: port({ default: 1 }) });
      inject(createConfigToken('F', Schema.standardSchemaV1(Schema.Struct({ f: Schema.String, g: Schema.optional(Schema.Number) }))));`,
-    'A! B? C? D! E? F! G?',
+    'A! B? C? D! E? ?',
+  ],
+  [
+    'assert, spreads and defaults in arktype, and validators of your own',
+    `import { type } from 'arktype'; import { cleanEnv, makeValidator } from 'envalid'; const list = makeValidator((text) => text.split(','));
+     type({ '...': type({ A: 'string' }), '+': 'delete', B: 'number=1', C: 'string >= 1' }).assert(process.env); cleanEnv(process.env, { D: list(), E: list({ default: [] }) });`,
+    'A! B? C! D! E?',
+  ],
+  [
+    'a variable that only production needs',
+    `const isLive = process.env.MODE === 'live'; z.object({ A: isLive ? z.string() : z.string().default('a') }).parse(process.env);
+     const b = process.env.B; if (!b && isLive) throw new Error(); console.log(b ?? 'b'); if (!process.env.C && !process.env.D) throw new Error();`,
+    'A! B! C D MODE',
+  ],
+  [
+    'an optional key that is demanded later',
+    `const env = z.object({ A: z.string().optional(), B: z.string().optional() }).parse(process.env); if (!env.A) throw new Error();
+     z.object({ C: z.string().optional(), D: z.string().default('d') }).refine((all) => all.C).parse(process.env);`,
+    'A! B? C D?',
+  ],
+  [
+    'a wrapper that checks only a value that is set',
+    `function int(name, fallback) { const text = process.env[name]; if (!text) return fallback; if (!Number.isInteger(Number(text))) throw new Error(); return Number(text); } int('A', 1);`,
+    'A?',
+  ],
+  [
+    'a fallback before the schema',
+    `z.object({ a: z.number() }).parse({ a: Number(process.env.A ?? 1) }); z.object({ B: z.string(), C: z.string() }).parse({ B: 'b', ...process.env });`,
+    'A? B? C!',
+  ],
+  [
+    'the default of a section',
+    `inject(createConfigToken('Db', z.object({ a: z.string(), b: z.string() }).prefault({ b: 'b' }), { path: 'db' }));`,
+    'DB__A! DB__B?',
   ],
   [
     'options that are no schema',

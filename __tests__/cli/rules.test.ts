@@ -42,7 +42,9 @@ const cases = {
     if (process.argv.includes('--version')) await quit(0);
     inject(A);
     async function shutDown() { await stop(); inject(A); process.exit(0); } //! error STOPPED A
-    process.once('SIGTERM', shutDown);`,
+    process.once('SIGTERM', shutDown);
+    export const closeHandler = async () => { inject(A); await stop(); };
+    process.once('SIGINT', closeHandler);`,
 
   'a catch that goes on without a registration gets a note, unless the key is not needed then': `
     import { connect } from 'node:net';

@@ -5,7 +5,7 @@ import type { Program, Reported } from './reports/findings.js';
 import type { Finding } from './rules/finding.js';
 import { usage } from './rules/rules.js';
 import { cached } from './source/cache.js';
-import { locationOf, placeOf } from './source/location.js';
+import { locationOf } from './source/location.js';
 import { type Waiver, waiverOf, waiversIn } from './source/waivers.js';
 
 /** A finding as plain data. Its `id` is the same in each entry that has it, by whichever path. */
@@ -69,7 +69,7 @@ function idOf({ severity, code, message, site }: Finding): string {
 function toItem(finding: Finding): Item {
   const { severity, code, message, remedy, path, trace = path, site, keys } = finding;
   const key = keys.at(-1);
-  const declared = key?.node && placeOf(locationOf(key.node));
+  const declared = key?.node && JSON.stringify(locationOf(key.node));
   const about = code === 'CAPTIVE_DEPENDENCY' ? [] : code === 'NOT_STARTED' ? [remedy] : [message, remedy];
   return {
     cause: [severity, code, ...(finding.cause ? [finding.cause] : [declared, key?.name, ...about])].join('\n'),

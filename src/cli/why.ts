@@ -17,7 +17,8 @@ interface Server extends Adapter {
   /** The settings under which it serves, if the key has other providers. */
   readonly when?: string | undefined;
   /** The key that an alias stands for, and what serves that. */
-  readonly aliasOf?: { readonly key: string; readonly providers: readonly Server[] } | undefined;
+  readonly aliasOf?:
+    { readonly key: string; readonly isMissing: boolean; readonly providers: readonly Server[] } | undefined;
 }
 
 interface Need extends Program {
@@ -107,7 +108,11 @@ function serversOf(key: ModelKey, reach: Reach, seen = new Set<ModelKey>()): Ser
   return all.map(({ provider, when }) => {
     const rivals = key.multi ? [] : all.filter((other) => other.provider !== provider).map((other) => other.when);
     const target = provider.kind === 'useExisting' ? provider.declared[0]?.key : undefined;
-    const aliasOf = target && { key: target.name, providers: seen.has(target) ? [] : serversOf(target, reach, seen) };
+    const aliasOf = target && {
+      key: target.name,
+      isMissing: !reach.serving(target).length,
+      providers: seen.has(target) ? [] : serversOf(target, reach, seen),
+    };
     return { ...toAdapter(provider), when: rivals.length ? choiceOf(when, anyOf(rivals), reach) : undefined, aliasOf };
   });
 }
@@ -153,6 +158,7 @@ function describeServer(server: Server): string[] {
   return [
     `Served by ${name}${file ? `, at ${at(server)}` : ''}${when ? `, when ${when}` : ''}`,
     ...(aliasOf?.providers.flatMap(describeServer).map((line) => `  ${line}`) ?? []),
+    ...(aliasOf?.isMissing ? [`  No provider serves ${aliasOf.key}.`] : []),
   ];
 }
 

@@ -54,7 +54,7 @@ function registeredTwice(key: ModelKey, reach: Reach): Finding[] {
         code: 'ALREADY_REGISTERED',
         message: `${key.name} is already registered, at ${where}.`,
         remedy,
-        cause: first.place === second.place ? functionAround(second.place) : undefined,
+        cause: first.place === second.place ? repeatedAround(second.place) : undefined,
         site: second.place,
         path: [key.name],
         keys: [key],
@@ -63,9 +63,9 @@ function registeredTwice(key: ModelKey, reach: Reach): Finding[] {
   });
 }
 
-/** A function that runs twice is one fault, however many keys it registers. */
-function functionAround(site: ts.Node): string | undefined {
-  const around = ts.findAncestor(site, ts.isFunctionLike);
+/** A function or a loop that runs twice is one fault, however many keys it registers. */
+function repeatedAround(site: ts.Node): string | undefined {
+  const around = ts.findAncestor(site, (node) => ts.isFunctionLike(node) || ts.isIterationStatement(node, false));
   return around && placeOf(locationOf(around));
 }
 

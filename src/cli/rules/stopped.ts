@@ -57,12 +57,13 @@ export function injectedAfterStop(reach: Reach): Finding[] {
   }
 
   const [top, ...others] = reach.wiring.roots;
+  const handlers = reach.wiring.outsideScopes().filter(({ runs }) => runs?.caller === 'handler');
   const leftByTop = top && outcomeOf(top).stop;
   const isLeftStopped = leftByTop?.when === true && !others.some(({ wires }) => wires);
   for (const root of others) {
     const own = outcomeOf(root).stop;
     const stop = isLeftStopped ? leftByTop : own && { ...own, isEarlier: true };
-    if (root.runs?.caller === 'handler' && !root.wires && stop?.when === true)
+    if (handlers.includes(root) && !root.wires && stop?.when === true)
       findings.push(...root.effects.flatMap((effect) => refusedIn(effect, stop, reach)));
   }
   for (const { unit } of reach.callbacks.keys()) outcomeOf(unit());

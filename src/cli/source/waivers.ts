@@ -11,7 +11,7 @@ export interface Waiver extends Location {
   readonly target: number;
 }
 
-const COMMENT = /(\/\/|\/\*+)[ \t]*portwire-ignore\b(.*?)(?:\*\/.*)?$/gm;
+const COMMENT = /(\/\/|\/\*+|(?<=^[ \t]*)\*)[ \t]*portwire-ignore\b(.*?)(?:\*\/.*)?$/gm;
 const LINES_OF_COMMENT = /^(?:[ \t]*(?:\/\/.*|\{?\/\*(?:[^*]|\*(?!\/))*\*\/\}?[ \t]*)\r?\n)*/;
 
 export const waiversIn = cached((file: ts.SourceFile): Waiver[] => {
@@ -19,12 +19,13 @@ export const waiversIn = cached((file: ts.SourceFile): Waiver[] => {
   const starts = file.getLineStarts();
   return [...file.text.matchAll(COMMENT)]
     .filter(({ index }) => !isInText(file, index))
-    .map(({ index, 2: rest = '' }) => {
+    .map(({ index, 1: opener, 2: rest = '' }) => {
       const [, code, reason = ''] = /^\s+([A-Z_]+)\s*:\s*(\S.*)/.exec(rest) ?? [];
       const location = locationAt(file, index);
-      const next = starts[location.line] ?? file.end;
+      const { line } = opener === '//' ? location : locationAt(file, Math.max(index, file.text.indexOf('*/', index)));
+      const next = starts[line] ?? file.end;
       const comments = LINES_OF_COMMENT.exec(file.text.slice(next))?.[0] ?? '';
-      return { ...location, code, reason: reason.trim(), target: location.line + comments.split('\n').length };
+      return { ...location, code, reason: reason.trim(), target: line + comments.split('\n').length };
     });
 }, new WeakMap());
 

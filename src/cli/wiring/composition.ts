@@ -108,7 +108,13 @@ function demandRequired(owner: Struct, frame: Frame): void {
 }
 
 /** Modules that are not lazy register at once. The rest of a start comes after an `await`. */
-function start(outer: Frame, awaited: boolean, options: Value, loadFirst = (frame: Frame): Frame => frame): Value {
+function start(
+  outer: Frame,
+  awaited: boolean,
+  options: Value,
+  result: Value,
+  loadFirst = (frame: Frame): Frame => frame,
+): Value {
   const { run } = outer;
   const { state } = run;
   const unit = { ...createUnit(), mayReject: true };
@@ -136,7 +142,7 @@ function start(outer: Frame, awaited: boolean, options: Value, loadFirst = (fram
     }
   });
   emitCall(outer, unit, awaited);
-  return promise(struct(outer.site, outer.path, { stop: operation('stop') }), unit);
+  return promise(result, unit);
 }
 
 /** Chooses this run's profile among those that the argument allows, and notes the others for runs of their own. */
@@ -194,12 +200,14 @@ export function disposeOfApp(value: Value, frame: Frame): void {
 }
 
 const startRoot: Operation = ([root, profile = UNDEFINED, options = UNDEFINED], frame, awaited) =>
-  start(frame, awaited, options, (inner) => loadRoot(root as Struct, profile, inner));
+  start(frame, awaited, options, struct(frame.site, frame.path, { stop: operation('stop') }), (inner) =>
+    loadRoot(root as Struct, profile, inner),
+  );
 
 export const COMPOSITION: Record<string, Operation> = {
   defineModule: define('module'),
   defineCompositionRoot: define('root'),
-  start: ([options = UNDEFINED], frame, awaited) => start(frame, awaited, options),
+  start: ([options = UNDEFINED], frame, awaited) => start(frame, awaited, options, unknown()),
   'root.register': ([root, profile = UNDEFINED], frame) => (loadRoot(root as Struct, profile, frame), UNDEFINED),
   'root.start': startRoot,
   stop,

@@ -1,6 +1,6 @@
 // Notes which environment variables and settings the code reads, and what it does without them. Only `portwire env` asks.
 import { ts } from 'ts-morph';
-import { ANY_WORLD, type Condition, isPossible, not, subjectsOf, TRUTHY } from '../conditions.js';
+import { ANY_WORLD, type Condition, isPossible, not, type Subject, subjectsOf, TRUTHY } from '../conditions.js';
 import { isWrapper } from '../source/survey.js';
 import type { Operation } from './built-ins.js';
 import { emit, type Frame } from './frame.js';
@@ -88,15 +88,21 @@ export function noteArguments(callee: Opaque, args: readonly Value[], frame: Fra
   if (!frame.run.relevance.followsVariables) return;
   const partsOf = (value: Value): Value[] =>
     value.kind === 'object' ? [value, ...value.properties.values()] : [value];
-  if (args.flatMap(partsOf).some(isEnvironment)) handOverEnvironment(frame, schemaIn(callee, args));
+  const environment = args.flatMap(partsOf).find(isEnvironment);
+  // As in `{ HOST: 'localhost', ...process.env }`.
+  const withOwn = (field: Field): Field =>
+    environment?.kind === 'object' && environment.properties.has(String(field.keys[0]))
+      ? { ...field, need: 'default' }
+      : field;
+  if (environment) handOverEnvironment(frame, schemaIn(callee, args).map(withOwn));
   else if (/(^|\.)(safeP|p)arse$/.test(callee.name) && !callee.name.startsWith('JSON')) {
     for (const field of schemaIn(callee, args)) {
       const value = field.keys.reduce(
         (owner, key) => (owner?.kind === 'object' ? owner.properties.get(key) : undefined),
         args.at(-1),
       );
-      if (value && isOpaque(value) && value.variable)
-        for (const reading of readingsOf(value.variable, frame)) Object.assign(reading, needOf(field));
+      const readings = value && isOpaque(value) && value.variable ? readingsOf(value.variable, frame) : [];
+      for (const reading of readings) if (!reading.hasFallback) Object.assign(reading, needOf(field));
     }
   }
 }
@@ -116,12 +122,13 @@ function readingsOf(variable: string, { run, activation }: Frame): Reading[] {
 export function noteFallback(value: Value, frame: Frame): Value {
   if (!frame.run.relevance.followsVariables || value.kind !== 'union') return value;
   for (const { value: option, when } of value.options) {
-    if (isNothing(option)) continue;
+    // An empty text is most often there only for the compiler.
+    if (isNothing(option) || textOf(option) === '') continue;
     for (const { variable } of subjectsOf(when)) {
       const isOwn = isOpaque(option) && option.variable === variable;
       if (variable && !isOwn && mayHold(when, variable, null) && !mayHold(when, variable, TRUTHY))
         for (const reading of readingsOf(variable, frame).filter(isPartOfChoice))
-          Object.assign(reading, { hasFallback: !reading.isRequired, isEmptyIfAbsent: textOf(option) === '' });
+          reading.hasFallback = !reading.isRequired;
     }
   }
   return value;
@@ -136,20 +143,19 @@ function isPartOfChoice({ site, when }: Reading, index: number, all: readonly Re
 /** The program throws or exits here. If that is for want of a variable, it is required. */
 export function noteRequired(frame: Frame): void {
   if (!frame.run.relevance.followsVariables) return;
-  const {
-    path: { test },
-    caught,
-  } = frame;
-  const subjects = [...subjectsOf(test)];
-  for (const { variable } of subjects) {
-    if (!variable) continue;
-    const readings = readingsOf(variable, frame);
-    // An empty text that the code goes on to check is there only for the compiler.
-    if (!caught?.goesOn) for (const reading of readings) reading.hasFallback &&= !reading.isEmptyIfAbsent;
-    if (mayHold(not(test), variable, null)) continue;
-    // A fallback that the code then refuses, such as an empty text, is none. What a package makes of it is not known.
-    const isTestedItself = subjects.every((one) => one.variable !== variable || one.label?.endsWith(`env.${variable}`));
-    for (const reading of readings) {
+  const { path, caught } = frame;
+  const subjects = [...subjectsOf(path.test)];
+  const variables = [...new Set(subjects.flatMap(({ variable }) => variable ?? []))];
+  // In `!secret && isProduction`, one is wanted on a branch. In `!url && !host`, either will do.
+  const wanted = variables.filter((one) => mayHold(path.test, one, null) && !mayHold(path.test, one, TRUTHY));
+  for (const variable of variables) {
+    const isItself = (one: Subject): boolean => one.variable === variable && !!one.label?.endsWith(`env.${variable}`);
+    const isWanted = !mayHold(not(path.test), variable, null) || (wanted.length === 1 && wanted[0] === variable);
+    // Code that has returned a default by now checks only a value that is set.
+    if (!isWanted || !isPossible(path.all, ANY_WORLD, (one) => (isItself(one) ? null : undefined))) continue;
+    // A fallback that the code then refuses is none. What a package makes of it is not known.
+    const isTestedItself = subjects.every((one) => one.variable !== variable || isItself(one));
+    for (const reading of readingsOf(variable, frame)) {
       reading.hasFallback = !!caught?.goesOn || (reading.hasFallback && !isTestedItself);
       reading.isRequired = !reading.hasFallback;
     }

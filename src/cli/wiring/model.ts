@@ -139,8 +139,6 @@ export interface Reading extends Placed {
   readonly why?: string | undefined;
   readonly isSetting: boolean;
   hasFallback: boolean;
-  /** Its fallback is an empty text. */
-  isEmptyIfAbsent?: boolean;
   /** Without it, the code throws or exits. */
   isRequired: boolean;
 }

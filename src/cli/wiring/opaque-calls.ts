@@ -63,7 +63,7 @@ export function callOpaque(callee: Opaque, args: readonly Value[], frame: Frame)
     abort(ending, ending === frame);
     noteRequired(ending);
   }
-  if (!LOGS.test(name)) noteArguments(callee, args, frame);
+  if (!LOGS.test(name) || /(?<!console\.)assert$/.test(name)) noteArguments(callee, args, frame);
   return chainedApp(callee) ?? callSchemaPackage(callee, args, frame) ?? resultOf(callee, args, frame);
 }
 

@@ -22,7 +22,7 @@ export function shapeOf(schema: Value | undefined, depth = 0): Shape | undefined
   if (schema?.kind === 'object') return { fields: schema.properties, isOpen: schema.open };
   const { method, parts } = makerOf(schema);
   const own = method && depth < MAX_DEPTH ? shapeOf(parts[0], depth + 1) : undefined;
-  if (!own || /^(object|(strict|loose)Object|type|Struct)$/.test(method) || KEEPS.test(method)) return own;
+  if (!own || /^(object|(strict|loose)Object|type)$/.test(method) || KEEPS.test(method)) return own;
   if (/^(extend|safeExtend|merge)$/.test(method)) {
     const more = shapeOf(parts[1], depth + 1);
     return more && { fields: new Map([...own.fields, ...more.fields]), isOpen: own.isOpen || more.isOpen };

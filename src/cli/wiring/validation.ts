@@ -1,8 +1,9 @@
 // Calls of zod and valibot. A setting that a schema refuses is no branch of the program.
 import { type Condition, is, not } from '../conditions.js';
+import { HARMLESS } from '../source/resolution.js';
 import { isEnvironment } from './environment.js';
 import { abort, branch, type Frame } from './frame.js';
-import { SCHEMA_PACKAGES } from './schema-keys.js';
+import { keysOfSchema, SCHEMA_PACKAGES } from './schema-keys.js';
 import { applySchema, opaqueWith, unreadResult } from './schema-rules.js';
 import {
   choose,
@@ -25,8 +26,11 @@ export function callSchemaPackage(callee: Opaque, args: readonly Value[], frame:
   const receiver = callee.owner?.schema && callee.owner;
   // `portwire env` wants only the keys of a schema, which it can read in more packages.
   const wantsKeys = frame.run.relevance.followsVariables;
-  if (!(receiver ?? (wantsKeys ? SCHEMA_PACKAGES : PACKAGES).test(callee.name))) return undefined;
-  const method = /(coerce\.boolean|[^.]*)$/.exec(callee.name)?.[0] ?? '';
+  const isOwnValidator = /^make\w*Validator$/.test(callee.schema?.method ?? '');
+  if (!isOwnValidator && !(receiver ?? (wantsKeys ? SCHEMA_PACKAGES : PACKAGES).test(callee.name))) return undefined;
+  const method = /(coerce\.boolean|[^.]*)$/.exec(callee.name || 'validator')?.[0] ?? '';
+  if (wantsKeys && method === 'parse' && isEnvironment(args.at(-1)))
+    return optionalVariables(receiver ?? args[0] ?? UNDEFINED);
   if (wantsKeys && (PARSES.test(method) || /^(assert|cleanEnv)$/.test(method))) return undefined;
   // zod chains its calls, and valibot nests them.
   const parts = receiver ? [receiver, ...args] : args;
@@ -36,6 +40,14 @@ export function callSchemaPackage(callee: Opaque, args: readonly Value[], frame:
   if (!isSetting(input)) return undefined;
   const result = method.startsWith('safe') ? parseSafely(schema, input, frame) : parse(schema, input, frame);
   return result && method.endsWith('Async') ? promise(result) : result;
+}
+
+/** What a parse of the environment gives. Code may go on to demand a variable that the schema can do without. */
+function optionalVariables(schema: Value): Value {
+  const names = keysOfSchema(schema).flatMap(({ keys, need }) => (need === 'optional' ? keys.slice(0, 1) : []));
+  return opaqueWith(
+    names.map((name) => [name, unknown({ origin: 'outside', unread: HARMLESS, variable: name, label: `env.${name}` })]),
+  );
 }
 
 /** It throws if the schema refuses the input. Gives nothing if the schema is not known. */

@@ -97,6 +97,11 @@ function matches(answer: Answer, wanted: Answer): boolean {
   return wanted === TRUTHY ? !!answer : answer === wanted;
 }
 
+/** Whether it is an environment variable as it stands, and nothing that is made from one. */
+export function isVariableItself({ variable, label }: Subject): boolean {
+  return !!variable && !!label?.endsWith(`env.${variable}`);
+}
+
 /** What is expected of the condition. Unlike `decide`, this takes no time. */
 export function expectationOf(condition: Condition): boolean | undefined {
   return typeof condition === 'boolean' ? condition : condition.expected;

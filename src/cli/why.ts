@@ -131,15 +131,10 @@ function describe(need: Need): string[] {
       way.map((step, index) => ({ ...step, name: index ? `${'  '.repeat(index)}-> ${step.name}` : step.name })),
     );
   const width = Math.max(0, ...shown.flat().map(({ name }) => name.length));
+  const ofStart = new Set(shown.flatMap(([first]) => (first && !first.file ? [first.name] : [])));
   const lines = [
     ...shown.flat().map((step) => `${step.name.padEnd(width)}  ${at(step)}`.trimEnd()),
-    ...new Set(
-      ways
-        .slice(0, MAX_WAYS)
-        .flatMap(([first]) =>
-          first && !first.file ? [`start() needs ${first.name} even if nothing injects it.`] : [],
-        ),
-    ),
+    ...[...ofStart].map((name) => `start() needs ${name} even if nothing injects it.`),
     ...(ways.length > MAX_WAYS ? [`It is injected at ${ways.length} places. --format json has all.`] : []),
     ...(isStarted
       ? [`start() builds ${key} even if nothing injects it.`]

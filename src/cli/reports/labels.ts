@@ -14,14 +14,16 @@ export interface Label {
 /** Of the picture's monospaced font. */
 export const CHARACTER_WIDTH = 7.9;
 export const LINE_HEIGHT = 15;
+/** The size of a caption's letters, against a name's. */
+const SMALL = 0.86;
 
 /** `users` is how many need the service, if that stands in place of their arrows. */
 export function labelOf(service: Service, lineLength: number, users: number | undefined): Label {
   const adapters = service.adapters.map((one) => ({ ...one, isDefault: false }));
   const name = wrap(service.name, lineLength);
-  const below = wrap(caption({ ...service, adapters }), Math.floor(lineLength / 0.86));
+  const below = wrap(caption({ ...service, adapters }), Math.floor(lineLength / SMALL));
   const remark = users ? [`needed by ${users}`] : [];
-  const lengths = [...name.map(({ length }) => length), ...[...below, ...remark].map(({ length }) => length * 0.86)];
+  const lengths = [...name.map(({ length }) => length), ...[...below, ...remark].map(({ length }) => length * SMALL)];
   return {
     service,
     name,

@@ -6,6 +6,7 @@ import {
   decide,
   isMembership,
   isPossible,
+  isVariableItself,
   not,
   type Presumption,
   type Subject,
@@ -128,9 +129,10 @@ export function isBeyondType(world: World, reach: Reach): boolean {
 }
 
 /** Whether it may be any text. What a package makes of a variable may not, unless the program says so. */
-function isFree({ isTyped, choices, variable, label, isNarrowed, hasOthers }: Subject): boolean {
+function isFree(subject: Subject): boolean {
+  const { isTyped, choices, variable, isNarrowed, hasOthers } = subject;
   if (!variable || isTyped || choices?.().length) return false;
-  return hasOthers ?? (!isNarrowed && !!label?.endsWith(`env.${variable}`));
+  return hasOthers ?? (!isNarrowed && isVariableItself(subject));
 }
 
 /** In words, the settings that make one condition hold and not its rival. What both need, such as a check at start-up, is left out. */
@@ -143,8 +145,9 @@ export function choiceOf(condition: Condition, rival: Condition, reach: Reach): 
     const needed = new Map(world);
     for (const [subject, answer] of world)
       if (needed.delete(subject) && allowsRival(needed)) needed.set(subject, answer);
-    if (allowsRival(needed) || !describe(needed)) return undefined;
-    if (cases.add(describe(needed)).size > 1) break;
+    const words = describe(needed);
+    if (!words || allowsRival(needed)) return undefined;
+    if (cases.add(words).size > 1) break;
   }
   const [first] = cases;
   return cases.size > 1 ? `${String(first)}, among other cases` : first;

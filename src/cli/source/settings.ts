@@ -65,9 +65,9 @@ const setupIn = cachedFromDisk((from: string): string[] => {
 
 /** The other programs of the application: those that package.json lists, or else the files that lie as the entry does. */
 export const siblingsOf = cachedFromDisk((entry: string): string[] => {
+  const listed = entriesListedAbove(entry);
+  if (listed) return listed;
   const folder = path.dirname(entry);
-  const listed = nearest('entries', folder);
-  if (listed) return entriesListedIn(listed.folder);
   const mayClimb = !relative(path.dirname(folder)).startsWith('..');
   const files = glob(folder, ['*', ...(mayClimb ? [`../*/${path.basename(entry)}`] : [])]);
   return files
@@ -77,8 +77,12 @@ export const siblingsOf = cachedFromDisk((entry: string): string[] => {
 });
 
 export function isListedEntry(file: string): boolean {
+  return !!entriesListedAbove(file)?.includes(file);
+}
+
+function entriesListedAbove(file: string): string[] | undefined {
   const listed = nearest('entries', path.dirname(file));
-  return !!listed && entriesListedIn(listed.folder).includes(file);
+  return listed && entriesListedIn(listed.folder);
 }
 
 const entriesListedIn = cachedFromDisk((folder: string): string[] =>

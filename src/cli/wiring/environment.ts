@@ -1,6 +1,15 @@
 // Notes which environment variables and settings the code reads, and what it does without them. Only `portwire env` asks.
 import { ts } from 'ts-morph';
-import { ANY_WORLD, type Condition, isPossible, not, type Subject, subjectsOf, TRUTHY } from '../conditions.js';
+import {
+  ANY_WORLD,
+  type Condition,
+  isPossible,
+  isVariableItself,
+  not,
+  type Subject,
+  subjectsOf,
+  TRUTHY,
+} from '../conditions.js';
 import { isWrapper } from '../source/survey.js';
 import type { Operation } from './built-ins.js';
 import { emit, type Frame } from './frame.js';
@@ -112,6 +121,10 @@ function mayHold(condition: Condition, variable: string, answer: null | typeof T
   return isPossible(condition, ANY_WORLD, (subject) => (subject.variable === variable ? answer : subject.expected));
 }
 
+function holdsOnlyIfUnset(condition: Condition, variable: string): boolean {
+  return mayHold(condition, variable, null) && !mayHold(condition, variable, TRUTHY);
+}
+
 /** The reads of the variable that the code here is about: its own, and the latest of what it has called. */
 function readingsOf(variable: string, { run, activation }: Frame): Reading[] {
   const all = run.state.readings.slice(-100).filter(({ reading }) => reading.keys?.[0] === variable);
@@ -126,7 +139,7 @@ export function noteFallback(value: Value, frame: Frame): Value {
     if (isNothing(option) || textOf(option) === '') continue;
     for (const { variable } of subjectsOf(when)) {
       const isOwn = isOpaque(option) && option.variable === variable;
-      if (variable && !isOwn && mayHold(when, variable, null) && !mayHold(when, variable, TRUTHY))
+      if (variable && !isOwn && holdsOnlyIfUnset(when, variable))
         for (const reading of readingsOf(variable, frame).filter(isPartOfChoice))
           reading.hasFallback = !reading.isRequired;
     }
@@ -147,9 +160,9 @@ export function noteRequired(frame: Frame): void {
   const subjects = [...subjectsOf(path.test)];
   const variables = [...new Set(subjects.flatMap(({ variable }) => variable ?? []))];
   // In `!secret && isProduction`, one is wanted on a branch. In `!url && !host`, either will do.
-  const wanted = variables.filter((one) => mayHold(path.test, one, null) && !mayHold(path.test, one, TRUTHY));
+  const wanted = variables.filter((one) => holdsOnlyIfUnset(path.test, one));
   for (const variable of variables) {
-    const isItself = (one: Subject): boolean => one.variable === variable && !!one.label?.endsWith(`env.${variable}`);
+    const isItself = (one: Subject): boolean => one.variable === variable && isVariableItself(one);
     const isWanted = !mayHold(not(path.test), variable, null) || (wanted.length === 1 && wanted[0] === variable);
     // Code that has returned a default by now checks only a value that is set.
     if (!isWanted || !isPossible(path.all, ANY_WORLD, (one) => (isItself(one) ? null : undefined))) continue;

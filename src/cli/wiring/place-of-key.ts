@@ -34,10 +34,18 @@ function gives(caller: Caller | undefined, key: Value, isInModule: boolean): boo
     if (node && ts.isArrayLiteralExpression(node) && argument.kind === 'array')
       return argument.items.some(({ value }) => isKey(value));
     // A function that makes a module from its options is no wrapper: it knows which key each one is.
-    const name = caller.callee && ts.isFunctionLike(caller.callee) && caller.callee.parameters[index]?.name;
-    const isOfModule = isInModule && !!name && !ts.isIdentifier(name);
-    if (node && ts.isObjectLiteralExpression(node) && argument.kind === 'object' && !isOfModule)
+    if (
+      node &&
+      ts.isObjectLiteralExpression(node) &&
+      argument.kind === 'object' &&
+      !(isInModule && destructures(caller, index))
+    )
       return [...argument.properties.values()].some(isKey);
     return isKey(argument);
   });
+}
+
+function destructures({ callee }: Caller, index: number): boolean {
+  const name = callee && ts.isFunctionLike(callee) && callee.parameters[index]?.name;
+  return !!name && !ts.isIdentifier(name);
 }

@@ -1,6 +1,6 @@
 // The keys of a schema, and which of them it can do without. Only `portwire env` asks.
 import { step } from '../meter.js';
-import { makerOf, shapeOf } from './shapes.js';
+import { makerOf, makesShape, shapeOf } from './shapes.js';
 import { UNDEFINED, type Value } from './values.js';
 
 export interface Field {
@@ -16,7 +16,6 @@ export interface Field {
 export const SCHEMA_PACKAGES = /^(zod|valibot|arktype|envalid|astro\/zod)[./]|^[^.]+\.z\./;
 
 const HAS_OPEN_KEYS = /^(record|lazy|catchall|objectWithRest)$/;
-const CHANGES_KEYS = /^(object|(strict|loose)Object|extend|safeExtend|merge|pick|omit|partial|required)$/;
 const IS_LIST = /^(array|tuple|set|map)$/;
 const REFINES = /^(refine|superRefine|check|forward|narrow)$/;
 const MAX_DEPTH = 100;
@@ -88,7 +87,7 @@ export function keysOfSchema(schema: Value, allows?: 'object' | 'text', depth = 
     case 'type':
       return of(first);
     default:
-      if (CHANGES_KEYS.test(method)) return OPEN;
+      if (makesShape(method)) return OPEN;
       if (!makerOf(first).method) return leaf(needInOptions(first));
       // A refinement or a later schema may demand what is optional.
       return REFINES.test(method) || (method === 'pipe' && parts.slice(1).some(mayDemand))

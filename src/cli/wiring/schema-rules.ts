@@ -58,8 +58,8 @@ function apply(schema: Value, input: Value, frame: Frame): Applied | undefined {
   if (schema.kind === 'union') return either(schema.options.map(({ value, when }) => demanding(inner(value), when)));
   const shape = shapeOf(schema);
   if (shape) return applyShape(shape.fields, input, frame);
-  if (!isOpaque(schema) || !schema.schema) return undefined;
-  const { method, parts } = schema.schema;
+  const { method, parts } = makerOf(schema);
+  if (!method) return undefined;
   const [first = UNDEFINED, second = UNDEFINED] = parts;
   const isAbsent = equals(input, UNDEFINED);
   const text = { value: input, demands: [not(isAbsent)], isLeaf: true };

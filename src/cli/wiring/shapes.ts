@@ -10,6 +10,9 @@ export interface Shape {
 
 /** These change nothing that matters here. */
 export const KEEPS = /^(describe|description|meta|strict|strip|passthrough|loose|readonly)$/;
+const MAKES_OBJECT = /^(object|(strict|loose)Object|type)$/;
+const EXTENDS = /^(extend|safeExtend|merge)$/;
+const CHOOSES = /^(pick|omit|partial|required)$/;
 const MAX_DEPTH = 100;
 
 /** The call of a package that has made the value, if it is a schema. */
@@ -17,18 +20,24 @@ export function makerOf(value: Value | undefined): { method: string; parts: read
   return (value && isOpaque(value) && value.schema) || { method: '', parts: [] };
 }
 
+/** Whether a call of this name decides which fields its result has. */
+export function makesShape(method: string): boolean {
+  return MAKES_OBJECT.test(method) || EXTENDS.test(method) || CHOOSES.test(method);
+}
+
 export function shapeOf(schema: Value | undefined, depth = 0): Shape | undefined {
   step();
   if (schema?.kind === 'object') return { fields: schema.properties, isOpen: schema.open };
   const { method, parts } = makerOf(schema);
-  const own = method && depth < MAX_DEPTH ? shapeOf(parts[0], depth + 1) : undefined;
-  if (!own || /^(object|(strict|loose)Object|type)$/.test(method) || KEEPS.test(method)) return own;
-  if (/^(extend|safeExtend|merge)$/.test(method)) {
+  const hasFields = makesShape(method) || KEEPS.test(method);
+  const own = hasFields && depth < MAX_DEPTH ? shapeOf(parts[0], depth + 1) : undefined;
+  if (!own || MAKES_OBJECT.test(method) || KEEPS.test(method)) return own;
+  if (EXTENDS.test(method)) {
     const more = shapeOf(parts[1], depth + 1);
     return more && { fields: new Map([...own.fields, ...more.fields]), isOpen: own.isOpen || more.isOpen };
   }
 
-  const chosen = /^(pick|omit|partial|required)$/.test(method) && namesIn(parts.slice(1));
+  const chosen = namesIn(parts.slice(1));
   if (!chosen) return undefined;
   const fields = [...own.fields].flatMap(([name, field]): [Name, Value][] => {
     const isChosen = parts.length === 1 || chosen.includes(name);

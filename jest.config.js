@@ -1,21 +1,17 @@
 const { exports: entries } = require('./package.json');
 
-// Tests import the package by name, and get its source. Those under __tests__/package use what was built.
+// Tests import the package by name, and get its source. What needs the build is in e2e/.
 const sources = Object.entries(entries)
-  .filter(([, target]) => target.require)
+  .filter(([, target]) => target.default)
   .map(([entry, target]) => [
     `^portwire${entry.slice(1)}$`,
-    target.require.default.replace(/^\.\/dist(.*)js$/, '<rootDir>/src$1ts'),
+    target.default.replace(/^\.\/dist(.*)js$/, '<rootDir>/src$1ts'),
   ]);
-
-// These need a browser or the npm registry, and have scripts of their own.
-const suite = process.env.SUITE;
 
 module.exports = {
   roots: ['<rootDir>/__tests__', '<rootDir>/examples', '<rootDir>/src'],
-  testRegex: suite ? `\\.${suite}\\.ts$` : '\\.test\\.ts$',
-  modulePathIgnorePatterns: ['/fixtures/.*package\\.json', '<rootDir>/examples/next'],
-  testPathIgnorePatterns: ['/fixtures/'],
+  testRegex: '\\.test\\.ts$',
+  modulePathIgnorePatterns: ['<rootDir>/examples/next'],
   moduleNameMapper: { ...Object.fromEntries(sources), '^(\\.{1,2}/.*)\\.js$': ['$1.js', '$1.ts'] },
   transform: {
     '\\.ts$': [
@@ -32,6 +28,7 @@ module.exports = {
       },
     ],
   },
+  maxWorkers: '100%',
   restoreMocks: true,
   testTimeout: 60_000,
 };

@@ -7,8 +7,8 @@ const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
 const ignored = { logLevel: 'none' };
 mkdirSync('.config/api', { recursive: true });
 
-for (const [entry, { require: target }] of Object.entries(manifest.exports)) {
-  if (!target) continue;
+for (const [entry, target] of Object.entries(manifest.exports)) {
+  if (!target.types) continue;
   const config = ExtractorConfig.prepare({
     packageJsonFullPath: resolve('package.json'),
     configObject: {

@@ -1,5 +1,4 @@
-import { execFile } from 'node:child_process';
-import { mkdirSync, mkdtempSync, realpathSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { setFlagsFromString } from 'node:v8';
@@ -87,15 +86,6 @@ export function folder(files = {}) {
   return path;
 }
 
-/** A temporary folder that has portwire by name, as it was built, and above it the project's other packages. */
-export function folderWithPackages() {
-  const path = join(folder(), 'project');
-  mkdirSync(join(path, 'node_modules'), { recursive: true });
-  symlinkSync(ROOT, join(path, 'node_modules/portwire'));
-  symlinkSync(join(ROOT, 'node_modules'), join(path, '../node_modules'));
-  return path;
-}
-
 export function write(path, files) {
   for (const [name, content] of Object.entries<any>(files)) {
     mkdirSync(dirname(join(path, name)), { recursive: true });
@@ -105,29 +95,3 @@ export function write(path, files) {
     );
   }
 }
-
-export function exec(
-  command,
-  args,
-  { env = {}, ...options }: any = {},
-): Promise<{ code: any; stdout: string; stderr: string }> {
-  return new Promise((resolve) => {
-    const settings = { cwd: ROOT, maxBuffer: 1e8, env: { ...process.env, FORCE_COLOR: undefined, ...env }, ...options };
-    execFile(command, args, settings, (error, stdout, stderr) => {
-      resolve({ code: error ? (error.code ?? error.signal) : 0, stdout: String(stdout), stderr: String(stderr) });
-    });
-  });
-}
-
-/** The output of a command that must succeed. */
-export async function output(command, args, options?) {
-  const { code, stdout, stderr } = await exec(command, args, options);
-  if (code !== 0) throw new Error(`${command} ${args.join(' ')} ended with ${code}:\n${stdout}\n${stderr}`);
-  return stdout.trim();
-}
-
-/** Runs an ES module against the built package, in a process of its own. */
-export const script = (code, options?) =>
-  output(process.execPath, ['--expose-gc', '--input-type=module', '-e', code], options);
-
-export const bin = (name) => join(ROOT, 'node_modules/.bin', name);

@@ -1,7 +1,7 @@
 // Makes the context follow `await`, through AsyncLocalStorage. Each storage that is switched on slows every promise in
 // the process, and Jest loads portwire anew for each test file. So all copies of portwire share one.
 import type { AsyncLocalStorage } from 'node:async_hooks';
-import { ambient, AMBIENT_SCOPE } from '../ambient-scope.js';
+import { ambient, AMBIENT_SCOPE } from '../interop/ambient-scope.js';
 import { runtime } from '../container/context.js';
 import type { Context } from '../container/model.js';
 import { importedStorage, STORAGE_HINT } from '../interop/imported-storage.js';

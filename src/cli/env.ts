@@ -1,5 +1,5 @@
 // `portwire env`: the environment variables that each entry can reach.
-import { variableFor } from '../host/config/words.js';
+import { variableFor } from '../config/words.js';
 import { type Analysis, analyse, type Request, requireProfile } from './analyse.js';
 import { nameOf, printable, type Program } from './reports/findings.js';
 import { traceOf } from './rules/traverse.js';

@@ -1,3 +1,4 @@
+#!/usr/bin/env node
 // The portwire command. It loads the compiler only once the arguments are known to be good.
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';

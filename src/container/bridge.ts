@@ -9,7 +9,7 @@ import {
   type Tsyringe,
   type TsyringeKey,
 } from '../interop/tsyringe.js';
-import { isInOtherTsyringe } from '../interop/under-node.js';
+import { isInOtherTsyringe } from '../interop/diagnostics.js';
 import { currentPath } from './context.js';
 import { notKnownToTsyringe } from './messages.js';
 import type { Binding, Container, Slot } from './model.js';

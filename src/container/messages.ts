@@ -1,5 +1,5 @@
 // The errors of registration and injection. Each says what is wrong, the path, and what to do.
-import { DEBUG_HINT } from '../interop/under-node.js';
+import { DEBUG_HINT } from '../interop/diagnostics.js';
 import { PortwireError, type PortwireErrorCode } from './errors.js';
 
 /** Who injected a key, when no service or module did. */

@@ -1,5 +1,5 @@
 import { claim } from '../interop/copies.js';
-import { callSite } from '../interop/under-node.js';
+import { callSite } from '../interop/diagnostics.js';
 import { bindingIn, invalidate, setBinding } from './bindings.js';
 import { mirror } from './bridge.js';
 import { currentContainer, currentContext, currentTask, framesOf, globalRef, resolutionStack } from './context.js';

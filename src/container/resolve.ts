@@ -1,7 +1,7 @@
 // The way of one `inject`, from the key to the instance, top to bottom.
 import { isClaimedByOtherCopy } from '../interop/copies.js';
 import { host } from '../interop/tsyringe.js';
-import { callSite, isInOtherTsyringe } from '../interop/under-node.js';
+import { callSite, isInOtherTsyringe } from '../interop/diagnostics.js';
 import { bindingIn, setBinding } from './bindings.js';
 import { hostRecipe } from './bridge.js';
 import {

@@ -19,15 +19,14 @@ class SlotField extends Existing {
   }
 
   /** To ask first whether the field is there would add half to the cost of a cached `inject`. */
-  static readonly of = (token: unknown): Slot | undefined => {
+  static of(token: unknown): Slot | undefined {
     try {
       return (token as SlotField).#slot;
     } catch {
       return undefined;
     }
-  };
+  }
 }
-const fieldOf = SlotField.of;
 
 /**
  * A proxy of a token lacks the private field, but passes on a call of this method. The method answers through the list,
@@ -63,7 +62,7 @@ export function attachSlot(token: { name: string }, fallback: Recipe | undefined
 
 /** The slot of a token, or of a class that has one. It is small, so that the engine inlines it into every `inject`. */
 export function knownSlot(key: unknown): Slot | undefined {
-  return typeof key === 'function' ? classSlots.get(key) : fieldOf(key);
+  return typeof key === 'function' ? classSlots.get(key) : SlotField.of(key);
 }
 
 /** The slot of any key. Anything else has none. */

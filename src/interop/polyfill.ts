@@ -1,6 +1,6 @@
 // tsyringe throws on load unless Reflect has a metadata polyfill. This adds one, and leaves one that is there in place:
 // reflect-metadata overwrites any other, and then crashes on the functions that @abraham/reflection lacks.
-// An ES module cannot import on a condition. The builds for CommonJS and for browsers can, and replace this file.
+// An ES module cannot import on a condition, so this one loads it in any case, and then puts the earlier one back.
 import { earlierReflect } from './polyfill-before.js';
 import 'reflect-metadata/lite';
 

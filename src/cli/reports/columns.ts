@@ -1,6 +1,7 @@
 // Which column each box is in, and in which order the things in a column stand.
 import { components } from '../../features/graph.js';
-import { fromApplication, peerFailed } from '../../peer.js';
+import { peerFailed } from '../../peers/errors.js';
+import { fromApplication } from '../../peers/find.js';
 import { LAYERS, type Service } from './diagram.js';
 import type { Arrow } from './outline.js';
 

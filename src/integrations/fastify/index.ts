@@ -1,0 +1,66 @@
+import type { FastifyPluginCallback, FastifyRequest } from 'fastify';
+import { createInjectionToken, type Token } from 'portwire';
+import { watchRouteOf, watchWebSocketHandler } from './route.js';
+import { watchServer } from '../http/keep-alive.js';
+import { beginExchange, exchangeOf } from '../http/node-exchange.js';
+import { REFUSAL, type RequestScopeOptions } from '../http/request-life.js';
+
+export type { RequestScopeOptions };
+
+/**
+ * The token for the current Fastify request. It needs `requestScope()`: outside a scope, `inject` throws `NO_SCOPE`. In
+ * a singleton, inject it in a method, and not in a field or the constructor.
+ */
+export const CurrentRequest: Token<FastifyRequest> = createInjectionToken<FastifyRequest>('CurrentRequest', {
+  fromScope: true,
+  suppliedBy: 'requestScope() from portwire/fastify',
+});
+
+/**
+ * Returns a Fastify plugin that opens a scope named `request` for each request. In it, `inject(CurrentRequest)` returns
+ * the request. Register it before any hook that injects. After `stop()` has run the modules'
+ * `shutdown` hooks, new requests get a 503.
+ *
+ * The scope closes after the response, so the client cannot learn that an `onStop` failed. For a transaction, use
+ * `runInScope` in the handler.
+ *
+ * @example
+ * ```ts
+ * const app = Fastify();
+ * await app.register(requestScope());
+ * app.get('/', async () => inject(CurrentRequest).url);
+ * ```
+ */
+export function requestScope(options: RequestScopeOptions = {}): FastifyPluginCallback {
+  const plugin: FastifyPluginCallback = (app, _options, registered) => {
+    app.addHook('onRequest', (request, reply, next) => {
+      // An application and one of its plugins may both register this.
+      const exchange = exchangeOf(request.raw) ?? beginExchange(request.raw, reply.raw, options);
+      if (!exchange) {
+        void reply.code(REFUSAL.status).type(REFUSAL.type).send(REFUSAL.body);
+        return;
+      }
+      watchRouteOf(request);
+      exchange.life.enter(CurrentRequest, request, next);
+    });
+
+    // After an abort Fastify destroys a stream, and never ends the response.
+    app.addHook('onSend', (request, _reply, payload, next) => {
+      const stream = payload as Partial<NodeJS.ReadableStream> | null | undefined;
+      const exchange = stream?.pipe && exchangeOf(request.raw);
+      if (exchange) {
+        stream.once?.('error', exchange.life.fail.bind(exchange.life));
+        stream.once?.('close', exchange.answered.bind(exchange));
+      }
+      next();
+    });
+    app.addHook('onReady', (done) => {
+      watchServer(app.server);
+      done();
+    });
+    app.addHook('onRoute', watchWebSocketHandler);
+    registered();
+  };
+  // The hooks are for the instance that registers the plugin, not for a context of the plugin's own.
+  return Object.assign(plugin, { [Symbol.for('skip-override')]: true });
+}

@@ -1,0 +1,157 @@
+import { createInjectionToken, defineModule, hasScope, inject, type Module, PortwireError, register } from 'portwire';
+import { Config } from 'portwire/config';
+import { LogFlushes } from './flushes.js';
+import { flushAll } from './flush.js';
+import { type LogLevel, readThresholds } from './levels.js';
+import { loadPino } from './load-pino.js';
+import { type FullLogger, type Logger, wrapLogger } from './logger.js';
+import { createOutput } from './output.js';
+import type { LogSink } from './sinks.js';
+
+/** The options of `loggingModule`. */
+export interface LoggingOptions {
+  /**
+   * The lowest level to log, if the settings `log.level` and `log.levels.<logger>` give none. The default is `'info'`.
+   */
+  readonly level?: LogLevel | undefined;
+  /**
+   * The destinations of the lines, by name. The default is standard output, named `stdout`. The setting
+   * `log.sinks.<name>` switches one off with `false`, or gives it a lowest level.
+   */
+  readonly sinks?: Readonly<Record<string, LogSink>> | undefined;
+  /**
+   * Returns fields to add to each line that is logged in a scope, such as a request's ID. It may call `inject`. If the
+   * scope lacks a value that it injects, the line gets none of the fields.
+   */
+  readonly fields?: (() => object) | undefined;
+  /** The paths of fields whose values are hidden, as in pino, such as `'user.password'`. */
+  readonly redact?: readonly string[] | undefined;
+}
+
+const Logging = createInjectionToken<(name: string) => FullLogger>('Logging', { useFactory: () => createLogging({}) });
+
+/**
+ * Returns a logger that puts `name` in each line. Without `loggingModule`, it writes JSON lines to standard output,
+ * from the level `info` up. The settings `log.level` and `log.levels.<name>` change the level, also at run time.
+ *
+ * It needs the package `pino`. Throws `INVALID_CONFIG` if a level in the settings is not valid. To put a fake in its
+ * place, declare your field as `Logger`, which has fewer members.
+ *
+ * @example
+ * ```ts
+ * const log = injectLogger('orders');
+ * log.info({ orderId: 7 }, 'Order placed');
+ * log.error(new Error('No stock'), 'Order failed');
+ * ```
+ */
+export function injectLogger(name: string): FullLogger;
+/**
+ * Returns a logger that puts `name` in each line. This overload only makes `ReturnType<typeof injectLogger>` a
+ * `Logger`, so that a mock of the function can return a simple fake.
+ *
+ * @example
+ * ```ts
+ * type Log = ReturnType<typeof injectLogger>; // Logger
+ * const fake: Log = mock<Logger>(); // mock is from jest-mock-extended
+ * fake.info('Not written anywhere');
+ * ```
+ */
+export function injectLogger(name: string): Logger;
+export function injectLogger(name: string): FullLogger {
+  return inject(Logging)(name);
+}
+
+/**
+ * Returns a module that sets the level, the destinations and the extra fields of all loggers from `injectLogger`. Pass
+ * it to `start` or a composition root. `stop()` flushes the destinations, and does not close them.
+ *
+ * Load it before the first `injectLogger` call, or it throws `ALREADY_REGISTERED`. A bad level in the settings makes
+ * the start reject with `INVALID_CONFIG`.
+ *
+ * @example
+ * ```ts
+ * const logging = loggingModule({
+ *   level: 'debug',
+ *   fields: () => ({ user: inject(CurrentUser).name }),
+ *   redact: ['password'],
+ * });
+ * await start({ modules: [logging] });
+ * ```
+ */
+export function loggingModule(options: LoggingOptions = {}): Module {
+  return defineModule({
+    name: 'portwire/logging',
+    requires: [Logging],
+    register() {
+      register(Logging, { useFactory: () => createLogging(options) });
+    },
+  });
+}
+
+function createLogging({
+  level = 'info',
+  sinks: given,
+  fields,
+  redact = [],
+}: LoggingOptions): (name: string) => FullLogger {
+  const pino = loadPino();
+  const config = inject(Config).scope('log');
+  const sinks = given ?? { stdout: pino.destination({ sync: true }) };
+  const read = (): typeof thresholds => readThresholds(config, Object.keys(sinks), level);
+  let thresholds: ReturnType<typeof readThresholds> = read();
+  const unsubscribe = config.onChange(() => (thresholds = read()));
+
+  const flush = (): Promise<void> => flushAll(Object.values(sinks));
+  inject(LogFlushes).add(flush);
+
+  // The flush is the stop of a service of its own, so that Logging can be injected until the last hook has run.
+  let isFlushDue = false;
+  const flushAtStop = (): void => {
+    isFlushDue = true;
+    const onStop = (): Promise<void> => {
+      isFlushDue = false;
+      unsubscribe();
+      return flush();
+    };
+    try {
+      inject(createInjectionToken('LogFlush', { useValue: undefined, onStop }));
+    } catch {
+      // The stop is over, and nothing is left that could wait.
+      onStop().catch(console.error);
+    }
+  };
+  flushAtStop();
+
+  const output = createOutput(sinks, {
+    pino,
+    thresholds: () => thresholds.sinks,
+    onLine() {
+      // A stop hook has logged after the flush. stop() also stops what its hooks build, so it will flush again.
+      if (!isFlushDue) flushAtStop();
+    },
+  });
+  const formatters = { level: (label: string) => ({ level: label }) };
+  const root = pino({ level: 'trace', redact: [...redact], formatters, mixin: () => scopeFields(fields) }, output);
+
+  return (name) => {
+    let seen: unknown;
+    let threshold = 0;
+    const fromSettings = (): number => {
+      if (seen !== thresholds) threshold = thresholds.of(name);
+      seen = thresholds;
+      return threshold;
+    };
+    return wrapLogger(root.child({ name }), fromSettings, { redact, flush });
+  };
+}
+
+/** A copy, since pino writes the line's own fields into it. */
+function scopeFields(fields: LoggingOptions['fields']): object {
+  try {
+    return fields && hasScope() ? { ...fields() } : {};
+  } catch (error) {
+    // This scope, a job's perhaps, does not have what the fields are made of.
+    if (error instanceof PortwireError) return {};
+    throw error;
+  }
+}

@@ -1,0 +1,4 @@
+import * as own from '../integrations/next/index.js';
+import { oncePerProcess } from './once-per-process.js';
+
+export const { requestScope } = oncePerProcess('next', own);

@@ -15,17 +15,25 @@ const LAYERS = [
   'lifecycle',
   'composition',
   'testing',
+  'peers',
   'integrations',
-  'host',
+  'config',
+  'logging',
+  'events',
   'cli',
 ];
-const ON_THE_PUBLIC_API = ['integrations', 'host'];
+const ON_THE_PUBLIC_API = ['peers', 'integrations', 'config', 'logging', 'events'];
+/** The files that those may import all the same: peers/, and what joins Next.js to the engine and Lambda to logging. */
+const SHARED = ['peers/', 'interop/ambient-scope', 'logging/flushes'];
 
 const layerRules = LAYERS.map((layer, index) => {
   const isPublic = ON_THE_PUBLIC_API.includes(layer);
   const forbidden = isPublic ? LAYERS.filter((other) => other !== layer) : LAYERS.slice(index + 1);
   const patterns = [
-    { regex: `^(\\.\\./)+(${[...forbidden, 'index\\.js'].join('|')})(/|$)`, message: 'See the order of the layers.' },
+    {
+      regex: `^(\\.\\./)+${isPublic ? `(?!${SHARED.join('|')})` : ''}(${[...forbidden, 'index\\.js'].join('|')})(/|$)`,
+      message: 'See the order of the layers.',
+    },
   ];
   const paths = ['tsyringe', ...(isPublic ? [] : ['portwire'])];
   return {
@@ -44,10 +52,9 @@ export default defineConfig(
     linterOptions: { reportUnusedDisableDirectives: 'error' },
     rules: {
       '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_', varsIgnorePattern: '^_' }],
-      // A package that one feature needs is loaded where it is first needed.
       '@typescript-eslint/no-require-imports': [
         'error',
-        { allow: ['^(dotenv|jsonc-parser|yaml|pino|@dagrejs/dagre)$', 'package\\.json$', '^jest-environment-node$'] },
+        { allow: ['package\\.json$', 'jest\\.config\\.js$', '^jest-environment-node$'] },
       ],
     },
   },
@@ -66,6 +73,7 @@ export default defineConfig(
       '@typescript-eslint/explicit-module-boundary-types': 'error',
       '@typescript-eslint/restrict-template-expressions': ['error', { allowNumber: true }],
       '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_' }],
+      // A package that one feature needs is loaded where it is first needed.
       '@typescript-eslint/no-require-imports': [
         'error',
         { allow: ['^(dotenv|jsonc-parser(/lib/esm/main\\.js)?|yaml|pino|react|@dagrejs/dagre)$'] },
@@ -75,13 +83,13 @@ export default defineConfig(
   layerRules,
   {
     // Tests need no types, pass wrong values on purpose, and use empty classes as keys.
-    files: ['__tests__/**'],
+    files: ['__tests__/**', 'e2e/**'],
     languageOptions: { globals: { ...globals.jest, ...globals.browser } },
     rules: { '@typescript-eslint/no-explicit-any': 'off', '@typescript-eslint/no-extraneous-class': 'off' },
   },
   {
     // Tests are documentation too: a reader should not have to pair values by their position.
-    files: ['__tests__/**', 'examples/**/*.{test,contract}.ts'],
+    files: ['__tests__/**', 'e2e/**', 'examples/**/*.{test,contract}.ts'],
     rules: {
       'no-restricted-syntax': [
         'error',

@@ -97,11 +97,11 @@ const PEAK = 'data:text/javascript,process.on("exit",()=>console.error(process.r
 /** The `src/` that a package publishes, with a key that has no provider in a file that most others import. */
 function library(name, file) {
   const root = mkdtempSync(join(tmpdir(), 'portwire-bench-'));
-  cpSync(join('node_modules', name, 'src'), join(root, 'src'), {
+  cpSync(join('bench/node_modules', name, 'src'), join(root, 'src'), {
     recursive: true,
     filter: (from) => !from.endsWith('.json'),
   });
-  symlinkSync(resolve('node_modules'), join(root, 'node_modules'));
+  symlinkSync(resolve('bench/node_modules'), join(root, 'node_modules'));
   const options = {
     strict: true,
     skipLibCheck: true,

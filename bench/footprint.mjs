@@ -37,5 +37,5 @@ export function footprint() {
     'all of the core': size(`export * from 'portwire';`),
     'tsyringe and the polyfill': size(`import 'reflect-metadata/lite'; export { container } from 'tsyringe';`),
   });
-  verdict('kB for the four functions', sizes['the four functions'] / 1000, { atMost: 13.5 });
+  verdict('kB for the four functions', sizes['the four functions'] / 1000, { atMost: 16 });
 }

@@ -1,5 +1,5 @@
 // Runs every benchmark, or those that are named: npm run bench -- cached request checker
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { busy } from './busy.mjs';
 import { checker } from './checker.mjs';
@@ -20,7 +20,10 @@ const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(ben
 const unknown = chosen.find((name) => !Object.hasOwn(benchmarks, name));
 if (unknown) throw new Error(`There is no benchmark "${unknown}". Choose from: ${Object.keys(benchmarks).join(', ')}.`);
 
-const versionOf = (name) => `${name} ${JSON.parse(readFileSync(`node_modules/${name}/package.json`, 'utf8')).version}`;
+function versionOf(name) {
+  const manifest = ['bench', '.'].map((folder) => `${folder}/node_modules/${name}/package.json`).find(existsSync);
+  return `${name} ${JSON.parse(readFileSync(manifest, 'utf8')).version}`;
+}
 console.log(`Node ${process.versions.node} on ${cpus().length} x ${cpus()[0].model}`);
 console.log(
   ['@inferdi/inferdi', 'tsyringe', 'inversify', 'awilix', 'typed-inject', '@needle-di/core', 'typescript']

@@ -2,7 +2,7 @@
 import { cpSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { build } from 'esbuild';
-import { bin, exec, folder, output, ROOT, write } from '../support';
+import { bin, exec, folder, installed, output, write } from '../support';
 import { node, pack, projectWith } from './support';
 
 /** Each file sets `from` to its own name. */
@@ -30,7 +30,7 @@ const PROGRAM = `
 
 function link(project, names) {
   write(project, { 'node_modules/.keep': '' });
-  for (const name of names) symlinkSync(join(ROOT, 'node_modules', name), join(project, 'node_modules', name));
+  for (const name of names) symlinkSync(installed(name), join(project, 'node_modules', name));
   return project;
 }
 
@@ -39,10 +39,10 @@ beforeAll(async () => {
   bare = await projectWith(await pack());
   write(bare, { 'main.mjs': PROGRAM });
   cpSync(bare, (full = folder(FILES)), { recursive: true });
-  link(full, PACKAGES);
+  link(full, ['pino']);
 }, 180_000);
 
-// A bundler gives the path of its bundle, in a folder with the settings files and no node_modules. It must not warn.
+// A bundler gives the path of its bundle, in a folder with the settings files and no node_modules.
 const esbuild =
   (format, options = {}) =>
   async (project, external = []) => {
@@ -53,7 +53,7 @@ const esbuild =
   };
 
 const webpack =
-  (format, options = {}) =>
+  (format, options: any = {}) =>
   async (project, externals = []) => {
     const isModule = format === 'esm';
     const target = { path: folder(FILES), filename: isModule ? 'bundle.mjs' : 'bundle.cjs', module: isModule };
@@ -68,9 +68,12 @@ const webpack =
       externalsType: 'node-commonjs',
       ...options,
     };
-    const code = `require(${JSON.stringify(join(ROOT, 'node_modules/webpack'))})(${JSON.stringify(config)},
+    const code = `require(${JSON.stringify(installed('webpack'))})(${JSON.stringify(config)},
       (error, stats) => console.log(error ?? stats.toString('errors-warnings')))`;
-    expect(await node(project, '-e', code)).toBe('webpack compiled successfully');
+    const lacksPino = project === bare && !options.resolve;
+    expect(await node(project, '-e', code)).toMatch(
+      lacksPino ? /Can't resolve 'pino'[^]*with 1 warning$/ : /^webpack compiled successfully$/,
+    );
     return join(target.path, target.filename);
   };
 
@@ -89,19 +92,12 @@ describe.each([
     expect(await run(await bundle(full), ...EVERYTHING)).toEqual(EVERYTHING);
   });
 
-  test('a package that is absent gives no warning, and is asked for only when it is used', async () => {
+  test('without pino it reads each format, and asks for pino only when it logs', async () => {
     const file = await bundle(bare);
-    expect(await run(file, 'object', 'plain.json')).toEqual(['object', 'plain.json']);
-    for (const [use, name] of Object.entries({
-      'a.env': 'dotenv',
-      'a.yaml': 'yaml',
-      'comments.json': 'jsonc-parser',
-      log: 'pino',
-    })) {
-      const { stderr } = await exec(process.execPath, [file, use], { cwd: join(file, '..') });
-      expect(stderr).toContain(`\nInstall it: npm install ${name}\n`);
-    }
-    link(join(file, '..'), PACKAGES);
+    expect(await run(file, 'object', ...NAMES)).toEqual(['object', ...NAMES]);
+    const { stderr } = await exec(process.execPath, [file, 'log'], { cwd: join(file, '..') });
+    expect(stderr).toContain('\nInstall it: npm install pino\n');
+    link(join(file, '..'), ['pino']);
     expect(await run(file, ...EVERYTHING)).toEqual(EVERYTHING);
   });
 
@@ -114,8 +110,11 @@ describe.each([
   });
 });
 
-test('esbuild may prefer the field "module"', async () => {
-  const bundle = esbuild('cjs', { mainFields: ['module', 'main'] });
+test.each([
+  ['prefer the field "module"', { mainFields: ['module', 'main'] }],
+  ['do without the condition "module"', { conditions: [] }],
+])('esbuild may %s', async (_, options) => {
+  const bundle = esbuild('cjs', options);
   expect(await run(await bundle(full), ...EVERYTHING)).toEqual(EVERYTHING);
 });
 
@@ -126,13 +125,13 @@ test('an ES module from webpack may import its external packages', async () => {
 });
 
 test('webpack takes a package that only an alias finds', async () => {
-  const bundle = webpack('cjs', { resolve: { alias: { dotenv: join(ROOT, 'node_modules/dotenv') } } });
-  expect(await run(await bundle(bare), 'a.env')).toEqual(['a.env']);
+  const bundle = webpack('cjs', { resolve: { alias: { pino: installed('pino') } } });
+  expect(await run(await bundle(bare), 'log')).toEqual(['log']);
 });
 
 test('webpack gives no warning under the condition "react-server" either', async () => {
   const bundle = webpack('cjs', { resolve: { conditionNames: ['react-server', '...'] } });
-  expect(await run(await bundle(bare), 'object')).toEqual(['object']);
+  expect(await run(await bundle(full), ...EVERYTHING)).toEqual(EVERYTHING);
 });
 
 test("with the manual's banner, a program that imports pino itself runs as an ES module", async () => {

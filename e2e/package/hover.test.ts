@@ -5,7 +5,7 @@ import ts from 'typescript';
 import { bin, exec, folderWithPackages, ROOT, write } from '../support';
 
 const entries = Object.entries<any>(JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8')).exports)
-  .filter(([, target]) => target.require)
+  .filter(([, target]) => target.types)
   .map(([path, target]) => ({ entry: `portwire${path.slice(1)}`, target }));
 
 const MAIN_NAMES = {
@@ -98,7 +98,7 @@ let editor: ts.LanguageService, checker: ts.TypeChecker;
 beforeAll(() => {
   write(cwd, { 'package.json': { type: 'module' }, 'application.ts': APPLICATION, 'hovered.ts': hovered });
   const files = [
-    ...entries.flatMap(({ target }) => [target.require.types, target.import.types]).map((file) => join(ROOT, file)),
+    ...entries.map(({ target }) => join(ROOT, target.types)),
     ...['application.ts', 'hovered.ts'].map((file) => join(cwd, file)),
   ];
   const { options } = ts.convertCompilerOptionsFromJson(compilerOptions, cwd);
@@ -117,8 +117,8 @@ beforeAll(() => {
 
 const resolved = (symbol) => (symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol);
 
-function exportsOf(entry, condition = 'import'): Map<string, ts.Symbol> {
-  const { types } = entries.find((each) => each.entry === entry).target[condition];
+function exportsOf(entry): Map<string, ts.Symbol> {
+  const { types } = entries.find((each) => each.entry === entry).target;
   const module = checker.getSymbolAtLocation(editor.getProgram().getSourceFile(join(ROOT, types)));
   return new Map(checker.getExportsOfModule(module).map((symbol) => [symbol.name, resolved(symbol)]));
 }
@@ -160,12 +160,9 @@ const examplesOf = (node) =>
     .map(({ text }) => ts.displayPartsToString(text));
 const FENCED = /^```tsx?\n((?:.*\n){3,10})```$/;
 
-describe.each([
-  ['.d.ts', 'require'],
-  ['.d.mts', 'import'],
-])('through the %s', (_ending, condition) => {
+describe('in the declarations', () => {
   test.each(entries)('each export of $entry, each overload and each member has a comment', ({ entry }) => {
-    const declarations = declarationsOf(exportsOf(entry, condition).values());
+    const declarations = declarationsOf(exportsOf(entry).values());
     expect(declarations).not.toHaveLength(0);
     const bare = declarations.filter((node) => !commentOf(node));
     expect(bare.map((node) => `${node.getSourceFile().fileName}: ${node.getText()}`)).toEqual([]);

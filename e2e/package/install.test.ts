@@ -174,7 +174,7 @@ test("in a workspace with Plug'n'Play, the manual's packageExtensions let a bund
   const cwd = folder({
     'package.json': { name: 'root', private: true, workspaces: ['app'] },
     '.yarnrc.yml': extensions,
-    'app/package.json': { name: 'app', dependencies: { portwire, dotenv: '16', react: '18', 'react-dom': '18' } },
+    'app/package.json': { name: 'app', dependencies: { portwire, pino: '9', react: '18', 'react-dom': '18' } },
     'app/.env': 'NAME=found',
     'app/main.js': `${RENDER}
       const { Config, configModule, fromFile } = require('portwire/config');

@@ -2,7 +2,7 @@
 import { cpSync, mkdirSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { buildSync } from 'esbuild';
-import { folder, ROOT, script } from '../support';
+import { folder, folderWithPackages, ROOT, script } from '../support';
 
 const POLYFILLS = [
   'reflect-metadata',
@@ -37,13 +37,7 @@ const program = (first, second) => `
     deepStrictEqual(Reflect.getMetadata('design:paramtypes', Early).length, 1);
   }`;
 
-// Inside the checkout, a bundler would follow tsconfig.json to the source.
-const cwd = join(folder(), 'app');
-beforeAll(() => {
-  for (const name of ['dist', 'package.json'])
-    cpSync(join(ROOT, name), join(cwd, 'node_modules/portwire', name), { recursive: true });
-  symlinkSync(join(ROOT, 'node_modules'), join(cwd, '../node_modules'));
-});
+const cwd = folderWithPackages();
 
 describe.each(POLYFILLS)('beside %s', (polyfill) => {
   test.each([
@@ -59,6 +53,8 @@ describe.each(POLYFILLS)('beside %s', (polyfill) => {
         format: 'esm',
         platform,
         keepNames: true,
+        // Without this, the project's own paths would lead to the source.
+        tsconfigRaw: '{}',
         outfile,
       });
       return `import ${JSON.stringify(outfile)}`;

@@ -3,6 +3,9 @@ import { join } from 'node:path';
 import { folder, output, ROOT } from '../support';
 
 export const manifest = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
+export const ENTRIES = Object.keys(manifest.exports)
+  .filter((path) => path !== './package.json')
+  .map((path) => `portwire${path.slice(1)}`);
 export const fixture = (name) => readFileSync(join(ROOT, 'e2e/fixtures', name), 'utf8');
 export const npm = (cwd, ...args) => output('npm', [...args, '--prefer-offline', '--no-audit', '--no-fund'], { cwd });
 export const node = (cwd, ...args) => output(process.execPath, args, { cwd });

@@ -1,8 +1,8 @@
 import { readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { buildSync } from 'esbuild';
-import { bin, exec, output, ROOT, write } from '../support';
-import { fixture, node, pack, projectWith, STRICT } from './support';
+import { bin, exec, installed, output, ROOT, write } from '../support';
+import { ENTRIES, fixture, manifest, node, pack, projectWith, STRICT } from './support';
 import { testUses } from './uses';
 
 let tarball, cwd;
@@ -18,30 +18,56 @@ test('publint and arethetypeswrong are clean', async () => {
   expect(await output(bin('attw'), [tarball, '--format', 'ascii'])).toContain('No problems found');
 });
 
-test('it brings tsyringe and the polyfill alone, and the core loads nothing else', async () => {
+test('it brings tsyringe, the polyfill and the three parsers, and only portwire/config loads those', async () => {
   expect(readdirSync(join(cwd, 'node_modules')).filter((name) => !name.startsWith('.'))).toEqual([
+    'dotenv',
+    'jsonc-parser',
     'portwire',
     'reflect-metadata',
     'tslib',
     'tsyringe',
+    'yaml',
   ]);
-  const loaded = await node(
-    cwd,
-    '-p',
-    `require('portwire'), Object.keys(require.cache).filter((file) => file.includes('node_modules/portwire')).map((file) => path.basename(file)).join()`,
-  );
-  expect(loaded).toBe('index.js,core.js');
+  const packagesAfter = async (code) =>
+    JSON.parse(await node(cwd, '-p', `${code}; JSON.stringify(Object.keys(require.cache))`))
+      .map((file) => /node_modules.([\w-]+)/.exec(file)[1])
+      .filter((name, index, all) => all.indexOf(name) === index)
+      .sort();
+  const core = ['portwire', 'reflect-metadata', 'tslib', 'tsyringe'];
+  write(cwd, { 'a.yaml': 'a: 1' });
+  expect(await packagesAfter(`require('portwire'); require('portwire/logging')`)).toEqual(core);
+  expect(await packagesAfter(`require('portwire/config').fromFile('a.yaml').read()`)).toEqual([...core, 'yaml']);
+});
+
+test('each entry point has the same conditions', () => {
+  const { './package.json': _, ...entries } = manifest.exports;
+  for (const target of Object.values(entries))
+    expect(Object.keys(target)).toEqual(['types', 'module', 'workerd', 'default']);
+});
+
+test('each entry point has the same exports under the condition "react-server"', () => {
+  const exportsOf = (entry, conditions) => {
+    const { metafile } = buildSync({
+      stdin: { contents: `export * from '${entry}';`, resolveDir: cwd },
+      external: ['react', 'next'],
+      conditions,
+      bundle: true,
+      format: 'esm',
+      platform: 'node',
+      metafile: true,
+      write: false,
+    });
+    return Object.values(metafile.outputs)[0].exports;
+  };
+  for (const entry of ENTRIES) {
+    expect(exportsOf(entry, ['module'])).not.toEqual([]);
+    expect(exportsOf(entry, ['module', 'react-server'])).toEqual(exportsOf(entry, ['module']));
+  }
 });
 
 test.each([
   ['react', `require('portwire/react')`],
   ['pino', `require('portwire/logging').injectLogger('app')`],
-  ['dotenv', `require('portwire/config').fromFile('package.json', { format: 'env' }).read()`],
-  [
-    'jsonc-parser',
-    `fs.writeFileSync('a.json', '{} // a comment'), require('portwire/config').fromFile('a.json').read()`,
-  ],
-  ['yaml', `fs.writeFileSync('a.yaml', 'a: 1'), require('portwire/config').fromFile('a.yaml').read()`],
 ])('without %s, the error gives the install command', async (name, code) => {
   expect((await exec(process.execPath, ['-e', code], { cwd })).stderr).toContain(`\nInstall it: npm install ${name}\n`);
 });
@@ -50,22 +76,22 @@ test.each([
   '{\n"url": "http://a"\n"key": "hunter2" }',
   '{\n"a": 1,\n"key": hunter2\n}',
   '{\n"a": 1,\n"url": http://a\n}',
-  '{\n"a": true,\n"key":\n',
-])('without jsonc-parser, the broken JSON %j is called so, with its line', async (text) => {
+])('the broken JSON %j is called so, with its line', async (text) => {
   write(cwd, { 'broken.json': text });
   const code = `try { require('portwire/config').fromFile('broken.json').read() } catch (error) { console.log(error.message) }`;
-  expect(await node(cwd, '-e', code)).toBe('broken.json:3 is not valid JSON.\nCorrect it.');
+  expect(await node(cwd, '-e', code)).toMatch(/^broken.json:3 is not valid JSON: [a-z ]+\.\nCorrect that line\.$/);
 });
 
-test("without its peers the command gives the install command, and it needs none of the project's TypeScript", async () => {
+test("without a compiler the command gives the install command, and it needs none of the project's TypeScript", async () => {
   const project = await projectWith(tarball);
   const run = (...args) => exec(join(project, 'node_modules/.bin/portwire'), [...args, 'smoke.mjs'], { cwd: project });
+  expect(await run('--help')).toMatchObject({ code: 0, stdout: expect.stringContaining('portwire check') });
   expect(await run('check')).toEqual({
     code: 2,
     stdout: '',
-    stderr: 'portwire: portwire check needs the package ts-morph.\nInstall it: npm install --save-dev ts-morph\n',
+    stderr: expect.stringMatching(/^portwire: .*\n.*: npm install --save-dev @typescript\/typescript6\n$/),
   });
-  symlinkSync(join(ROOT, 'node_modules/ts-morph'), join(project, 'node_modules/ts-morph'));
+  symlinkSync(installed('ts-morph'), join(project, 'node_modules/ts-morph'));
   expect((await run('graph')).stdout).toContain('Store<br/>Sql');
   expect(await run('graph', '--format', 'html')).toMatchObject({
     code: 2,

@@ -14,7 +14,7 @@ export function cached<K, V>(
   };
 }
 
-/** For what depends on which files there are, or on a configuration. */
+/** For what depends on which files there are, on a configuration, or on the working directory. */
 export function cachedFromDisk<V>(compute: (name: string) => V): (name: string) => V {
   const values = new Map<string, V>();
   fromDisk.push(values);

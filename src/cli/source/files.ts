@@ -3,7 +3,7 @@ import { existsSync, statSync } from 'node:fs';
 import path from 'node:path';
 import { ts } from 'ts-morph';
 import { CannotCheck } from '../cannot-check.js';
-import { cached } from './cache.js';
+import { cachedFromDisk } from './cache.js';
 
 export const CODE = /\.[cm]?[jt]sx?$/;
 export const DECLARATIONS = /\.d\.([cm]?ts)$/;
@@ -15,7 +15,9 @@ export function canonical(file: string): string {
 }
 
 /** A file's name for a reader. */
-export const relative = cached((file: string): string => path.relative(process.cwd(), file).replaceAll('\\', '/'));
+export const relative = cachedFromDisk((file: string): string =>
+  path.relative(process.cwd(), file).replaceAll('\\', '/'),
+);
 
 /** The files that patterns in `folder` name. One that begins with `!` leaves files out. */
 export function findFiles(patterns: readonly string[], folder: string, role: string): string[] {

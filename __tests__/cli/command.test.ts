@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { exec, folder, ROOT } from '../support';
-import { check, HOSTILE_NAMES, hostileProject, MAIN, portwire } from './support';
+import { folder, ROOT, write } from '../support';
+import { check, portwire } from './support';
 
 const HEAD = `import { createInjectionToken, defineCompositionRoot, inject, register } from 'portwire';\nconst Port = createInjectionToken('Port');\n`;
 const SOUND = `${HEAD}register(Port, { useValue: 1 });\ninject(Port);`;
@@ -98,78 +98,17 @@ test('--profile picks one profile, and --project the aliases', async () => {
   expect((await portwire(cwd, ['graph', 'src/root.ts'])).stderr).toContain('This is the profile "production".');
 });
 
-test('colour and progress appear on a terminal alone, and NO_COLOR ends the colour', async () => {
+test('the report is plain, unless FORCE_COLOR asks for colour', async () => {
   const cwd = folder({ 'main.ts': SOUND });
-  const asTerminal = [
-    '--import',
-    'data:text/javascript,process.stdout.isTTY = process.stderr.isTTY = true',
-    MAIN,
-    'check',
-    'main.ts',
-  ];
-  const run = (env) => exec(process.execPath, asTerminal, { cwd, env: { TERM: 'xterm', NO_COLOR: undefined, ...env } });
   const plain = 'No faults found in 1 entry: 0 errors, 0 warnings, 0 notes.';
-  expect(await portwire(cwd, ['check', 'main.ts'])).toEqual({ code: 0, stdout: `${plain}\n`, stderr: '' });
-  expect(await run({})).toMatchObject({
-    stdout: `\u001b[32m${plain}\u001b[39m\n`,
-    stderr: expect.stringContaining('Reading 1/1: main.ts'),
-  });
-  expect((await run({ NO_COLOR: '1' })).stdout).toBe(`${plain}\n`);
+  const run = (env) => portwire(cwd, ['check', 'main.ts'], { NO_COLOR: undefined, ...env });
+  expect((await run({ FORCE_COLOR: '1' })).stdout).toBe(`\u001b[32m${plain}\u001b[39m\n`);
+  expect(await run({})).toEqual({ code: 0, stdout: `${plain}\n`, stderr: '' });
 });
 
-test('a name stays text in the text, GitHub and JSON reports', async () => {
-  const cwd = hostileProject();
-  const [text, github] = await Promise.all(
-    ['text', 'github'].map(async (format) => (await portwire(cwd, ['check', 'main.ts', '--format', format])).stdout),
-  );
-  expect(text).toContain('No provider for two\\u000a::error::lines \\u001b[31m 100% \\u0023#[error].');
-  expect(github.trim().split('\n')).toEqual([
-    expect.stringMatching(
-      /^::error file=main\.ts,line=9,col=\d+,title=MISSING_PROVIDER::No provider for two\\u000a.* 100%25 .*%0AIn main\.ts$/,
-    ),
-    'Faults found in 1 entry: 1 error, 0 warnings, 0 notes.',
-  ]);
-  expect((await check(cwd, 'main.ts')).findings[0].path).toEqual(HOSTILE_NAMES);
-});
-
-test('the JSON graph has ports, adapters, groups, edges and faults', async () => {
-  const example = JSON.parse((await portwire(ROOT, ['graph', 'examples/recipes/main.ts', '--format', 'json'])).stdout);
-  const named = (name) => example.services.find((service) => service.name === name);
-  expect(named('RecipeStore')).toMatchObject({
-    group: 'sql',
-    adapters: [
-      {
-        provider: 'useClass',
-        implementation: 'SqlRecipeStore',
-        lifetime: 'singleton',
-        isDefault: false,
-        file: 'examples/recipes/modules.ts',
-      },
-    ],
-    dependencies: [{ id: named('Database').id, deferred: false }],
-    faults: [],
-  });
-  const cwd = hostileProject();
-  expect(await portwire(cwd, ['graph', 'main.ts', '--out', 'out/graph.json'])).toEqual({
-    code: 1,
-    stdout: '',
-    stderr: '',
-  });
-  const { services } = JSON.parse(readFileSync(join(cwd, 'out/graph.json'), 'utf8'));
-  expect(services.slice(1).map(({ name, faults }) => [name, faults.length])).toEqual(
-    HOSTILE_NAMES.map((name, i) => [name, i === 3 ? 1 : 0]),
-  );
-});
-
-test('a graph gathers the folders that hold several services, without the path that all share', async () => {
-  const names = ['billing/invoices/A', 'billing/taxes/B', 'shipping/C', 'shipping/D', 'mail/E'];
-  const cwd = folder({
-    ...Object.fromEntries(names.map((name) => [`libs/src/${name}.ts`, `export class ${name.at(-1)} {}`])),
-    'main.ts': `import { inject, register } from 'portwire'; ${names.map((name) => `import { ${name.at(-1)} } from './libs/src/${name}';`).join('')}
-      for (const useClass of [A, B, C, D, E]) { register(useClass, { useClass }); inject(useClass); }`,
-  });
-  expect((await portwire(cwd, ['graph', 'main.ts'])).stdout.match(/(?<=subgraph g\d\[").*(?=")/g)).toEqual([
-    'billing',
-    'shipping',
-  ]);
+test('a second run in the process reads the source and the settings again', async () => {
+  const cwd = folder({ 'main.ts': SOUND, 'other.ts': SOUND, 'package.json': { portwire: { entries: ['main.ts'] } } });
+  expect((await check(cwd)).code).toBe(0);
+  write(cwd, { 'main.ts': `${HEAD}inject(Port);`, 'package.json': { portwire: { entries: ['*.ts'] } } });
+  expect(await check(cwd)).toMatchObject({ code: 1, checked: { length: 2 } });
 });

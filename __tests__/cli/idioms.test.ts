@@ -1,97 +1,22 @@
-// Runs each program of the idioms and its broken twin, and holds the checker's verdict against what happens.
-import { join } from 'node:path';
-import { build } from 'esbuild';
-import { folderWithPackages, output, ROOT, write } from '../support';
-import { HEAD, idioms, PORTS } from './idioms';
-import { requestIdioms } from './request-idioms';
-import { settingIdioms } from './setting-idioms';
-import { brief, check } from './support';
+// The verdict on each idiom, and on the broken twins that serve requests, whose faults rules.test.ts does not have.
+// e2e/cli/idioms.test.ts runs every idiom and every twin, and compares the codes.
+import { folder } from '../support';
+import { faultsOf, programs, sourcesOf } from './idiom-programs';
+import { brief, check, LISTED } from './support';
 
-const programs = Object.entries({ ...idioms, ...settingIdioms, ...requestIdioms })
-  .flatMap(([group, members]) =>
-    Object.entries<any>(members).flatMap(([name, source]) =>
-      [false, true].map((isBroken) => {
-        const given = typeof source === 'string' ? { 'main.ts': source } : source;
-        const files = Object.entries<any>({ ...given, 'main.ts': HEAD + given['main.ts'], 'ports.ts': PORTS }).map(
-          ([file, text]) => [
-            file,
-            typeof text === 'string' ? text.replace(/«([^¦»]*)¦?([^»]*)»/g, isBroken ? '$2' : '$1') : text,
-          ],
-        );
-        return { name: `${group}: ${name}`, isBroken, files };
-      }),
-    ),
-  )
-  .map((program, index) => ({ ...program, index }));
+const sound = programs.filter(({ isBroken }) => !isBroken);
+const twins = programs.filter(({ isBroken, servesRequests }) => isBroken && servesRequests);
 
-/** Prints, for each program, the codes that its runs fail with. An error of the program's own is no fault of wiring. */
-const RUNNER = `
-  import portwire from ${JSON.stringify(join(ROOT, 'dist/index.js'))};
-  import { createRequire } from 'node:module';
-  globalThis.require = createRequire(${JSON.stringify(join(ROOT, 'package.json'))});
-  const print = console.log;
-  for (const name of ['log', 'warn']) console[name] = () => {};
-  const results = [];
-  process.on('unhandledRejection', () => {});
-  for (let index = 0; index < ${programs.length}; index++) {
-    const codes = new Set();
-    for (const X of [undefined, 'a', 'b']) {
-      portwire.reset();
-      if (X) process.env.X = X; else delete process.env.X;
-      delete globalThis.isWired;
-      delete globalThis.unwatched;
-      try {
-        const { handler } = await import(\`./out/\${index}/main.mjs?\${X}\`);
-        await globalThis.unwatched;
-        for (const kind of ['plain', 'mail']) await handler?.({ kind });
-      } catch (error) {
-        if (error.message !== 'Which?' && !/^(Zod|Vali)Error$/.test(error.name) && error.code !== 'INVALID_CONFIG') codes.add(error.cause?.code ?? error.code ?? String(error));
-      }
-      await new Promise(setImmediate);
-    }
-    results.push([...codes]);
-  }
-  print(JSON.stringify(results));`;
-
-let findings, failures;
+let findings;
 beforeAll(async () => {
-  const files = programs.flatMap(({ files, index }) => files.map(([name, text]) => [`${index}/${name}`, text]));
-  const cwd = folderWithPackages();
-  write(cwd, { ...Object.fromEntries(files), 'run.mjs': RUNNER });
-  await build({
-    absWorkingDir: cwd,
-    entryPoints: programs.map(({ index }) => `${index}/main.ts`),
-    outdir: 'out',
-    outExtension: { '.js': '.mjs' },
-    bundle: true,
-    format: 'esm',
-    platform: 'node',
-    target: 'node20',
-    logLevel: 'error',
-    packages: 'external',
-  });
-  [{ findings }, failures] = await Promise.all([
-    check(cwd, '*/main.ts'),
-    output(process.execPath, ['run.mjs'], { cwd }).then(JSON.parse),
-  ]);
-}, 180_000);
+  ({ findings } = await check(folder({ ...LISTED, ...sourcesOf([...sound, ...twins]) })));
+});
 
-const findingsOf = (index) =>
-  findings.filter(({ file, severity }) => file.startsWith(`${index}/`) && severity !== 'warning');
+test.each(sound)('$name: there is no error and no note', ({ index }) => {
+  expect(faultsOf(findings, index).map(brief)).toEqual([]);
+});
 
-test.each(programs.filter(({ isBroken }) => !isBroken))(
-  '$name: it runs, and there is no error and no note',
-  ({ index }) => {
-    expect(failures[index]).toEqual([]);
-    expect(findingsOf(index).map(brief)).toEqual([]);
-  },
-);
-
-test.each(programs.filter(({ isBroken }) => isBroken))(
-  '$name: its twin fails, with the error that is found',
-  ({ index }) => {
-    const errors = findingsOf(index).filter(({ severity }) => severity === 'error');
-    expect(failures[index]).toHaveLength(1);
-    expect([...new Set(errors.map(({ code }) => code))]).toEqual(failures[index]);
-  },
-);
+test.each(twins)('$name: its twin has errors of one code', ({ index }) => {
+  const errors = faultsOf(findings, index).filter(({ severity }) => severity === 'error');
+  expect([...new Set(errors.map(({ code }) => code))]).toHaveLength(1);
+});

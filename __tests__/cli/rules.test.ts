@@ -1,5 +1,6 @@
 // Each case is a program whose lines announce their findings. A case that announces none must be found sound.
 import { folder } from '../support';
+import { GIVES_A, project } from './project';
 import { announced, brief, check } from './support';
 
 const PRELUDE =
@@ -519,4 +520,46 @@ test("what one entry assigns does not change another's verdict", async () => {
   const ofA = ({ findings }) => findings.filter(({ file }) => file === 'a.ts').map(brief);
   expect(ofA(await check(cwd, 'a.ts', 'b.ts'))).toEqual(announced(files));
   expect(ofA(await check(cwd, 'a.ts'))).toEqual(announced(files));
+});
+
+test.each<any>([
+  [
+    'a constructor counts behind a mixin and an empty list of deps, and a parameter whose type allows undefined does not',
+    {
+      'main.ts': `type Maybe<T> = T | undefined; class Lenient { constructor(url: Maybe<string>) {} }
+        class Strict { constructor(url: string) {} }
+        const timed = (base) => class extends base { constructor(...all: any[]) { super(...all); } };
+        const bind = (key, useClass, ...deps) => register(key, { useClass, deps });
+        register(Lenient, { useClass: Lenient });
+        register(A, { useClass: timed(Strict) }); //! error MISSING_ARGUMENTS
+        bind(B, Strict); //! error MISSING_ARGUMENTS
+        [Lenient, A, B].map(inject);`,
+    },
+  ],
+  [
+    'a class that would be built without its arguments',
+    {
+      'main.ts': `class Base { constructor(readonly url: string) {} } class Heir extends Base {}
+        class Lenient { constructor(a = 1, b?: string, ...c: string[]) {} }
+        register(Base, { useClass: Base, deps: [A] }); register(Lenient, { useClass: Lenient }); ${GIVES_A}
+        register(Heir, { useClass: Heir }); //! error MISSING_ARGUMENTS
+        const Port = createInjectionToken('Port', { useClass: Base }); //! error MISSING_ARGUMENTS
+        const Replaced = createInjectionToken('Replaced', { useClass: Base }); register(Replaced, { useValue: 1 });
+        [Base, Heir, Lenient, Port, Replaced].forEach((key) => inject(key));`,
+    },
+  ],
+  [
+    'a key of a scope that a request registers',
+    {
+      'main.ts': `import { isRegistered } from 'portwire';
+        const [User, Tenant, Job] = ['User', 'Tenant', 'Job'].map((name) => createInjectionToken(name, { fromScope: true }));
+        register(Job, { useValue: 'at start-up' }); inject(Job);
+        await runInScope(() => { register(User, { useValue: 1 }); inject(User); }); //! error REGISTERED_IN_REQUEST User
+        export const handler = (event) => {
+          if (!isRegistered(Tenant)) register(Tenant, { useValue: event.tenant }); //! error REGISTERED_IN_REQUEST Tenant
+        };`,
+    },
+  ],
+])('%s', async (_, files) => {
+  expect((await check(project(files), 'main.ts')).findings.map(brief).sort()).toEqual(announced(files));
 });

@@ -1,10 +1,10 @@
-// A round of `check --watch` that takes long. The process gets a clock that jumps, so no test depends on a real time.
-import { spawn } from 'node:child_process';
-import { renameSync } from 'node:fs';
+// The rounds of `check --watch`. The clock jumps, so each round seems to take long and no test depends on a real time.
+import fs, { existsSync, mkdirSync, renameSync } from 'node:fs';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
-import { folder, write } from '../support';
-import { MAIN } from './support';
+import { PassThrough } from 'node:stream';
+import { fail, folder, write } from '../support';
+import { runIn } from './support';
 
 const NAMES = ['a', 'b', 'c', 'd'];
 const wire = (...names) =>
@@ -14,15 +14,6 @@ const FILES = {
   'wire.ts': wire('a', 'b', 'c'),
   'more.ts': wire('d'),
   'wire.test.ts': '',
-  // At the first partial report, it saves what `next.txt` holds.
-  'clock.cjs': `const fs = require('node:fs');
-    let now = 0;
-    performance.now = () => (now += 1000);
-    const { log } = console;
-    console.log = (text) => {
-      log(text);
-      if (text.includes('Still checking') && fs.existsSync('next.txt')) fs.renameSync('next.txt', 'more.ts');
-    };`,
   ...Object.fromEntries(
     NAMES.map((name) => [
       `fns/${name}.ts`,
@@ -31,15 +22,29 @@ const FILES = {
   ),
 };
 
-let child;
-afterEach(() => child.kill());
+let end;
+afterEach(() => end());
 
 async function watching(options = [], more = {}, entries = 'fns/*.ts') {
   const cwd = folder({ ...FILES, ...more });
-  const command = [process.execPath, '-r', './clock.cjs', MAIN, 'check', entries, '--watch', ...options];
-  // One pipe for both streams keeps their order, as a terminal does.
-  child = spawn('sh', ['-c', 'exec "$@" 2>&1', 'sh', ...command], { cwd });
-  const lines = createInterface({ input: child.stdout })[Symbol.asyncIterator]();
+  let now = 0;
+  jest.spyOn(performance, 'now').mockImplementation(() => (now += 1000));
+  const both = new PassThrough();
+  const lines = createInterface({ input: both })[Symbol.asyncIterator]();
+  const ended = runIn(cwd, ['check', entries, '--watch', ...options], {}, (_, text) => {
+    both.write(text);
+    // At the first partial report, it saves what `next.txt` holds.
+    if (text.includes('Still checking') && existsSync(join(cwd, 'next.txt')))
+      renameSync(join(cwd, 'next.txt'), join(cwd, 'more.ts'));
+  }).finally(() => both.end());
+  // A watch ends only at a folder that cannot be watched.
+  end = async () => {
+    jest
+      .spyOn(fs, 'watch')
+      .mockImplementation(fail(Object.assign(new Error('Too many watchers.'), { code: 'ENOSPC' })));
+    mkdirSync(join(cwd, 'one-too-many'));
+    expect(await ended).toBe(2);
+  };
   const round = async (files = {}) => {
     // A rename is one event, where a write may be two with a round between them.
     for (const [name, text] of Object.entries(files)) {

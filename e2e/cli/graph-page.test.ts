@@ -2,10 +2,11 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import fc from 'fast-check';
-import { useBrowser } from '../browser';
-import { folder, ROOT } from '../support';
 import { hexagon, SETTINGS } from '../../__tests__/cli/hexagon';
-import { HOSTILE_NAMES, hostileProject, portwire } from '../../__tests__/cli/support';
+import { HOSTILE_NAMES, hostileProject } from '../../__tests__/cli/support';
+import { useBrowser } from '../browser';
+import { folder, installed, ROOT } from '../support';
+import { portwire } from './support';
 
 const open = useBrowser();
 
@@ -239,7 +240,7 @@ test('names stay text in the page', async () => {
 
 test("Mermaid draws the graphs and the manual's diagrams, and names stay text", async () => {
   const { page } = await open('about:blank');
-  await page.addScriptTag({ path: join(ROOT, 'node_modules/mermaid/dist/mermaid.min.js') });
+  await page.addScriptTag({ path: installed('mermaid/dist/mermaid.min.js') });
   const draw = (text) =>
     page.evaluate(
       async (source) => void (document.body.innerHTML = (await (window as any).mermaid.render('graph', source)).svg),

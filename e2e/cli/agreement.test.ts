@@ -3,7 +3,8 @@ import { join } from 'node:path';
 import { build } from 'esbuild';
 import fc from 'fast-check';
 import * as portwire from 'portwire';
-import { folder } from '../support';
+import { LISTED } from '../../__tests__/cli/support';
+import { folder, write } from '../support';
 import { check } from './support';
 
 const rarely = (rare, usual, odds = 12) => fc.oneof({ weight: odds, arbitrary: usual }, { weight: 1, arbitrary: rare });
@@ -129,9 +130,10 @@ test('the checker finds a fault in just those programs that fail, and the fault 
       programs.flatMap((files, i) => Object.entries(files).map(([name, text]) => [`${i}/${name}`, text])),
     ),
   );
+  write(cwd, LISTED);
   const entryPoints = programs.map((_, i) => join(cwd, `${i}/main.ts`));
   const [{ findings }, { outputFiles }] = await Promise.all([
-    check(cwd, '*/main.ts'),
+    check(cwd),
     build({ entryPoints, bundle: true, format: 'cjs', external: ['portwire'], write: false, outdir: cwd }),
   ]);
 

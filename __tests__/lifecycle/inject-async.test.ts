@@ -1,5 +1,6 @@
 import { inject, injectAsync, injectOptional, register, reset, runInScope, start, stop } from 'portwire';
-import { disposable, fail, gate, rejection, service, sleep, thrown, token } from '../support';
+import { isolate } from 'portwire/testing';
+import { disposable, fail, gate, never, rejection, service, sleep, thrown, token } from '../support';
 import { finish, hooked, log, pass, useFakeClock } from './support';
 
 useFakeClock();
@@ -163,4 +164,41 @@ test('a factory that outlasts reset stays out of the new container', async () =>
   register(Default, { useValue: 'registered' });
   expect(inject(Default)).toBe('registered');
   expect(thrown(() => inject(Db)).code).toBe('NOT_STARTED');
+});
+
+test("a singleton that a closing scope's factory asks for is not lost to other requests", async () => {
+  const Pool = service('Pool', { useAsyncFactory: () => sleep(5).then(() => 'pool') });
+  const Tx = service('Tx', { useAsyncFactory: () => sleep(5).then(() => injectAsync(Pool)), lifetime: 'scoped' });
+  const first = runInScope(() => (void rejection(injectAsync(Tx)), sleep(1)));
+  await pass(4);
+  const second = sleep(1).then(() => injectAsync(Pool));
+  expect((await finish(Promise.all([second, first]))).value[0]).toBe('pool');
+});
+
+test('an async transient that ends during a stop goes to its caller, or is disposed of if it was given up on', async () => {
+  const opening = (name, delay) =>
+    injectAsync(
+      service(name, { useAsyncFactory: () => sleep(delay).then(() => disposable(log, name)), lifetime: 'transient' }),
+    );
+  const [quick, slow] = [opening('quick', 5), rejection(opening('slow', 500))];
+  await pass();
+  await finish(stop({ timeout: 10 }));
+  expect((await finish(quick)).value).toMatchObject({ name: 'quick' });
+  expect((await finish(slow)).value).toMatchObject({ code: 'STOPPED' });
+  expect(log).toEqual(['slow']);
+});
+
+test('after reset(), work that hangs does not keep inject from its cache', async () => {
+  const reads = jest.spyOn(process.getBuiltinModule('node:async_hooks').AsyncLocalStorage.prototype, 'getStore');
+  const readsFor = (key) => (inject(key), reads.mockClear(), inject(key), reads.mock.calls.length);
+  const Port = token('Port', { useValue: 1 });
+  void injectAsync(service('Hanging', { useAsyncFactory: never }));
+  await pass();
+  expect(readsFor(Port)).toBe(1);
+  reset();
+  expect(readsFor(Port)).toBe(0);
+  service('Db', { useAsyncFactory: never });
+  await finish(start({ timeout: 10 }));
+  await isolate(() => start());
+  expect(readsFor(Port)).toBe(0);
 });

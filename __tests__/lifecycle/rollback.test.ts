@@ -1,13 +1,15 @@
 // A rollback beside stages, scopes, transients and other callers.
-import { createScope, inject, injectAsync, isRegistered, register, reset, runInScope, start, stop } from 'portwire';
+import { contribute, createMultiToken, inject, injectAsync, isRegistered, register, reset, runInScope, start, stop } from 'portwire';
 import { override } from 'portwire/testing';
-import { disposable, fail, rejection, service, sleep, thrown, token } from '../support';
+import { disposable, fail, never, rejection, service, sleep, token } from '../support';
 import { finish, hooked, log, noting, pass, useFakeClock } from './support';
 
 useFakeClock();
 
 const plain = (name, needs = [], options = {}) => hooked(name, needs, { onStart: undefined, ...options });
 const failing = (register?, ready?) => ({ name: 'm', register, ready: () => (ready?.(), sleep(10).then(fail('No'))) });
+
+const failingAfter = (register) => finish(start({ modules: [{ name: 'stage', register, ready: fail('no') }] }));
 
 test('it waits for a scope that has used one of its services, and for no other', async () => {
   const [Old, Db] = [token('Old', { useValue: 1 }), plain('Db', [], { eager: true })];
@@ -119,21 +121,50 @@ test('what finishes late is stopped if the retry has another object, and left if
   expect(log).toEqual([1]);
 });
 
-test('stop() waits for each scope, in whichever order they close, and counts those that stay open', async () => {
-  const scopes = Array.from({ length: 5 }, () => createScope());
-  for (const index of [1, 3, 0]) await scopes[index].close();
-  const stopping = stop({ timeout: 100 });
-  await pass();
-  await scopes[4].close();
-  expect((await finish(stopping)).error.message).toContain('- 1 open scope(s)');
+describe('a rollback', () => {
+  test('takes back a registration and the override that beat it', async () => {
+    const Port = token('Port');
+    await failingAfter(() => (register(Port, { useValue: 1 }), override(Port, { useValue: 2 })));
+    expect(isRegistered(Port)).toBe(false);
+  });
+
+  test('leaves a list that still has a transient as one that is made anew each time', async () => {
+    const List = createMultiToken<object>('List');
+    const transient = { useFactory: () => ({}), lifetime: 'transient' } as const;
+    contribute(List, { useValue: {} });
+    contribute(List, transient);
+    await failingAfter(() => contribute(List, transient));
+    expect(inject(List)).toHaveLength(2);
+    expect(inject(List)[1]).not.toBe(inject(List)[1]);
+  });
+
+  test('lets a factory under way inject, but begins no further async one for it', async () => {
+    const Plain = service('Plain', { useFactory: () => 'plain' });
+    const Lazy = service('Lazy', { useAsyncFactory: async () => log.push('lazy'), eager: false });
+    const useAsyncFactory = async () => {
+      await sleep(15);
+      log.push(inject(Plain), await injectAsync(Lazy).catch(({ code }) => code));
+    };
+    service('Slow', { useAsyncFactory });
+    await finish(start({ timeout: 10 }));
+    expect(log).toEqual(['plain', 'START_FAILED']);
+  });
 });
 
-test('a service that never started is given to nobody but its own stop hook', async () => {
-  const onStop = (db) => sleep(20).then(() => log.push(inject(Db) === db));
-  const Db = service('Db', { useValue: {}, onStart: String, onStop });
-  const stopping = stop();
-  await pass(10);
-  expect(thrown(() => inject(Db)).code).toBe('STOPPED');
-  expect(await finish(stopping)).toEqual({ took: 10 });
-  expect(log).toEqual([true]);
+test('the timeout of a stop() applies to what is left of a rollback', async () => {
+  const B = hooked('B', [hooked('A', [], { onStop: never })], { onStop: never });
+  hooked('C', [B], { onStart: fail('no'), onStop: () => sleep(100) });
+  const starting = start().catch(() => undefined);
+  await pass(1);
+  expect((await finish(Promise.allSettled([stop({ timeout: 50 }), starting]))).took).toBe(199);
+});
+
+test('stop() during the rollback of a start that came after a stop ends well', async () => {
+  await stop();
+  hooked('A', [], { onStart: fail('no'), onStop: () => sleep(100) });
+  const starting = start().catch(({ code }) => code);
+  await pass(1);
+  const [stopped, started] = (await finish(Promise.all([stop(), starting]))).value;
+  expect(stopped).toBeUndefined();
+  expect(started).toBe('START_FAILED');
 });

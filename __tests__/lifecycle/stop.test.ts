@@ -1,21 +1,10 @@
-import {
-  bindScope,
-  createScope,
-  defineCompositionRoot,
-  inject,
-  injectAsync,
-  injectLazy,
-  observe,
-  register,
-  reset,
-  runInScope,
-  start,
-  stop,
-} from 'portwire';
+import { bindScope, createScope, decorate, defineCompositionRoot, describeContainer, inject, injectAsync, injectLazy, observe, register, reset, runInScope, start, stop } from 'portwire';
 import { collect, disposable, fail, never, rejection, service, sleep, thrown, token } from '../support';
 import { finish, hooked, log, noting, pass, useFakeClock } from './support';
 
 useFakeClock();
+
+const stateOf = (key) => describeContainer().services.find(({ name }) => name === key.name).state;
 
 test('it shuts modules down, refuses new scopes, lets requests finish, then stops services', async () => {
   const Db = hooked('Db');
@@ -283,4 +272,18 @@ test('it lets go of the singletons, also after a scope has looked through them',
   await stop();
   await collect();
   expect(reference.deref()).toBeUndefined();
+});
+
+test('a later stop hook finds the earlier service described as stopped', async () => {
+  const App = hooked('App', [hooked('Db', [], { onStop: () => log.push(stateOf(App)) })]);
+  await start().then(() => stop());
+  expect(log.at(-1)).toBe('stopped');
+});
+
+test("a stop hook that injects its own key gets the decorator's wrapper", async () => {
+  const Port = service('Port', { useFactory: () => 'inner', onStop: (inner) => log.push(inner, inject(Port)) });
+  decorate(Port, () => 'wrapper');
+  inject(Port);
+  await stop();
+  expect(log).toEqual(['inner', 'wrapper']);
 });

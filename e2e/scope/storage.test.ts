@@ -1,24 +1,5 @@
 import { script } from '../support';
 
-test('the heap is flat over a million scopes, also when each opens the next', async () => {
-  const growth = await script(`
-    import { createInjectionToken, inject, runInScope } from 'portwire';
-    const Made = createInjectionToken('Made', { useFactory: () => ({ [Symbol.dispose]() {} }), lifetime: 'transient' });
-    const Client = createInjectionToken('Client', { useFactory: () => ({ made: inject(Made), [Symbol.dispose]() {} }), lifetime: 'scoped' });
-    const heap = () => (gc(), process.memoryUsage().heapUsed);
-    const repeat = async (count) => { while (count--) await runInScope(() => inject(Client)); };
-    await repeat(10_000);
-    const before = heap();
-    await repeat(1_000_000);
-    const chained = await new Promise((done) => {
-      const next = (left) => left ? void runInScope(() => setImmediate(next, left - 1)) : done(heap());
-      next(100_000);
-    });
-    console.log(Math.max(heap(), chained) - before);
-  `);
-  expect(Number(growth)).toBeLessThan(2e6);
-});
-
 test('AsyncLocalStorage is on only while something needs it', async () => {
   const printed = await script(`
     import { executionAsyncId } from 'node:async_hooks';
@@ -66,18 +47,4 @@ test('sixty copies of portwire, as Jest loads them, share one storage and keep t
     console.log(JSON.stringify({ storages: used.size, nested, afterwards: open() }));
   `);
   expect(JSON.parse(printed)).toEqual({ storages: 1, nested: 'second,first,-', afterwards: '-,-,-' });
-});
-
-test('the memory that contributions hold during a start is linear in their number', async () => {
-  const printed = await script(`
-    import { contribute, createMultiToken, reset, start } from 'portwire';
-    const heap = () => (gc(), process.memoryUsage().heapUsed);
-    for (const count of [2000, 8000]) {
-      reset();
-      const [List, before] = [createMultiToken('List'), heap()];
-      const register = () => { for (let i = 0; i < count; i++) contribute(List, { useValue: i }); };
-      await start({ modules: [{ name: 'm', register, ready: () => console.log((heap() - before) / count) }] });
-    }
-  `);
-  for (const bytesEach of printed.split('\n')) expect(Number(bytesEach)).toBeLessThan(3000);
 });

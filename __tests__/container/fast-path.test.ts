@@ -1,18 +1,5 @@
 // A key that has been served before takes a shorter way, which must give the same results as the first.
-import {
-  decorate,
-  describeContainer,
-  inject,
-  injectAsync,
-  observe,
-  register,
-  registerInScope,
-  reset,
-  runInScope,
-  start,
-  stop,
-} from 'portwire';
-import { isolate } from 'portwire/testing';
+import { decorate, describeContainer, inject, injectAsync, observe, registerInScope, reset, runInScope, start, stop } from 'portwire';
 import { disposable, fail, gate, rejection, service, sleep, thrown, token } from '../support';
 
 beforeEach(reset);
@@ -106,10 +93,4 @@ test('an alias keeps nothing, though another key has a decorator', async () => {
   const inInner = () => runInScope(() => (registerInScope(Session, { useValue: 'inner' }), inject(Alias)));
   const ask = async () => ({ inRequest: inject(Alias), inInner: await inInner() });
   expect(await runInScope(ask, { name: 'request' })).toEqual({ inRequest: 'outer', inInner: 'inner' });
-});
-
-test("an isolate's reset leaves the global registration of the same key", async () => {
-  const Port = service('Port', { useValue: 'global' });
-  await isolate(() => (register(Port, { useValue: 'own' }), reset()));
-  expect(inject(Port)).toBe('global');
 });

@@ -1,4 +1,14 @@
-import { defineCompositionRoot, defineModule, describeContainer, inject, isRegistered, register, reset, start, stop } from 'portwire';
+import {
+  defineCompositionRoot,
+  defineModule,
+  describeContainer,
+  inject,
+  isRegistered,
+  register,
+  reset,
+  start,
+  stop,
+} from 'portwire';
 import { disposable, fail, rejection, thrown, token } from '../support';
 
 let log;

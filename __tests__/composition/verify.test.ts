@@ -1,4 +1,15 @@
-import { contribute, createMultiToken, decorate, defineCompositionRoot, defineModule, inject, injectAsync, register, reset, start } from 'portwire';
+import {
+  contribute,
+  createMultiToken,
+  decorate,
+  defineCompositionRoot,
+  defineModule,
+  inject,
+  injectAsync,
+  register,
+  reset,
+  start,
+} from 'portwire';
 import { fail, rejection, service, token } from '../support';
 
 let log;

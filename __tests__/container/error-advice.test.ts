@@ -1,5 +1,17 @@
 // Each case makes a mistake, reads the advice, and follows it.
-import { contribute, createMultiToken, inject, injectAsync, injectLazy, register, registerInScope, reset, runInScope, start, stop } from 'portwire';
+import {
+  contribute,
+  createMultiToken,
+  inject,
+  injectAsync,
+  injectLazy,
+  register,
+  registerInScope,
+  reset,
+  runInScope,
+  start,
+  stop,
+} from 'portwire';
 import * as forExpress from 'portwire/express';
 import * as forFastify from 'portwire/fastify';
 import * as forHono from 'portwire/hono';

@@ -1,5 +1,16 @@
 // A key that has been served before takes a shorter way, which must give the same results as the first.
-import { decorate, describeContainer, inject, injectAsync, observe, registerInScope, reset, runInScope, start, stop } from 'portwire';
+import {
+  decorate,
+  describeContainer,
+  inject,
+  injectAsync,
+  observe,
+  registerInScope,
+  reset,
+  runInScope,
+  start,
+  stop,
+} from 'portwire';
 import { disposable, fail, gate, rejection, service, sleep, thrown, token } from '../support';
 
 beforeEach(reset);

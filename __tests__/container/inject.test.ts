@@ -1,4 +1,14 @@
-import { inject, injectLazy, injectOptional, isRegistered, PortwireError, register, registerInScope, reset, runInScope } from 'portwire';
+import {
+  inject,
+  injectLazy,
+  injectOptional,
+  isRegistered,
+  PortwireError,
+  register,
+  registerInScope,
+  reset,
+  runInScope,
+} from 'portwire';
 import { anything, fail, service, thrown, token } from '../support';
 
 beforeEach(reset);

@@ -1,4 +1,15 @@
-import { defineCompositionRoot, describeContainer, inject, isRegistered, observe, register, reset, runInScope, start, stop } from 'portwire';
+import {
+  defineCompositionRoot,
+  describeContainer,
+  inject,
+  isRegistered,
+  observe,
+  register,
+  reset,
+  runInScope,
+  start,
+  stop,
+} from 'portwire';
 import { fail, service, thrown, token } from '../support';
 import { finish, hooked, log, pass, useFakeClock } from './support';
 

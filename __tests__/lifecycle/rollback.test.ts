@@ -1,5 +1,16 @@
 // A rollback beside stages, scopes, transients and other callers.
-import { contribute, createMultiToken, inject, injectAsync, isRegistered, register, reset, runInScope, start, stop } from 'portwire';
+import {
+  contribute,
+  createMultiToken,
+  inject,
+  injectAsync,
+  isRegistered,
+  register,
+  reset,
+  runInScope,
+  start,
+  stop,
+} from 'portwire';
 import { override } from 'portwire/testing';
 import { disposable, fail, never, rejection, service, sleep, token } from '../support';
 import { finish, hooked, log, noting, pass, useFakeClock } from './support';

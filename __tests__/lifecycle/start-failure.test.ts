@@ -1,4 +1,19 @@
-import { contribute, createMultiToken, decorate, defineModule, describeContainer, inject, injectAsync, isRegistered, observe, PortwireError, register, reset, start, stop } from 'portwire';
+import {
+  contribute,
+  createMultiToken,
+  decorate,
+  defineModule,
+  describeContainer,
+  inject,
+  injectAsync,
+  isRegistered,
+  observe,
+  PortwireError,
+  register,
+  reset,
+  start,
+  stop,
+} from 'portwire';
 import { disposable, fail, gate, never, rejection, service, sleep, thrown, token } from '../support';
 import { finish, hooked, log, noting, pass, useFakeClock } from './support';
 

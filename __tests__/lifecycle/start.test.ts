@@ -1,4 +1,17 @@
-import { contribute, createMultiToken, decorate, defineModule, hasScope, inject, injectAsync, PortwireError, register, runInScope, start, stop } from 'portwire';
+import {
+  contribute,
+  createMultiToken,
+  decorate,
+  defineModule,
+  hasScope,
+  inject,
+  injectAsync,
+  PortwireError,
+  register,
+  runInScope,
+  start,
+  stop,
+} from 'portwire';
 import { anything, disposable, fail, gate, rejection, service, sleep, thrown, token } from '../support';
 import { finish, hooked, log, noting, pass, useFakeClock } from './support';
 

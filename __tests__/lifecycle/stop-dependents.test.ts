@@ -1,4 +1,16 @@
-import { contribute, createMultiToken, createScope, decorate, describeContainer, inject, injectAsync, register, runInScope, start, stop } from 'portwire';
+import {
+  contribute,
+  createMultiToken,
+  createScope,
+  decorate,
+  describeContainer,
+  inject,
+  injectAsync,
+  register,
+  runInScope,
+  start,
+  stop,
+} from 'portwire';
 import { fail, rejection, service, sleep, token } from '../support';
 import { finish, hooked, log, pass, useFakeClock } from './support';
 

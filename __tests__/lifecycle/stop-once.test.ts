@@ -1,4 +1,14 @@
-import { defineCompositionRoot, inject, injectAsync, register, registerInScope, reset, runInScope, start, stop } from 'portwire';
+import {
+  defineCompositionRoot,
+  inject,
+  injectAsync,
+  register,
+  registerInScope,
+  reset,
+  runInScope,
+  start,
+  stop,
+} from 'portwire';
 import { isolate, override } from 'portwire/testing';
 import { fail, gate, rejection, service, sleep, thrown, token } from '../support';
 import { finish, hooked, log, noting, pass, useFakeClock } from './support';

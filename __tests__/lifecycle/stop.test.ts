@@ -1,4 +1,19 @@
-import { bindScope, createScope, decorate, defineCompositionRoot, describeContainer, inject, injectAsync, injectLazy, observe, register, reset, runInScope, start, stop } from 'portwire';
+import {
+  bindScope,
+  createScope,
+  decorate,
+  defineCompositionRoot,
+  describeContainer,
+  inject,
+  injectAsync,
+  injectLazy,
+  observe,
+  register,
+  reset,
+  runInScope,
+  start,
+  stop,
+} from 'portwire';
 import { collect, disposable, fail, never, rejection, service, sleep, thrown, token } from '../support';
 import { finish, hooked, log, noting, pass, useFakeClock } from './support';
 

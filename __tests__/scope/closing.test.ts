@@ -1,4 +1,14 @@
-import { bindScope, createScope, inject, injectAsync, injectLazy, registerInScope, reset, runInScope, stop } from 'portwire';
+import {
+  bindScope,
+  createScope,
+  inject,
+  injectAsync,
+  injectLazy,
+  registerInScope,
+  reset,
+  runInScope,
+  stop,
+} from 'portwire';
 import { anything, collect, disposable, fail, gate, rejection, service, sleep, thrown, token } from '../support';
 
 let log;

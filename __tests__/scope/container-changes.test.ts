@@ -1,4 +1,15 @@
-import { contribute, createMultiToken, createScope, defineCompositionRoot, inject, injectOptional, register, reset, runInScope, start } from 'portwire';
+import {
+  contribute,
+  createMultiToken,
+  createScope,
+  defineCompositionRoot,
+  inject,
+  injectOptional,
+  register,
+  reset,
+  runInScope,
+  start,
+} from 'portwire';
 import { service, token } from '../support';
 
 beforeEach(reset);

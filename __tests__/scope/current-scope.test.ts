@@ -1,5 +1,16 @@
 import { EventEmitter } from 'node:events';
-import { bindScope, createScope, hasScope, inject, injectAsync, injectLazy, registerInScope, reset, runInScope, stop } from 'portwire';
+import {
+  bindScope,
+  createScope,
+  hasScope,
+  inject,
+  injectAsync,
+  injectLazy,
+  registerInScope,
+  reset,
+  runInScope,
+  stop,
+} from 'portwire';
 import { fail, gate, rejection, service, sleep, thrown, token } from '../support';
 
 let log;

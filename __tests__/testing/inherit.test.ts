@@ -1,4 +1,16 @@
-import { contribute, createMultiToken, decorate, defineCompositionRoot, describeContainer, inject, register, registerInScope, reset, runInScope, start } from 'portwire';
+import {
+  contribute,
+  createMultiToken,
+  decorate,
+  defineCompositionRoot,
+  describeContainer,
+  inject,
+  register,
+  registerInScope,
+  reset,
+  runInScope,
+  start,
+} from 'portwire';
 import { defineEvent, EventBus, listen } from 'portwire/events';
 import { isolate, override, stubMissing } from 'portwire/testing';
 import { service, sleep, thrown, token } from '../support';

@@ -1,4 +1,14 @@
-import { contribute, createMultiToken, decorate, inject, register, registerInScope, reset, runInScope, start } from 'portwire';
+import {
+  contribute,
+  createMultiToken,
+  decorate,
+  inject,
+  register,
+  registerInScope,
+  reset,
+  runInScope,
+  start,
+} from 'portwire';
 import { override } from 'portwire/testing';
 import { fail, service, thrown, token } from '../support';
 

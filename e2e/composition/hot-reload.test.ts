@@ -1,8 +1,7 @@
 // Real edits to a server that is reloaded in its own process. Vite in a browser and Next.js have their own tests.
-import { join } from 'node:path';
 import { pack, projectWith } from '../package/support';
 import { edit, freePort, launch } from '../process';
-import { ROOT, sleep, write } from '../support';
+import { installed, sleep, write } from '../support';
 
 jest.setTimeout(120_000);
 
@@ -28,7 +27,7 @@ const APPLICATION = {
     await defineCompositionRoot({ modules: [app] }).start(undefined, { replace: import.meta.url });
     stopOnSignals();`,
 };
-const vite = (load) => `import * as vite from '${join(ROOT, 'node_modules/vite/dist/node/index.js')}';
+const vite = (load) => `import * as vite from '${installed('vite/dist/node/index.js')}';
   const server = await vite.createServer({ server: { middlewareMode: true, ws: false }, appType: 'custom' });
   ${load}`;
 const HOSTS = {

@@ -1,0 +1,21 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { ROOT } from '../support';
+
+export const read = (file) => readFileSync(join(ROOT, file), 'utf8');
+export const pages = ['README.md', 'CHANGELOG.md', ...readdirSync(join(ROOT, 'docs')).map((name) => `docs/${name}`)];
+export const blocksOf = (page, language) => [
+  ...read(page).matchAll(new RegExp(`^\`\`\`(${language})\\n([^]*?)^\`\`\``, 'gm')),
+];
+
+// The tutorial has a project and a test of its own.
+const allBlocks = pages
+  .filter((page) => page !== 'docs/getting-started.md')
+  .flatMap((page) =>
+    blocksOf(page, 'tsx?').map(([, ending, code], index) => {
+      const name = /^\/\/ (\S+\.ts)\n/.exec(code)?.[1];
+      return { file: `${page}/${name ?? `${index + 1}.${ending}`}`, code, name, isProgram: !name };
+    }),
+  );
+export const quotations = allBlocks.filter(({ name }) => name?.startsWith('examples/'));
+export const blocks = allBlocks.filter((block) => !quotations.includes(block));

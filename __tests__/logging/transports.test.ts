@@ -1,0 +1,51 @@
+// Transports in worker threads of this process. e2e/logging/transports.test.ts also ends the process around them.
+import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import pino from 'pino';
+import pino9 from 'pino9';
+import { reset, start, stop } from 'portwire';
+import { injectLogger, loggingModule } from 'portwire/logging';
+import { folder } from '../support';
+
+describe.each([
+  ['pino 9', pino9, [20, 50]],
+  ['pino', pino, ['debug', 'error']],
+])('a transport of %s', (_, { transport }: any, [debug, error]) => {
+  let path, sink;
+  beforeEach(() => {
+    reset();
+    path = folder();
+  });
+  afterEach(async () => {
+    const closed = once(sink, 'close');
+    sink.ref();
+    sink.end();
+    await closed;
+  });
+
+  const to = (name, level?) => ({ target: 'pino/file', level, options: { destination: join(path, name) } });
+  const levelsIn = (name) =>
+    readFileSync(join(path, name), 'utf8')
+      .trim()
+      .split('\n')
+      .map((line) => JSON.parse(line).level);
+  async function logTo(options) {
+    sink = transport(options);
+    await start({ modules: [loggingModule({ level: 'debug', sinks: { sink } })] });
+    injectLogger('app').debug('a');
+    injectLogger('app').error('b');
+    await stop();
+  }
+
+  test('has written its lines when stop ends, with the names of the levels', async () => {
+    await logTo(to('all'));
+    expect(levelsIn('all')).toEqual(['debug', 'error']);
+  });
+
+  test('gives each target the lines of its level', async () => {
+    await logTo({ targets: [to('all', 'debug'), to('errors', 'error')] });
+    expect(levelsIn('all')).toEqual([debug, error]);
+    expect(levelsIn('errors')).toEqual([error]);
+  });
+});

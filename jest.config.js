@@ -12,7 +12,7 @@ module.exports = {
   roots: ['<rootDir>/__tests__', '<rootDir>/examples', '<rootDir>/src'],
   testRegex: '\\.test\\.ts$',
   modulePathIgnorePatterns: ['<rootDir>/examples/next'],
-  moduleNameMapper: { ...Object.fromEntries(sources), '^(\\.{1,2}/.*)\\.js$': ['$1.js', '$1.ts'] },
+  moduleNameMapper: { ...Object.fromEntries(sources), '^(\\.{1,2}/.*)\\.js$': '$1' },
   transform: {
     '\\.ts$': [
       'ts-jest',

@@ -3,7 +3,7 @@ import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 
 // These are slow, or need globals of their own.
-const APART = /^(random-|recipes\.|no-async-context\.)/;
+const APART = /^(recipes|no-async-context)\./;
 
 for (const folder of ['container', 'scope', 'lifecycle', 'composition', 'testing']) {
   for (const file of readdirSync(join(__dirname, folder)).filter(

@@ -65,11 +65,13 @@ export function anything() {
   return mock;
 }
 
-export async function collect() {
+/** Collects garbage until these WeakRefs are empty, but three times at most. */
+export async function collect(...references) {
   setFlagsFromString('--expose-gc');
   for (let i = 0; i < 3; i++) {
     await sleep();
     runInNewContext('gc')();
+    if (references.length && references.every((reference) => !reference.deref())) return;
   }
 }
 

@@ -1,4 +1,4 @@
-// The tests that build, install or spawn. The programs that they run use dist/.
+// The tests that build, install or spawn, and the stress tests. The programs that they run use dist/.
 const config = require('../jest.config.js');
 
 module.exports = {

@@ -157,7 +157,7 @@ test('the container keeps no transient, and disposes of none', async () => {
   const references = [new WeakRef(inject(Port)), new WeakRef(await injectAsync(Port))];
   const User = service('User', { useFactory: () => references.push(new WeakRef(inject(Port))) });
   inject(User);
-  await collect();
+  await collect(...references);
   expect(references.map((reference) => reference.deref())).toEqual([undefined, undefined, undefined]);
   await stop();
   expect(log).toEqual([]);

@@ -28,7 +28,7 @@ describe('reset', () => {
     register(A, { useValue: {} });
     const [registered, byDefault] = [new WeakRef(inject(A)), new WeakRef(inject(B))];
     reset();
-    await collect();
+    await collect(registered, byDefault);
     expect(registered.deref()).toBeUndefined();
     expect(byDefault.deref()).toBeUndefined();
     // Reading the tokens here keeps them alive through the collection.

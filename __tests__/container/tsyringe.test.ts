@@ -148,7 +148,7 @@ test('tsyringe keeps neither a disposable transient nor an entry for a token tha
   const Port = service('Job', { useClass: Job, lifetime: 'transient' });
   const references = [new WeakRef(inject(Port)), new WeakRef(inject(Port))];
   expect(inject(Port).id).toBe(1);
-  await collect();
+  await collect(...references);
   expect(references.map((reference) => reference.deref())).toEqual([undefined, undefined]);
 
   const entries = () => [...(host as any)._registry.entries()].length;

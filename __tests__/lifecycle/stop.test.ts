@@ -285,7 +285,7 @@ test('it lets go of the singletons, also after a scope has looked through them',
   const reference = new WeakRef(inject(service('Db', { useClass: Map })));
   await runInScope(() => inject(service('Tx', { useFactory: () => disposable(log, 'Tx'), lifetime: 'scoped' })));
   await stop();
-  await collect();
+  await collect(reference);
   expect(reference.deref()).toBeUndefined();
 });
 

@@ -163,7 +163,7 @@ describe('closing a scope', () => {
       client: new WeakRef(inject(Client)),
       user: new WeakRef(inject(User)),
     }));
-    await collect();
+    await collect(client);
     expect(callback(1)).toBe('1');
     expect(client.deref()).toBeUndefined();
     expect(user.deref()).toBeUndefined();

@@ -11,14 +11,14 @@ const entries = readdirSync(join(ROOT, 'src/react-server'))
   .filter((name) => !['engine', 'once-per-process'].includes(name));
 const entry = (name) => jest.requireActual<any>(`../../../src/react-server/${name}`);
 
-test.each(entries)('with PORTWIRE_SHARED, a later bundle gets all that the first exports from %s', (name) => {
+test('with PORTWIRE_SHARED, a later bundle gets all that the first exports', () => {
   process.env.PORTWIRE_SHARED = '1';
-  const first = jest.requireActual<any>(name === 'index' ? 'portwire' : `portwire/${name}`);
-  entry(name);
+  const originals = entries.map((name) => jest.requireActual<any>(name === 'index' ? 'portwire' : `portwire/${name}`));
+  entries.forEach(entry);
   jest.resetModules();
-  const later = entry(name);
-  expect(Object.keys(later).sort()).toEqual(Object.keys(first).sort());
-  for (const key of Object.keys(first)) expect(later[key]).toBe(first[key]);
+  // Functions are equal only if they are the same.
+  expect(entries.map((name) => ({ ...entry(name) }))).toEqual(originals.map((original) => ({ ...original })));
+  expect(entry('events').EventBus).toBe(originals[entries.indexOf('events')].EventBus);
 });
 
 test('without PORTWIRE_SHARED, the error of a later bundle names it', () => {

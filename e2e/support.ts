@@ -5,9 +5,9 @@ import { folder, ROOT } from '../__tests__/support';
 
 export * from '../__tests__/support';
 
-/** A file in the node_modules of this folder, or else in that of the project. */
+/** A file in the node_modules of the project, or else in that of this folder, which has an older TypeScript too. */
 export const installed = (path) =>
-  [__dirname, ROOT].map((base) => join(base, 'node_modules', path)).find((file) => existsSync(file));
+  [ROOT, __dirname].map((base) => join(base, 'node_modules', path)).find((file) => existsSync(file));
 
 export const bin = (name) => installed(`.bin/${name}`);
 

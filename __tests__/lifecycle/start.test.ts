@@ -114,7 +114,6 @@ describe('start', () => {
     expect(await finish(stop())).toEqual({ took: 0 });
   });
 
-
   test('adds stages, also from ready, and starts only what is new', async () => {
     const stage = (name, ready?) =>
       defineModule({ ...noting(name, 'configure', 'shutdown'), register: () => void hooked(name), ready });

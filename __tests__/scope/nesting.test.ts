@@ -1,11 +1,7 @@
 import { bindScope, createScope, inject, registerInScope, reset, runInScope } from 'portwire';
 import { service, thrown, token } from '../support';
 
-let log;
-beforeEach(() => {
-  reset();
-  log = [];
-});
+beforeEach(reset);
 
 const User = token('User', { fromScope: true });
 const as = (user, fn, options?) => runInScope(() => (registerInScope(User, { useValue: user }), fn()), options);

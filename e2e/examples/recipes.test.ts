@@ -1,8 +1,9 @@
 // examples/recipes as a real process: on PGlite, and on PostgreSQL too where TEST_DATABASE_URL names a server.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { cpSync } from 'node:fs';
 import http from 'node:http';
-import { folder, ROOT, until } from '../support';
+import { folder, ROOT, sleep, until } from '../support';
 
 const children = [];
 afterEach(() => children.splice(0).forEach((child) => child.kill('SIGKILL')));
@@ -19,15 +20,30 @@ function launch(env) {
     child,
     ended: once(child, 'close').then(([code]) => ({ code, text })),
     async url() {
-      await until(() => text.includes('curl') || child.exitCode !== null);
+      while (!text.includes('curl') && child.exitCode === null) await sleep(20);
       return /curl (\S+)/.exec(text)?.[1] ?? Promise.reject(new Error(text));
     },
   };
 }
 
+// Creating a database takes seconds, so the example does it once, and each test gets a copy.
+const created = folder();
+beforeAll(async () => {
+  const { child, url, ended } = launch({ DATA_DIR: created });
+  await url();
+  child.kill('SIGTERM');
+  await ended;
+}, 180_000);
+
+function emptyDatabase() {
+  const DATA_DIR = folder();
+  cpSync(created, DATA_DIR, { recursive: true });
+  return { DATA_DIR };
+}
+
 const { TEST_DATABASE_URL } = process.env;
 const databases = {
-  PGlite: () => ({ DATA_DIR: folder() }),
+  PGlite: emptyDatabase,
   ...(TEST_DATABASE_URL && { PostgreSQL: () => ({ DATABASE_URL: TEST_DATABASE_URL }) }),
 };
 
@@ -70,7 +86,7 @@ describe.each(Object.keys(databases))('on %s', (name) => {
 });
 
 test('a second process on the same PGlite folder is refused, and the first goes on', async () => {
-  const env = { DATA_DIR: folder() };
+  const env = emptyDatabase();
   const url = await launch(env).url();
   const { code, text } = await launch(env).ended;
   expect(code).toBe(1);

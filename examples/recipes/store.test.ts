@@ -23,4 +23,4 @@ const adapters = {
 };
 
 for (const { name, run } of [...storeContract.cases(adapters), ...transactionContract.cases(adapters)])
-  test(name, run, 60_000);
+  test(name, run, 120_000);

@@ -54,7 +54,7 @@ export default defineConfig(
       '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_', varsIgnorePattern: '^_' }],
       '@typescript-eslint/no-require-imports': [
         'error',
-        { allow: ['package\\.json$', 'jest\\.config\\.js$', '^jest-environment-node$'] },
+        { allow: ['^pino$', 'package\\.json$', 'jest\\.config\\.js$', '^jest-environment-node$'] },
       ],
     },
   },

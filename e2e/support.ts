@@ -5,7 +5,7 @@ import { folder, ROOT } from '../__tests__/support';
 
 export * from '../__tests__/support';
 
-/** A file in the node_modules of the project, or else in that of this folder, which has an older TypeScript too. */
+/** A file in the node_modules of the project, or else in that of this folder. */
 export const installed = (path) =>
   [ROOT, __dirname].map((base) => join(base, 'node_modules', path)).find((file) => existsSync(file));
 

@@ -23,7 +23,7 @@ test('the manual and the changelog name the version of the package', () => {
   const { version } = JSON.parse(read('package.json'));
   const tarballs = pages.flatMap((page) => read(page).match(/portwire-[\d.]+tgz/g) ?? []);
   expect(new Set(tarballs)).toEqual(new Set([`portwire-${version}.tgz`]));
-  expect(/^## (.*)/m.exec(read('CHANGELOG.md'))[1]).toBe(version);
+  expect(/^## (?!Unreleased)(.*)/m.exec(read('CHANGELOG.md'))[1]).toBe(version);
 });
 
 const inReadme = (language) => blocksOf('README.md', language)[0][2];

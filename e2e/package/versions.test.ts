@@ -4,10 +4,10 @@ import { exec, folder, ROOT, write } from '../support';
 import { node, npm, pack, projectWith } from './support';
 
 test.each([
-  ['pino', '7', 'host/logging'],
-  ['pino', '8', 'host/logging'],
-  ['pino', '9', 'host/logging'],
-  ['fastify', '4', 'request-scope -t Fastify'],
+  ['pino', '7', '__tests__/logging'],
+  ['pino', '8', '__tests__/logging'],
+  ['pino', '9', '__tests__/logging'],
+  ['fastify', '4', 'http/request-life -t Fastify'],
   ['fastify', '4', 'integrations/fastify -t ^Fastify'],
   ['tsyringe', '4.8', 'container/tsyringe'],
   ['tsyringe', '4.1', 'container/tsyringe -t ^(?!a.@singleton.*stays)'],

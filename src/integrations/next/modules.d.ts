@@ -1,4 +1,4 @@
-// What portwire/next uses of Next.js, which is too large to be installed for the compiler alone. The platform suite runs the real one.
+// What portwire/next uses of Next.js, which is too large to be installed for the compiler alone. The tests in e2e/ run the real one.
 declare module 'next/server' {
   export function after(task: () => unknown): void;
   export function connection(): Promise<void>;

@@ -23,8 +23,8 @@ const LAYERS = [
   'cli',
 ];
 const ON_THE_PUBLIC_API = ['peers', 'integrations', 'config', 'logging', 'events'];
-/** The files that those may import all the same: peers/, and what joins Next.js to the engine and Lambda to logging. */
-const SHARED = ['peers/', 'interop/ambient-scope', 'logging/flushes'];
+/** The files that those may import all the same: peers/, and what joins Next.js and logging to the engine, and Lambda to logging. */
+const SHARED = ['peers/', 'interop/ambient-scope', 'interop/after-stop', 'logging/flushes'];
 
 const layerRules = LAYERS.map((layer, index) => {
   const isPublic = ON_THE_PUBLIC_API.includes(layer);

@@ -32,8 +32,9 @@ const WIRINGS = {
     });
   },
   async portwire() {
-    const { keys, wire } = prepare(SHAPES.request, 'fields');
+    const { keys, wire, serve } = prepare(SHAPES.request, 'fields');
     wire();
+    await serve();
     await app.register(requestScope());
     app.get('/', async (request) => {
       registerInScope(keys.user, { useValue: userOf(request) });

@@ -1,6 +1,16 @@
 import assert from 'node:assert/strict';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { createInjectionToken, inject, register, reset, runInScope, start, stop } from 'portwire';
+import {
+  createInjectionToken,
+  createScope,
+  inject,
+  injectLazy,
+  register,
+  reset,
+  runInScope,
+  start,
+  stop,
+} from 'portwire';
 import { median } from './report.mjs';
 
 const [workload, size] = [process.argv[2], Number(process.argv[3])];
@@ -26,6 +36,25 @@ const WORKLOADS = {
     return async () => {
       await start();
       await stop();
+      assert.equal(hooks, 2 * size);
+    };
+  },
+  stop() {
+    let hooks = 0;
+    const [Pool, Repository, Session] = tokens;
+    const scoped = (useFactory) => ({ useFactory, lifetime: 'scoped', onStop: async () => hooks++ });
+    register(Pool, { useFactory: Object });
+    register(
+      Repository,
+      scoped(() => [inject(Pool)]),
+    );
+    register(
+      Session,
+      scoped(() => [injectLazy(Repository), inject(Pool)]),
+    );
+    for (let i = 0; i < size; i++) createScope().run(() => inject(Session)[0]());
+    return async () => {
+      await assert.rejects(stop({ timeout: 0 }));
       assert.equal(hooks, 2 * size);
     };
   },

@@ -15,6 +15,7 @@ const keys = Object.keys(Object.fromEntries(services.map(({ name }) => [name])))
 );
 const top = keys.at(-1);
 wire();
+if (workload !== 'cycle') await subject.serve?.();
 
 function testCycle() {
   let last;
@@ -45,7 +46,7 @@ assert.equal(new Set(ring).size, workload === 'cached' ? 32 : 64, 'the library s
 const [a, b] = ring;
 if (workload === 'two' || workload === 'ten') assert(a.s1.id === 1 && a.s1 === b.s1);
 if (workload === 'chain') assert(a.s8.s7.s6.s5.s4.s3.s2.s1.s0.id === 1 && a.s8 !== b.s8);
-if (workload === 'cycle') assert(a.s18.id === 1 && a.s18 !== b.s18);
+if (workload === 'cycle') assert(a.s18.s16.id === 1 && a.s17 === a.s18.s17 && a.s18 !== b.s18);
 if (workload === 'request') {
   assert(a.connection === a.repository.connection && a.s3 === b.s3);
   assert(a.connection.user.id + 1 === b.connection.user.id && a.connection.isOpen === false);

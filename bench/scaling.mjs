@@ -21,6 +21,9 @@ export function scaling() {
   );
   verdict('20,000 against 2,000', starts[20_000] / starts[2000], { atMost: 12 });
 
+  const stops = inTurns('Stop, by number of scopes that stay open', 'ms', 5, measures('stop', [1000, 10_000]));
+  verdict('10,000 against 1,000', stops[10_000] / stops[1000], { atMost: 12 });
+
   const hooks = inTurns('Start, by number of independent 50 ms hooks', 'ms', 5, measures('hooks', [1, 20]));
   verdict('20 against 1', hooks[20] / hooks[1], { atMost: 1.2 });
 }

@@ -11,8 +11,8 @@ export const SHAPES = {
   two: [...singletons(2), service('top', 'transient', names(2))],
   chain: names(10).map((name, i) => service(name, 'transient', i ? [`s${i - 1}`] : [])),
   ten: [...singletons(10), service('top', 'transient', names(10))],
-  // Every second one needs the one before it, and half of them are asked for.
-  cycle: names(40).map((name, i) => service(name, 'singleton', i % 2 ? [`s${i - 1}`] : [], { isUnused: i >= 20 })),
+  // Each needs the two before it, and half of them are asked for.
+  cycle: names(40).map((name, i) => service(name, 'singleton', names(i).slice(-2), { isUnused: i >= 20 })),
   request: [
     ...singletons(4),
     service('user', 'supplied'),

@@ -35,7 +35,7 @@ async function turnsOf(script, argumentsByName) {
     }
     return turns;
   } finally {
-    for (const child of children.values()) child.kill();
+    for (const child of children.values()) child.kill('SIGKILL');
   }
 }
 

@@ -1,5 +1,5 @@
 import { inject, observe, reset, start, stop } from 'portwire';
-import { fail, service, token } from '../support';
+import { fail, service, thrown, token } from '../support';
 
 beforeEach(reset);
 
@@ -49,5 +49,39 @@ describe('observe', () => {
     inject(Made);
     expect(listener).toHaveBeenCalledTimes(5);
     expect(printed.mock.calls).toEqual([['oops']]);
+  });
+});
+
+describe('a list of types', () => {
+  test('gives the listener those events alone, once each', async () => {
+    const heard = [];
+    observe(({ type }) => heard.push(type), ['app:stopped', 'service:started', 'app:stopped']);
+    service('Db', { useFactory: () => 1, onStart: () => 1, onStop: () => 1 });
+    await start();
+    await stop();
+    reset();
+    expect(heard).toEqual(['service:started', 'app:stopped']);
+  });
+
+  test('is removed with its listener, and leaves the same function for other types', async () => {
+    const listener = jest.fn();
+    const remove = observe(listener, ['app:starting', 'app:started']);
+    observe(listener, ['app:started']);
+    remove();
+    await start();
+    expect(listener.mock.calls).toMatchObject([[{ type: 'app:started' }]]);
+  });
+
+  test('that has no such type is refused', () => {
+    const error = thrown(() => observe(String, ['app:stop' as any]));
+    expect(error.code).toBe('INVALID_COMPOSITION');
+    expect(error.message).toContain('Cannot observe "app:stop".');
+  });
+
+  test('is not the index that forEach passes', () => {
+    const listeners = [jest.fn(), jest.fn()];
+    listeners.forEach(observe);
+    reset();
+    for (const listener of listeners) expect(listener).toHaveBeenCalledWith({ type: 'reset' });
   });
 });

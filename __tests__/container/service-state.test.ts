@@ -1,11 +1,11 @@
-import { activityOf } from '../../src/async/activity';
+import { lifecycleOf } from '../../src/async/lifecycle-state';
 import { createContainer } from '../../src/container/model';
 import { move, State } from '../../src/container/service-state';
 
 test('a move that neither table has fails before it does harm', () => {
-  const [record, activity] = [{ state: State.Stopped }, activityOf(createContainer())];
+  const [record, lifecycle] = [{ state: State.Stopped }, lifecycleOf(createContainer())];
   expect(() => move(record, State.Stopping)).toThrow('portwire bug: state');
-  expect(() => activity.enter('stopping')).toThrow('portwire bug: phase open to stopping');
+  expect(() => lifecycle.enter('stopping')).toThrow('portwire bug: phase open to stopping');
   expect(record.state).toBe(State.Stopped);
-  expect(activity.phase).toBe('open');
+  expect(lifecycle.phase).toBe('open');
 });

@@ -1,5 +1,6 @@
 import { createScope, inject, register, registerInScope, reset, runInScope, start, stop } from 'portwire';
 import { defineEvent, EventBus, listen, memoryEventBus } from 'portwire/events';
+import { isolate } from 'portwire/testing';
 import { finish, hooked, log, pass, useFakeClock } from '../lifecycle/support';
 import { disposable, fail, rejection, service, sleep, thrown, token } from '../support';
 
@@ -155,4 +156,50 @@ test('a listener may be the default export of what a function loads, which must 
   listen(Added, namespace({ named: 1 }), { sequential: true });
   expect((await rejection(publish(1))).code).toBe('INVALID_PROVIDER');
   expect(log).toEqual(['a 1', 'b 1']);
+});
+
+test('what a stop hook publishes reaches a class that was not needed before', async () => {
+  class Audit {
+    handle = (payload) => log.push(payload);
+  }
+  register(Audit, { useClass: Audit });
+  listen(Added, Audit);
+  service('Buffer', {
+    useFactory: () => [inject(EventBus)],
+    eager: true,
+    onStop: ([bus]) => bus.publish(Added, 'last'),
+  });
+  await start();
+  await stop();
+  expect(log).toEqual(['last']);
+});
+
+describe('during a stop, a debounced listener', () => {
+  test.each([1, 2])('that publishes its own event is run a limited number of times, if there are %i', async (count) => {
+    for (let i = 0; i < count; i++) listen(Added, () => publish(), { debounce: 1000 });
+    await publish();
+    const { error } = await finish(stop());
+    expect(error.code).toBe('STOP_FAILED');
+    expect(error.message).toContain('kept publishing Added');
+    expect(jest.getTimerCount()).toBe(0);
+  });
+
+  test('hears all that the open requests publish', async () => {
+    listen(Added, (payload) => log.push(payload), { debounce: 1000 });
+    inject(EventBus);
+    for (let i = 0; i < 300; i++) void runInScope(() => sleep(10).then(() => publish(i)));
+    expect(await finish(stop())).toEqual({ took: 10 });
+    expect(log).toHaveLength(300);
+  });
+});
+
+test('each isolate has the inherited listeners, and then its own', async () => {
+  listen(Added, (name) => log.push(`outer ${name}`));
+  const run = (name) => {
+    listen(Added, (payload) => log.push(`${name} ${payload}`));
+    return sleep(1).then(() => publish(name));
+  };
+  await finish(Promise.all(['a', 'b'].map((name) => isolate(() => run(name), { inherit: true }))));
+  await publish('global');
+  expect(log).toEqual(['outer a', 'a a', 'outer b', 'b b', 'outer global']);
 });

@@ -1,5 +1,4 @@
 import { inject, injectAsync, injectOptional, register, reset, runInScope, start, stop } from 'portwire';
-import { isolate } from 'portwire/testing';
 import { disposable, fail, gate, never, rejection, service, sleep, thrown, token } from '../support';
 import { finish, hooked, log, pass, useFakeClock } from './support';
 
@@ -188,17 +187,20 @@ test('an async transient that ends during a stop goes to its caller, or is dispo
   expect(log).toEqual(['slow']);
 });
 
-test('after reset(), work that hangs does not keep inject from its cache', async () => {
-  const reads = jest.spyOn(process.getBuiltinModule('node:async_hooks').AsyncLocalStorage.prototype, 'getStore');
-  const readsFor = (key) => (inject(key), reads.mockClear(), inject(key), reads.mock.calls.length);
-  const Port = token('Port', { useValue: 1 });
-  void injectAsync(service('Hanging', { useAsyncFactory: never }));
-  await pass();
-  expect(readsFor(Port)).toBe(1);
-  reset();
-  expect(readsFor(Port)).toBe(0);
-  service('Db', { useAsyncFactory: never });
-  await finish(start({ timeout: 10 }));
-  await isolate(() => start());
-  expect(readsFor(Port)).toBe(0);
+describe('in a stop hook', () => {
+  const inHook = async (key) => {
+    inject(service('Buffer', { useValue: {}, onStop: () => injectAsync(key).then(({ name }) => log.push(name)) }));
+    return finish(stop());
+  };
+
+  test.each(['singleton', 'transient'])('it builds a %s that a plain inject could build', async (lifetime) => {
+    await inHook(service('Audit', { useFactory: () => disposable(log, 'audit'), lifetime }));
+    expect(log).toEqual(lifetime === 'singleton' ? ['audit', 'audit'] : ['audit']);
+  });
+
+  test('it refuses what would have to start, or depends on that', async () => {
+    const { error } = await inHook(hooked('Audit', [hooked('Db')], { onStart: undefined }));
+    expect(error.errors).toMatchObject([{ code: 'STOPPED' }]);
+    expect(log).toEqual([]);
+  });
 });

@@ -1,7 +1,7 @@
 import { createWriteStream, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import pino from 'pino';
-import { inject, registerInScope, reset, runInScope, start, stop } from 'portwire';
+import { inject, observe, registerInScope, reset, runInScope, start, stop } from 'portwire';
 import { Config, configModule, fromEnv, fromObject } from 'portwire/config';
 import { injectLogger, loggingModule, memorySink } from 'portwire/logging';
 import { folder, rejection, service, sleep, thrown, token, until } from '../support';
@@ -126,4 +126,60 @@ test('stop awaits a flush of your own, and reports its failure', async () => {
     sinks: { own: { write: String, flush: () => sleep(5).then(() => Promise.reject(new Error('Disk full'))) } },
   });
   expect((await rejection(stop())).message).toContain('Disk full');
+});
+
+describe('the last flush', () => {
+  let stored, sink;
+  beforeEach(() => {
+    const [buffer, own] = [[], []];
+    stored = own;
+    const flush = async () => {
+      const taken = buffer.splice(0);
+      await sleep(5);
+      own.push(...taken);
+    };
+    sink = { write: (line) => buffer.push(JSON.parse(line)), flush: jest.fn(flush) };
+  });
+  function logEvents() {
+    const logger = injectLogger('app');
+    observe((event) => logger.info(event));
+  }
+
+  test('comes once, after all that an observer logs of the stop', async () => {
+    await begin({ sinks: { sink } });
+    inject(service('Db', { useValue: 1, onStop: String }));
+    logEvents();
+    await stop();
+    expect(stored.map(({ type }) => type)).toEqual(['app:stopping', 'service:stopped', 'app:stopped']);
+    expect(sink.flush).toHaveBeenCalledTimes(1);
+  });
+
+  test('comes before a start that fails rejects', async () => {
+    const broken = { name: 'm', configure: logEvents, ready: () => Promise.reject(new Error('No port')) };
+    await rejection(start({ modules: [loggingModule({ sinks: { sink } }), broken] }));
+    expect(stored.at(-1).type).toBe('app:failed');
+  });
+
+  test('is waited for by a second stop()', async () => {
+    await begin({ sinks: { sink } });
+    injectLogger('app').info('line');
+    void stop();
+    await until(() => sink.flush.mock.calls.length);
+    await stop();
+    expect(stored).toHaveLength(1);
+  });
+
+  test('ends if the sink logs in each flush', async () => {
+    await begin({ sinks: { sink } });
+    const logger = injectLogger('app');
+    sink.flush.mockImplementation(async () => logger.info('flushed'));
+    await stop();
+    expect(sink.flush).toHaveBeenCalledTimes(2);
+  });
+
+  test('has the timeout of a hook', async () => {
+    await begin({ sinks: { sink } });
+    sink.flush.mockImplementation(() => new Promise(String));
+    expect((await rejection(stop({ timeout: 10 }))).message).toContain('Logging: Still not finished after 10 ms.');
+  });
 });

@@ -1,4 +1,3 @@
-// A bare value takes a shorter way than other providers, which must end as the long way does.
 import { inject, injectAsync, register, registerInScope, reset, runInScope, start } from 'portwire';
 import { disposable, gate, rejection, service, token } from '../support';
 

@@ -1,5 +1,7 @@
 // portwire in each style of writing: "portwire:fields", "portwire:deps", "portwire:factory" and "portwire:classes".
-import { createInjectionToken, inject, register, registerInScope, reset, runInScope } from 'portwire';
+import { createInjectionToken, decorate, inject, register, registerInScope, reset, runInScope, start } from 'portwire';
+import { EventBus } from 'portwire/events';
+import { stopOnSignals } from 'portwire/node';
 import { withArguments, withFactory, withFields } from '../shapes.mjs';
 
 export function prepare(services, style) {
@@ -23,6 +25,14 @@ export function prepare(services, style) {
     wire() {
       reset();
       for (const add of registrations) add();
+    },
+    /** What a server has besides its services. Its first request has switched AsyncLocalStorage on. */
+    async serve() {
+      const Mailer = createInjectionToken('Mailer', { useFactory: () => ({}) });
+      decorate(Mailer, (mailer) => mailer);
+      stopOnSignals();
+      await start();
+      await runInScope(() => [inject(Mailer), inject(EventBus)]);
     },
     get: inject,
     request: (user) =>

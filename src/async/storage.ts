@@ -57,12 +57,8 @@ function switchOn(): (() => void) | undefined {
       while (link !== undefined && link.user !== user) link = link.next;
       return link?.context;
     },
-    run: <A, R>(context: Context, fn: (argument: A) => R, argument: A): R =>
-      storage.run(
-        { user, context, next: shared.users > 1 ? without(user, storage.getStore()) : undefined },
-        fn,
-        argument,
-      ),
+    run: <R>(context: Context, fn: () => R): R =>
+      storage.run({ user, context, next: shared.users > 1 ? without(user, storage.getStore()) : undefined }, fn),
   };
   runtime.contextStorage = user;
   return () => {

@@ -1,18 +1,45 @@
 // Asynchronous work that portwire waits for, can cancel, and can give up on.
 import { currentContext, currentTask, runtime, within } from '../container/context.js';
 import { circular } from '../container/messages.js';
-import { type Binding, type Container, type Context, type ServiceRecord, type Work } from '../container/model.js';
+import {
+  type Binding,
+  type Container,
+  type Context,
+  type ServiceRecord,
+  type Slot,
+  type TaskView,
+} from '../container/model.js';
 import type { Signal } from '../container/recipe.js';
 import { State } from '../container/service-state.js';
-import { listenTo, perContainer } from '../features/extensions.js';
+import { perContainer } from '../features/extensions.js';
 import { shortestPath } from '../features/graph.js';
 import { type ContainerEvent, report } from '../features/observe.js';
 import { callUser } from '../features/thenable.js';
-import { type Activity, activityOf, type Change } from './activity.js';
+import { lifecycleOf, type LifecycleState } from './lifecycle-state.js';
 import { followAwaits } from './storage.js';
 
-export class Task implements Work {
-  status: Work['status'] = 'running';
+/** One thing that a task did during a start, for a rollback to find. */
+export interface Change {
+  readonly task: Task;
+  readonly installed?: Binding;
+  readonly replaced?: Binding | undefined;
+  readonly injected?: Binding;
+  readonly undo?: () => void;
+  /** It changed this key's provider in another way than by a registration. */
+  readonly slot?: Slot | undefined;
+  /** It built or started this service. */
+  readonly record?: ServiceRecord;
+  readonly failure?: { readonly error: unknown };
+}
+
+/** The tasks that have neither ended nor been abandoned. */
+export const tasksIn = /* @__PURE__ */ perContainer(() => new Set<Task>());
+
+/** It has `changes` while a start is under way. */
+export const changeLogOf = /* @__PURE__ */ perContainer((): { changes?: Change[] | undefined } => ({}));
+
+export class Task implements TaskView {
+  status: TaskView['status'] = 'running';
   /** Why it was cancelled. From then on it begins no user code, and gives its waiters no service. */
   reason: Error | undefined;
   /** Settles when its work has. It never counts as an unhandled rejection. */
@@ -31,8 +58,10 @@ export class Task implements Work {
   readonly enclosingSingleton: Binding | undefined;
   readonly mayInjectUnstarted: boolean;
   module: string | undefined;
+  /** It is the main task of a `stop()` or a rollback, and the stop hooks are its children. */
+  isShutdown = false;
 
-  private readonly activity: Activity;
+  private readonly lifecycle: LifecycleState;
   private controller: AbortController | undefined;
   private releaseStorage: (() => void) | undefined;
 
@@ -52,10 +81,9 @@ export class Task implements Work {
     this.mayInjectUnstarted = !!place.mayInjectUnstarted;
     this.module = place.module;
     this.context = { ref: place.ref ?? currentContext().ref, scope: place.scope, task: this };
-    this.activity = activityOf(container);
-    this.activity.tasks.add(this);
-    // What its code injects has to be recorded, and has to come from its container.
-    blockersOf(container).add(this);
+    this.lifecycle = lifecycleOf(container);
+    tasksIn(container).add(this);
+    // What its code injects has to be recorded, and has to come from its container, even after a reset().
     runtime.cacheBlockers++;
   }
 
@@ -84,7 +112,7 @@ export class Task implements Work {
     });
   }
 
-  /** False while it only waits for the services that its own needs. */
+  /** False while it only waits for the dependencies of its service. */
   get isInUserCode(): boolean {
     return !this.owner || this.owner.state === State.Building || this.owner.state === State.Starting;
   }
@@ -107,7 +135,7 @@ export class Task implements Work {
   }
 
   onChange(change: Omit<Change, 'task'>): void {
-    if (this.start) this.activity.changes?.push({ ...change, task: this });
+    if (this.start) changeLogOf(this.container).changes?.push({ ...change, task: this });
   }
 
   get signal(): Signal {
@@ -133,6 +161,7 @@ export class Task implements Work {
   }
 
   end(): void {
+    if (this.status !== 'done') runtime.cacheBlockers--;
     this.status = 'done';
     this.waits.clear();
     this.releaseStorage?.();
@@ -141,13 +170,12 @@ export class Task implements Work {
   }
 
   private leave(): void {
-    if (blockersOf(this.container).delete(this)) runtime.cacheBlockers--;
     if (this.owner?.task === this) {
       this.owner.task = undefined;
-      this.activity.taskChanges++;
+      this.container.revision++;
     }
-    this.activity.tasks.delete(this);
-    this.activity.notify(this);
+    tasksIn(this.container).delete(this);
+    this.lifecycle.notify(this);
   }
 
   private async perform(work: () => Promise<void>): Promise<void> {
@@ -164,22 +192,8 @@ export class Task implements Work {
   }
 }
 
-/** The tasks that block the cache. One that hangs must not slow down what comes after `reset()`. */
-const blockersOf = /* @__PURE__ */ perContainer((container) => {
-  const blockers = new Set<Task>();
-  listenTo(container, 'onReset', () => {
-    runtime.cacheBlockers -= blockers.size;
-    blockers.clear();
-  });
-  return blockers;
-});
-
 export function runningTask(context?: Context): Task | undefined {
   return currentTask(context) as Task | undefined;
-}
-
-export function tasksOf({ tasks }: Activity): Task[] {
-  return [...tasks] as Task[];
 }
 
 /** The chain of waits that leads from a task to one that `isGoal` accepts, if there is one. */

@@ -1,4 +1,5 @@
 // Hot reload: ends the application that a file started before the file was evaluated again.
+import { bindingsIn } from '../container/bindings.js';
 import { currentContainer, currentContext, globalRef, within } from '../container/context.js';
 import type { Container, ContainerRef } from '../container/model.js';
 import { reset } from '../container/registry.js';
@@ -53,7 +54,7 @@ function launch(file: string, start: (container: Container) => Promise<void>): A
     reset();
   }
   const container = currentContainer();
-  const registered = container.bindings.filter(({ implicit }) => !implicit);
+  const registered = bindingsIn(container).filter(({ implicit }) => !implicit);
   Object.assign(ownerOf(container), { file, outsiders: registered.map(({ slot }) => slot.name) });
   const started = start(container).catch((error: unknown) => {
     ownerOf(container).file = undefined;

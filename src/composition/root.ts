@@ -1,4 +1,4 @@
-import { activityOf } from '../async/activity.js';
+import { lifecycleOf } from '../async/lifecycle-state.js';
 import { Task } from '../async/task.js';
 import { currentContainer } from '../container/context.js';
 import { type Container, createContainer } from '../container/model.js';
@@ -133,7 +133,7 @@ async function verifyPlan(plan: Plan): Promise<void> {
   }
   task.end();
   // A module may have injected something while it registered. A value that it only handed over is the real start's.
-  const { stoppedValues, droppedValues } = activityOf(container);
-  for (const binding of [...container.bindings, ...droppedValues.values()]) stoppedValues.add(binding);
+  for (const binding of [...container.bindings.values(), ...lifecycleOf(container).droppedValues.values()])
+    binding.wasStopped = true;
   await stopContainer(container, undefined, errors);
 }

@@ -1,4 +1,5 @@
 // Step 2 of a start: finds every fault among the declared dependencies, and builds nothing.
+import { bindingsIn } from '../container/bindings.js';
 import type { PortwireError } from '../container/errors.js';
 import { captives, components, cycles } from '../features/graph.js';
 import { captive, circular, invalidKey } from '../container/messages.js';
@@ -11,7 +12,7 @@ import { unsound } from './messages.js';
 export function verify(container: Container): void {
   const { modules, required } = compositionOf(container);
   const faults: PortwireError[] = [];
-  const roots = container.bindings.filter(({ implicit }) => !implicit);
+  const roots = bindingsIn(container).filter(({ implicit }) => !implicit);
   const check = (keys: readonly unknown[], path: string[]): Binding[] =>
     [...new Set(keys)].flatMap((key) => {
       const slot = findSlot(key);
@@ -23,17 +24,17 @@ export function verify(container: Container): void {
 
   roots.push(...check(required, []));
   for (const { name, requires = [] } of modules) roots.push(...check(requires, [`module ${name}`]));
-  const needs = new Map<Binding, Binding[]>();
+  const dependencies = new Map<Binding, Binding[]>();
   components(roots, (binding) => {
-    const found = check(binding.recipe.needs, [binding.slot.name]);
-    needs.set(binding, found);
+    const found = check(binding.recipe.dependencies, [binding.slot.name]);
+    dependencies.set(binding, found);
     return found;
   });
 
-  const needsOf = (binding: Binding): Binding[] => needs.get(binding) ?? [];
+  const dependenciesOf = (binding: Binding): Binding[] => dependencies.get(binding) ?? [];
   const names = (path: Binding[]): string[] => path.map(({ slot }) => slot.name);
-  for (const cycle of cycles(roots, needsOf)) faults.push(circular(names(cycle)));
-  for (const path of captives(roots, needsOf, ({ recipe }) => recipe.lifetime))
+  for (const cycle of cycles(roots, dependenciesOf)) faults.push(circular(names(cycle)));
+  for (const path of captives(roots, dependenciesOf, ({ recipe }) => recipe.lifetime))
     faults.push(captive(names(path), String(names(path)[0]), path.at(-1)));
   if (faults.length) throw unsound(faults);
 }

@@ -1,8 +1,8 @@
 // Joins a container to tsyringe. Its child container is made when something can first see it: a decorated class, a
-// registration of the host's, or getTsyringeContainer(). Each key is then in the child, as a factory that calls inject.
+// registration in tsyringe's root container, or getTsyringeContainer(). Each key is then in the child, as a factory that calls inject.
 import {
   createChild,
-  host,
+  tsyringeRoot,
   isDecorated,
   registerFactory,
   resolveIn,
@@ -22,7 +22,7 @@ export type Inject = (key: Key) => unknown;
 export function childOf(container: Container, inject: Inject): Tsyringe {
   if (!container.bridge) {
     container.bridge = { child: createChild(), mirrored: new Set(), seen: 0 };
-    for (const { slot, implicit } of container.bindings) if (!implicit) mirror(container, slot, inject);
+    for (const { slot, implicit } of container.bindings.values()) if (!implicit) mirror(container, slot, inject);
   }
   const { bridge } = container;
   while (bridge.seen < exposed.slots.length) {
@@ -40,29 +40,26 @@ export function mirror({ bridge }: Container, slot: Slot, inject: Inject): void 
 }
 
 /** A recipe for what the application registered with tsyringe itself, which then owns the lifetime. */
-export function hostRecipe(container: Container, slot: Slot, inject: Inject): Recipe | undefined {
+export function tsyringeRecipe(container: Container, slot: Slot, inject: Inject): Recipe | undefined {
   // Asking tsyringe adds an entry to its registry, so ask only about keys that it can know.
   const key = slot.tsyringeKey;
-  if (!key || host.disposed) return undefined;
+  if (!key || tsyringeRoot.disposed) return undefined;
   const { bridge } = container;
   const isShadowed = bridge?.mirrored.has(slot);
-  if (!(bridge && !isShadowed ? bridge.child : host).isRegistered(key, true)) return undefined;
-  const source = (): unknown => resolveIn(isShadowed ? host : childOf(container, inject), key);
-  return { kind: 'tsyringe', source, lifetime: 'transient', needs: [] };
+  if (!(bridge && !isShadowed ? bridge.child : tsyringeRoot).isRegistered(key, true)) return undefined;
+  const source = (): unknown => resolveIn(isShadowed ? tsyringeRoot : childOf(container, inject), key);
+  return { kind: 'tsyringe', source, lifetime: 'transient', dependencies: [] };
 }
 
-/** Builds a class that has no `deps`. tsyringe supplies the arguments of a decorated one. */
-export function instantiate(binding: Binding, inject: Inject): unknown {
-  const type = binding.recipe.source as new () => unknown;
-  const slot = binding.slot.key === type ? binding.slot : slotOfClass(type);
+/** Gives the function that builds a class with no `deps`. tsyringe supplies the arguments of a decorated one. */
+export function constructorOf({ container, recipe }: Binding, inject: Inject): () => unknown {
+  const type = recipe.source as new () => unknown;
   // Under its own name the class would resolve to our mirror, or to tsyringe's cached singleton.
-  const key = (slot.decoratedAs ??= isDecorated(type) && Symbol(type.name));
-  if (!key) {
-    binding.plainClass = type;
-    return new type();
-  }
+  const key = (slotOfClass(type).decoratedAs ??= isDecorated(type) && Symbol(type.name));
+  return key ? () => buildInTsyringe(childOf(container, inject), key, type) : () => new type();
+}
 
-  const child = childOf(binding.container, inject);
+function buildInTsyringe(child: Tsyringe, key: symbol, type: new () => unknown): unknown {
   if (!child.isRegistered(key)) child.register(key, { useClass: type });
   try {
     const instance = resolveIn(child, key);
@@ -71,7 +68,7 @@ export function instantiate(binding: Binding, inject: Inject): unknown {
   } catch (error) {
     if ((error as Error | undefined)?.message !== `TypeInfo not known for "${type.name}"`) throw error;
   }
-  if (Reflect.getOwnMetadata('injectionTokens', type) || isInOtherTsyringe(type, host))
+  if (Reflect.getOwnMetadata('injectionTokens', type) || isInOtherTsyringe(type, tsyringeRoot))
     throw notKnownToTsyringe(type.name, currentPath());
   // Another library's decorator left the metadata.
   return new type();

@@ -44,4 +44,12 @@ export class PortwireError extends Error {
     super(message);
     Object.assign(this, { name: 'PortwireError', code, path: [] }, details);
   }
+
+  /**
+   * @internal graphql takes any error with a list as its `path` for one of its own, and sends it to the client as JSON,
+   * which by default has no message.
+   */
+  toJSON(): object {
+    return Object.assign({ message: this.message }, this);
+  }
 }

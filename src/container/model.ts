@@ -1,4 +1,7 @@
 // The container's state. It is plain data, so that a bundler keeps only the functions that a program calls.
+//
+//   key ── Slot ── Binding (one for each container) ── ServiceRecord (one for a singleton, or for each scope)
+//                     └── Recipe (the checked provider)
 import type { TsyringeKey, Tsyringe } from '../interop/tsyringe.js';
 import type { Lifetime, Recipe } from './recipe.js';
 import { State } from './service-state.js';
@@ -15,54 +18,57 @@ export interface Slot {
   tsyringeKey: TsyringeKey | undefined;
   /** For a class that was built: the key under which tsyringe builds it, or `false` if `new` is enough. */
   decoratedAs: symbol | false | undefined;
-  /** Its binding in the global container. */
-  global: Binding | undefined;
-  /** The binding that served last. Its injection is on record, and what it allows is cached below. */
-  binding: Binding | undefined;
-  /** The global container's transient, once that has been built, unless an extension takes part. */
-  transient: Binding | undefined;
-  /** The shorter way to the global container's scoped service, on the same terms. */
-  injectAgain: ScopeStore['injectAgain'] | undefined;
-  /** 0 while `value` is the global container's ready singleton, otherwise -1. See `cacheBlockers`. */
-  gate: number;
-  value: unknown;
+  /** The global container's singleton for this key, once it is ready and has been injected. */
+  cached: ServiceRecord | undefined;
 }
 
 /** All that `reset()` forgets. */
 export interface Container {
   /** In order of registration. Defaults join when they are first looked up. */
-  readonly bindings: Binding[];
-  /** The same by key, for any container but the global one. */
-  index: Map<Slot, Binding | undefined> | undefined;
+  readonly bindings: Map<Slot, Binding>;
   /** In the order in which their construction ended. */
   singletons: ServiceRecord[];
+  /** Counts the changes that can alter the order of stop, so that a shutdown knows when to work it out again. */
+  revision: number;
   /** The tsyringe child, the keys that it answers by calling `inject`, and how many exposed tokens it has seen. */
   bridge: { readonly child: Tsyringe; readonly mirrored: Set<Slot>; seen: number } | undefined;
   /** Whether PORTWIRE_DEBUG is set. It is read once, as that is slow. */
   debug: boolean | undefined;
-  /** Present once something builds on this container. */
-  extensions: Extensions | undefined;
+  readonly extensions: Extensions;
 }
 
 /** The points at which other folders join in. This folder calls them, and does not know who is there. */
 export interface Extensions {
   /** Sees each new binding, with the function that the user called, and gives true to keep it from taking effect. */
-  intercept: ((binding: Binding, call: unknown) => boolean) | undefined;
+  intercept?: (binding: Binding, call: unknown) => boolean;
   /** Gives a recipe for a key that has no other. */
-  standIn: ((slot: Slot) => Recipe) | undefined;
+  standIn?: ((slot: Slot) => Recipe) | undefined;
   /** Gives the remedy for a missing provider, if it knows a better one than the usual. */
-  hintFor: ((slot: Slot) => string | undefined) | undefined;
-  /** Runs before a key is resolved, unless it is cached. It may refuse by throwing. */
-  beforeUse: ((binding: Binding, context: Context) => void) | undefined;
+  hintFor?: (slot: Slot) => string | undefined;
+  /** Hears of a key for which `injectOptional` finds no provider. */
+  onAbsent?: (slot: Slot) => void;
+  /** The decorators of each key that has any. */
+  decorators?: Map<Slot, Decorator[]>;
+  /** Sets the lifetime of an alias, until that has been injected. */
+  settleAlias?: (alias: Binding) => void;
   /** Whether the task may have a service that is built but not ready. It may throw a reason of its own. */
-  admit: ((record: ServiceRecord, task: Work | undefined) => boolean) | undefined;
-  /** Gives what is handed out in place of a provider's result. */
-  wrap: ((binding: Binding, raw: unknown, record: ServiceRecord | undefined) => unknown) | undefined;
+  admit?: (record: ServiceRecord, task: TaskView | undefined) => boolean;
   /** Runs when a construction begins. The function that it gives runs when that has left the stack. */
-  watch: ((binding: Binding) => (succeeded: boolean) => void) | undefined;
-  /** Hears of what a service is given after its construction, as in a hook. */
-  onLaterNeed(owner: ServiceRecord, need: ServiceRecord): void;
-  onReset: (() => void) | undefined;
+  watch?: ((binding: Binding) => (succeeded: boolean) => void) | undefined;
+  /** They run before a key is resolved, unless it is cached, and may refuse by throwing. */
+  beforeUse: readonly ((binding: Binding, context: Context) => void)[];
+  onReset: readonly (() => void)[];
+  /** What each feature keeps for this container. See `perContainer`. */
+  readonly states: unknown[];
+}
+
+export type Decorator = (inner: unknown) => unknown;
+
+/** How a binding's service is made. */
+export interface Builder {
+  /** Runs the provider. It takes the services for the recipe's dependencies. */
+  readonly create: (args: unknown[]) => unknown;
+  readonly decorators: readonly Decorator[];
 }
 
 /** One key's provider in one container. */
@@ -72,19 +78,20 @@ export interface Binding {
   readonly recipe: Recipe;
   /** Nobody registered it: it is a token's default, or comes from tsyringe. */
   readonly implicit: boolean;
-  /** The recipe's at first. An extension may change them until the key is injected. */
+  /** The recipe's, except that a decorated alias takes those of its target. */
   lifetime: Lifetime;
   scope: string | undefined;
-  /** The singleton. The records of a scoped service live in its scopes. A transient's stays empty, and is its frame. */
+  /** Decided at its first construction. */
+  builder: Builder | undefined;
+  /** The singleton. The records of a scoped service live in its scopes, and a transient has none. */
   record: ServiceRecord | undefined;
-  /** Where on the stack its latest frame was put, so that one look finds a cycle. */
-  depth: number;
-  /** Its class, once `new` is known to be all that it takes to build that. */
-  plainClass: (new () => unknown) | undefined;
   /** Who first injected it. From then on its provider is fixed. */
   injectedBy: string | undefined;
-  /** What its first construction injected. */
-  uses: Binding[] | undefined;
+  /** Whether a construction has succeeded, and what the first one injected. */
+  wasBuilt: boolean;
+  uses: Binding[];
+  /** A shutdown has stopped its singleton. If that is a value, the next one does so again only if it was used again. */
+  wasStopped: boolean;
   /** Who registered it, and under PORTWIRE_DEBUG at which line. */
   module: string | undefined;
   site: string | undefined;
@@ -93,37 +100,42 @@ export interface Binding {
 /** One life of a singleton, or of a scoped service in one scope. */
 export interface ServiceRecord {
   readonly binding: Binding;
-  readonly scope: ScopeStore | undefined;
+  readonly scope: ScopeView | undefined;
   state: State;
   /** What `inject` gives, and the provider's own result, which hooks and disposers get. */
   value: unknown;
   raw: unknown;
-  /** What it was given, also through transients, and the keys that it may ask for later. */
-  needs: ServiceRecord[] | undefined;
-  lazyNeeds: Slot[] | undefined;
-  /** The transients that its factory injected. Afterwards only the one that it returned, which it does not own. */
+  /** The services that it was given, also through transients, and the keys that it may ask for later. */
+  dependencies: ServiceRecord[];
+  lazyDependencies: Slot[] | undefined;
+  /** The transients that its factory has injected, while that runs. */
   transients: unknown[] | undefined;
-  /** The work that is taking it to its next state. */
-  task: Work | undefined;
+  /** When its provider began to run, by `nextMoment`. */
+  builtAt: number;
+  /** Whether its provider made the object, and did not only pass on one that it was given. */
+  ownsObject: boolean;
+  /** The task that is taking it to its next state. */
+  task: TaskView | undefined;
+  /** A shutdown is going to stop it, so no task may begin on it. */
+  isSelected: boolean;
+  /** While it is stopping, only its own hook may have it: it never was ready, or that hook has just ended. */
+  isOutOfService: boolean;
 }
 
-/** Where the records of scoped services are kept. */
-export interface ScopeStore {
-  /** In the order in which their construction ended. */
-  readonly records: ServiceRecord[];
+/** What this folder sees of a scope. The class is in scope/scope-store.ts. */
+export interface ScopeView {
+  /** Finds or makes the record of a scoped binding, in this scope or one around it. */
   recordFor(binding: Binding): ServiceRecord;
-  /** Injects a scoped key that was injected before, from whichever scope is current. */
-  readonly injectAgain: (slot: Slot) => unknown;
-  /** Whether a service that outlasts this scope is the same object. */
-  livesOn(object: unknown): boolean;
-  /** Builds a service that belongs to another scope or to none, from code that runs in this one. */
-  constructOutside(record: ServiceRecord, context: Context): unknown;
+  /** Takes a service that has been built, to stop it when the scope closes. */
+  keep(record: ServiceRecord): void;
+  /** Whether a service that outlasts this scope has the record's object too, so that this scope must not dispose of it. */
+  isHeldElsewhere(record: ServiceRecord): boolean;
   /** Hears of a registration for the whole container that is made in it. It may refuse by throwing. */
   beforeSharedChange(binding: Binding, present: Binding | undefined): void;
 }
 
-/** Something that outlasts a call, and that the running code is a part of: an async factory, a hook, a start. */
-export interface Work {
+/** What this folder sees of a task: an async factory, a hook or a start. The class is in async/task.ts. */
+export interface TaskView {
   /** It keeps to this container, even after `reset()`. */
   readonly container: Container;
   /** What it injects becomes a dependency of this service. */
@@ -146,49 +158,70 @@ export interface Work {
 export interface ContainerRef {
   container: Container;
   /** Stands in for the current task where no context follows `await`. */
-  fallbackTask: Work | undefined;
+  fallbackTask: TaskView | undefined;
 }
 
 /** Where the running code is. */
 export interface Context {
   readonly ref: ContainerRef;
-  readonly scope: ScopeStore | undefined;
-  readonly task: Work | undefined;
+  readonly scope: ScopeView | undefined;
+  readonly task: TaskView | undefined;
+}
+
+/** One construction on the call stack. */
+export interface Frame {
+  readonly binding: Binding;
+  /** A transient has none. */
+  readonly record: ServiceRecord | undefined;
+  /** The service that will hold what is injected here: the record of this frame, or else of the nearest one with any. */
+  readonly owner: ServiceRecord | undefined;
+  readonly parent: Frame | undefined;
 }
 
 export function createContainer(): Container {
-  return { bindings: [], index: undefined, singletons: [], bridge: undefined, debug: undefined, extensions: undefined };
+  return {
+    bindings: new Map(),
+    singletons: [],
+    revision: 0,
+    bridge: undefined,
+    debug: undefined,
+    extensions: { beforeUse: [], onReset: [], states: [] },
+  };
 }
 
 export function createBinding(container: Container, slot: Slot, recipe: Recipe, implicit: boolean): Binding {
-  const { lifetime, scope } = recipe;
   return {
     container,
     slot,
     recipe,
     implicit,
-    lifetime,
-    scope,
+    lifetime: recipe.lifetime,
+    scope: recipe.scope,
+    builder: undefined,
     record: undefined,
-    depth: 0,
-    plainClass: undefined,
     injectedBy: undefined,
-    uses: undefined,
+    wasBuilt: false,
+    uses: [],
+    wasStopped: false,
     module: undefined,
     site: undefined,
   };
 }
 
-export function createRecord(binding: Binding, scope: ScopeStore | undefined): ServiceRecord {
+export function createRecord(binding: Binding, scope: ScopeView | undefined): ServiceRecord {
   return {
     binding,
     scope,
     state: State.Empty,
     value: undefined,
     raw: undefined,
-    needs: undefined,
-    lazyNeeds: undefined,
+    dependencies: [],
+    lazyDependencies: undefined,
     transients: undefined,
+    builtAt: 0,
+    ownsObject: false,
     task: undefined,
+    isSelected: false,
+    isOutOfService: false,
   };
 }

@@ -1,5 +1,6 @@
 // Checks a provider, and turns it into a recipe.
 import { invalidProvider, lifetimeMeant, noKind, notAFunction, shown } from './messages.js';
+import { nextMoment } from './moment.js';
 import { assertNoMisspelling } from './spelling.js';
 
 /**
@@ -44,16 +45,23 @@ export interface Recipe {
   /** An alias counts as transient: it passes its target on, and keeps nothing. */
   readonly lifetime: Lifetime;
   /** The keys that it declares, in the order of its arguments. */
-  readonly needs: unknown[];
+  readonly dependencies: unknown[];
   readonly deps?: object | undefined;
   readonly scope?: string | undefined;
   readonly eager?: boolean | undefined;
   readonly onStart?: ((instance: unknown, context: { signal: Signal }) => unknown) | undefined;
   readonly onStop?: ((instance: unknown, outcome: StopOutcome) => unknown) | undefined;
   readonly suppliedBy?: string | undefined;
+  /** When portwire was given the provider, by `nextMoment`. */
+  readonly givenAt?: number;
   /** The user's object, which a factory or hook that is its method gets as `this`. */
   readonly provider?: object;
 }
+
+const BUILDERS = new Set(['useClass', 'useFactory', 'useAsyncFactory']);
+export const KINDS: ReadonlySet<string> = new Set([...BUILDERS, 'useValue', 'useExisting', 'fromScope']);
+const OPTIONS = new Set(['lifetime', 'deps', 'scope', 'eager', 'onStart', 'onStop', 'suppliedBy']);
+const LIFETIMES = new Set(['singleton', 'transient', 'scoped']);
 
 type Draft = { -readonly [K in keyof Recipe]-?: Recipe[K] | undefined };
 
@@ -61,14 +69,14 @@ export function toRecipe(name: string, given: unknown, isDefault = false): Recip
   const draft = read(name, Object(given) as Record<string, unknown>);
   const { kind, source, scope, eager, deps, onStart, onStop, lifetime: stated } = draft;
   if (kind === undefined) throw noKind(name, given);
-  const builds = isBuilder(kind);
+  const builds = BUILDERS.has(kind);
   if (builds && typeof source !== 'function') throw notAFunction(name, kind, source);
   const usual = kind === 'useExisting' ? 'transient' : kind === 'fromScope' ? 'scoped' : 'singleton';
   const lifetime = stated === undefined ? (builds && scope !== undefined ? 'scoped' : usual) : stated;
   draft.lifetime = lifetime;
 
   if (kind === 'fromScope' && source !== true) throw misfit(name, draft, kind, 'Use true.');
-  if (builds && !isLifetime(lifetime))
+  if (builds && !LIFETIMES.has(lifetime))
     throw misfit(name, draft, 'lifetime', 'Use one of singleton, transient, scoped, or name a scope in scope.');
   if (!builds && stated !== undefined && (stated !== usual || kind === 'useExisting'))
     throw misfit(name, draft, 'lifetime');
@@ -81,12 +89,11 @@ export function toRecipe(name: string, given: unknown, isDefault = false): Recip
   if (deps !== undefined) {
     if (!builds || isDefault) throw misfit(name, draft, 'deps', 'Leave out deps, and use inject().');
     if (typeof deps !== 'object' || !(deps as unknown)) throw misfit(name, draft, 'deps', 'Use a list of keys.');
-    // `map` is the quickest way to copy a short list.
-    draft.needs = Array.isArray(deps) ? deps.map((key: unknown) => key) : Object.values(deps);
+    draft.dependencies = Array.isArray(deps) ? [...(deps as unknown[])] : Object.values(deps);
   }
   assertHook(name, draft, 'onStart', onStart);
   assertHook(name, draft, 'onStop', onStop);
-  if (kind === 'useExisting') draft.needs = [source];
+  if (kind === 'useExisting') draft.dependencies = [source];
   return draft as Recipe;
 }
 
@@ -96,7 +103,7 @@ function read(name: string, provider: Record<string, unknown>): Draft {
   const draft: Draft = {
     kind: undefined,
     source: undefined,
-    needs: [],
+    dependencies: [],
     lifetime,
     deps,
     scope,
@@ -104,6 +111,7 @@ function read(name: string, provider: Record<string, unknown>): Draft {
     onStart,
     onStop,
     suppliedBy,
+    givenAt: nextMoment(),
     provider,
   };
   // Most providers are plain objects, whose fields are far cheaper to list.
@@ -113,8 +121,8 @@ function read(name: string, provider: Record<string, unknown>): Draft {
 }
 
 function readField(name: string, draft: Draft, provider: Record<string, unknown>, field: string): void {
-  if (!isKind(field)) {
-    if (!isOption(field)) assertNoMisspelling(name, field, provider);
+  if (!KINDS.has(field)) {
+    if (!OPTIONS.has(field)) assertNoMisspelling(name, field, provider);
     return;
   }
   const value = provider[field];
@@ -122,38 +130,13 @@ function readField(name: string, draft: Draft, provider: Record<string, unknown>
     throw invalidProvider(name, `it has both ${draft.kind as string} and ${field}`, 'Leave one out.');
   // With several that are all undefined, an import cycle is likelier than a value.
   if (value === undefined && draft.kind && (draft.source !== undefined || field === 'useValue')) return;
-  draft.kind = field;
+  draft.kind = field as Kind;
   draft.source = value;
 }
 
 export function allFieldsOf(object: object | null): string[] {
   if (object === null || object === Object.prototype) return [];
   return [...Object.getOwnPropertyNames(object), ...allFieldsOf(Reflect.getPrototypeOf(object))];
-}
-
-// These compare in place of searching a list, which would take a fifth of a registration's time.
-export function isKind(field: string): field is Kind {
-  return field === 'useValue' || isBuilder(field) || field === 'useExisting' || field === 'fromScope';
-}
-
-function isBuilder(kind: string): boolean {
-  return kind === 'useClass' || kind === 'useFactory' || kind === 'useAsyncFactory';
-}
-
-function isOption(field: string): boolean {
-  return (
-    field === 'lifetime' ||
-    field === 'deps' ||
-    field === 'scope' ||
-    field === 'eager' ||
-    field === 'onStart' ||
-    field === 'onStop' ||
-    field === 'suppliedBy'
-  );
-}
-
-function isLifetime(value: string): boolean {
-  return value === 'singleton' || value === 'transient' || value === 'scoped';
 }
 
 function assertHook(name: string, draft: Draft, field: string, hook: unknown): void {

@@ -1,8 +1,8 @@
 import { claim } from '../interop/copies.js';
 import { callSite } from '../interop/diagnostics.js';
-import { bindingIn, invalidate, setBinding } from './bindings.js';
+import { bindingIn, clearCache, setBinding } from './bindings.js';
 import { mirror } from './bridge.js';
-import { currentContainer, currentContext, currentTask, framesOf, globalRef, resolutionStack } from './context.js';
+import { bindingsUnderWay, currentContainer, currentContext, currentTask } from './context.js';
 import { alreadyRegistered, defaultInjected, invalidKey } from './messages.js';
 import { type Binding, createBinding, createContainer, type Slot } from './model.js';
 import { type Recipe, toRecipe } from './recipe.js';
@@ -60,19 +60,15 @@ export function isRegistered(key: Key): boolean {
 export function reset(): void {
   const { ref } = currentContext();
   const { container } = ref;
-  for (const binding of container.bindings) {
-    invalidate(binding);
-    if (ref === globalRef) binding.slot.global = undefined;
-  }
-  resolutionStack.frames.fill(undefined, resolutionStack.depth);
+  clearCache(container);
   ref.container = createContainer();
   ref.fallbackTask = undefined;
-  container.extensions?.onReset?.();
+  for (const listener of container.extensions.onReset) listener();
 }
 
 export function recipeFor(slot: Slot, provider: unknown): Recipe {
   const recipe = toRecipe(slot.name, provider);
-  for (const need of recipe.needs) if (findSlot(need) === undefined) throw invalidKey(need, [slot.name]);
+  for (const key of recipe.dependencies) if (!findSlot(key)) throw invalidKey(key, [slot.name]);
   return recipe;
 }
 
@@ -92,7 +88,7 @@ export function newBinding(
 }
 
 export function isIntercepted(binding: Binding, call: unknown): boolean | undefined {
-  return binding.container.extensions?.intercept?.(binding, call);
+  return binding.container.extensions.intercept?.(binding, call);
 }
 
 /** Only a default that nobody has injected gives way to a registration. */
@@ -112,7 +108,7 @@ export function assertReplaceable(binding: Binding): void {
 
 /** Who has injected the binding, or is doing so now. */
 export function injectorOf(binding: Binding): string | undefined {
-  const isUnderWay = binding.record?.task ?? framesOf(undefined).includes(binding);
+  const isUnderWay = binding.record?.task ?? bindingsUnderWay(undefined).includes(binding);
   return binding.injectedBy ?? (isUnderWay ? 'a call under way' : undefined);
 }
 

@@ -1,20 +1,24 @@
-// The way of one `inject`, from the key to the instance, top to bottom.
+// The way of one `inject`, top to bottom:
+//
+//   inject ── cached? ── yes: the ready singleton
+//               └ no: resolve ── bindingOf ── locate ── ready? ── yes: its value
+//                                                         └ no: build ── construct, whose provider calls inject
 import { isClaimedByOtherCopy } from '../interop/copies.js';
-import { host } from '../interop/tsyringe.js';
 import { callSite, isInOtherTsyringe } from '../interop/diagnostics.js';
-import { bindingIn, setBinding } from './bindings.js';
-import { hostRecipe } from './bridge.js';
+import { tsyringeRoot } from '../interop/tsyringe.js';
+import { bindingIn, bindingsIn, setBinding } from './bindings.js';
+import { tsyringeRecipe } from './bridge.js';
+import { builderOf } from './builder.js';
 import {
+  bindingsUnderWay,
   currentContext,
-  framesOf,
-  currentFrame,
   currentOwner,
   currentPath,
   currentTask,
   enclosingSingleton,
   globalRef,
-  resolutionStack,
   runtime,
+  within,
 } from './context.js';
 import type { PortwireError } from './errors.js';
 import { captive, circular, DIRECT, inOtherCopy, missingProvider, noScope, notStarted, tooDeep } from './messages.js';
@@ -24,13 +28,14 @@ import {
   type Context,
   createBinding,
   createRecord,
+  type Decorator,
   type ServiceRecord,
   type Slot,
-  type Work,
+  type TaskView,
 } from './model.js';
-import { runProvider } from './run-provider.js';
-import { move, State } from './service-state.js';
-import { knownSlot, slotOf } from './slot.js';
+import { addDependency, beginBuild, failBuild, finishBuild, keep, orphanOf } from './records.js';
+import { State } from './service-state.js';
+import { slotOf } from './slot.js';
 import type { Key } from './token.js';
 
 const MAX_DEPTH = 500;
@@ -59,55 +64,26 @@ const MAX_DEPTH = 500;
  * ```
  */
 export function inject<T>(key: Key<T>): T {
-  const slot = knownSlot(key);
-  return (
-    slot !== undefined && slot.gate === runtime.cacheBlockers ? slot.value : resolveUncached(slot ?? slotOf(key))
-  ) as T;
+  const slot = slotOf(key);
+  const { cached } = slot;
+  if (cached === undefined || runtime.cacheBlockers > 0) return resolve(slot) as T;
+  if (runtime.frame !== undefined) noteInjection(cached.binding, cached, runtime.frame.owner, undefined);
+  return cached.value as T;
 }
 
-function resolveUncached(slot: Slot): unknown {
-  if (runtime.cacheBlockers === 0) {
-    if (slot.transient !== undefined) return buildAgain(slot.transient);
-    if (slot.injectAgain !== undefined) return slot.injectAgain(slot);
-  }
-  return resolve(slot);
-}
-
-/** With no blocker, the container is the global one and nobody records. A known transient then needs no context. */
-function buildAgain(binding: Binding): unknown {
-  const { depth } = resolutionStack;
-  enter(binding, binding.record as ServiceRecord);
-  let value: unknown;
-  try {
-    value = runProvider(binding, inject);
-  } finally {
-    resolutionStack.depth = depth;
-  }
-  return resolutionStack.ownerDepth === 0 ? value : noteTransient(value, undefined);
-}
-
-/** A key that this container has served before needs less bookkeeping, unless a task or a construction records it. */
-export function resolve(slot: Slot): unknown {
-  const { binding } = slot;
+function resolve(slot: Slot): unknown {
   const context = currentContext();
   const task = currentTask(context);
-  if (binding?.container !== context.ref.container || task !== undefined || resolutionStack.recorders !== 0)
-    return resolveAndRecord(slot, context, task);
-  const record = locate(binding, context, undefined);
-  const value = record?.state === State.Ready ? record.value : build(binding, record, context, undefined);
-  if (record === undefined) return noteTransient(value, undefined);
-  if (record.scope !== undefined) noteNeed(currentOwner(undefined), record);
-  return value;
-}
-
-function resolveAndRecord(slot: Slot, context: Context, task: Work | undefined): unknown {
   const { container } = task ?? context.ref;
   const binding = bindingOf(slot, container);
-  const record = locate(binding, context, enclosingSingleton(task));
+  const record = locate(binding, context, task);
   const value = record?.state === State.Ready ? record.value : build(binding, record, context, task);
+
   noteInjection(binding, record, currentOwner(task), task);
-  if (container === context.ref.container) cache(binding, record, value);
-  return record === undefined ? noteTransient(value, task) : value;
+  if (record === undefined) noteTransient(value, task);
+  else if (record === binding.record && record.state === State.Ready && container === globalRef.container)
+    slot.cached = record;
+  return value;
 }
 
 export function bindingOf(slot: Slot, container: Container): Binding {
@@ -118,141 +94,109 @@ export function bindingOf(slot: Slot, container: Container): Binding {
 
 /** A registration comes first, then what the application gave tsyringe, then the token's default. */
 export function lookUp(slot: Slot, container: Container): Binding | undefined {
-  let binding = bindingIn(container, slot);
-  if (!binding) {
-    const recipe = hostRecipe(container, slot, inject) ?? slot.fallback ?? container.extensions?.standIn?.(slot);
-    if (recipe) setBinding(container, slot, (binding = createBinding(container, slot, recipe, true)));
-  }
+  return bindingIn(container, slot) ?? addImplicitBinding(slot, container);
+}
+
+function addImplicitBinding(slot: Slot, container: Container): Binding | undefined {
+  const recipe = tsyringeRecipe(container, slot, inject) ?? slot.fallback ?? container.extensions.standIn?.(slot);
+  const binding = recipe && createBinding(container, slot, recipe, true);
+  setBinding(container, slot, binding);
   return binding;
 }
 
 /** The error for a key that has no provider, with the likely cause. */
 export function missing(slot: Slot, container: Container, path: string[]): PortwireError {
   if (isClaimedByOtherCopy(slot.key)) return inOtherCopy(path, 'portwire');
-  if (slot.tsyringeKey && isInOtherTsyringe(slot.tsyringeKey, host)) return inOtherCopy(path, 'tsyringe');
-  return missingProvider(
-    path,
-    container.bindings.some((other) => other.slot.name === slot.name),
-    container.extensions?.hintFor?.(slot),
-  );
+  if (slot.tsyringeKey && isInOtherTsyringe(slot.tsyringeKey, tsyringeRoot)) return inOtherCopy(path, 'tsyringe');
+  const hasTwin = bindingsIn(container).some((other) => other.slot.name === slot.name);
+  return missingProvider(path, hasTwin, container.extensions.hintFor?.(slot));
 }
 
-/** Finds the record in which the binding's instance is kept. A transient has none. `keeper` is the singleton that asks. */
-export function locate(binding: Binding, context: Context, keeper: Binding | undefined): ServiceRecord | undefined {
-  binding.container.extensions?.beforeUse?.(binding, context);
-  if (binding.lifetime === 'singleton') return binding.record ?? addRecord(binding);
+/** Finds or makes the record in which the binding's service is kept. A transient has none. */
+export function locate(binding: Binding, context: Context, task: TaskView | undefined): ServiceRecord | undefined {
+  const { extensions } = binding.container;
+  for (const listener of extensions.beforeUse) listener(binding, context);
+  if (binding.injectedBy === undefined && binding.recipe.kind === 'useExisting') extensions.settleAlias?.(binding);
   if (binding.lifetime === 'transient') return undefined;
-  if (context.scope === undefined || keeper !== undefined) throw outOfScope(binding, keeper);
-  return context.scope.recordFor(binding);
+  if (binding.lifetime === 'singleton') return (binding.record ??= createRecord(binding, undefined));
+  return locateInScope(binding, context, task);
 }
 
-function addRecord(binding: Binding): ServiceRecord {
-  binding.record = createRecord(binding, undefined);
-  return binding.record;
+function locateInScope(binding: Binding, { scope }: Context, task: TaskView | undefined): ServiceRecord {
+  const singleton = enclosingSingleton(task);
+  if (singleton) throw captive(currentPath(binding), singleton.slot.name, binding);
+  if (!scope) throw noScope(currentPath(binding), binding.scope, binding.recipe, runtime.lostScopeHint);
+  return scope.recordFor(binding);
 }
 
-function outOfScope(binding: Binding, keeper: Binding | undefined): PortwireError {
-  const path = currentPath(binding);
-  return keeper
-    ? captive(path, keeper.slot.name, binding)
-    : noScope(path, binding.scope, binding.recipe, runtime.lostScopeHint);
-}
-
-/** Gives a service that is not ready, if it can be built here and now. */
-function build(asked: Binding, record: ServiceRecord | undefined, context: Context, task: Work | undefined): unknown {
+/** Gives a service that is not ready, and builds it if that takes no waiting. */
+export function build(
+  asked: Binding,
+  record: ServiceRecord | undefined,
+  context: Context,
+  task: TaskView | undefined,
+): unknown {
   // A scope may have a provider of its own for the key.
   const binding = record?.binding ?? asked;
   const { kind, onStart } = binding.recipe;
-  const needsWait = kind === 'useAsyncFactory' || (onStart !== undefined && !task?.mayInjectUnstarted);
-  if (needsWait || (record !== undefined && record.state !== State.Empty)) return asItIs(binding, record, task);
+  const mustWait = kind === 'useAsyncFactory' || (onStart !== undefined && !task?.mayInjectUnstarted);
+  if (mustWait || (record !== undefined && record.state !== State.Empty)) return getUnready(binding, record, task);
   task?.beforeBuild(binding, record);
-  const { scope } = context;
-  return record === undefined || scope === undefined || scope === record.scope
-    ? construct(binding, record)
-    : scope.constructOutside(record, context);
+  if (record === undefined || record.scope === context.scope || binding.lifetime === 'transient')
+    return construct(binding, record);
+  // A service sees its own scope and no inner one, and a singleton none. Its timers inherit that.
+  return within({ ...context, scope: record.scope }, () => construct(binding, record));
 }
 
-/** Gives a service that is neither ready nor can be made so at once, if this caller may have it. */
-function asItIs(binding: Binding, record: ServiceRecord | undefined, task: Work | undefined): unknown {
+/** Gives a service that has not started or is stopping, to the few callers that may have one. */
+function getUnready(binding: Binding, record: ServiceRecord | undefined, task: TaskView | undefined): unknown {
   const isBuilt = record && record.state >= State.Built;
-  if (isBuilt && binding.container.extensions?.admit?.(record, task)) return record.value;
+  if (isBuilt && binding.container.extensions.admit?.(record, task)) return record.value;
   const path = currentPath(binding);
-  throw !isBuilt && framesOf(task).includes(binding) ? circular(path) : notStarted(path, binding);
+  throw !isBuilt && bindingsUnderWay(task).includes(binding) ? circular(path) : notStarted(path, binding);
 }
 
-/** Runs the provider on the stack. `args` are the values of its declared keys, if the caller has them. */
+/** Runs the provider and its decorators in a new frame. `args` are its declared dependencies, if the caller has them. */
 export function construct(binding: Binding, record: ServiceRecord | undefined, args?: unknown[]): unknown {
-  const { depth, ownerDepth } = resolutionStack;
-  const { extensions } = binding.container;
-  enter(binding, record ?? binding.record ?? addRecord(binding));
-  const onEnd = extensions?.watch?.(binding);
-  // Only singletons and first constructions record all that they inject. Later ones may use the cache.
-  const recorders = binding.lifetime === 'singleton' || binding.injectedBy === undefined ? 1 : 0;
+  const parent = runtime.frame;
+  assertNoCycle(binding);
+  const { create, decorators } = builderOf(binding, inject);
+  const onEnd = binding.container.extensions.watch?.(binding);
   let succeeded = false;
-  if (record !== undefined) {
-    move(record, State.Building);
-    resolutionStack.ownerDepth = depth + 1;
-  }
-  runtime.cacheBlockers += recorders;
-  resolutionStack.recorders += recorders;
+  if (record) beginBuild(record);
+  runtime.frame = { binding, record, owner: record ?? parent?.owner, parent };
   try {
-    const raw = runProvider(binding, inject, args);
-    const value = extensions?.wrap === undefined ? raw : extensions.wrap(binding, raw, record);
-    if (record !== undefined) keep(finishBuild(record, raw, value));
-    succeeded = true;
+    const raw = create(args ?? (binding.recipe.dependencies as Key[]).map(inject));
+    const value = decorators.length > 0 ? applyDecorators(decorators, raw, record) : raw;
+    if (record) {
+      finishBuild(record, raw, value);
+      keep(record);
+    }
+    binding.wasBuilt = succeeded = true;
     return value;
   } finally {
-    runtime.cacheBlockers -= recorders;
-    resolutionStack.recorders -= recorders;
-    resolutionStack.depth = depth;
-    // A frame that stayed in the array would keep its service in memory.
-    resolutionStack.frames[depth] = undefined;
-    resolutionStack.ownerDepth = ownerDepth;
+    runtime.frame = parent;
     if (!succeeded) failBuild(binding, record);
     onEnd?.(succeeded);
   }
 }
 
-/** Puts a frame on the stack. To take it off, set the stack's depth back. */
-export function enter(binding: Binding, frame: ServiceRecord): void {
-  const { depth, frames } = resolutionStack;
-  if (binding.depth < depth && frames[binding.depth]?.binding === binding) throw circular(currentPath(binding));
+function assertNoCycle(binding: Binding): void {
+  let depth = 0;
+  for (let { frame } = runtime; frame; frame = frame.parent) {
+    if (frame.binding === binding) throw circular(currentPath(binding));
+    depth++;
+  }
   if (depth >= MAX_DEPTH) throw tooDeep(currentPath(binding));
-  frames[depth] = frame;
-  binding.depth = depth;
-  resolutionStack.depth = depth + 1;
 }
 
-export function finishBuild(record: ServiceRecord, raw: unknown, value: unknown): ServiceRecord {
-  setResult(record, raw, value);
-  const mustStart = record.binding.recipe.onStart !== undefined || record.needs?.some(isUnstarted);
-  move(record, mustStart ? State.Built : State.Ready);
-  return record;
-}
-
-export function setResult(record: ServiceRecord, raw: unknown, value: unknown): void {
-  record.raw = raw;
-  record.value = value;
-  if (record.transients !== undefined) record.transients = record.transients.includes(raw) ? [raw] : undefined;
-}
-
-export function isUnstarted({ state }: ServiceRecord): boolean {
-  return state < State.Ready;
-}
-
-/** Hands a service to its scope, or to the container, which will stop it. */
-export function keep(record: ServiceRecord): void {
-  (record.scope?.records ?? record.binding.container.singletons).push(record);
-}
-
-/** Forgets what a construction that failed had injected. */
-export function failBuild(binding: Binding, record: ServiceRecord | undefined): void {
-  if (!binding.injectedBy) binding.uses = undefined;
-  if (!record) return;
-  record.needs = undefined;
-  record.lazyNeeds = undefined;
-  record.transients = undefined;
-  if (record.state === State.Building) move(record, State.Empty);
+function applyDecorators(decorators: readonly Decorator[], raw: unknown, record: ServiceRecord | undefined): unknown {
+  try {
+    return decorators.reduce((value, decorator) => decorator(value), raw);
+  } catch (error) {
+    if (record) keep(orphanOf(record, raw));
+    throw error;
+  }
 }
 
 /** Notes who injected what. The order of start and stop comes from here. */
@@ -260,46 +204,19 @@ export function noteInjection(
   binding: Binding,
   record: ServiceRecord | undefined,
   owner: ServiceRecord | undefined,
-  task: Work | undefined,
+  task: TaskView | undefined,
 ): void {
-  if (record !== undefined) noteNeed(owner, record);
-  const user = (currentFrame(undefined) ?? owner)?.binding;
-  if (user !== undefined && user.injectedBy === undefined) user.uses = withItem(user.uses, binding);
+  if (owner && record) addDependency(owner, record);
+  const user = (runtime.frame ?? owner)?.binding;
+  if (user && !user.wasBuilt) user.uses.push(binding);
   if (binding.injectedBy !== undefined) return;
   binding.injectedBy = user ? user.slot.name : (task?.module ?? callSite(binding.container, inject) ?? DIRECT);
   task?.onChange({ injected: binding });
 }
 
-function noteNeed(owner: ServiceRecord | undefined, need: ServiceRecord): void {
-  if (owner === undefined) return;
-  if (owner.state < State.Built) owner.needs = withItem(owner.needs, need);
-  else need.binding.container.extensions?.onLaterNeed(owner, need);
-}
-
-/** Most lists stay short, and the first push onto an empty one would make room for seventeen. */
-export function withItem<T>(list: T[] | undefined, item: T): T[] {
-  list?.push(item);
-  return list ?? [item];
-}
-
 /** A factory that returns a transient does not own it, so it has to know those that it was given. */
-function noteTransient(value: unknown, task: Work | undefined): unknown {
-  const frame = currentFrame(task);
-  if (frame?.state === State.Building && frame.binding.recipe.kind !== 'useClass')
-    frame.transients = withItem(frame.transients, value);
-  return value;
-}
-
-function cache(binding: Binding, record: ServiceRecord | undefined, value: unknown): void {
-  const { slot, recipe, container } = binding;
-  if (record && record.state !== State.Ready) return;
-  slot.binding = binding;
-  if (container !== globalRef.container) return;
-  if (record ? !record.scope : recipe.kind === 'useExisting' && slotOf(recipe.source).gate === 0) {
-    slot.gate = 0;
-    slot.value = value;
-  } else if (!container.extensions?.wrap && !container.extensions?.watch) {
-    if (record) slot.injectAgain = record.scope?.injectAgain;
-    else slot.transient = binding;
-  }
+function noteTransient(value: unknown, task: TaskView | undefined): void {
+  const record = runtime.frame ? runtime.frame.record : task?.owner;
+  if (record?.state === State.Building && record.binding.recipe.kind !== 'useClass')
+    (record.transients ??= []).push(value);
 }

@@ -1,45 +1,40 @@
 // The life of one service. Nothing else changes a service's state, and the architecture page draws these moves.
 
-/** One bit for each state, so that a set of states is a number. */
-const enum Bit {
-  Empty = 1,
-  Building = 2,
-  Built = 4,
-  Starting = 8,
-  Ready = 16,
-  Stopping = 32,
-  Stopped = 64,
+/** In the order of a life, so that `<` means "has not yet come to". */
+export enum State {
+  Empty,
+  /** Its constructor, factory or decorators are running. */
+  Building,
+  /** It waits for its own `onStart`, or for that of a dependency. */
+  Built,
+  /** Its `onStart` is running. */
+  Starting,
+  /** It and all that it depends on have started. `inject` gives it. */
+  Ready,
+  /** Its `onStop` or disposer is running. */
+  Stopping,
+  /** For good: a later start makes a new record. */
+  Stopped,
 }
 
-/* eslint-disable @typescript-eslint/prefer-literal-enum-member -- the members name their moves */
-/**
- * A state's upper byte is its own bit, so states compare in the order of a life. Its lower byte is the set of states
- * that it may move to, so that the check of a move needs no lookup.
- */
-export const enum State {
-  /** A value needs no building to be ready in a scope, nor to be stopped if it was handed over with an `onStop`. */
-  Empty = (Bit.Empty << 8) | Bit.Building | Bit.Ready | Bit.Stopping,
-  /** Its constructor, factory or decorators are running. If one fails, it goes back and may be tried again. */
-  Building = (Bit.Building << 8) | Bit.Built | Bit.Ready | Bit.Empty,
-  /** It waits for its own `onStart`, or for that of a dependency. */
-  Built = (Bit.Built << 8) | Bit.Starting | Bit.Ready | Bit.Stopping,
-  /** Its `onStart` is running. If that fails, it goes back and may be tried again. */
-  Starting = (Bit.Starting << 8) | Bit.Ready | Bit.Built,
-  /** It and all that it depends on have started. `inject` gives it. */
-  Ready = (Bit.Ready << 8) | Bit.Stopping,
-  /** Its `onStop` or disposer is running. */
-  Stopping = (Bit.Stopping << 8) | Bit.Stopped,
-  /** For good: a later start makes a new record. */
-  Stopped = Bit.Stopped << 8,
-}
-/* eslint-enable @typescript-eslint/prefer-literal-enum-member */
+/** A construction or an `onStart` that fails moves back, and may be tried again. */
+export const MOVES: Readonly<Record<State, readonly State[]>> = {
+  // A value with an onStop is stopped even if nobody has injected it.
+  [State.Empty]: [State.Building, State.Stopping],
+  [State.Building]: [State.Ready, State.Built, State.Empty],
+  [State.Built]: [State.Starting, State.Ready, State.Stopping],
+  [State.Starting]: [State.Ready, State.Built],
+  [State.Ready]: [State.Stopping],
+  [State.Stopping]: [State.Stopped],
+  [State.Stopped]: [],
+};
 
 export function canMove({ state }: { state: State }, next: State): boolean {
-  return (state & (next >> 8)) !== 0;
+  return MOVES[state].includes(next);
 }
 
 /** Any other move is a bug in portwire, such as a second stop. It must fail before it does harm. */
 export function move(service: { state: State }, next: State): void {
-  if (!canMove(service, next)) throw new Error(`portwire bug: state ${service.state} to ${next}`);
+  if (!canMove(service, next)) throw new Error(`portwire bug: state ${State[service.state]} to ${State[next]}`);
   service.state = next;
 }

@@ -45,12 +45,7 @@ function createSlot(key: { name: string }, fallback?: Recipe, tsyringeKey?: Slot
     assertRegistrable: undefined,
     tsyringeKey,
     decoratedAs: undefined,
-    global: undefined,
-    binding: undefined,
-    transient: undefined,
-    injectAgain: undefined,
-    gate: -1,
-    value: undefined,
+    cached: undefined,
   };
 }
 
@@ -60,15 +55,12 @@ export function attachSlot(token: { name: string }, fallback: Recipe | undefined
   Object.defineProperty(token, REVEAL, { value: () => revealed.push(slot), configurable: true });
 }
 
-/** The slot of a token, or of a class that has one. It is small, so that the engine inlines it into every `inject`. */
-export function knownSlot(key: unknown): Slot | undefined {
-  return typeof key === 'function' ? classSlots.get(key) : SlotField.of(key);
-}
-
 /** The slot of any key. Anything else has none. */
 export function findSlot(key: unknown): Slot | undefined {
-  const slot = knownSlot(key);
-  if (slot !== undefined) return slot;
+  return (typeof key === 'function' ? classSlots.get(key) : SlotField.of(key)) ?? slotOfNewClassOrProxy(key);
+}
+
+function slotOfNewClassOrProxy(key: unknown): Slot | undefined {
   if (typeof key === 'function' && key.prototype) return slotOfClass(key);
   if (REVEAL in Object(key)) (key as { [REVEAL]: () => void })[REVEAL]();
   return revealed.pop();

@@ -1,4 +1,4 @@
-import { createInjectionToken, createScope, observe, runInScope, type Scope, type Token } from 'portwire';
+import { createInjectionToken, createScope, hasScope, observe, runInScope, type Scope, type Token } from 'portwire';
 import { assertEvent, callListener, type EventType, type Subscription, subscriptionsOf } from './listen.js';
 
 /** Publishes events to the listeners that `listen` added. Get it with `inject(EventBus)`. */
@@ -15,6 +15,11 @@ export interface EventBus {
 /** An event's payload, as an argument. You may leave it out if it can be `undefined`. */
 type PayloadArgument<P> = undefined extends P ? [payload?: P] : [payload: P];
 
+/** The name of the scope in which a debounced listener runs. */
+const DEBOUNCED = 'portwire/debounced';
+/** A stop runs debounced listeners at once, so one that publishes its own event again would keep it going for ever. */
+const MAX_RENEWALS = 100;
+
 class LocalEventBus implements EventBus {
   private readonly waiting = new Map<Subscription, { timer: ReturnType<typeof setTimeout>; payload: unknown }>();
   private readonly running = new Set<Promise<unknown>>();
@@ -23,15 +28,18 @@ class LocalEventBus implements EventBus {
   private stopping = false;
   /** stop() waits for open scopes before it stops the services that listeners use. This one stands for our work. */
   private barrier: Scope | undefined;
+  /** How often, during the stop, one debounced listener has set off another or itself. */
+  private renewals = 0;
 
-  private readonly stopObserving = observe(({ type }) => {
-    if (type === 'app:stopping') this.flush();
-    if (type !== 'reset') return;
-    for (const { timer } of this.waiting.values()) clearTimeout(timer);
-    this.waiting.clear();
-  });
+  private readonly stopObserving = observe(
+    ({ type }) => {
+      if (type === 'app:stopping') this.flush();
+      else for (const subscription of [...this.waiting.keys()]) this.take(subscription);
+    },
+    ['app:stopping', 'reset'],
+  );
 
-  async publish(event: object, payload?: unknown): Promise<void> {
+  async publish(event: { readonly name: string }, payload?: unknown): Promise<void> {
     assertEvent(event);
     const subscriptions = subscriptionsOf(event);
     const errors: unknown[] = [];
@@ -39,7 +47,7 @@ class LocalEventBus implements EventBus {
     let chain: Promise<boolean> | undefined;
     for (const subscription of subscriptions) {
       const send = (): Promise<boolean> => deliver(subscription, payload, errors);
-      if (subscription.debounce !== undefined) this.postpone(subscription, payload);
+      if (subscription.debounce !== undefined) this.postpone(subscription, payload, event.name);
       else deliveries.push(subscription.sequential ? (chain = chain?.then((ok) => ok && send()) ?? send()) : send());
     }
     await this.track(Promise.all(deliveries));
@@ -53,7 +61,12 @@ class LocalEventBus implements EventBus {
     throwAll(this.failures);
   }
 
-  private postpone(subscription: Subscription, payload: unknown): void {
+  private postpone(subscription: Subscription, payload: unknown, name: string): void {
+    if (this.stopping && hasScope(DEBOUNCED) && ++this.renewals > MAX_RENEWALS) {
+      const problem = `Debounced listeners kept publishing ${name} during the stop, so further such events were dropped.`;
+      if (this.renewals === MAX_RENEWALS + 1) this.failures.push(new Error(problem));
+      return;
+    }
     clearTimeout(this.waiting.get(subscription)?.timer);
     const timer = setTimeout(() => {
       this.release(subscription);
@@ -62,13 +75,19 @@ class LocalEventBus implements EventBus {
     if (this.stopping) this.release(subscription);
   }
 
-  /** The publisher's scope may have closed by now, and a batch may have had many publishers. */
-  private release(subscription: Subscription): void {
+  /** Ends a debounced listener's wait, and gives the payload that it was waiting with. */
+  private take(subscription: Subscription): unknown {
     const { timer, payload } = this.waiting.get(subscription) ?? {};
     clearTimeout(timer);
     this.waiting.delete(subscription);
+    return payload;
+  }
+
+  /** The publisher's scope may have closed by now, and a batch may have had many publishers. */
+  private release(subscription: Subscription): void {
+    const payload = this.take(subscription);
     const errors: unknown[] = [];
-    const delivery = runInScope(() => deliver(subscription, payload, errors), { detached: true });
+    const delivery = runInScope(() => deliver(subscription, payload, errors), { name: DEBOUNCED, detached: true });
     const report = (): void => {
       if (this.stopping) this.failures.push(...errors);
       else for (const error of errors) console.error(error);

@@ -76,8 +76,11 @@ export interface Subscription extends ListenOptions<unknown> {
   readonly listener: unknown;
 }
 
-/** Registered as a value, so that it lasts until `reset()` like any registration. */
-const Subscriptions = createInjectionToken<Map<object, Map<Key, Subscription>>>('Subscriptions');
+/**
+ * For each event, the tokens under which its first, second and further subscriptions are registered. All containers use the
+ * same tokens. So a subscription is a registration like any other: `reset()` and a rollback remove it, and an isolate inherits it.
+ */
+const places = new WeakMap<object, Token<Subscription>[]>();
 
 /**
  * Makes an event whose data, the payload, has the type `P`. By default it has no payload. Publish it with
@@ -128,14 +131,12 @@ export function listen<P>(
   if (debounce !== undefined && sequential) throw invalid('a debounced listener cannot be in the sequence');
 
   // As an alias, a key that has no provider is found when the composition is verified.
-  const marker = createInjectionToken<unknown>(name);
-  register(marker, isServiceKey(listener) ? { useExisting: listener } : { useValue: listener });
-  if (!isRegistered(Subscriptions)) register(Subscriptions, { useValue: new Map() });
-  const all = inject(Subscriptions);
-  all.set(
-    event,
-    (all.get(event) ?? new Map<Key, Subscription>()).set(marker, { ...(options as ListenOptions<unknown>), listener }),
-  );
+  if (isServiceKey(listener)) register(createInjectionToken<unknown>(name), { useExisting: listener });
+  const tokens = places.get(event) ?? [];
+  places.set(event, tokens);
+  const next = tokens.findLastIndex((token) => isRegistered(token)) + 1;
+  tokens[next] ??= createInjectionToken(name);
+  register(tokens[next], { useValue: { ...(options as ListenOptions<unknown>), listener } });
 }
 
 /** @internal */
@@ -149,8 +150,7 @@ export function assertEvent(event: unknown): void {
 
 /** @internal */
 export function subscriptionsOf(event: object): Subscription[] {
-  const markers = isRegistered(Subscriptions) ? inject(Subscriptions).get(event) : undefined;
-  return [...(markers ?? [])].flatMap(([marker, subscription]) => (isRegistered(marker) ? [subscription] : []));
+  return (places.get(event) ?? []).filter((token) => isRegistered(token)).map((token) => inject(token));
 }
 
 /** @internal */

@@ -1,12 +1,11 @@
+import { bindingIn } from '../container/bindings.js';
 import { currentContainer } from '../container/context.js';
 import { notAFunction } from '../container/messages.js';
-import { type Binding, type Container, type ServiceRecord, type Slot } from '../container/model.js';
-import { finishBuild, keep, lookUp } from '../container/resolve.js';
+import type { Binding, Container, Decorator, Slot } from '../container/model.js';
+import { lookUp } from '../container/resolve.js';
 import { findSlot, slotOf } from '../container/slot.js';
 import type { Key } from '../container/token.js';
-import { assertNotInjected, onRollback, extensionsOf, listenTo, perContainer } from './extensions.js';
-
-type Decorator = (inner: unknown) => unknown;
+import { assertNotInjected, onRollback } from './extensions.js';
 
 /**
  * Wraps a service, to add caching, logging or retries. When the service is built, `decorator` is called with it, and
@@ -30,51 +29,43 @@ export function decorate<T>(key: Key<T>, decorator: NoInfer<(inner: T) => T | Pr
   const slot = slotOf(key);
   if (typeof decorator !== 'function') throw notAFunction(slot.name, 'a decorator', decorator);
   assertNotInjected(slot, 'decorate');
-  const all = decoratorsIn(currentContainer());
-  const list = all.get(slot) ?? [];
-  all.set(slot, list);
+  const container = currentContainer();
+  const list = decoratorsFor(container, slot);
   list.push(decorator as Decorator);
+  // A construction that failed has decided how the key is built.
+  const binding = bindingIn(container, slot);
+  if (binding) binding.builder = undefined;
   onRollback(() => list.splice(list.lastIndexOf(decorator as Decorator), 1), slot);
 }
 
-const decoratorsIn = /* @__PURE__ */ perContainer((container) => {
-  extensionsOf(container).wrap = wrap;
-  listenTo(container, 'beforeUse', settleLifetime);
-  return new Map<Slot, Decorator[]>();
-});
-
-export function decoratorsOf({ container, slot }: Binding): Decorator[] {
-  return (container.extensions?.wrap && decoratorsIn(container).get(slot)) ?? [];
-}
-
 export function copyDecorators(from: Container, to: Container): void {
-  if (from.extensions?.wrap) for (const [slot, list] of decoratorsIn(from)) decoratorsIn(to).set(slot, [...list]);
+  for (const [slot, list] of from.extensions.decorators ?? []) decoratorsFor(to, slot).push(...list);
 }
 
-function wrap(binding: Binding, raw: unknown, record: ServiceRecord | undefined): unknown {
-  try {
-    return decoratorsOf(binding).reduce((value, decorator) => decorator(value), raw);
-  } catch (error) {
-    if (record) keep(orphanOf(record, raw));
-    throw error;
-  }
-}
-
-/** Nobody gets an object whose decorator threw, but it has to be stopped. So it gets a record that no key leads to. */
-export function orphanOf(record: ServiceRecord, raw: unknown): ServiceRecord {
-  return finishBuild({ ...record, task: undefined }, raw, undefined);
+function decoratorsFor({ extensions }: Container, slot: Slot): Decorator[] {
+  extensions.settleAlias = settleAlias;
+  extensions.decorators ??= new Map();
+  const list = extensions.decorators.get(slot) ?? [];
+  extensions.decorators.set(slot, list);
+  return list;
 }
 
 /** An alias keeps nothing, but a decorated one must keep its wrapper for as long as the target lives. */
-function settleLifetime(binding: Binding): void {
-  if (binding.injectedBy || binding.recipe.kind !== 'useExisting') return;
-  const chain = new Set([binding]);
-  for (const { recipe, container, lifetime, scope } of chain) {
-    const isAlias = recipe.kind === 'useExisting';
-    binding.lifetime = isAlias ? 'transient' : lifetime;
-    binding.scope = isAlias ? undefined : scope;
-    const slot = isAlias && decoratorsOf(binding).length > 0 && findSlot(recipe.source);
-    const target = slot && lookUp(slot, container);
-    if (target) chain.add(target);
+function settleAlias(alias: Binding): void {
+  const isDecorated = !!alias.container.extensions.decorators?.get(alias.slot)?.length;
+  const target = isDecorated ? targetOf(alias) : undefined;
+  alias.lifetime = target?.lifetime ?? 'transient';
+  alias.scope = target?.scope;
+}
+
+/** The end of a chain of aliases, unless a provider is missing or they form a cycle. */
+function targetOf(alias: Binding): Binding | undefined {
+  const chain = new Set([alias]);
+  for (const binding of chain) {
+    if (binding.recipe.kind !== 'useExisting') return binding;
+    const slot = findSlot(binding.recipe.source);
+    const next = slot && lookUp(slot, binding.container);
+    if (next) chain.add(next);
   }
+  return undefined;
 }

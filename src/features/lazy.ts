@@ -1,4 +1,4 @@
-import { currentFrame, currentOwner, currentTask } from '../container/context.js';
+import { currentBinding, currentOwner, currentTask } from '../container/context.js';
 import type { Binding, ServiceRecord, Slot } from '../container/model.js';
 import { inject } from '../container/resolve.js';
 import { slotOf } from '../container/slot.js';
@@ -30,15 +30,15 @@ export function injectLazy<T>(key: Key<T>): () => T {
 /** Notes that the service under construction may come to use a key, so that it stops before what is behind that key. */
 export function noteLazyInjection(slot: Slot): void {
   const owner = currentOwner(currentTask());
-  if (owner) addLazyNeed(owner, slot);
-  const user = currentFrame(currentTask())?.binding;
+  if (owner) addLazyDependency(owner, slot);
+  const user = currentBinding(currentTask());
   if (user?.lifetime !== 'transient') return;
   const all = lazyUsesIn(user.container);
   all.set(user, (all.get(user) ?? new Set<Slot>()).add(slot));
 }
 
-export function addLazyNeed(owner: ServiceRecord, slot: Slot): void {
-  if (!owner.lazyNeeds?.includes(slot)) (owner.lazyNeeds ??= []).push(slot);
+export function addLazyDependency(owner: ServiceRecord, slot: Slot): void {
+  if (!owner.lazyDependencies?.includes(slot)) (owner.lazyDependencies ??= []).push(slot);
 }
 
 /** The same for transients, which have no record, and whose holder may be unknown when they are built. */

@@ -56,7 +56,7 @@ export function contribute<T, A extends unknown[] = []>(token: MultiToken<T>, pr
   const { container } = fresh;
   const present = bindingIn(container, slot);
   const list = present?.implicit === false ? present : fresh;
-  const entries = list.recipe.needs;
+  const entries = list.recipe.dependencies;
 
   // Each entry is an ordinary registration under a token that only the list knows.
   const entry = new Token(`${token.name}[${entries.length}]`);
@@ -74,7 +74,12 @@ export function contribute<T, A extends unknown[] = []>(token: MultiToken<T>, pr
 }
 
 function emptyList(): Recipe {
-  return { kind: 'multi', source: (...values: unknown[]) => Object.freeze(values), lifetime: 'singleton', needs: [] };
+  return {
+    kind: 'multi',
+    source: (...values: unknown[]) => Object.freeze(values),
+    lifetime: 'singleton',
+    dependencies: [],
+  };
 }
 
 /** A list of singletons is one too. Any other is put together at each injection. */

@@ -1,7 +1,7 @@
-import { invalidate } from '../container/bindings.js';
-import { currentContainer, currentContext, within } from '../container/context.js';
-import { type Binding, type Container } from '../container/model.js';
-import { extensionsOf, listenTo, outsideStack, perContainer } from './extensions.js';
+import { currentContainer, currentContext, outsideStack, within } from '../container/context.js';
+import { fault, shown } from '../container/messages.js';
+import type { Binding, Container } from '../container/model.js';
+import { listenTo, perContainer } from './extensions.js';
 import { callUser } from './thenable.js';
 
 /** What a listener of `observe` is called with. Test `type` to tell the events apart. Later releases may add types. */
@@ -25,101 +25,149 @@ export type ContainerEvent =
       readonly type: 'app:starting' | 'app:stopping' | 'reset';
     };
 
+type EventType = ContainerEvent['type'];
+type Listener = (event: ContainerEvent) => unknown;
+
+const TYPES: readonly EventType[] = [
+  'service:built',
+  'service:started',
+  'service:stopped',
+  'app:starting',
+  'app:started',
+  'app:failed',
+  'app:stopping',
+  'app:stopped',
+  'reset',
+];
+
+/** A listener that builds something new for each event would never come to an end. So it hears of only so many. */
+const MAX_CAUSED_EVENTS = 100;
+
+/**
+ * Calls `listener` for the events of these `types` alone. Without `'service:built'` and `'service:stopped'`, it adds
+ * nothing to the cost of an `inject` or a scope. If the listener throws, the error is printed and nothing else changes.
+ *
+ * Returns a function that removes the listener. `reset()` removes it too.
+ *
+ * @example
+ * ```ts
+ * observe(({ duration }) => console.log(`Started in ${duration} ms`), ['app:started']);
+ * await start();
+ * await stop();
+ * ```
+ */
+export function observe<T extends ContainerEvent['type']>(
+  listener: (event: ContainerEvent & Record<'type', T>) => void,
+  types: readonly T[],
+): () => void;
 /**
  * Calls `listener` when a service is built, started or stopped, and when the application starts or stops. Use it to log
  * or measure the start. If the listener throws, the error is printed and nothing else changes.
  *
  * Returns a function that removes the listener. `reset()` removes it too, after a last event of the type `'reset'`.
  */
-export function observe(listener: (event: ContainerEvent) => void): () => void {
-  return observersOf(currentContainer()).add(listener);
+export function observe(listener: (event: ContainerEvent) => void): () => void;
+export function observe(listener: Listener, types?: readonly EventType[]): () => void {
+  // `listeners.forEach(observe)` passes an index.
+  const chosen = types === undefined || typeof types === 'number' ? TYPES : [types].flat();
+  for (const type of chosen) {
+    if (!TYPES.includes(type))
+      throw fault('INVALID_COMPOSITION', `Cannot observe ${shown(type)}.`, [], `Choose from: ${TYPES.join(', ')}.`);
+  }
+  return observersOf(currentContainer()).add(listener, chosen);
 }
 
-/** Tells the container's observers, if it has any. `since` is the time at which the work began. */
-export function report(container: Container, type: ContainerEvent['type'], since?: number, binding?: Binding): void {
-  if (isObserved(container)) observersOf(container).report(type, since, binding);
+/** Tells the listeners for this type, if there are any. `since` is the time at which the work began. */
+export function report(container: Container, type: EventType, since?: number, binding?: Binding): void {
+  observersOf(container).report(type, since, binding);
 }
 
-export function isObserved(container: Container): boolean {
-  return !!container.extensions?.watch;
+export function isObserved(container: Container, type: EventType): boolean {
+  return observersOf(container).listens(type);
 }
 
-const observersOf = /* @__PURE__ */ perContainer(createObservers);
+const observersOf = /* @__PURE__ */ perContainer((container) => new Observers(container));
 
-function createObservers(container: Container): {
-  add: typeof observe;
-  report(type: string, since?: number, binding?: Binding): void;
-} {
-  const extensions = extensionsOf(container);
-  const entries = new Set<{ listener: (event: ContainerEvent) => unknown }>();
-  const queue: ContainerEvent[] = [];
-  let isDelivering = false;
-  let constructions = 0;
+class Observers {
+  private readonly container: Container;
+  private readonly listeners = new Map<EventType, Set<Listener>>();
+  private readonly queue: ContainerEvent[] = [];
+  private isDelivering = false;
+  /** How many singletons the listeners have built in the delivery under way. */
+  private caused = 0;
+  private constructions = 0;
 
-  function enqueue(type: string, since?: number, binding?: Binding): void {
+  constructor(container: Container) {
+    this.container = container;
+    listenTo(container, 'onReset', () => {
+      this.report('reset');
+    });
+  }
+
+  add(given: Listener, types: readonly EventType[]): () => void {
+    // The same function may be added twice.
+    const listener: Listener = (event) => given(event);
+    for (const type of types) this.listeners.set(type, (this.listeners.get(type) ?? new Set<Listener>()).add(listener));
+    this.updateWatch();
+    return () => {
+      for (const type of types) this.listeners.get(type)?.delete(listener);
+      this.updateWatch();
+    };
+  }
+
+  listens(type: EventType): boolean {
+    return !!this.listeners.get(type)?.size;
+  }
+
+  report(type: EventType, since?: number, binding?: Binding): void {
+    this.enqueue(type, since, binding);
+    this.deliver();
+  }
+
+  private updateWatch(): void {
+    this.container.extensions.watch = this.listens('service:built') ? (binding) => this.watch(binding) : undefined;
+  }
+
+  /** Events wait until the outermost construction has ended, so that a listener finds nothing half built. */
+  private watch(binding: Binding): (succeeded: boolean) => void {
+    const since = performance.now();
+    const isBuilt = /^use(Class|Factory|AsyncFactory)/.test(binding.recipe.kind);
+    const isReported =
+      isBuilt && (!this.isDelivering || (binding.lifetime === 'singleton' && this.caused++ < MAX_CAUSED_EVENTS));
+    this.constructions++;
+    return (succeeded) => {
+      if (succeeded && isReported) this.enqueue('service:built', since, binding);
+      if (--this.constructions === 0) this.deliver();
+    };
+  }
+
+  private enqueue(type: EventType, since?: number, binding?: Binding): void {
+    if (!this.listens(type)) return;
     const name = binding && { name: binding.slot.name };
-    queue.push({
-      type,
-      ...name,
-      ...(since !== undefined && { duration: performance.now() - since }),
-    } as ContainerEvent);
+    const duration = since !== undefined && { duration: performance.now() - since };
+    this.queue.push({ type, ...name, ...duration } as ContainerEvent);
   }
 
   /** Listeners are no part of what they hear of: they run outside its task, and off the stack of constructions. */
-  function deliver(): void {
-    if (isDelivering || !queue.length) return;
+  private deliver(): void {
+    const { container, queue } = this;
+    if (this.isDelivering || queue.length === 0) return;
     const { ref, scope } = currentContext();
     const isCurrent = ref.container === container || queue.at(-1)?.type === 'reset';
     const context = { ref: isCurrent ? ref : { container, fallbackTask: undefined }, scope, task: undefined };
-    isDelivering = true;
+    this.isDelivering = true;
+    this.caused = 0;
+    // The listeners may add to the queue meanwhile.
     for (const event of queue) {
-      for (const { listener } of [...entries]) {
+      for (const listener of [...(this.listeners.get(event.type) ?? [])]) {
         try {
-          outsideStack(
-            (call) => within(context, callUser, call),
-            () => listener(event),
-          ).promise?.catch(console.error);
+          outsideStack(() => within(context, () => callUser(() => listener(event)))).promise?.catch(console.error);
         } catch (error) {
           console.error(error);
         }
       }
     }
     queue.length = 0;
-    isDelivering = false;
+    this.isDelivering = false;
   }
-
-  // Events wait until the outermost construction has ended, so that a listener finds nothing half built.
-  function watch(binding: Binding): (succeeded: boolean) => void {
-    const since = performance.now();
-    // A listener that makes a transient for each event would never come to an end.
-    const isNews =
-      /^use(Class|Factory|AsyncFactory)/.test(binding.recipe.kind) &&
-      (!isDelivering || binding.lifetime === 'singleton');
-    constructions++;
-    return (succeeded) => {
-      if (succeeded && isNews) enqueue('service:built', since, binding);
-      if (--constructions === 0) deliver();
-    };
-  }
-
-  listenTo(container, 'onReset', () => {
-    report(container, 'reset');
-  });
-  return {
-    add(listener) {
-      const entry = { listener };
-      entries.add(entry);
-      extensions.watch = watch;
-      container.bindings.forEach(invalidate);
-      return () => {
-        entries.delete(entry);
-        if (!entries.size) extensions.watch = undefined;
-        container.bindings.forEach(invalidate);
-      };
-    },
-    report(type, since, binding) {
-      enqueue(type, since, binding);
-      deliver();
-    },
-  };
 }

@@ -1,5 +1,5 @@
 // Keys that stay the same when their file is evaluated more than once, as Next.js does for each of its bundles.
-import { bindingIn, setBinding } from '../container/bindings.js';
+import { bindingIn, bindingsIn, setBinding } from '../container/bindings.js';
 import { currentContainer } from '../container/context.js';
 import { fault, invalidKey } from '../container/messages.js';
 import type { Slot } from '../container/model.js';
@@ -85,7 +85,7 @@ function shareToken(slot: Slot): object {
   };
   const container = currentContainer();
   const present = bindingIn(container, first);
-  if (container.bindings.some(({ implicit }) => !implicit) || (present && injectorOf(present))) {
+  if (bindingsIn(container).some(({ implicit }) => !implicit) || (present && injectorOf(present))) {
     listenTo(container, 'onReset', takeDefault);
   } else {
     takeDefault();

@@ -14,18 +14,18 @@ export interface Tsyringe extends DependencyContainer {
 }
 
 /** tsyringe's global container, where the application may have registrations of its own. */
-export const host: Tsyringe = container;
+export const tsyringeRoot: Tsyringe = container;
 
 /**
- * The host's services are resolved in the child, so that they can depend on portwire's. But a tsyringe child skips
- * its parent's interceptors, and keeps for its own `dispose()` what it builds first. This one leaves both to the host.
+ * The root's services are resolved in the child, so that they can depend on portwire's. But a tsyringe child skips
+ * its parent's interceptors, and keeps for its own `dispose()` what it builds first. This one leaves both to the root.
  */
 export function createChild(): Tsyringe {
-  const child: Tsyringe = host.createChildContainer();
+  const child: Tsyringe = tsyringeRoot.createChildContainer();
   for (const name of ['executePreResolutionInterceptor', 'executePostResolutionInterceptor'] as const) {
     const own = child[name]?.bind(child);
     child[name] = (key, ...rest) => {
-      if (!child.isRegistered(key)) host[name]?.(key, ...rest);
+      if (!child.isRegistered(key)) tsyringeRoot[name]?.(key, ...rest);
       own?.(key, ...rest);
     };
   }
@@ -33,7 +33,7 @@ export function createChild(): Tsyringe {
     const own: Method = child[name].bind(child);
     (child[name] as Method) = (key, ...rest) => {
       const { disposables } = child;
-      if (!child.isRegistered(key) && host.isRegistered(key)) child.disposables = host.disposables;
+      if (!child.isRegistered(key) && tsyringeRoot.isRegistered(key)) child.disposables = tsyringeRoot.disposables;
       try {
         return own(key, ...rest);
       } finally {

@@ -1,10 +1,10 @@
-import { bindingIn } from '../container/bindings.js';
+import { bindingIn, bindingsIn } from '../container/bindings.js';
 import { currentContainer } from '../container/context.js';
 import { type Binding } from '../container/model.js';
 import type { Lifetime } from '../container/recipe.js';
 import { State } from '../container/service-state.js';
 import { findSlot, slotOfClass } from '../container/slot.js';
-import { activityOf } from '../async/activity.js';
+import { lifecycleOf } from '../async/lifecycle-state.js';
 
 /** What `describeContainer` reports about one key. */
 export interface ServiceDescription {
@@ -40,13 +40,13 @@ export function describeContainer(): {
   /** One entry for each key. */
   services: ServiceDescription[];
 } {
-  return { services: currentContainer().bindings.map(describe) };
+  return { services: bindingsIn(currentContainer()).map(describe) };
 }
 
 function describe(binding: Binding): ServiceDescription {
-  const { recipe, uses = [] } = binding;
+  const { recipe, uses } = binding;
   const dependencies = new Set([
-    ...recipe.needs.flatMap((key) => findSlot(key) ?? []),
+    ...recipe.dependencies.flatMap((key) => findSlot(key) ?? []),
     ...uses.map(({ slot }) => slot),
   ]);
   return {
@@ -74,7 +74,7 @@ function lifetimeOf({ container, recipe }: Binding): Lifetime {
 
 function stateOf({ container, record, recipe, injectedBy, lifetime }: Binding): ServiceDescription['state'] {
   const state = record?.state ?? State.Empty;
-  if (state === State.Stopped || (injectedBy && activityOf(container).phase === 'stopped')) return 'stopped';
+  if (state === State.Stopped || (injectedBy && lifecycleOf(container).phase === 'stopped')) return 'stopped';
   if (state >= State.Ready && recipe.onStart) return 'started';
   const isBuilt = lifetime === 'singleton' ? state >= State.Built : injectedBy;
   return isBuilt ? 'built' : 'registered';

@@ -1,6 +1,7 @@
 // The asynchronous way from a key to its instance. It awaits what `inject` cannot, and shares the rest with it.
-import { activityOf, admit, stopped } from '../async/activity.js';
+import { lifecycleOf, admit, stopped } from '../async/lifecycle-state.js';
 import { join, runningTask, Task } from '../async/task.js';
+import { builderOf } from '../container/builder.js';
 import {
   currentContainer,
   currentContext,
@@ -9,31 +10,27 @@ import {
   enclosingSingleton,
   within,
 } from '../container/context.js';
+import { PortwireError } from '../container/errors.js';
 import { circular } from '../container/messages.js';
 import { type Binding, createRecord, type ServiceRecord } from '../container/model.js';
 import {
-  bindingOf,
-  construct,
+  addDependency,
+  beginBuild,
   failBuild,
   finishBuild,
-  inject,
   isUnstarted,
   keep,
-  locate,
-  noteInjection,
-  withItem,
-} from '../container/resolve.js';
-import { runProvider } from '../container/run-provider.js';
+  orphanOf,
+} from '../container/records.js';
+import { bindingOf, build, construct, inject, locate, noteInjection } from '../container/resolve.js';
 import { move, State } from '../container/service-state.js';
 import { slotOf } from '../container/slot.js';
 import type { Key } from '../container/token.js';
-import { decoratorsOf, orphanOf } from '../features/decorate.js';
-import { addNeed } from '../features/extensions.js';
 import { components } from '../features/graph.js';
-import { addLazyNeed, noteLazyInjection } from '../features/lazy.js';
-import type { Store } from '../scope/scope-store.js';
-import { keptNeedsOf } from '../shutdown/order.js';
-import { stopLate } from './stop-services.js';
+import { addLazyDependency, noteLazyInjection } from '../features/lazy.js';
+import type { ScopeStore } from '../scope/scope-store.js';
+import { keptDependenciesOf } from '../shutdown/order.js';
+import { stopLate } from './stop-late.js';
 
 /**
  * Builds and starts one service, with its `deps`, and resolves with it. Callers that wait for the same singleton or
@@ -64,34 +61,44 @@ export async function obtain(binding: Binding, goal: State.Built | State.Ready):
   const context = currentContext();
   const caller = runningTask(context);
   const owner = currentOwner(caller);
-  const kept = locate(binding, context, enclosingSingleton(caller));
+  const kept = locate(binding, context, caller);
   const record = kept ?? passingRecord(binding, caller);
-  const keeper = kept ? (kept.scope ? undefined : binding) : enclosingSingleton(caller);
+  const singleton = kept ? (kept.scope ? undefined : binding) : enclosingSingleton(caller);
 
+  if (record.state === State.Empty && !record.task && lifecycleOf(binding.container).phase === 'stopping')
+    buildAtOnce(record, caller);
   while (record.state < goal)
     await join(
       caller,
-      within(context, () => nextStep(record, caller, keeper)),
+      within(context, () => nextStep(record, caller, singleton)),
     );
   within(context, () => {
     // A scope that has begun to close since then gives its own reason.
     record.scope?.recordFor(binding);
-    for (const service of kept ? [kept] : keptNeedsOf(record)) admit(service, caller);
+    for (const service of kept ? [kept] : keptDependenciesOf(record)) admit(service, caller);
     noteInjection(binding, kept, owner, caller);
   });
   if (!kept && owner) holdTransient(owner, record);
   return record;
 }
 
-/** What a transient needs, its holder needs too. That includes what an `injectAsync` in one of its fields gives later. */
+/** Once services are stopping, no task may begin. What a plain `inject` could build is still built, as a stop hook may need it. */
+function buildAtOnce(record: ServiceRecord, caller: Task | undefined): void {
+  try {
+    build(record.binding, record, currentContext(), caller);
+  } catch (error) {
+    throw error instanceof PortwireError && error.code === 'NOT_STARTED' ? stopped(record.binding) : error;
+  }
+}
+
+/** The dependencies of a transient are its holder's too. That includes what an `injectAsync` in one of its fields gives later. */
 function holdTransient(owner: ServiceRecord, transient: ServiceRecord): void {
-  for (const slot of transient.lazyNeeds ?? []) addLazyNeed(owner, slot);
-  transient.needs ??= [];
-  if (owner.state < State.Built) owner.transients = withItem(owner.transients, transient.value);
-  // The copy shares the list of needs, and keeps no reference to the transient itself.
+  for (const slot of transient.lazyDependencies ?? []) addLazyDependency(owner, slot);
+  if (owner.state < State.Built) (owner.transients ??= []).push(transient.value);
+  // The copy shares the list of dependencies, and keeps no reference to the transient itself.
   const copy = { ...transient, raw: undefined, value: undefined, transients: undefined, task: undefined };
-  const isSettled = transient.state === State.Ready && !transient.lazyNeeds;
-  for (const need of isSettled ? keptNeedsOf(transient) : [copy]) addNeed(owner, need);
+  const isSettled = transient.state === State.Ready && !transient.lazyDependencies;
+  for (const dependency of isSettled ? keptDependenciesOf(transient) : [copy]) addDependency(owner, dependency);
 }
 
 /** Collects what a transient injects, so that it can be started. Nothing keeps it. */
@@ -104,20 +111,19 @@ function passingRecord(binding: Binding, caller: Task | undefined): ServiceRecor
 }
 
 /** The task that takes a service to its next state. It begins now unless it is under way. */
-function nextStep(record: ServiceRecord, caller: Task | undefined, keeper?: Binding): Task {
+function nextStep(record: ServiceRecord, caller: Task | undefined, singleton?: Binding): Task {
   if (record.task instanceof Task) return record.task;
-  if (record.state < State.Built) return spawn(record, caller, build, keeper);
+  if (record.state < State.Built) return spawn(record, caller, buildInTask, singleton);
   beginStarts([record], caller);
   return nextStep(record, caller);
 }
 
-function spawn(record: ServiceRecord, parent: Task | undefined, work: typeof build, keeper?: Binding): Task {
+function spawn(record: ServiceRecord, parent: Task | undefined, work: typeof buildInTask, singleton?: Binding): Task {
   const { binding } = record;
-  const activity = activityOf(binding.container);
-  const home = record.scope as Store | undefined;
-  if (home && home.state !== 'open') throw home.reason(binding);
-  if (activity.phase === 'stopping' || activity.phase === 'stopped' || activity.chosen.has(record))
-    throw stopped(binding);
+  const lifecycle = lifecycleOf(binding.container);
+  const home = record.scope as ScopeStore | undefined;
+  if (home && home.state !== 'open') throw home.closedError(binding);
+  if (lifecycle.phase === 'stopping' || lifecycle.phase === 'stopped' || record.isSelected) throw stopped(binding);
 
   // What is scoped belongs to its scope, and not to a start that the scope was opened in.
   const scope = binding.lifetime === 'transient' ? currentContext().scope : home;
@@ -126,14 +132,14 @@ function spawn(record: ServiceRecord, parent: Task | undefined, work: typeof bui
     parent,
     start: scope ? undefined : parent?.start,
     owner: record,
-    enclosingSingleton: keeper,
+    enclosingSingleton: singleton,
     // A constructor only keeps what it is given, so that can start later. An async factory may use it at once.
-    mayInjectUnstarted: work === build && binding.recipe.kind !== 'useAsyncFactory',
+    mayInjectUnstarted: work === buildInTask && binding.recipe.kind !== 'useAsyncFactory',
   });
   // A scope that closes does not cancel a singleton, and a start that fails does not cancel what a request needs.
   if (parent?.reason && !scope === !parent.context.scope) task.cancel(parent.reason);
   record.task = task;
-  activity.taskChanges++;
+  binding.container.revision++;
   return task.run(async () => {
     await work(task, record);
     // Only its caller can release a transient.
@@ -141,19 +147,18 @@ function spawn(record: ServiceRecord, parent: Task | undefined, work: typeof bui
   });
 }
 
-async function build(task: Task, record: ServiceRecord): Promise<void> {
+async function buildInTask(task: Task, record: ServiceRecord): Promise<void> {
   const { binding } = record;
-  const { kind, needs } = binding.recipe;
-  const isKept = binding.lifetime !== 'transient';
+  const { kind, dependencies } = binding.recipe;
   const isAsync = kind === 'useAsyncFactory';
   const goal = isAsync ? State.Ready : State.Built;
   const args: unknown[] = [];
   try {
     // Until its provider runs the service is empty, and a plain inject may build it at any await.
-    for (const key of needs) {
+    for (const key of dependencies) {
       if (record.state !== State.Empty) return;
-      const need = await task.enter(() => obtain(bindingOf(slotOf(key), binding.container), goal));
-      args.push(need.value);
+      const dependency = await task.enter(() => obtain(bindingOf(slotOf(key), binding.container), goal));
+      args.push(dependency.value);
       task.throwIfCancelled();
     }
   } catch (error) {
@@ -163,12 +168,7 @@ async function build(task: Task, record: ServiceRecord): Promise<void> {
   if (record.state !== State.Empty) return;
   task.beforeBuild(binding, record);
   if (isAsync) await buildAsync(task, record, args);
-  else if (isKept) task.enter(() => construct(binding, record, args));
-  else {
-    move(record, State.Building);
-    const value = task.enter(() => construct(binding, undefined, args));
-    finishBuild(record, value, value);
-  }
+  else task.enter(() => construct(binding, record, args));
 }
 
 async function buildAsync(task: Task, record: ServiceRecord, args: unknown[]): Promise<void> {
@@ -178,11 +178,12 @@ async function buildAsync(task: Task, record: ServiceRecord, args: unknown[]): P
   const results: unknown[] = [];
   const handOver = async (finished: ServiceRecord): Promise<void> => {
     if (task.status === 'abandoned') await stopLate(finished, task);
-    else if (binding.lifetime !== 'transient') keep(finished);
+    else keep(finished);
   };
-  move(record, State.Building);
+  const { create, decorators } = builderOf(binding, inject);
+  beginBuild(record);
   try {
-    for (const step of [(): unknown => runProvider(binding, inject, args), ...decoratorsOf(binding)]) {
+    for (const step of [(): unknown => create(args), ...decorators]) {
       const { value, promise } = task.call(() => step(results.at(-1)));
       results.push(promise ? await promise : value);
       if (task.status === 'abandoned') break;
@@ -193,7 +194,9 @@ async function buildAsync(task: Task, record: ServiceRecord, args: unknown[]): P
     await handing;
     throw error;
   }
-  const handing = handOver(finishBuild(record, results[0], results.at(-1)));
+  finishBuild(record, results[0], results.at(-1));
+  binding.wasBuilt = true;
+  const handing = handOver(record);
   task.report('service:built', since);
   await handing;
 }
@@ -201,11 +204,13 @@ async function buildAsync(task: Task, record: ServiceRecord, args: unknown[]): P
 /** Begins to start services and all that they need: dependencies first, independent ones side by side. */
 function beginStarts(records: ServiceRecord[], caller: Task | undefined): void {
   // All tasks and their waits exist before any runs, so that one look from a caller finds a wait that would never end.
-  for (const record of components(records, ({ task, needs = [] }) => (task ? [] : needs.filter(isUnstarted))).flat()) {
+  for (const record of components(records, ({ task, dependencies }) =>
+    task ? [] : dependencies.filter(isUnstarted),
+  ).flat()) {
     if (record.task || !isUnstarted(record)) continue;
     const task = spawn(record, caller, runStartHook);
     task.beforeBuild(record.binding, record);
-    for (const need of record.needs ?? []) if (isUnstarted(need)) task.waits.add(need.task as Task);
+    for (const dependency of record.dependencies) if (isUnstarted(dependency)) task.waits.add(dependency.task as Task);
   }
 }
 
@@ -223,14 +228,14 @@ async function untilReady(record: ServiceRecord, caller: Task): Promise<void> {
 }
 
 async function runStartHook(task: Task, record: ServiceRecord): Promise<void> {
-  const { binding, needs = [] } = record;
+  const { binding, dependencies } = record;
   const { onStart, provider } = binding.recipe;
-  // A need whose start has failed is not tried again on behalf of this one.
+  // A dependency whose start has failed is not tried again on behalf of this one.
   for (const { result, owner } of [...task.waits]) if (owner?.state !== State.Ready) await result;
-  for (const need of needs) if (isUnstarted(need)) await untilReady(need, task);
+  for (const dependency of dependencies) if (isUnstarted(dependency)) await untilReady(dependency, task);
   task.throwIfCancelled();
   task.enter(() => {
-    for (const need of keptNeedsOf(record)) admit(need, task);
+    for (const dependency of keptDependenciesOf(record)) admit(dependency, task);
   });
   if (!onStart) {
     move(record, State.Ready);

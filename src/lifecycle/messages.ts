@@ -1,7 +1,7 @@
 // The errors of start.
 import { PortwireError } from '../container/errors.js';
 import { fault, shown } from '../container/messages.js';
-import type { Failure } from '../async/activity.js';
+import type { Failure } from '../async/lifecycle-state.js';
 import { bullets, listFailures, textOf } from '../shutdown/messages.js';
 
 export function assertTimeout(timeout: unknown): void {

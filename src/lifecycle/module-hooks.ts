@@ -1,11 +1,10 @@
 // Runs the hooks of modules, and knows which modules need their shutdown.
-import type { Failure } from '../async/activity.js';
+import type { Failure } from '../async/lifecycle-state.js';
 import { DEFAULT_TIMEOUT } from '../async/deadline.js';
 import { Task } from '../async/task.js';
 import { perContainer } from '../features/extensions.js';
 import { printLate } from '../shutdown/messages.js';
-import { runStopHook } from '../shutdown/shut-down.js';
-import { hookTask } from './stop-services.js';
+import { hookTask, runStopHook } from '../shutdown/run-hook.js';
 
 /** The hooks of a module, which is all that start and stop know of one. */
 export type Participant = { readonly name: string } & Partial<
@@ -72,5 +71,5 @@ export async function shutDownModules(
 
 async function shutDownModule(main: Task, module: Participant, timeout: number, failures: Failure[]): Promise<void> {
   if (module.shutdown)
-    await runStopHook(hookTask(main, `module ${module.name}`), module.shutdown.bind(module), timeout, failures);
+    await runStopHook(hookTask(main, `module ${module.name}`), module.shutdown.bind(module), failures, timeout);
 }

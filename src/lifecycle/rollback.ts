@@ -1,23 +1,21 @@
 // What a start that has failed shuts down: its own modules and services, and the scopes that have to do with them.
-import { activityOf, type Failure, type OpenScope } from '../async/activity.js';
 import { DEFAULT_TIMEOUT, SHORT_TIMEOUT } from '../async/deadline.js';
-import { Task, tasksOf } from '../async/task.js';
-import type { Binding, ScopeStore, ServiceRecord } from '../container/model.js';
+import { type Failure, lifecycleOf } from '../async/lifecycle-state.js';
+import { Task, tasksIn } from '../async/task.js';
+import type { Binding, ScopeView, ServiceRecord } from '../container/model.js';
 import { State } from '../container/service-state.js';
 import { listenTo } from '../features/extensions.js';
-import { currentScope } from '../scope/scope-store.js';
-import { interrupt } from '../shutdown/interrupt.js';
-import { failedWith, type Selection } from '../shutdown/selection.js';
-import { shutDown } from '../shutdown/shut-down.js';
+import { currentScope, openScopesIn, type ScopeStore } from '../scope/scope-store.js';
+import { cancelTasks } from '../shutdown/cancel-tasks.js';
+import { failedWith } from '../shutdown/plan.js';
 import { changesOf } from './changes.js';
 import { shutDownModules } from './module-hooks.js';
-import { selectServices } from './stop-services.js';
+import { Shutdown } from './shutdown.js';
 
 /** The tasks of a start that are under way, those of the stages that it began included. */
 export function tasksOfStart(start: Task): Task[] {
-  const activity = activityOf(start.container);
-  return tasksOf(activity).filter(
-    (task) => task.start !== task && !activity.shutdowns.has(task) && task.isPartOf(start),
+  return [...tasksIn(start.container)].filter(
+    (task) => task.start !== task && !task.isShutdown && task.isPartOf(start),
   );
 }
 
@@ -29,7 +27,7 @@ export class Rollback {
   private readonly start: Task;
   private readonly wasStopped: boolean;
   private readonly callerScope = currentScope();
-  private readonly usedIn = new WeakMap<ScopeStore, Set<Binding>>();
+  private readonly usedIn = new WeakMap<ScopeView, Set<Binding>>();
 
   constructor(start: Task, wasStopped: boolean) {
     this.start = start;
@@ -45,54 +43,58 @@ export class Rollback {
     startTimeout: number | undefined,
     earlier: Promise<Failure[]>[],
     conclude: (failures: Failure[]) => void,
-  ): Promise<void> {
-    const { start, wasStopped } = this;
-    const activity = activityOf(start.container);
-    const main = new Task(start.container, 'rollback', { ref: start.context.ref, start });
-    activity.shutdowns.add(main);
-    const earlierFailures = (await Promise.all(earlier)).flat();
-
+  ): Promise<Failure[]> {
+    const { start } = this;
+    const lifecycle = lifecycleOf(start.container);
+    const reason = start.reason as Error;
+    const taskTimeout = (): number | undefined => this.stopTimeout ?? startTimeout;
     // The start's own time may be used up, so each hook gets a deadline afresh.
-    const timeout = (): number => this.stopTimeout ?? Math.max(startTimeout ?? DEFAULT_TIMEOUT, SHORT_TIMEOUT);
-    let changed = new Set<unknown>();
-    const isChosen = (record: ServiceRecord): boolean => {
+    const hookTimeout = (): number => this.stopTimeout ?? Math.max(startTimeout ?? DEFAULT_TIMEOUT, SHORT_TIMEOUT);
+    const main = new Task(start.container, 'rollback', { ref: start.context.ref, start });
+    const shutdown = new Shutdown(main, {
+      selector: () => this.selector(),
+      reason,
+      outcomeFor: () => failedWith(cause),
+      hookTimeout,
+      taskTimeout,
+      reportsOverruns: false,
+    });
+    const { failures, selection } = shutdown;
+
+    failures.push(...(await Promise.all(earlier)).flat());
+    await cancelTasks(lifecycle, tasksOfStart(start), reason, taskTimeout());
+
+    // The three steps of stop(), for what this start has done.
+    await shutDownModules(main, (other) => other.isPartOf(start), hookTimeout, failures);
+
+    const scopes = this.scopesUsing(selection.mark());
+    await shutdown.waitForScopes(() => scopes, taskTimeout() ?? DEFAULT_TIMEOUT);
+
+    await shutdown.stopServices(() => {
+      if (this.wasStopped) lifecycle.enter('stopped');
+      conclude(failures);
+    });
+
+    await shutdown.flushLogs();
+    return failures;
+  }
+
+  /** Selects what the start has built, started or registered. If the container had stopped before, that is all singletons. */
+  private selector(): (record: ServiceRecord) => boolean {
+    const changed = new Set(
+      changesOf(this.start).flatMap(({ installed, slot, record }) => installed?.slot ?? slot ?? record ?? []),
+    );
+    return (record) => {
       // A value that nobody has used stays as it is, for the next attempt or for stop().
       if (record.state === State.Empty && !record.task) return false;
-      return changed.has(record) || changed.has(record.binding.slot) || (wasStopped && !record.scope);
+      return changed.has(record) || changed.has(record.binding.slot) || (this.wasStopped && !record.scope);
     };
-    const services = selectServices(main, isChosen, timeout);
-    const selection: Selection = {
-      ...services,
-      reason: () => start.reason as Error,
-      outcomeFor: () => failedWith(cause),
-      patience: () => this.stopTimeout ?? startTimeout,
-      refuseWork: async (failures) => {
-        failures.push(...earlierFailures);
-        await interrupt(selection, tasksOfStart(start), []);
-        await shutDownModules(main, (other) => other.isPartOf(start), timeout, failures);
-        const scopes = this.scopesUsing(selection.services());
-        return () => scopes;
-      },
-      services() {
-        changed = new Set(
-          changesOf(start).flatMap(({ installed, slot, record }) => installed?.slot ?? slot ?? record ?? []),
-        );
-        return services.services();
-      },
-      finish(failures) {
-        services.finish(failures);
-        if (wasStopped) activity.enter('stopped');
-        conclude(failures);
-      },
-    };
-    await shutDown(selection);
   }
 
   /** The open scopes that began in the start's hooks or have used one of these services, but for those of its caller. */
-  private scopesUsing(records: ServiceRecord[]): OpenScope[] {
-    // A value that a scope was given is that scope's, whoever declared the key.
-    const bindings = new Set(records.map(({ binding }) => binding).filter(({ recipe }) => recipe.kind !== 'fromScope'));
-    const scopes = new Set(activityOf(this.start.container).scopes());
+  private scopesUsing(records: ServiceRecord[]): ScopeStore[] {
+    const bindings = new Set(records.map(({ binding }) => binding));
+    const scopes = new Set(openScopesIn(this.start.container));
     for (let scope = this.callerScope; scope; scope = scope.parent) scopes.delete(scope);
     return [...scopes].filter(
       (scope) =>

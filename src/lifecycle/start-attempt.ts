@@ -1,10 +1,10 @@
 // One call of start: it either succeeds, or leaves the container as it found it.
-import { type Activity, activityOf, type Failure } from '../async/activity.js';
+import { type LifecycleState, lifecycleOf, type Failure } from '../async/lifecycle-state.js';
 import { after } from '../async/deadline.js';
 import { canFollowAwaits } from '../async/storage.js';
-import { runningTask, Task } from '../async/task.js';
+import { changeLogOf, runningTask, Task } from '../async/task.js';
 import { currentContext, within } from '../container/context.js';
-import type { Container, Work } from '../container/model.js';
+import type { Container, TaskView } from '../container/model.js';
 import type { Signal } from '../container/recipe.js';
 import { listenTo, perContainer } from '../features/extensions.js';
 import { beginChanges, changesOf, revert } from './changes.js';
@@ -27,21 +27,21 @@ export interface StageOptions {
 export const attemptsOf = /* @__PURE__ */ perContainer(() => new Set<StartAttempt>());
 
 export class StartAttempt {
-  /** From `ready` on, its hooks may begin further stages. One that is `takenAlong` leaves its shutdown to a wider one. */
-  private status: 'queued' | 'starting' | 'ready' | 'rollingBack' | 'takenAlong' = 'queued';
+  /** From `ready` on, its hooks may begin further stages. `cancelledByParent`: `stop()` or the parent start rolls it back. */
+  private status: 'queued' | 'starting' | 'ready' | 'rollingBack' | 'cancelledByParent' = 'queued';
   /** Resolves when it has succeeded or been rolled back, with the failures of the rollback. */
   readonly ended: Promise<Failure[]>;
   /** Present once it has begun. */
   rollback: Rollback | undefined;
 
-  private readonly activity: Activity;
-  /** The start whose `ready` hook began this one, and whose failure takes it along. */
+  private readonly lifecycle: LifecycleState;
+  /** The start whose `ready` hook began this one, and whose failure rolls this one back too. */
   private readonly parent: StartAttempt | undefined;
   private readonly context = currentContext();
   private readonly caller = runningTask();
   private task!: Task;
   private since = 0;
-  private fallbackBefore: Work | undefined;
+  private fallbackBefore: TaskView | undefined;
   /** Present once it has been given up. */
   private failure: StartFailure | undefined;
   private readonly givenUp: Promise<void>;
@@ -55,7 +55,7 @@ export class StartAttempt {
     );
     // The fallback task is only a guess at who is calling, so that caller may wait its turn.
     if (around && around.status !== 'ready' && caller !== context.ref.fallbackTask) throw startInsideStart();
-    this.activity = activityOf(container);
+    this.lifecycle = lifecycleOf(container);
     this.parent = around?.status === 'ready' ? around : undefined;
     this.ended = new Promise((resolve) => (this.markEnded = resolve));
     this.givenUp = new Promise((resolve) => (this.markGivenUp = resolve));
@@ -63,10 +63,10 @@ export class StartAttempt {
 
   /** Runs the steps once earlier starts and a stop have ended. */
   async run(steps: (task: Task, onReady: () => void) => Promise<void>, options: StageOptions): Promise<void> {
-    const { activity } = this;
-    const attempts = attemptsOf(activity.container);
+    const { lifecycle } = this;
+    const attempts = attemptsOf(lifecycle.container);
     const earlier = [...attempts].filter((attempt) => this.mustFollow(attempt)).map(({ ended }) => ended);
-    if (activity.stopping) earlier.push(activity.stopping);
+    if (lifecycle.stopping) earlier.push(lifecycle.stopping);
     attempts.add(this);
     const stopWatching = this.watch(options);
     // An earlier start may begin a stage that it does not wait for.
@@ -93,22 +93,22 @@ export class StartAttempt {
       return;
     }
 
-    // A wider shutdown may be waiting for the caller, who therefore cannot wait for it.
+    // `stop()` or the parent start may be waiting for the caller, who therefore cannot wait for it.
     const isWaitedFor = !!(this.context.scope ?? this.parent ?? (this.caller === this.context.task && this.caller));
-    const isTakenAlong = this.status === 'takenAlong';
-    if (!isTakenAlong) this.rollBack(this.failure, options.timeout);
+    const isCancelledByParent = this.status === 'cancelledByParent';
+    const rollingBack = isCancelledByParent ? this.ended : this.rollBack(this.failure, options.timeout);
     stopWatching();
-    const failures = isTakenAlong && isWaitedFor ? [] : await this.ended;
+    const failures = isCancelledByParent && isWaitedFor ? [] : await rollingBack;
     // Lets whoever called stop() act first: a signal handler exits before the rejection can crash the process.
-    if (!isWaitedFor) await activity.stopping;
+    if (!isWaitedFor) await lifecycle.stopping;
     throw this.failure.toError(failures);
   }
 
-  /** Gives it up on behalf of a wider shutdown. If this gives true, that shutdown must call `conclude` in the end. */
-  takeAlong(reason: Error): boolean {
+  /** Cancels it on behalf of `stop()` or of the parent start. If this gives true, the caller rolls it back, and must call `conclude` in the end. */
+  cancelByParent(reason: Error): boolean {
     this.giveUp(reason, reason);
     if (this.status !== 'starting' && this.status !== 'ready') return false;
-    this.status = 'takenAlong';
+    this.status = 'cancelledByParent';
     return true;
   }
 
@@ -124,10 +124,10 @@ export class StartAttempt {
   }
 
   private begin(): void {
-    const { activity, context } = this;
-    const { container } = activity;
-    const wasStopped = activity.phase === 'stopped';
-    if (wasStopped) activity.enter('open');
+    const { lifecycle, context } = this;
+    const { container } = lifecycle;
+    const wasStopped = lifecycle.phase === 'stopped';
+    if (wasStopped) lifecycle.enter('open');
     this.status = 'starting';
     this.since = performance.now();
     this.task = beginChanges(new Task(container, 'start', { ref: context.ref, parent: this.parent && this.caller }));
@@ -138,11 +138,11 @@ export class StartAttempt {
   }
 
   private end(failures: Failure[]): void {
-    const { activity, task, fallbackBefore } = this;
+    const { lifecycle, task, fallbackBefore } = this;
     const { ref } = this.context;
-    const attempts = attemptsOf(activity.container);
+    const attempts = attemptsOf(lifecycle.container);
     attempts.delete(this);
-    if (!attempts.size) activity.changes = undefined;
+    if (!attempts.size) changeLogOf(lifecycle.container).changes = undefined;
     this.markEnded(failures);
     if (!this.rollback) return;
     this.rollback.stopWatching();
@@ -164,7 +164,7 @@ export class StartAttempt {
   }
 
   private watch({ timeout = Infinity, signal }: StageOptions): () => void {
-    const { container } = this.activity;
+    const { container } = this.lifecycle;
     const onAbort = (): void => {
       this.giveUp(signal?.reason, interruptedBy('its signal'));
     };
@@ -187,13 +187,13 @@ export class StartAttempt {
     };
   }
 
-  private rollBack({ cause, reason }: StartFailure, timeout: number | undefined): void {
+  private rollBack({ cause, reason }: StartFailure, timeout: number | undefined): Promise<Failure[]> {
     this.status = 'rollingBack';
-    const inner = [...attemptsOf(this.activity.container)].filter((attempt) => attempt.isWithin(this));
-    const taken = inner.filter((attempt) => attempt.takeAlong(reason));
-    const earlier = inner.filter((attempt) => !taken.includes(attempt)).map(({ ended }) => ended);
-    void this.rollback?.run(cause, timeout, earlier, (failures) => {
-      for (const attempt of taken.reverse()) attempt.conclude([]);
+    const inner = [...attemptsOf(this.lifecycle.container)].filter((attempt) => attempt.isWithin(this));
+    const cancelled = inner.filter((attempt) => attempt.cancelByParent(reason));
+    const earlier = inner.filter((attempt) => !cancelled.includes(attempt)).map(({ ended }) => ended);
+    return (this.rollback as Rollback).run(cause, timeout, earlier, (failures) => {
+      for (const attempt of cancelled.reverse()) attempt.conclude([]);
       this.conclude(failures);
     });
   }

@@ -1,6 +1,6 @@
 // Tells, from the failures of a start's tasks, who is to blame and what else went wrong.
-import type { Change, Failure } from '../async/activity.js';
-import type { Task } from '../async/task.js';
+import type { Failure } from '../async/lifecycle-state.js';
+import type { Change } from '../async/task.js';
 import { PortwireError } from '../container/errors.js';
 import { startFailed } from './messages.js';
 
@@ -13,7 +13,7 @@ export class StartFailure {
   private readonly known: Set<unknown>;
   private readonly others: Failure[] = [];
 
-  constructor(cause: unknown, reason: Error, changes: (Change & { task: Task })[]) {
+  constructor(cause: unknown, reason: Error, changes: Change[]) {
     const failures = failuresIn(changes);
     // An error passes through every task that waited for it. The first is where it came from.
     const index = failures.findIndex(({ error }) => error === cause);
@@ -26,7 +26,7 @@ export class StartFailure {
   }
 
   /** Notes what has failed since, unless that only passed on the cancellation. */
-  addLater(changes: (Change & { task: Task })[]): void {
+  addLater(changes: Change[]): void {
     for (const failure of failuresIn(changes)) {
       const { error } = failure;
       if (!this.known.has(error) && (Object(error) as Error).cause !== this.reason) this.others.push(failure);
@@ -45,6 +45,6 @@ export class StartFailure {
   }
 }
 
-function failuresIn(changes: (Change & { task: Task })[]): Failure[] {
+function failuresIn(changes: Change[]): Failure[] {
   return changes.flatMap(({ task, failure }) => (failure ? { name: task.label, error: failure.error } : []));
 }

@@ -1,5 +1,6 @@
 // Steps 3 to 6 of a start: build, configure, start, ready.
 import type { Task } from '../async/task.js';
+import { bindingsIn } from '../container/bindings.js';
 import { PortwireError } from '../container/errors.js';
 import type { Binding, Container, ServiceRecord } from '../container/model.js';
 import { lookUp } from '../container/resolve.js';
@@ -43,8 +44,8 @@ function bindingsOf(keys: readonly unknown[], container: Container): Binding[] {
 }
 
 /** The bindings behind a provider's `deps`, an alias or a multi token. */
-function declaredNeeds({ recipe, container }: Binding): Binding[] {
-  return bindingsOf(recipe.needs, container);
+function declaredDependencies({ recipe, container }: Binding): Binding[] {
+  return bindingsOf(recipe.dependencies, container);
 }
 
 /** What a start builds: the async singletons first, each group in order of registration. */
@@ -56,17 +57,19 @@ function singletonsToBuild(container: Container, required: Binding[]): Binding[]
     const { eager, onStart, onStop, kind } = binding.recipe;
     return eager ?? (isAsync(binding) || !!onStart || (kind === 'useValue' && !!onStop));
   };
-  const reach = (roots: Binding[], edges: typeof declaredNeeds): Binding[] => components(roots, edges).flat();
+  const reach = (roots: Binding[], edges: typeof declaredDependencies): Binding[] => components(roots, edges).flat();
 
-  const registered = container.bindings.filter(({ implicit }) => !implicit);
-  const known = reach([...registered, ...required], (binding) => (isDeferred(binding) ? [] : declaredNeeds(binding)));
+  const registered = bindingsIn(container).filter(({ implicit }) => !implicit);
+  const known = reach([...registered, ...required], (binding) =>
+    isDeferred(binding) ? [] : declaredDependencies(binding),
+  );
   const roots = [
     ...[...new Set([...registered, ...known])].filter(asksForStart),
-    ...reach(required, (binding) => (isPassedOn(binding) ? declaredNeeds(binding) : [])),
+    ...reach(required, (binding) => (isPassedOn(binding) ? declaredDependencies(binding) : [])),
   ].filter(({ lifetime }) => lifetime === 'singleton');
 
-  const needed = new Set(reach(roots, declaredNeeds));
-  const asyncOnes = container.bindings.filter(
+  const needed = new Set(reach(roots, declaredDependencies));
+  const asyncOnes = bindingsIn(container).filter(
     (binding) => needed.has(binding) && isAsync(binding) && binding.lifetime === 'singleton',
   );
   return [...new Set([...asyncOnes, ...roots])];
@@ -86,7 +89,7 @@ async function buildSingletons(task: Task, required: Binding[]): Promise<Service
     // Whoever deploys should hear of every bad setting at once. Other errors here follow from the first.
     const found = new Map([[first.message, first]]);
     for (const binding of required.filter(
-      ({ recipe }) => recipe.kind === 'useFactory' && recipe.lifetime === 'singleton' && !recipe.needs.length,
+      ({ recipe }) => recipe.kind === 'useFactory' && recipe.lifetime === 'singleton' && !recipe.dependencies.length,
     )) {
       await build(binding).catch((error: unknown) => isBadSetting(error) && found.set(error.message, error));
     }

@@ -1,4 +1,4 @@
-import { activityOf } from '../async/activity.js';
+import { lifecycleOf } from '../async/lifecycle-state.js';
 import { currentContainer, currentContext, within } from '../container/context.js';
 import type { Container } from '../container/model.js';
 import type { Signal } from '../container/recipe.js';
@@ -24,7 +24,7 @@ const holderOf = /* @__PURE__ */ perContainer((): { controller?: AbortController
  */
 export function stopSignal(): Signal {
   const container = currentContainer();
-  const { stopping, phase } = activityOf(container);
+  const { stopping, phase } = lifecycleOf(container);
   if (stopping !== undefined || phase === 'stopped') return AbortSignal.abort(interruptedBy('stop()'));
   const holder = holderOf(container);
   holder.controller = ifUsable(holder.controller) ?? controllerForMany();

@@ -1,19 +1,19 @@
-import { type Activity, activityOf, type Failure } from '../async/activity.js';
 import { DEFAULT_TIMEOUT } from '../async/deadline.js';
+import { type Failure, lifecycleOf, type LifecycleState } from '../async/lifecycle-state.js';
 import { runningTask, Task } from '../async/task.js';
 import { currentContainer } from '../container/context.js';
 import type { Container } from '../container/model.js';
-import { currentScope } from '../scope/scope-store.js';
-import { interrupt } from '../shutdown/interrupt.js';
-import { stopFailed } from '../shutdown/messages.js';
-import { failedWith, type Selection, SUCCEEDED } from '../shutdown/selection.js';
-import { shutDown } from '../shutdown/shut-down.js';
+import { currentScope, openScopesIn } from '../scope/scope-store.js';
+import { cancelTasks } from '../shutdown/cancel-tasks.js';
+import { stopFailed, timedOut } from '../shutdown/messages.js';
+import { failedWith, SUCCEEDED } from '../shutdown/plan.js';
 import { assertTimeout, interruptedBy } from './messages.js';
 import { shutDownModules } from './module-hooks.js';
+import { Shutdown } from './shutdown.js';
 import { attemptsOf, type StartAttempt } from './start-attempt.js';
-import { selectServices } from './stop-services.js';
 import { abortStopSignal } from './stop-signal.js';
 
+/** How many milliseconds a stop hook may go on after it has called `stop()`, before it is taken to be waiting for that. */
 const HOOK_GRACE = 10;
 
 /** The options of `stop`. */
@@ -48,88 +48,91 @@ export async function stopContainer(
 ): Promise<void> {
   const timeout = options?.timeout ?? DEFAULT_TIMEOUT;
   assertTimeout(timeout);
-  const activity = activityOf(container);
+  const lifecycle = lifecycleOf(container);
   const reason = interruptedBy('stop()');
   const attempts = [...attemptsOf(container)];
-  const taken = attempts.filter((attempt) => attempt.takeAlong(reason));
+  const cancelled = attempts.filter((attempt) => attempt.cancelByParent(reason));
   for (const { rollback } of attempts) if (rollback) rollback.stopTimeout ??= timeout;
-  if (activity.phase !== 'stopped') activity.stopping ??= stopAll(activity, timeout, reason, attempts, taken);
+  if (lifecycle.phase !== 'stopped') lifecycle.stopping ??= stopAll(lifecycle, timeout, reason, attempts, cancelled);
 
   // The caller cannot finish before this call does, so its scopes and tasks are not waited for.
   const callers: unknown[] = [];
   for (let scope = currentScope(); scope; scope = scope.parent) callers.push(scope);
   for (let task = runningTask(); task; task = task.parent) callers.push(task);
-  const { stopping } = activity;
-  if (stopping) activity.spare(callers);
+  const { stopping } = lifecycle;
+  if (stopping) lifecycle.addStopCallers(callers);
   abortStopSignal(container, reason);
 
   // A stop hook that waits for this call would wait for itself. One that only set it off, through an event, ends soon.
-  const hook = callers.find(
-    (caller) => caller instanceof Task && caller.parent && activity.shutdowns.has(caller.parent),
-  );
+  const hook = callers.find((caller) => caller instanceof Task && caller.parent?.isShutdown);
   const hasEnded = (task: unknown): boolean => task instanceof Task && task.status === 'done';
-  const isHookWaiting = hook && !(await activity.waitFor([hook], hasEnded, Math.min(timeout / 2, HOOK_GRACE)));
+  const isHookWaiting = hook && !(await lifecycle.waitFor([hook], hasEnded, Math.min(timeout / 2, HOOK_GRACE)));
   const failures = (isHookWaiting ? undefined : await stopping) ?? [];
   if (failures.length) throw stopFailed(failures, earlier);
   if (earlier.length) throw earlier[0];
 }
 
-/** `taken` are the starts that this stop rolls back. The other `attempts` end by themselves. */
+/** `cancelled` are the starts that this stop rolls back. The other `attempts` are being rolled back already. */
 async function stopAll(
-  activity: Activity,
+  lifecycle: LifecycleState,
   timeout: number,
   reason: Error,
   attempts: StartAttempt[],
-  taken: StartAttempt[],
+  cancelled: StartAttempt[],
 ): Promise<Failure[]> {
-  const { container } = activity;
+  const { container } = lifecycle;
   const since = performance.now();
   const main = new Task(container, 'stop', {});
-  activity.shutdowns.add(main);
-  const earlier = await Promise.all(attempts.filter((attempt) => !taken.includes(attempt)).map(({ ended }) => ended));
-  // The rollback of a start that came after a stop has stopped everything again.
-  if (activity.phase === 'stopped') activity.enter('open');
-  main.report('app:stopping');
-
-  const services = selectServices(
-    main,
-    ({ scope, task }) => !scope || !!task,
-    () => timeout,
-  );
-  const selection: Selection = {
-    ...services,
-    reason: () => reason,
+  const shutdown = new Shutdown(main, {
+    selector:
+      () =>
+      ({ scope, task }) =>
+        !scope || !!task,
+    reason,
     // A scope that is still open has not finished its work.
     outcomeFor: ({ scope }) => (scope ? failedWith(reason) : SUCCEEDED),
-    patience: () => timeout,
+    hookTimeout: () => timeout,
+    taskTimeout: () => timeout,
     reportsOverruns: true,
-    async refuseWork(failures) {
-      failures.push(...earlier.flat());
-      await interrupt(
-        selection,
-        taken.flatMap((attempt) => attempt.tasks()),
-        [],
-      );
-      await shutDownModules(
-        main,
-        () => true,
-        () => timeout,
-        failures,
-      );
-      activity.enter('draining');
-      return () => activity.scopes();
-    },
-    afterDrain() {
-      activity.enter('stopping');
-    },
-    finish(failures) {
-      services.finish(failures);
-      activity.enter('stopped');
-      activity.spared.clear();
-      for (const attempt of taken.reverse()) attempt.conclude(failures);
-      activity.stopping = undefined;
-      main.report('app:stopped', since);
-    },
-  };
-  return shutDown(selection);
+  });
+  const { failures } = shutdown;
+
+  // First, the starts that are under way come to an end.
+  const rollbacks = attempts.filter((attempt) => !cancelled.includes(attempt)).map(({ ended }) => ended);
+  failures.push(...(await Promise.all(rollbacks)).flat());
+  // The rollback of a start that came after a stop has stopped everything again.
+  if (lifecycle.phase === 'stopped') lifecycle.enter('open');
+  main.report('app:stopping');
+  await cancelTasks(
+    lifecycle,
+    cancelled.flatMap((attempt) => attempt.tasks()),
+    reason,
+    timeout,
+  );
+
+  // 1. Run each module's shutdown, in reverse order.
+  await shutDownModules(
+    main,
+    () => true,
+    () => timeout,
+    failures,
+  );
+
+  // 2. Refuse new scopes, and wait for the open ones.
+  lifecycle.enter('draining');
+  const late = await shutdown.waitForScopes(() => [...openScopesIn(container)], timeout);
+  if (late.length) failures.push(timedOut(`${late.length} open scope(s)`, timeout));
+
+  // 3. Stop the services, each before those that it injected.
+  lifecycle.enter('stopping');
+  await shutdown.stopServices(() => {
+    lifecycle.enter('stopped');
+    lifecycle.stopCallers.clear();
+    for (const attempt of cancelled.reverse()) attempt.conclude(failures);
+    main.report('app:stopped', since);
+  });
+
+  await shutdown.flushLogs();
+  lifecycle.stopping = undefined;
+  return failures;
 }

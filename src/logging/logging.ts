@@ -1,7 +1,9 @@
 import { createInjectionToken, defineModule, hasScope, inject, type Module, PortwireError, register } from 'portwire';
 import { Config } from 'portwire/config';
+import { AFTER_STOP } from '../interop/after-stop.js';
 import { LogFlushes } from './flushes.js';
 import { flushAll } from './flush.js';
+import { LastFlush } from './last-flush.js';
 import { type LogLevel, readThresholds } from './levels.js';
 import { loadPino } from './load-pino.js';
 import { type FullLogger, type Logger, wrapLogger } from './logger.js';
@@ -28,7 +30,19 @@ export interface LoggingOptions {
   readonly redact?: readonly string[] | undefined;
 }
 
-const Logging = createInjectionToken<(name: string) => FullLogger>('Logging', { useFactory: () => createLogging({}) });
+interface Logging {
+  logger(name: string): FullLogger;
+  /** Flushes the sinks. From then on, each line is flushed by itself. */
+  end(): Promise<void>;
+}
+
+/** It has no `onStop`, so that it can be injected until the last stop hook has run. */
+function providerFor(options: LoggingOptions): { useFactory: () => Logging } {
+  const provider = { useFactory: () => createLogging(options), [AFTER_STOP]: (logging: Logging) => logging.end() };
+  return provider;
+}
+
+const Logging = createInjectionToken<Logging>('Logging', providerFor({}));
 
 /**
  * Returns a logger that puts `name` in each line. Without `loggingModule`, it writes JSON lines to standard output,
@@ -58,7 +72,7 @@ export function injectLogger(name: string): FullLogger;
  */
 export function injectLogger(name: string): Logger;
 export function injectLogger(name: string): FullLogger {
-  return inject(Logging)(name);
+  return inject(Logging).logger(name);
 }
 
 /**
@@ -83,17 +97,12 @@ export function loggingModule(options: LoggingOptions = {}): Module {
     name: 'portwire/logging',
     requires: [Logging],
     register() {
-      register(Logging, { useFactory: () => createLogging(options) });
+      register(Logging, providerFor(options));
     },
   });
 }
 
-function createLogging({
-  level = 'info',
-  sinks: given,
-  fields,
-  redact = [],
-}: LoggingOptions): (name: string) => FullLogger {
+function createLogging({ level = 'info', sinks: given, fields, redact = [] }: LoggingOptions): Logging {
   const pino = loadPino();
   const config = inject(Config).scope('log');
   const sinks = given ?? { stdout: pino.destination({ sync: true }) };
@@ -103,37 +112,19 @@ function createLogging({
 
   const flush = (): Promise<void> => flushAll(Object.values(sinks));
   inject(LogFlushes).add(flush);
-
-  // The flush is the stop of a service of its own, so that Logging can be injected until the last hook has run.
-  let isFlushDue = false;
-  const flushAtStop = (): void => {
-    isFlushDue = true;
-    const onStop = (): Promise<void> => {
-      isFlushDue = false;
-      unsubscribe();
-      return flush();
-    };
-    try {
-      inject(createInjectionToken('LogFlush', { useValue: undefined, onStop }));
-    } catch {
-      // The stop is over, and nothing is left that could wait.
-      onStop().catch(console.error);
-    }
-  };
-  flushAtStop();
+  const last = new LastFlush(flush);
 
   const output = createOutput(sinks, {
     pino,
     thresholds: () => thresholds.sinks,
     onLine() {
-      // A stop hook has logged after the flush. stop() also stops what its hooks build, so it will flush again.
-      if (!isFlushDue) flushAtStop();
+      last.noteLine();
     },
   });
   const formatters = { level: (label: string) => ({ level: label }) };
   const root = pino({ level: 'trace', redact: [...redact], formatters, mixin: () => scopeFields(fields) }, output);
 
-  return (name) => {
+  const logger = (name: string): FullLogger => {
     let seen: unknown;
     let threshold = 0;
     const fromSettings = (): number => {
@@ -143,6 +134,11 @@ function createLogging({
     };
     return wrapLogger(root.child({ name }), fromSettings, { redact, flush });
   };
+  const end = (): Promise<void> => {
+    unsubscribe();
+    return last.run();
+  };
+  return { logger, end };
 }
 
 /** A copy, since pino writes the line's own fields into it. */

@@ -1,26 +1,38 @@
 // One scope: which services it sees, and how it closes.
-import { type Activity, activityOf, type Failure, type OpenScope } from '../async/activity.js';
+import { DEFAULT_TIMEOUT } from '../async/deadline.js';
+import { type Failure, lifecycleOf, type LifecycleState } from '../async/lifecycle-state.js';
 import { runningTask } from '../async/task.js';
-import { currentContainer, currentContext, currentPath, currentTask, runtime, within } from '../container/context.js';
+import {
+  currentContainer,
+  currentContext,
+  currentPath,
+  currentTask,
+  outsideStack,
+  runtime,
+  within,
+} from '../container/context.js';
 import { noScope } from '../container/messages.js';
 import {
   type Binding,
   type ContainerRef,
   type Context,
   createRecord,
+  type ScopeView,
   type ServiceRecord,
   type Slot,
+  type TaskView,
 } from '../container/model.js';
 import type { StopOutcome } from '../container/recipe.js';
 import { injectorOf } from '../container/registry.js';
-import { construct, withItem } from '../container/resolve.js';
-import { move, State } from '../container/service-state.js';
-import { outsideStack } from '../features/extensions.js';
+import { State } from '../container/service-state.js';
+import { perContainer } from '../features/extensions.js';
 import { callUser } from '../features/thenable.js';
-import { type Selection, SUCCEEDED } from '../shutdown/selection.js';
-import { shutDown } from '../shutdown/shut-down.js';
-import { isHandedOver, isSingleton } from '../shutdown/stop-hook.js';
-import { injectAgain } from './inject-again.js';
+import { cancelTasks, tasksOn } from '../shutdown/cancel-tasks.js';
+import { stopOrder } from '../shutdown/order.js';
+import { keepsAlive, singletonsKeeping } from '../shutdown/ownership.js';
+import type { ShutdownPlan } from '../shutdown/plan.js';
+import { isHandedOver } from '../shutdown/stop-hook.js';
+import { markStopped, stopObject } from '../shutdown/stop-object.js';
 import {
   alreadyInScope,
   notScoped,
@@ -33,77 +45,65 @@ import {
 
 const warnedOf = /* @__PURE__ */ new WeakSet<Slot>();
 
-/** A binding that a scope has used, and its record: the scope's own, or an outer scope's. */
-interface Use {
-  readonly binding: Binding;
-  readonly record: ServiceRecord;
-  readonly previous: Use | undefined;
-}
+/** The scopes that have not closed, oldest first. */
+export const openScopesIn = /* @__PURE__ */ perContainer(() => new Set<ScopeStore>());
 
-/** A scope is also the selection that shuts it down. */
-export class Store implements OpenScope, Selection {
-  state: OpenScope['state'] = 'open';
+export class ScopeStore implements ScopeView {
+  state: 'open' | 'closing' | 'closed' = 'open';
+  /** The services that it has built, in the order in which their construction ended. */
   records: ServiceRecord[] = [];
-  parent: Store | undefined;
-  readonly activity: Activity;
-  readonly opener: OpenScope['opener'];
-  previous: OpenScope | undefined = undefined;
-  next: OpenScope | undefined = undefined;
+  parent: ScopeStore | undefined;
+  /** The task that it was opened under. */
+  readonly opener: TaskView | undefined;
 
   private readonly name: string | undefined;
   private readonly isDetached: boolean;
   private readonly ref: ContainerRef;
-  /** The latest of the bindings that it has used. A linked list beats a Map at a scope's size. */
-  private lastUse: Use | undefined = undefined;
+  private readonly lifecycle: LifecycleState;
+  /** For each binding that it has used or supplies, the record: its own, or that of a scope around it. */
+  private readonly used = new Map<Binding, ServiceRecord>();
   /** Values that it was given with an `onStop`. */
-  private handedOver: ServiceRecord[] | undefined = undefined;
+  private handedOver: ServiceRecord[] = [];
   /**
    * The keys that it supplies, and once it has closed also the keys and names of closed scopes around it. Work that
    * outlives them is told of the loss, and is not given an outer scope's value in silence.
    */
-  private supplied: Binding[] | undefined = undefined;
-  private outerNames: (string | undefined)[] | undefined = undefined;
-  private outcome = SUCCEEDED;
-  private closer: Context | undefined = undefined;
-  private closing: Failure[] | Promise<Failure[]> | undefined = undefined;
+  private supplied: Binding[] = [];
+  private outerNames: (string | undefined)[] = [];
+  private readonly failures: Failure[] = [];
 
   constructor(name: string | undefined, detached: boolean | undefined, context: Context) {
-    const around = context.scope as Store | undefined;
+    const around = currentScope(context);
     const isInOpenScope = !!around?.isInOpenScope();
     this.name = name;
     this.ref = context.ref;
-    this.activity = activityOf(currentContainer(context));
+    this.lifecycle = lifecycleOf(currentContainer(context));
     this.parent = isInOpenScope && !detached ? around : undefined;
     this.isDetached = this.parent?.isDetached ?? !!detached;
     // Work that stop() is waiting for may still open scopes, but nobody else.
-    const { phase } = this.activity;
+    const { phase, container } = this.lifecycle;
     if (phase !== 'open' && (phase === 'stopped' || !(isInOpenScope || currentTask(context)))) throw scopesRefused();
     this.opener = context.task;
-    this.activity.addScope(this);
+    openScopesIn(container).add(this);
   }
 
-  run<A, R>(fn: (argument: A) => R, argument: A, from = currentContext()): R {
-    if (this.state === 'closed') throw this.reason();
-    return within(this.contextInside(from), fn, argument);
+  run<R>(fn: () => R, from = currentContext()): R {
+    if (this.state === 'closed') throw this.closedError();
+    return within(this.contextInside(from), fn);
   }
 
-  nearest(name: string | undefined): Store | undefined {
-    return name === undefined || name === this.name || this.outerNames?.includes(name)
+  nearest(name: string | undefined): ScopeStore | undefined {
+    return name === undefined || name === this.name || this.outerNames.includes(name)
       ? this
       : this.parent?.nearest(name);
   }
 
   recordFor(binding: Binding): ServiceRecord {
-    if (this.state === 'closed') throw this.reason(binding);
-    const record = this.recordOf(binding) ?? this.adopt(binding);
-    const home = record.scope as Store;
-    if (record.state === State.Empty && record.binding.recipe.kind === 'fromScope') home.takeUpValue(record);
+    if (this.state === 'closed') throw this.closedError(binding);
+    const record = this.used.get(binding) ?? this.adopt(binding);
+    const home = record.scope as ScopeStore;
     if (home.state !== 'open') home.assertStillThere(record, binding);
     return record;
-  }
-
-  get injectAgain(): (slot: Slot) => unknown {
-    return injectAgain;
   }
 
   /** Whether it is certain that neither this scope nor one around it supplies the binding. */
@@ -112,36 +112,34 @@ export class Store implements OpenScope, Selection {
   }
 
   /** Gives this scope its own record for a binding. */
-  supply(binding: Binding, local: Binding): ServiceRecord {
+  supply(binding: Binding, local: Binding): void {
     if (binding.recipe.lifetime !== 'scoped') throw notScoped(binding.slot.name, binding.recipe.kind === 'multi');
-    if (this.state !== 'open') throw this.reason(binding);
-    const present = this.recordOf(binding);
+    if (this.state !== 'open') throw this.closedError(binding);
+    const present = this.used.get(binding);
     if (present !== undefined) this.assertUnused(binding, present);
-    const record = this.own(local);
-    this.supplied = withItem(this.supplied, binding);
-    this.addUse(binding, record);
+    this.supplied.push(binding);
+    this.used.set(binding, this.own(local));
     // A registration that replaced the binding now would cut the scope off from its value.
     binding.injectedBy ??= 'registerInScope()';
-    return record;
-  }
-
-  /** Gives this scope the value of a `fromScope` binding. No code has to run for it, so it needs no provider. */
-  supplyValue(binding: Binding, value: unknown): void {
-    const record = this.supply(binding, binding);
-    record.raw = value;
-    record.value = value;
   }
 
   /** Makes a record that this scope will stop. */
   own(local: Binding): ServiceRecord {
     const record = createRecord(local, this);
-    if (isHandedOver(local)) (this.handedOver ??= []).push(record);
+    if (isHandedOver(local)) this.handedOver.push(record);
     return record;
   }
 
-  /** A service sees its own scope and no inner one, and a singleton none. Its timers inherit that. */
-  constructOutside(record: ServiceRecord, context: Context): unknown {
-    return within({ ...context, scope: record.scope }, () => construct(record.binding, record));
+  keep(record: ServiceRecord): void {
+    // This is asked now as well as at the close, since by then the other holder may have stopped and be forgotten.
+    if (record.ownsObject && this.isHeldElsewhere(record)) record.ownsObject = false;
+    this.records.push(record);
+  }
+
+  isHeldElsewhere(record: ServiceRecord): boolean {
+    for (let scope = this.parent; scope; scope = scope.parent)
+      if (scope.records.some((holder) => keepsAlive(holder, record))) return true;
+    return singletonsKeeping(this.lifecycle.container, record).length > 0;
   }
 
   /** A request that changes the container gives its data to all. That has to keep working, so it is a warning. */
@@ -156,93 +154,83 @@ export class Store implements OpenScope, Selection {
     console.warn(sharedByAll(isList ? 'contribute' : 'register', slot.name));
   }
 
-  close(outcome: StopOutcome, from: Context): Failure[] | Promise<Failure[]> {
-    if (this.state === 'open') {
-      this.state = 'closing';
-      this.outcome = outcome;
-      this.closer = from;
-      this.closing = outsideStack(shutDown, this);
-    } else if (disposingScope(from) === this) {
-      // A disposer that closes its own scope must not wait for itself.
-      return [];
-    }
-    return this.closing ?? [];
+  /** Stops its services, and gives what failed. If no hook is async, it has closed when this returns. */
+  close(outcome: StopOutcome, from: Context): Promise<Failure[]> {
+    if (this.state === 'open') return outsideStack(() => this.shutDown(this.planFor(outcome, from)));
+    // A disposer that closes its own scope must not wait for itself.
+    if (disposingScope(from) === this) return Promise.resolve([]);
+    return this.lifecycle.waitFor([this], () => this.state === 'closed', Infinity).then(() => this.failures);
   }
 
-  reason(binding?: Binding): Error {
+  closedError(binding?: Binding): Error {
     return scopeClosed(this.name, binding ? currentPath(binding) : []);
   }
 
-  outcomeFor(): StopOutcome {
-    return this.outcome;
-  }
+  private async shutDown(plan: ShutdownPlan): Promise<Failure[]> {
+    this.state = 'closing';
+    const tasks = tasksOn([...this.used.values()].filter(({ scope }) => scope === this));
+    if (tasks.length > 0) await cancelTasks(this.lifecycle, tasks, this.closedError(), undefined);
 
-  services(): ServiceRecord[] {
-    return this.handedOver === undefined && this.activity.tasks.size === 0 ? this.records : this.withUnbuilt();
-  }
-
-  livesOn(object: unknown): boolean {
-    return isSingleton(this.activity.container, object) || !!this.parent?.holds(object);
-  }
-
-  runHook({ binding }: ServiceRecord, hook: () => unknown, failures: Failure[]): Promise<unknown> | undefined {
-    const { name } = binding.slot;
-    try {
-      const { promise } = within(this.contextInside(this.closer ?? currentContext(), this), callUser, hook);
-      return promise?.catch((error: unknown) => failures.push({ name, error }));
-    } catch (error) {
-      failures.push({ name, error });
-      return undefined;
+    const services = [...this.handedOver.filter(({ state }) => state === State.Empty), ...this.records];
+    for (const holders of stopOrder(services)) {
+      const stopping = stopObject(holders, plan);
+      if (stopping) await stopping;
     }
+    markStopped(services);
+    this.markClosed();
+    return plan.failures;
   }
 
-  finish(): void {
+  /** A scope's hooks run in the scope, and have no time limit. */
+  private planFor(outcome: StopOutcome, closer: Context): ShutdownPlan {
+    const { failures } = this;
+    return {
+      failures,
+      outcomeFor: () => outcome,
+      isHeldElsewhere: (record) => this.isHeldElsewhere(record),
+      timeoutFor: () => DEFAULT_TIMEOUT,
+      runHook: ({ binding }, hook) => {
+        const fail = (error: unknown): void => void failures.push({ name: binding.slot.name, error });
+        try {
+          return within(this.contextInside(closer, this), () => callUser(hook)).promise?.catch(fail);
+        } catch (error) {
+          fail(error);
+          return undefined;
+        }
+      },
+    };
+  }
+
+  private markClosed(): void {
     this.state = 'closed';
     this.records = [];
-    this.lastUse = undefined;
-    this.handedOver = undefined;
-    this.closer = undefined;
+    this.handedOver = [];
+    this.used.clear();
     while (this.parent?.state === 'closed') this.takePlaceOf(this.parent);
-    this.activity.removeScope(this);
+    openScopesIn(this.lifecycle.container).delete(this);
+    this.lifecycle.notify(this);
   }
 
   /** Jobs that schedule one another would otherwise grow an endless chain of closed scopes. */
-  private takePlaceOf({ supplied = [], name, outerNames = [], parent }: Store): void {
-    this.supplied = [...new Set([...(this.supplied ?? []), ...supplied])];
-    this.outerNames = [...new Set([...(this.outerNames ?? []), name, ...outerNames])];
+  private takePlaceOf({ supplied, name, outerNames, parent }: ScopeStore): void {
+    this.supplied = [...new Set([...this.supplied, ...supplied])];
+    this.outerNames = [...new Set([...this.outerNames, name, ...outerNames])];
     this.parent = parent;
   }
 
-  /** Its services, with the values that nobody injected and those that are still being built. */
-  private withUnbuilt(): ServiceRecord[] {
-    const underWay: ServiceRecord[] = [];
-    for (let use = this.lastUse; use !== undefined; use = use.previous) {
-      const { record } = use;
-      if (record.task && record.scope === this && record.state < State.Built) underWay.unshift(record);
-    }
-    const unused = this.handedOver?.filter(({ state }) => state === State.Empty) ?? [];
-    return [...unused, ...this.records, ...underWay];
-  }
-
-  private contextInside(context: Context, disposing?: Store): Context & { disposing: Store | undefined } {
+  private contextInside(context: Context, disposing?: ScopeStore): Context & { disposing: ScopeStore | undefined } {
     const task = context.ref === this.ref ? context.task : undefined;
     return { ref: this.ref, scope: this, task, disposing: disposing ?? disposingScope(context) };
-  }
-
-  /** A value joins the services when it is first asked for. Until then it has no say in when its object stops. */
-  private takeUpValue(record: ServiceRecord): void {
-    move(record, State.Ready);
-    this.records.push(record);
   }
 
   /** While a scope closes, its disposers may use what is still there, and build nothing. */
   private assertStillThere({ state, binding }: ServiceRecord, asked: Binding): void {
     const isThere = state === State.Empty ? binding.recipe.kind === 'useValue' : state !== State.Stopped;
-    if (this.state === 'closed' || !isThere) throw this.reason(asked);
+    if (this.state === 'closed' || !isThere) throw this.closedError(asked);
   }
 
   private assertUnused(binding: Binding, { state, task }: ServiceRecord): void {
-    if (this.supplied?.includes(binding)) throw alreadyInScope(binding.slot.name, 'it was supplied before');
+    if (this.supplied.includes(binding)) throw alreadyInScope(binding.slot.name, 'it was supplied before');
     if (state !== State.Empty || task) throw alreadyInScope(binding.slot.name, 'it was injected before');
   }
 
@@ -250,17 +238,8 @@ export class Store implements OpenScope, Selection {
     return this.state !== 'closed' || !!this.parent?.isInOpenScope();
   }
 
-  private recordOf(binding: Binding): ServiceRecord | undefined {
-    for (let use = this.lastUse; use !== undefined; use = use.previous) if (use.binding === binding) return use.record;
-    return undefined;
-  }
-
-  private addUse(binding: Binding, record: ServiceRecord): void {
-    this.lastUse = { binding, record, previous: this.lastUse };
-  }
-
-  private supplier(binding: Binding): Store | undefined {
-    return this.supplied?.includes(binding) ? this : this.parent?.supplier(binding);
+  private supplier(binding: Binding): ScopeStore | undefined {
+    return this.supplied.includes(binding) ? this : this.parent?.supplier(binding);
   }
 
   /** Finds or makes the record of a binding that this scope has not used yet. */
@@ -268,11 +247,11 @@ export class Store implements OpenScope, Selection {
     const home = this.parent === undefined ? this.nearest(binding.scope) : this.homeOf(binding, this.parent);
     if (home !== this) return this.borrow(binding, home);
     const record = this.create(binding);
-    this.addUse(binding, record);
+    this.used.set(binding, record);
     return record;
   }
 
-  private borrow(binding: Binding, home: Store | undefined): ServiceRecord {
+  private borrow(binding: Binding, home: ScopeStore | undefined): ServiceRecord {
     if (home === undefined) throw noScope(currentPath(binding), binding.scope, binding.recipe, runtime.lostScopeHint);
     const record = home.lend(binding);
     this.remember(binding, record);
@@ -280,18 +259,18 @@ export class Store implements OpenScope, Selection {
   }
 
   /** Decides in which scope a binding's record lives. */
-  private homeOf(binding: Binding, parent: Store): Store | undefined {
+  private homeOf(binding: Binding, parent: ScopeStore): ScopeStore | undefined {
     const natural = this.nearest(binding.scope);
     const supplier = parent.supplier(binding);
     // An outer scope's provider serves, unless the named scope in between had built its own before that came.
-    const isTooLate = supplier !== undefined && supplier === natural?.supplier(binding) && natural.recordOf(binding);
+    const isTooLate = supplier !== undefined && supplier === natural?.supplier(binding) && natural.used.get(binding);
     return isTooLate ? natural : (supplier ?? natural);
   }
 
   /** Its own record, for a scope inside it. */
   private lend(binding: Binding): ServiceRecord {
-    if (this.state === 'closed') throw this.reason(binding);
-    return this.recordOf(binding) ?? this.create(binding);
+    if (this.state === 'closed') throw this.closedError(binding);
+    return this.used.get(binding) ?? this.create(binding);
   }
 
   private create(binding: Binding): ServiceRecord {
@@ -301,20 +280,16 @@ export class Store implements OpenScope, Selection {
 
   /** Notes the use in every scope on the way to the record's own, so that none of them supplies the key afterwards. */
   private remember(binding: Binding, record: ServiceRecord): void {
-    if (this.state !== 'closed' && this.recordOf(binding) !== record) this.addUse(binding, record);
+    if (this.state !== 'closed' && this.used.get(binding) !== record) this.used.set(binding, record);
     if (record.scope !== this) this.parent?.remember(binding, record);
-  }
-
-  private holds(object: unknown): boolean {
-    return this.records.some(({ raw, value }) => raw === object || value === object) || !!this.parent?.holds(object);
   }
 }
 
 /** The scope whose stop hook the code is a part of, also from scopes that the hook has opened. */
-function disposingScope(context: Context & { disposing?: Store | undefined }): Store | undefined {
+function disposingScope(context: Context & { disposing?: ScopeStore | undefined }): ScopeStore | undefined {
   return context.disposing;
 }
 
-export function currentScope(context = currentContext()): Store | undefined {
-  return context.scope as Store | undefined;
+export function currentScope(context = currentContext()): ScopeStore | undefined {
+  return context.scope as ScopeStore | undefined;
 }

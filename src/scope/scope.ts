@@ -1,22 +1,21 @@
-import type { Failure } from '../async/activity.js';
+import type { Failure } from '../async/lifecycle-state.js';
 import { followAwaitsForGood } from '../async/storage.js';
 import { bindingIn, setBinding } from '../container/bindings.js';
 import { currentContainer, currentContext, runtime, within } from '../container/context.js';
 import { noScope } from '../container/messages.js';
-import type { Binding, Container, Context, Slot } from '../container/model.js';
+import type { Binding, Container, Slot } from '../container/model.js';
 import type { Recipe, StopOutcome } from '../container/recipe.js';
 import { isIntercepted, newBinding, recipeFor } from '../container/registry.js';
 import { inject, lookUp, missing } from '../container/resolve.js';
 import { slotOf } from '../container/slot.js';
 import type { Key, ProviderFor } from '../container/token.js';
-import { extensionsOf } from '../features/extensions.js';
 import { callUser } from '../features/thenable.js';
 import { isClaimedByOtherCopy } from '../interop/copies.js';
 import { stopFailed } from '../shutdown/messages.js';
-import { failedWith, SUCCEEDED } from '../shutdown/selection.js';
+import { failedWith, SUCCEEDED } from '../shutdown/plan.js';
 import { ASYNC_DISPOSE } from '../shutdown/stop-hook.js';
 import { notDeclaredForScopes, notForOneScope } from './messages.js';
-import { currentScope, Store } from './scope-store.js';
+import { currentScope, ScopeStore } from './scope-store.js';
 
 declare global {
   // Lets users compile against `lib: es2020`, which does not know the symbol.
@@ -80,37 +79,23 @@ export interface Scope {
  * });
  * ```
  */
-export function runInScope<R>(fn: () => R, options?: ScopeOptions): Promise<Awaited<R>> {
-  // Not an async function: each promise saved here is a good part of a scope's cost.
+export async function runInScope<R>(fn: () => R, options?: ScopeOptions): Promise<Awaited<R>> {
   followAwaitsForGood();
   const context = currentContext();
-  let scope: Store | undefined;
+  const scope = new ScopeStore(options?.name, options?.detached, context);
+  let result: unknown;
   try {
-    const opened = new Store(options?.name, options?.detached, context);
-    scope = opened;
-    const { value, promise } = opened.run(callUser, fn, context);
-    const outcome = promise?.then(
-      (result) => closeAfter(opened, result, context),
-      (error: unknown) => closeAfterError(opened, error, context),
-    );
-    return (outcome ?? Promise.resolve(closeAfter(opened, value, context))) as Promise<Awaited<R>>;
+    const { value, promise } = scope.run(() => callUser(fn), context);
+    result = promise ? await promise : value;
   } catch (error) {
-    return closeAfterError(scope, error, context);
+    const failures = await scope.close(failedWith(error), context);
+    throw failures.length ? stopFailed(failures, [error]) : error;
   }
+  assertClean(await scope.close(SUCCEEDED, context));
+  return result as Awaited<R>;
 }
 
-function closeAfter(scope: Store, value: unknown, context: Context): unknown {
-  const closing = scope.close(SUCCEEDED, context);
-  return Array.isArray(closing) && closing.length === 0 ? value : assertClean(closing).then(() => value);
-}
-
-async function closeAfterError(scope: Store | undefined, error: unknown, context: Context): Promise<never> {
-  const failures = await scope?.close(failedWith(error), context);
-  throw failures?.length ? stopFailed(failures, [error]) : error;
-}
-
-async function assertClean(closing: Failure[] | Promise<Failure[]>): Promise<void> {
-  const failures = await closing;
+function assertClean(failures: Failure[]): void {
   if (failures.length) throw stopFailed(failures);
 }
 
@@ -130,10 +115,10 @@ async function assertClean(closing: Failure[] | Promise<Failure[]>): Promise<voi
  */
 export function createScope(options?: ScopeOptions): Scope {
   followAwaitsForGood();
-  const scope = new Store(options?.name, options?.detached, currentContext());
+  const scope = new ScopeStore(options?.name, options?.detached, currentContext());
   const close = (outcome?: StopOutcome | null): Promise<void> =>
-    assertClean(scope.close(outcome?.failed ? failedWith(outcome.error) : SUCCEEDED, currentContext()));
-  return { run: (fn) => scope.run((work) => work(), fn), close, [ASYNC_DISPOSE]: close };
+    scope.close(outcome?.failed ? failedWith(outcome.error) : SUCCEEDED, currentContext()).then(assertClean);
+  return { run: (fn) => scope.run(fn), close, [ASYNC_DISPOSE]: close };
 }
 
 /**
@@ -162,39 +147,10 @@ export function registerInScope<T, A extends unknown[] = []>(
 ): void {
   const slot = slotOf(key);
   const context = currentContext();
-  const scope = currentScope(context)?.nearest(options?.scope);
-  if (scope !== undefined && isBareValue(provider)) {
-    const binding = providedIn(currentContainer(context), slot);
-    if (binding !== undefined && takesValueAsItIs(binding)) {
-      scope.supplyValue(binding, provider.useValue);
-      return;
-    }
-  }
-  supplyProvider(slot, provider, options?.scope, context);
-}
-
-/** Whether the provider has `useValue` and no other field, so that there is nothing in it to check. */
-function isBareValue(provider: unknown): provider is { useValue: unknown } {
-  if (provider?.constructor !== Object) return false;
-  let isBare = false;
-  for (const field in provider) {
-    if (field !== 'useValue') return false;
-    isBare = true;
-  }
-  // A hook need not be enumerable.
-  const { onStart, onStop } = provider as Partial<Recipe>;
-  return isBare && onStart === undefined && onStop === undefined;
-}
-
-function takesValueAsItIs({ recipe, container: { extensions } }: Binding): boolean {
-  return recipe.kind === 'fromScope' && extensions?.intercept === undefined && extensions?.wrap === undefined;
-}
-
-function supplyProvider(slot: Slot, provider: unknown, scopeName: string | undefined, context: Context): void {
   const recipe = recipeFor(slot, provider);
   if (!fitsInScope(recipe)) throw notForOneScope(slot.name);
-  const scope = currentScope(context)?.nearest(scopeName);
-  if (scope === undefined) throw noScope([slot.name], scopeName, {}, runtime.lostScopeHint);
+  const scope = currentScope(context)?.nearest(options?.scope);
+  if (scope === undefined) throw noScope([slot.name], options?.scope, {}, runtime.lostScopeHint);
   const local = newBinding(slot, recipe, registerInScope, context);
   local.lifetime = 'scoped';
   const binding = providedIn(local.container, slot);
@@ -230,7 +186,7 @@ export function injectOptional<T>(key: Key<T>): T | undefined {
   const container = currentContainer();
   const slot = slotOf(key);
   const binding = providedIn(container, slot);
-  if (!binding) extensionsOf(container).onAbsent?.(slot);
+  if (!binding) container.extensions.onAbsent?.(slot);
   const isUnsupplied = binding?.recipe.kind === 'fromScope' && currentScope()?.lacks(binding);
   return !binding || isUnsupplied ? undefined : inject(key);
 }

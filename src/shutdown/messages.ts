@@ -1,6 +1,6 @@
 // The errors of stopping.
 import { PortwireError } from '../container/errors.js';
-import type { Failure } from '../async/activity.js';
+import type { Failure } from '../async/lifecycle-state.js';
 
 export function timedOut(name: string, timeout: number): Failure {
   return { name, error: new PortwireError('STOP_FAILED', `Still not finished after ${timeout} ms.`, { path: [name] }) };

@@ -1,8 +1,7 @@
 // What it takes to stop one object: its provider's onStop, its own disposer, or nothing.
-import type { Binding, Container, ServiceRecord } from '../container/model.js';
+import type { Binding, ServiceRecord } from '../container/model.js';
 import type { StopOutcome } from '../container/recipe.js';
 import { canMove, State } from '../container/service-state.js';
-import { perContainer } from '../features/extensions.js';
 
 /** Where the runtime lacks a symbol, compilers fall back on the registered one. */
 function wellKnown(name: string): symbol {
@@ -32,14 +31,8 @@ export function isStoppable(record: ServiceRecord): boolean {
   return canMove(record, State.Stopping) && (record.state !== State.Empty || isHandedOver(record.binding));
 }
 
-export function hasStopHook(record: ServiceRecord): boolean {
-  if (record.binding.recipe.onStop !== undefined) return true;
-  return !isValue(record) && disposerOf(record.raw) !== undefined && madeItsObject(record);
-}
-
-/** Its object was given to portwire, and so is not portwire's to dispose of. */
-export function isValue({ binding: { recipe } }: ServiceRecord): boolean {
-  return recipe.kind === 'useValue' || recipe.kind === 'fromScope';
+export function hasDisposer(object: unknown): boolean {
+  return disposerOf(object) !== undefined;
 }
 
 /** Calls the record's `onStop`, or else its object's disposer. */
@@ -56,11 +49,6 @@ function dispose(object: unknown): unknown {
   });
 }
 
-/** False for a factory that only passed on what it had injected. */
-export function madeItsObject({ raw, needs, transients }: ServiceRecord): boolean {
-  return transients === undefined && !needs?.some(({ value }) => value === raw);
-}
-
 function disposerOf(object: unknown): (() => unknown) | undefined {
   try {
     const disposable = object as Partial<Record<symbol, unknown>> | null | undefined;
@@ -69,25 +57,5 @@ function disposerOf(object: unknown): (() => unknown) | undefined {
   } catch {
     // A strict proxy throws on a property that it does not have.
     return undefined;
-  }
-}
-
-const indexOf = /* @__PURE__ */ perContainer(() => ({ objects: new Set<unknown>(), count: 0 }));
-
-/** To be called when singletons leave the container's list, which otherwise only grows. */
-export function forgetSingletons(container: Container): void {
-  Object.assign(indexOf(container), { objects: new Set(), count: 0 });
-}
-
-export function isSingleton(container: Container, object: unknown): boolean {
-  const index = indexOf(container);
-  if (index.count < container.singletons.length) catchUp(index, container.singletons);
-  return index.objects.has(object);
-}
-
-function catchUp(index: { objects: Set<unknown>; count: number }, singletons: ServiceRecord[]): void {
-  for (; index.count < singletons.length; index.count++) {
-    const { raw, value } = singletons[index.count] as ServiceRecord;
-    index.objects.add(raw).add(value);
   }
 }

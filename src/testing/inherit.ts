@@ -1,15 +1,14 @@
 import { compositionOf } from '../composition/load.js';
-import { setBinding } from '../container/bindings.js';
+import { bindingsIn, setBinding } from '../container/bindings.js';
 import { type Binding, type Container, createBinding } from '../container/model.js';
 import type { Recipe } from '../container/recipe.js';
-import { isUnstarted } from '../container/resolve.js';
+import { isUnstarted } from '../container/records.js';
 import { copyDecorators } from '../features/decorate.js';
-import { extensionsOf } from '../features/extensions.js';
 import { copyOverride } from './override.js';
 
 /** Gives an isolate's empty container the wiring of the one around it, and none of its instances. */
 export function inheritWiring(outer: Container, container: Container): void {
-  for (const original of outer.bindings.filter(({ implicit }) => !implicit)) {
+  for (const original of bindingsIn(outer).filter(({ implicit }) => !implicit)) {
     const binding = createBinding(container, original.slot, copyOf(original), false);
     binding.module = original.module;
     binding.site = original.site;
@@ -17,7 +16,7 @@ export function inheritWiring(outer: Container, container: Container): void {
     copyOverride(original, binding);
   }
   copyDecorators(outer, container);
-  extensionsOf(container).standIn = outer.extensions?.standIn;
+  container.extensions.standIn = outer.extensions.standIn;
 
   // A start in the isolate then runs these modules' hooks, and does not register them again.
   const { named, modules, required } = compositionOf(outer);
@@ -26,7 +25,7 @@ export function inheritWiring(outer: Container, container: Container): void {
 
 /** A list grows with each contribution. A value is the same object in both, and the isolate's only if it has yet to start. */
 function copyOf({ recipe, record }: Binding): Recipe {
-  const copy = { ...recipe, needs: [...recipe.needs] };
+  const copy = { ...recipe, dependencies: [...recipe.dependencies] };
   const hasYetToStart = !!recipe.onStart && (!record || isUnstarted(record));
   return recipe.kind !== 'useValue' || hasYetToStart ? copy : { ...copy, onStart: undefined, onStop: undefined };
 }

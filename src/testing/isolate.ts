@@ -41,6 +41,7 @@ export async function isolate<R>(fn: () => R, options?: IsolateOptions): Promise
   const context = { ref, scope: undefined, task: undefined };
   const errors: unknown[] = [];
   let result: unknown;
+  // It is never released: work that outlives the isolate must not get the global container's singletons either.
   runtime.cacheBlockers++;
   try {
     const { value, promise } = within(context, () => callUser(fn));
@@ -48,10 +49,6 @@ export async function isolate<R>(fn: () => R, options?: IsolateOptions): Promise
   } catch (error) {
     errors.push(error);
   }
-  try {
-    await within(context, () => stopContainer(ref.container, undefined, errors));
-  } finally {
-    runtime.cacheBlockers--;
-  }
+  await within(context, () => stopContainer(ref.container, undefined, errors));
   return result as Awaited<R>;
 }

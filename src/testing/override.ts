@@ -3,7 +3,7 @@ import type { Binding, Container, Slot } from '../container/model.js';
 import { assertReplaceable, install, newBinding, recipeFor, register } from '../container/registry.js';
 import { slotOf } from '../container/slot.js';
 import type { Key, ProviderFor } from '../container/token.js';
-import { assertNotInjected, onRollback, extensionsOf, perContainer } from '../features/extensions.js';
+import { assertNotInjected, onRollback, perContainer } from '../features/extensions.js';
 import { registerInScope } from '../scope/scope.js';
 
 /**
@@ -30,7 +30,7 @@ export function override<T, A extends unknown[] = []>(key: Key<T>, provider: Pro
 }
 
 export function isOverridden(container: Container, slot: Slot): boolean {
-  const binding = container.extensions?.intercept && bindingIn(container, slot);
+  const binding = container.extensions.intercept && bindingIn(container, slot);
   return !!binding && overridesOf(container).has(binding);
 }
 
@@ -43,7 +43,7 @@ export function copyOverride(original: Binding, copy: Binding): void {
 /** Each override, with the registration that it has beaten. A second registration is still an error. */
 const overridesOf = /* @__PURE__ */ perContainer((container) => {
   const overrides = new Map<Binding, { beaten: Binding | undefined }>();
-  extensionsOf(container).intercept = (registration, call) => {
+  container.extensions.intercept = (registration, call) => {
     const present = bindingIn(container, registration.slot);
     const entry = present && overrides.get(present);
     if (!entry) return false;

@@ -1,7 +1,7 @@
 // Tells when an isolate does without what is set up around it.
-import { bindingIn } from '../container/bindings.js';
+import { bindingIn, bindingsIn } from '../container/bindings.js';
 import type { Container, ContainerRef, Slot } from '../container/model.js';
-import { extensionsOf, listenTo, perContainer } from '../features/extensions.js';
+import { listenTo, perContainer } from '../features/extensions.js';
 import { overridePassedOver, REGISTERED_OUTSIDE } from './messages.js';
 import { isOverridden } from './override.js';
 
@@ -19,12 +19,12 @@ export function tellOfPassedOver(ref: ContainerRef, outer: Container, hasInherit
     tellOfPassedOver(ref, outer, false);
   });
 
-  const extensions = extensionsOf(container);
+  const { extensions } = container;
   extensions.hintFor = (slot) =>
     containers.some((other) => bindingIn(other, slot)?.implicit === false) ? REGISTERED_OUTSIDE : undefined;
 
   const overridden = new Set(
-    containers.flatMap((other) => other.bindings.flatMap(({ slot }) => (isOverridden(other, slot) ? slot : []))),
+    containers.flatMap((other) => bindingsIn(other).flatMap(({ slot }) => (isOverridden(other, slot) ? slot : []))),
   );
   if (!overridden.size) return;
   const warn = (slot: Slot): void => {

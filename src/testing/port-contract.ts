@@ -1,7 +1,7 @@
 import type { Module } from '../composition/module.js';
 import { start } from '../composition/start.js';
 import { currentContainer } from '../container/context.js';
-import { allFieldsOf, isKind } from '../container/recipe.js';
+import { allFieldsOf, KINDS } from '../container/recipe.js';
 import { register } from '../container/registry.js';
 import { slotOf } from '../container/slot.js';
 import type { Key, Provider } from '../container/token.js';
@@ -51,7 +51,7 @@ export function portContract<T>(
   const runCase = async (adapter: Provider<T> | Module, check: (port: T) => unknown): Promise<void> => {
     // Each case is meant to have its own adapter, whatever is overridden outside.
     passedOverBy(currentContainer()).settled.add(slot);
-    const isModule = 'name' in Object(adapter) && !allFieldsOf(adapter).some(isKind);
+    const isModule = 'name' in Object(adapter) && !allFieldsOf(adapter).some((field) => KINDS.has(field));
     if (!isModule) register(key, adapter as Provider<T>);
     await start({ modules: isModule ? [adapter as Module] : [] });
     await runInScope(async () => check(await injectAsync(key)));

@@ -2,7 +2,7 @@ import { currentContainer } from '../container/context.js';
 import { notAFunction } from '../container/messages.js';
 import { toRecipe } from '../container/recipe.js';
 import type { Key } from '../container/token.js';
-import { extensionsOf, perContainer } from '../features/extensions.js';
+import { perContainer } from '../features/extensions.js';
 
 /**
  * Makes `inject` return `make(key)` for each key that has no provider, in place of throwing `MISSING_PROVIDER`. `make`
@@ -25,7 +25,7 @@ export function stubMissing(make: (key: Key) => unknown): void {
     return stubs.get(key);
   };
   // A mock answers every property, so without an onStop it would be taken for a disposable.
-  extensionsOf(currentContainer()).standIn = ({ key, name }) =>
+  currentContainer().extensions.standIn = ({ key, name }) =>
     toRecipe(name, { useFactory: () => stubOf(key as Key), onStop: () => undefined });
 }
 

@@ -119,7 +119,7 @@ function call(layer: Layer, args: unknown[], next: unknown, request: Request, ex
   }
   if (!isPromise(result)) return result;
   const isErrorHandler = handle.length === 4;
-  const release = isInRoute || isErrorHandler ? life.hold() : life.holdLoosely();
+  const release = isInRoute || isErrorHandler ? life.hold() : life.holdUntilGrace();
   return result
     .then((value) => {
       if (!hasPassedOn && (isErrorHandler || (isInRoute && isLast(layer, routeLayers)))) exchange.answered();

@@ -138,7 +138,7 @@ function holdUntilAnswer(life: RequestLife, reply: FastifyReply): void {
 function watchHookBefore(hook: Step): Step {
   return (...args) => {
     const result = hook(...args);
-    const release = isPromise(result) && exchangeFor(args[0])?.life.holdLoosely();
+    const release = isPromise(result) && exchangeFor(args[0])?.life.holdUntilGrace();
     if (release) result.then(release, release);
     return result;
   };
@@ -150,7 +150,7 @@ function watchHookAfter(hook: Step): Step {
     const { life } = exchangeFor(args[0]) ?? {};
     if (!life) return hook(...args);
     const done = args.pop() as Step;
-    let release = life.holdLoosely();
+    let release = life.holdUntilGrace();
     const end = (...given: unknown[]): void => {
       release();
       done(...given);

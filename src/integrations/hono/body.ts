@@ -89,7 +89,7 @@ function follow(
   { isOnNode, isHead, length }: { isOnNode: boolean; isHead: boolean; length: bigint | undefined },
 ): ReadableStream<Uint8Array> {
   // Nobody reads the body of an answer to HEAD, nor one that other middleware has replaced. It may not be cancelled either.
-  const release = isOnNode ? life.holdLoosely() : life.holdIf(() => stream.locked);
+  const release = isOnNode ? life.holdUntilGrace() : life.holdIf(() => stream.locked);
   let isCancelled = false;
   const pull = async (controller: ReadableStreamDefaultController<Uint8Array>): Promise<void> => {
     const { done, value } = await (reads.shift() ?? reader.read()).catch((error: unknown) => {

@@ -111,7 +111,7 @@ export class RequestLife {
   }
 
   /** For code that may never say that it is done, such as middleware that answers and does not call `next`. */
-  holdLoosely(): () => void {
+  holdUntilGrace(): () => void {
     let isHeld = true;
     this.looseHolds++;
     return () => {

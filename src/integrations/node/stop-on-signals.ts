@@ -45,10 +45,13 @@ export function stopOnSignals(options?: {
     process.on(signal, listener);
     return [signal, listener] as const;
   });
-  const stopObserving = observe(({ type }) => {
-    // After a signal the process is about to exit, and with no listener an echo would kill it first.
-    if ((type === 'app:stopped' && !isStopping) || type === 'reset') remove();
-  });
+  const stopObserving = observe(
+    ({ type }) => {
+      // After a signal the process is about to exit, and with no listener an echo would kill it first.
+      if ((type === 'app:stopped' && !isStopping) || type === 'reset') remove();
+    },
+    ['app:stopped', 'reset'],
+  );
   function remove(): void {
     for (const [signal, listener] of listeners) process.off(signal, listener);
     stopObserving();

@@ -55,9 +55,7 @@ export class LazyScope {
     const siblings = (this.parent?.inner ?? (hasScope() ? inject(Rendered) : undefined))?.add(this);
     const scope = createScope({ name: this.props.name });
     // stop() waits for open scopes, and this one would stay open for as long as its element is there.
-    const stopObserving = observe(({ type }) => {
-      if (type === 'app:stopping') void this.close();
-    });
+    const stopObserving = observe(() => void this.close(), ['app:stopping']);
     this.open = { scope, siblings, stopObserving };
     try {
       if (this.props.register) scope.run(this.props.register);

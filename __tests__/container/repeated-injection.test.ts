@@ -1,4 +1,4 @@
-// A key that has been served before takes a shorter way, which must give the same results as the first.
+// A later injection of a key gives the same results as the first.
 import {
   decorate,
   describeContainer,

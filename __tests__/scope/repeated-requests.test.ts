@@ -1,4 +1,4 @@
-// A scoped key takes a shorter way after its first injection, which must end as the long way does.
+// A later request gives the same results as the first.
 import { decorate, inject, injectAsync, observe, registerInScope, reset, runInScope, start, stop } from 'portwire';
 import { disposable, needing, rejection, service, thrown, token } from '../support';
 

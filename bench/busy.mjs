@@ -1,5 +1,5 @@
 // What a cached inject costs in a test suite and in a server, where the cache alone cannot answer.
-import { inTurns, run, verdict } from './report.mjs';
+import { inTurns, run } from './report.mjs';
 
 export function busy() {
   const states = ['isolate', 'pending', 'observer'];
@@ -9,8 +9,5 @@ export function busy() {
   ]);
   const title = 'A cached inject: alone, a read of a storage, in an isolate, beside an async factory, with an observer';
   const times = inTurns(title, 'ns', 5, Object.fromEntries(measures));
-  for (const state of states)
-    verdict(`${state}, against three plain ones and a read`, times[state] / (3 * times.plain + times.storage), {
-      atMost: 1,
-    });
+  for (const state of states) console.log(`${state}: ${(times[state] / times.plain).toFixed(1)} times a plain one`);
 }

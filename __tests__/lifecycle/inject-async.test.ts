@@ -1,5 +1,5 @@
 import { inject, injectAsync, injectOptional, register, reset, runInScope, start, stop } from 'portwire';
-import { disposable, fail, gate, never, rejection, service, sleep, thrown, token } from '../support';
+import { disposable, fail, gate, rejection, service, sleep, thrown, token } from '../support';
 import { finish, hooked, log, pass, useFakeClock } from './support';
 
 useFakeClock();

@@ -57,7 +57,7 @@ export async function injectAsync<T>(key: Key<T>): Promise<T> {
  * Waits until a service has reached a step of its life, and gives its record, not its value, which may have a `then`.
  * It is the state that ends the wait, never the end of a task. Call it in the context of whoever wants the service.
  */
-export async function obtain(binding: Binding, goal: State.Built | State.Ready): Promise<ServiceRecord> {
+export async function obtain(binding: Binding, goal: typeof State.Built | typeof State.Ready): Promise<ServiceRecord> {
   const context = currentContext();
   const caller = runningTask(context);
   const owner = currentOwner(caller);
@@ -248,7 +248,7 @@ async function runStartHook(task: Task, record: ServiceRecord): Promise<void> {
       return task.signal;
     },
   };
-  let next = State.Built;
+  let next: State = State.Built;
   move(record, State.Starting);
   try {
     await task.call(() => onStart.call(provider, record.raw, context)).promise;

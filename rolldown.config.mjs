@@ -11,8 +11,9 @@ const ENTRIES = [
 ];
 const REACT_SERVER = readdirSync('src/react-server').map((file) => `react-server/${file.replace('.ts', '')}`);
 
+/** What stays an import. Any other package would be copied into the output. */
 const PACKAGES = /^(portwire|tsyringe|reflect-metadata|dotenv|jsonc-parser|yaml|pino|react|next|@dagrejs)(\/|$)|^node:/;
-/** The imports that the user's bundler resolves. Those with a # are under "imports" in package.json. */
+/** The imports that the user's bundler resolves, as they are written in the source. Those with a # are under "imports" in package.json. */
 const LEFT_TO_THE_BUNDLER = {
   './find-react.js': 'react',
   './parsers.js': '#parsers',

@@ -9,9 +9,11 @@ import { injectLogger, loggingModule } from 'portwire/logging';
 import { folder } from '../support';
 
 describe.each([
-  ['pino 9', pino9, [20, 50]],
-  ['pino', pino, ['debug', 'error']],
-])('a transport of %s', (_, { transport }: any, [debug, error]) => {
+  ['pino 9', pino9],
+  ['pino', pino],
+])('a transport of %s', (_, { transport, version }: any) => {
+  // e2e/package/versions.test.ts maps 'pino' to older versions.
+  const [debug, error] = parseInt(version) < 10 ? [20, 50] : ['debug', 'error'];
   let path, sink;
   beforeEach(() => {
     reset();

@@ -170,3 +170,23 @@ test.each(['', '--experimental-vm-modules'])(
     expect(JSON.parse(report).numPassedTests).toBe(2 * NAMES.length + 2);
   },
 );
+
+describe.each([
+  ['portwire/config', `import { Config } from 'portwire/config'; console.log(inject(Config).get('word'));`],
+  ['portwire/logging', `import { injectLogger } from 'portwire/logging'; injectLogger('app').info(process.env.WORD);`],
+])('a program that uses little of %s', (_, code) => {
+  const entry = './little.mjs';
+  beforeEach(() => {
+    for (const project of [bare, full]) write(project, { [entry]: `import { inject } from 'portwire'; ${code}` });
+  });
+
+  test("runs after webpack's minimizer", async () => {
+    const bundle = await webpack('cjs', { entry, optimization: {} })(full);
+    expect((await exec(process.execPath, [bundle], { env: { WORD: 'quince' } })).stdout).toContain('quince');
+  });
+
+  test('bundles for a browser', async () => {
+    const { errors } = await build({ absWorkingDir: bare, entryPoints: [entry], bundle: true, write: false });
+    expect(errors).toEqual([]);
+  });
+});

@@ -89,7 +89,7 @@ test("without a compiler the command gives the install command, and it needs non
   expect(await run('check')).toEqual({
     code: 2,
     stdout: '',
-    stderr: expect.stringMatching(/^portwire: .*\n.*: npm install --save-dev @typescript\/typescript6\n$/),
+    stderr: expect.stringMatching(/^portwire: .*\n.*: npm install --save-dev ts-morph\n@typescript\/typescript6 .*\n$/),
   });
   symlinkSync(installed('ts-morph'), join(project, 'node_modules/ts-morph'));
   expect((await run('graph')).stdout).toContain('Store<br/>Sql');

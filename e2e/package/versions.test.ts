@@ -1,6 +1,6 @@
 // Runs the project's own tests against older versions of the packages that its features use.
 import { join } from 'node:path';
-import { exec, folder, ROOT, write } from '../support';
+import { exec, folder, output, ROOT, write } from '../support';
 import { node, npm, pack, projectWith } from './support';
 
 test.each([
@@ -80,6 +80,7 @@ describe('the packed package', () => {
       await npm(cwd, .../npm (install .*)/.exec(stderr)[1].split(' '));
       expect(await check(cwd)).toMatchObject(FOUND);
       expect(await node(cwd, '-p', `require('${name}/package.json').version`)).toMatch(RegExp(`^${version}`));
+      if (name === 'typescript') expect(await output('npx', ['tsc', '-v'], { cwd })).toMatch(/^Version 7/);
     },
     180_000,
   );

@@ -5,6 +5,7 @@ import { CannotCheck } from './cannot-check.js';
 
 /** The first is an alias, under which a project can install a current ts-morph beside an older one. */
 const PACKAGES = ['ts-morph-for-portwire', 'ts-morph', 'typescript', '@typescript/typescript6'];
+const ALIASED = 'ts-morph-for-portwire@npm:ts-morph';
 /** Before 5.0 the compiler cannot resolve imports as a bundler does. From 7.0 on it has no JavaScript API. */
 const OLDEST = 5;
 const NEWEST = 6;
@@ -13,7 +14,7 @@ function versionOf(compiler: Partial<typeof Compiler>): number {
   return compiler.createProgram ? Number(compiler.versionMajorMinor) : 0;
 }
 
-/** The newest compiler that is installed, since an older one takes newer syntax for an error. */
+/** The first TypeScript 6 that is installed, or else the newest 5, since an older one takes newer syntax for an error. */
 function chooseCompiler(): typeof Compiler {
   const found: string[] = [];
   let best: typeof Compiler | undefined;
@@ -30,7 +31,8 @@ function chooseCompiler(): typeof Compiler {
   if (best) return best;
   throw new CannotCheck(
     `To read your source, it needs ts-morph 18 or later, or typescript 5 or 6, and found ${found.join(' and ') || 'neither'}.\n` +
-      'Install one beside what you have: npm install --save-dev @typescript/typescript6',
+      `Install a compiler for it: npm install --save-dev ${installedVersion('ts-morph') ? ALIASED : 'ts-morph'}\n` +
+      '@typescript/typescript6 serves too, but beside TypeScript 7 it takes over the command tsc.',
   );
 }
 

@@ -40,9 +40,12 @@ export interface Config {
   onChange(listener: () => void): () => void;
 }
 
+/** It is a constant, since the minimizer of webpack 5.114 turns a call in the factory below into invalid code. */
+const ENVIRONMENT = fromEnv();
+
 /** The token of the settings. You need not register it: without `configModule`, it reads `process.env`. */
 export const Config: Token<Config> = createInjectionToken<Config>('Config', {
-  useFactory: () => createConfig([fromEnv()]),
+  useFactory: () => createConfig([ENVIRONMENT]),
 });
 
 /**

@@ -23,8 +23,8 @@ const LAYERS = [
   'cli',
 ];
 const ON_THE_PUBLIC_API = ['peers', 'integrations', 'config', 'logging', 'events'];
-/** The files that those may import all the same: peers/, and what joins Next.js and logging to the engine, and Lambda to logging. */
-const SHARED = ['peers/', 'interop/ambient-scope', 'interop/after-stop', 'logging/flushes'];
+/** The files that those may import all the same: peers/, and what joins the servers, Next.js and logging to the engine, and Lambda to logging. */
+const SHARED = ['peers/', 'interop/ambient-scope', 'interop/after-stop', 'interop/request-context', 'logging/flushes'];
 
 const layerRules = LAYERS.map((layer, index) => {
   const isPublic = ON_THE_PUBLIC_API.includes(layer);
@@ -81,6 +81,8 @@ export default defineConfig(
     },
   },
   layerRules,
+  // Tracers patch a package as it is required, so these load theirs in a chosen order.
+  { files: ['e2e/fixtures/traced/*'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
   {
     // Tests need no types, pass wrong values on purpose, and use empty classes as keys.
     files: ['__tests__/**', 'e2e/**'],

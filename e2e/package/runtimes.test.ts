@@ -1,8 +1,7 @@
 import { join } from 'node:path';
 import { exec, output, write } from '../support';
-import { fixture, pack, projectWith, STRICT } from './support';
+import { fixture, NODE, pack, projectWith, STRICT } from './support';
 
-const NODE = `node-${process.platform === 'darwin' && process.arch === 'arm64' ? 'bin-darwin' : process.platform}-${process.arch}`;
 const RUNTIMES = [
   ...['20.16.0', '22', '24'].map((version) => ({
     name: `Node ${version}`,

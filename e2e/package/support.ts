@@ -26,3 +26,6 @@ export async function projectWith(...packages) {
 }
 
 export const STRICT = { strict: true, noEmit: true, target: 'es2020', lib: ['es2020'], types: [], skipLibCheck: false };
+
+/** The npm package that holds Node itself for this machine. */
+export const NODE = `node-${process.platform === 'darwin' && process.arch === 'arm64' ? 'bin-darwin' : process.platform}-${process.arch}`;

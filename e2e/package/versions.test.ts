@@ -1,33 +1,46 @@
-// Runs the project's own tests against older versions of the packages that its features use.
+// Runs the project's own tests against other versions of the packages that its features use.
 import { join } from 'node:path';
 import { exec, folder, output, ROOT, write } from '../support';
-import { node, npm, pack, projectWith } from './support';
+import { NODE, node, npm, pack, projectWith } from './support';
+
+/** Runs Jest with each of `names` taken from the project in `cwd`. */
+async function expectToPass(tests, cwd, names, runtime = process.execPath) {
+  const mapped = Object.fromEntries(names.map((name) => [`^${name}$`, name]));
+  const config = folder({
+    'jest.config.js': `const config = require(${JSON.stringify(join(ROOT, 'jest.config.js'))});
+      for (const [pattern, name] of Object.entries(${JSON.stringify(mapped)}))
+        config.moduleNameMapper[pattern] = require.resolve(name, { paths: [${JSON.stringify(cwd)}] });
+      module.exports = { ...config, rootDir: ${JSON.stringify(ROOT)} };`,
+  });
+  const jest = ['--experimental-vm-modules', 'node_modules/jest/bin/jest.js', '-c', join(config, 'jest.config.js')];
+  const { code, stderr } = await exec(runtime, [...jest, ...tests.split(' ')]);
+  expect(stderr).toMatch(/^Tests: +(\d+ skipped, )?\d{2,} passed/m);
+  expect(code).toBe(0);
+}
 
 test.each([
   ['pino', '7', '__tests__/logging'],
   ['pino', '8', '__tests__/logging'],
   ['pino', '9', '__tests__/logging'],
-  ['fastify', '4', 'http/request-life -t Fastify'],
-  ['fastify', '4', 'integrations/fastify -t ^Fastify'],
+  ['fastify', '4', 'integrations/http integrations/fastify -t ^(under.)?Fastify'],
   ['tsyringe', '4.8', 'container/tsyringe'],
   ['tsyringe', '4.1', 'container/tsyringe -t ^(?!a.@singleton.*stays)'],
 ])(
   'with %s %s, the tests of %s pass',
-  async (name, version, tests) => {
-    const installed = join(await projectWith(`${name}@${version}`), 'node_modules', name);
-    const config = folder({
-      'jest.config.js': `const config = require(${JSON.stringify(join(ROOT, 'jest.config.js'))});
-        config.moduleNameMapper['^${name}$'] = ${JSON.stringify(installed)};
-        module.exports = { ...config, rootDir: ${JSON.stringify(ROOT)} };`,
-    });
-    const jest = ['--experimental-vm-modules', 'node_modules/jest/bin/jest.js', '-c', join(config, 'jest.config.js')];
-    expect(await exec(process.execPath, [...jest, ...tests.split(' ')])).toMatchObject({
-      code: 0,
-      stderr: expect.stringMatching(/Tests:.* \d{2,} passed/),
-    });
-  },
+  async (name, version, tests) => expectToPass(tests, await projectWith(`${name}@${version}`), [name]),
   180_000,
 );
+
+test('with Express 5 and a router that has no channel, its tests pass', async () => {
+  const cwd = await projectWith('express@5.1', 'router@2.2.0');
+  await expectToPass('integrations/express integrations/http -t Express.5', cwd, ['express']);
+}, 180_000);
+
+test('on Node 24 with Hono 5, the tests of the servers pass', async () => {
+  const cwd = await projectWith('hono@5', `${NODE}@24`);
+  const tests = 'integrations/express integrations/fastify integrations/hono integrations/http';
+  await expectToPass(tests, cwd, ['hono', 'hono/mount'], join(cwd, 'node_modules', NODE, 'bin/node'));
+}, 300_000);
 
 describe('the packed package', () => {
   let tarball;

@@ -5,6 +5,7 @@ import { ambient, AMBIENT_SCOPE } from '../interop/ambient-scope.js';
 import { runtime } from '../container/context.js';
 import type { Context } from '../container/model.js';
 import { importedStorage, STORAGE_HINT } from '../interop/imported-storage.js';
+import { SHARED_STORAGE } from '../interop/request-context.js';
 
 /** What the shared storage holds: a list with one context for each copy. Other versions read this shape too. */
 interface Link {
@@ -13,7 +14,6 @@ interface Link {
   readonly next: Link | undefined;
 }
 
-const SHARED = /* @__PURE__ */ Symbol.for('portwire.storage');
 const holds: { count: number; isForGood: boolean; switchOff?: (() => void) | undefined } = {
   count: 0,
   isForGood: false,
@@ -41,11 +41,11 @@ function switchOn(): (() => void) | undefined {
   const Storage = storageClass();
   if (!Storage) return undefined;
   // The class is the one thing that Jest's test files have in common: each has globals of its own.
-  const shared = (Reflect.get(Storage, SHARED) ?? { storage: new Storage(), users: 0 }) as {
+  const shared = (Reflect.get(Storage, SHARED_STORAGE) ?? { storage: new Storage(), users: 0 }) as {
     storage: AsyncLocalStorage<Link>;
     users: number;
   };
-  Reflect.defineProperty(Storage, SHARED, { value: shared });
+  Reflect.defineProperty(Storage, SHARED_STORAGE, { value: shared });
   const { storage } = shared;
   shared.users++;
   // Each inject outside a scope reads this, and to read a global that is missing takes longer than to read the storage.

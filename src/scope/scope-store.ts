@@ -98,6 +98,11 @@ export class ScopeStore implements ScopeView {
       : this.parent?.nearest(name);
   }
 
+  encloses(other: ScopeStore | undefined): boolean {
+    while (other && other !== this) other = other.parent;
+    return other === this;
+  }
+
   recordFor(binding: Binding): ServiceRecord {
     if (this.state === 'closed') throw this.closedError(binding);
     const record = this.used.get(binding) ?? this.adopt(binding);

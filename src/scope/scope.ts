@@ -11,6 +11,7 @@ import { slotOf } from '../container/slot.js';
 import type { Key, ProviderFor } from '../container/token.js';
 import { callUser } from '../features/thenable.js';
 import { isClaimedByOtherCopy } from '../interop/copies.js';
+import { ENCLOSES_CALLER } from '../interop/request-context.js';
 import { stopFailed } from '../shutdown/messages.js';
 import { failedWith, SUCCEEDED } from '../shutdown/plan.js';
 import { ASYNC_DISPOSE } from '../shutdown/stop-hook.js';
@@ -118,7 +119,13 @@ export function createScope(options?: ScopeOptions): Scope {
   const scope = new ScopeStore(options?.name, options?.detached, currentContext());
   const close = (outcome?: StopOutcome | null): Promise<void> =>
     scope.close(outcome?.failed ? failedWith(outcome.error) : SUCCEEDED, currentContext()).then(assertClean);
-  return { run: (fn) => scope.run(fn), close, [ASYNC_DISPOSE]: close };
+  const opened: Scope & { [ENCLOSES_CALLER](): boolean } = {
+    run: (fn) => scope.run(fn),
+    close,
+    [ASYNC_DISPOSE]: close,
+    [ENCLOSES_CALLER]: () => scope.encloses(currentScope()),
+  };
+  return opened;
 }
 
 /**

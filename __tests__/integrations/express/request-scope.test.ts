@@ -120,9 +120,9 @@ describe.each([
     expect(await ended()).toEqual(['ok']);
   });
 
-  test('it closes under an adapter that never emits close', async () => {
+  test.each([{}, { upgrade: 'h2c' }])('it closes under an adapter that never emits close, with %j', async (headers) => {
     const handler: any = serverlessExpress({ app: app.get('/', (_request, response) => response.json(isOpen())) });
-    const event = { version: '2.0', rawPath: '/', headers: {}, requestContext: { http: { method: 'GET' } } };
+    const event = { version: '2.0', rawPath: '/', headers, requestContext: { http: { method: 'GET' } } };
     expect(await handler(event, {})).toMatchObject({ statusCode: 200, body: 'true' });
     expect(await ended()).toEqual(['ok']);
   });
@@ -136,4 +136,16 @@ describe.each([
     expect(await ended()).toEqual(['ok']);
     expect(router.stack[0].route.stack[0].handle).toBe(handler);
   });
+});
+
+test('with a router that is not known, it warns once, and a request still has a scope', async () => {
+  const warn = jest.spyOn(console, 'warn').mockImplementation();
+  const middleware: any = requestScope();
+  const server = http.createServer((request, response) =>
+    middleware(Object.assign(request, { app: {} }), response, () => response.end(String(isOpen()))),
+  );
+  const url = await listen(server);
+  for (let i = 0; i < 2; i++) expect((await get(url)).body).toBe('true');
+  expect(await ended(2)).toEqual(['ok', 'ok']);
+  expect(warn.mock.calls).toEqual([[expect.stringMatching(/ express 5\.\d+\.\d+, so /)]]);
 });

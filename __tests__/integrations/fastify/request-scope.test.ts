@@ -54,6 +54,16 @@ describe('Fastify', () => {
             .addHook('onResponse', (_request, _reply, done) => void lookLater().then(() => done()))
             .get('/', ok),
       ],
+      [
+        "an onResponse hook with a callback, in a tracer's wrapper",
+        () => {
+          const hook = (_request, _reply, done) => void lookLater().then(() => done());
+          function onResponse(...args) {
+            return hook.apply(this, args);
+          }
+          app.get('/', { onResponse }, ok);
+        },
+      ],
       ['a hook that answers', () => app.addHook('preHandler', (_request, reply) => answerThenLook(reply)).get('/', ok)],
       ['a handler', () => app.get('/', (_request, reply) => answerThenLook(reply))],
       [
@@ -146,6 +156,32 @@ describe('Fastify', () => {
     slow.close(http2.constants.NGHTTP2_CANCEL);
     expect(await ended(2)).toEqual(['ok', CLIENT_LEFT]);
     session.close();
+  });
+
+  test('over HTTP/2, the scope closes for a request that was cancelled before it opened', async () => {
+    app = Fastify({ http2: true })
+      .addHook('onRequest', async (request) => void (seen.open(), await once(request.raw.stream, 'close')))
+      .register(requestScope({ grace: 50 }))
+      .get('/', async () => isOpen());
+    const session = http2.connect(await serve());
+    const request = session.request({ ':path': '/' });
+    await seen;
+    request.close(http2.constants.NGHTTP2_CANCEL);
+    expect(await ended()).toEqual([CLIENT_LEFT]);
+    session.close();
+  });
+
+  test('the scope closes after inject() with an Upgrade header', async () => {
+    app.get('/', () => 'ok');
+    expect((await app.inject({ url: '/', headers: { upgrade: 'h2c' } })).body).toBe('ok');
+    expect(await ended()).toEqual(['ok']);
+  });
+
+  test("if a route's functions are not found, it warns once", async () => {
+    const warn = jest.spyOn(console, 'warn').mockImplementation();
+    const { watchRouteOf } = await import('../../../src/integrations/fastify/internals');
+    for (let i = 0; i < 2; i++) watchRouteOf({ server: { version: '9.0.0' } } as any);
+    expect(warn.mock.calls).toEqual([[expect.stringContaining('fastify 9.0.0, so')]]);
   });
 
   test('over HTTP/2, a stop lets the request under way finish, and then ends each session', async () => {

@@ -4,6 +4,7 @@ import http from 'node:http';
 import { createAdaptorServer, getRequestListener, upgradeWebSocket } from '@hono/node-server';
 import express from 'express';
 import { Hono } from 'hono';
+import { mount } from 'hono/mount';
 import { inject } from 'portwire';
 import * as forExpress from 'portwire/express';
 import { CurrentRequest, requestScope } from 'portwire/hono';
@@ -66,7 +67,9 @@ describe.each([
 ])('through %s', (_, ask) => {
   test.each([
     ['route()', (sub) => app.route('/sub', sub), '/sub/x'],
-    ['mount()', (sub) => app.mount('/sub', sub.fetch), '/sub/x'],
+    ['hono/mount', (sub) => app.all('/sub/*', mount(sub.fetch)), '/sub/x'],
+    // Hono 5 has no such method.
+    ...('mount' in new Hono() ? [['mount()', (sub) => app.mount('/sub', sub.fetch), '/sub/x']] : []),
     ['fetch()', (sub) => app.get('/x', (c) => sub.fetch(c.req.raw)), '/x'],
   ])('the requestScope() of a sub-application under %s joins the first', async (_, add, path) => {
     add(new Hono().use(requestScope()).get('/x', (c) => c.json(inject(state.Tx) === outer)));
@@ -74,9 +77,13 @@ describe.each([
     expect(await ended()).toEqual(['ok']);
   });
 
-  test('a request that a handler makes itself has a scope of its own', async () => {
+  test.each([
+    ['its env', (c) => c.env],
+    ['a copy of its env', (c) => ({ ...c.env })],
+    ['no env', () => undefined],
+  ])('a request that a handler makes itself with %s has a scope of its own', async (_, envOf) => {
     app.get('/x', (c) => c.text(inject(CurrentRequest).path));
-    app.get('/batch/x', async (c) => c.text(await (await app.request('/x', {}, c.env)).text()));
+    app.get('/batch/x', async (c) => c.text(await (await app.request('/x', {}, envOf(c))).text()));
     expect(await ask('/batch/x')).toBe('/x');
     expect(await ended(2)).toEqual(['ok', 'ok']);
   });
@@ -101,6 +108,18 @@ describe.each([
     app.get('/', fail(boom)).onError((_, c) => sleep(20).then(() => c.json(isOpen())));
     expect(await ask('/')).toBe('true');
   });
+});
+
+test.each([
+  ['a queue', { send: String }],
+  ['a stub that has every method', new Proxy({}, { get: () => String })],
+  ['text', 'on'],
+])("a binding named incoming that is %s is not taken for Node's request", async (_, incoming) => {
+  app.get('/:user', (c) => sleep(10).then(() => c.text(inject(CurrentRequest).path)));
+  const env = { incoming, outgoing: incoming };
+  const ask = async (path) => (await app.request(path, {}, env)).text();
+  expect(await Promise.all([ask('/ann'), ask('/bob')])).toEqual(['/ann', '/bob']);
+  expect(await ended(2)).toEqual(['ok', 'ok']);
 });
 
 test('the scope has failed if the client left', async () => {

@@ -2,7 +2,7 @@
 import { once } from 'node:events';
 import http from 'node:http';
 import { connect } from 'node:net';
-import { stop, stopSignal } from 'portwire';
+import { start, stop, stopSignal } from 'portwire';
 import { gate, until } from '../../support';
 import { frameworks } from './frameworks';
 import { get, useRequests } from './support';
@@ -42,6 +42,21 @@ describe.each(Object.keys(frameworks))('during a stop, under %s', (name) => {
     released.open();
     expect((await socket.toArray()).join('')).toMatch(/200 OK[^]*answer 1[^]*200 OK[^]*connection: close[^]*answer 2$/);
     await stopping;
+  });
+
+  test('a connection that came before any request, and has sent nothing, does not hold it up', async () => {
+    const server = await frameworks[name].create(String);
+    await start({ modules: [{ name: 'http', shutdown: () => new Promise((done) => server.close(done)) }] });
+    socketTo(await listen(server)).resume();
+    await once(server, 'connection');
+    await expect(stop({ timeout: 3000 })).resolves.toBeUndefined();
+  });
+
+  test('a server with no requestScope() keeps its connections alive', async () => {
+    await serve(String);
+    const url = await listen(http.createServer((_request, response) => response.end()));
+    await stop();
+    expect((await get(url, keptAlive())).headers.connection).toBe('keep-alive');
   });
 
   test('a stream that hears of the stop ends whole', async () => {

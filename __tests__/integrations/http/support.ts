@@ -19,7 +19,8 @@ export function useRequests() {
     },
     async ended(count = 1) {
       await until(() => state.outcomes.length >= count);
-      return state.outcomes.map(({ failed, error }) => (failed ? error.message : 'ok'));
+      // Hono 5 puts what is no Error into the cause of one.
+      return state.outcomes.map(({ failed, error }) => (failed ? error.message || error.cause.message : 'ok'));
     },
     async listen(server) {
       servers.push(server);
@@ -37,7 +38,10 @@ export function useRequests() {
     });
   });
   afterEach(async () => {
-    for (const server of servers.splice(0)) server.close().closeAllConnections?.();
+    for (const server of servers.splice(0)) {
+      server.close();
+      server.closeAllConnections?.();
+    }
     await stop({ timeout: 3000 });
   });
   return state;

@@ -9,8 +9,14 @@ async function connection() {
   if (workUnitAsyncStorage.getStore().type.startsWith('prerender')) throw new Error('This page is dynamic.');
 }
 
+function unstable_rethrow(error) {
+  if (/^NEXT_(REDIRECT|HTTP_ERROR_FALLBACK);/.test(error?.digest)) throw error;
+  if (error?.cause) unstable_rethrow(error.cause);
+}
+
 for (const [name, exported] of Object.entries({
   'next/server': { after, connection },
+  'next/navigation': { unstable_rethrow },
   'next/dist/server/app-render/work-async-storage.external.js': { workAsyncStorage },
   'next/dist/server/app-render/work-unit-async-storage.external.js': { workUnitAsyncStorage },
 }))

@@ -1,6 +1,9 @@
 import type { Request, RequestHandler } from 'express';
 import { createInjectionToken, type Token } from 'portwire';
-import { watchLayers } from './layers.js';
+import { followPublishedHandlers, isPublished, subscribeToRouter } from './channel.js';
+import { Handlers, handlersOf } from './handlers.js';
+import { warnOfUnknownRouter, watchLayers } from './internals.js';
+import { watchAllServers } from '../http/keep-alive.js';
 import { beginExchange, exchangeOf, refuse } from '../http/node-exchange.js';
 import type { RequestScopeOptions } from '../http/request-life.js';
 
@@ -33,6 +36,8 @@ export const CurrentRequest: Token<Request> = createInjectionToken<Request>('Cur
  * ```
  */
 export function requestScope(options: RequestScopeOptions = {}): RequestHandler {
+  watchAllServers();
+  subscribeToRouter();
   return (request, response, next) => {
     // An application and a router that is mounted in it may both use this.
     const exchange = exchangeOf(request) ?? beginExchange(request, response, options);
@@ -40,7 +45,11 @@ export function requestScope(options: RequestScopeOptions = {}): RequestHandler 
       refuse(response);
       return;
     }
-    watchLayers(request);
+    if (!handlersOf(request)) {
+      Handlers.attach(request, response, exchange);
+      followPublishedHandlers();
+    }
+    if (!watchLayers(request, handlersOf) && !isPublished(request)) warnOfUnknownRouter();
     exchange.life.enter(CurrentRequest, request, next);
   };
 }

@@ -1,8 +1,9 @@
 import type { FastifyPluginCallback, FastifyRequest } from 'fastify';
 import { createInjectionToken, type Token } from 'portwire';
-import { watchRouteOf, watchWebSocketHandler } from './route.js';
-import { watchServer } from '../http/keep-alive.js';
-import { beginExchange, exchangeOf } from '../http/node-exchange.js';
+import { watchRouteOf } from './internals.js';
+import { watchWebSocketHandler } from './steps.js';
+import { connectionsOf, watchAllServers } from '../http/keep-alive.js';
+import { beginExchange, exchangeOf, type NodeExchange } from '../http/node-exchange.js';
 import { REFUSAL, type RequestScopeOptions } from '../http/request-life.js';
 
 export type { RequestScopeOptions };
@@ -32,8 +33,10 @@ export const CurrentRequest: Token<FastifyRequest> = createInjectionToken<Fastif
  * ```
  */
 export function requestScope(options: RequestScopeOptions = {}): FastifyPluginCallback {
-  const plugin: FastifyPluginCallback = (app, _options, registered) => {
-    app.addHook('onRequest', (request, reply, next) => {
+  // Fastify names a plugin after its function.
+  const portwire: FastifyPluginCallback = (app, _options, registered) => {
+    watchAllServers();
+    app.addHook('onRequest', function requestScope(request, reply, next) {
       // An application and one of its plugins may both register this.
       const exchange = exchangeOf(request.raw) ?? beginExchange(request.raw, reply.raw, options);
       if (!exchange) {
@@ -41,26 +44,26 @@ export function requestScope(options: RequestScopeOptions = {}): FastifyPluginCa
         return;
       }
       watchRouteOf(request);
+      reply.raw.once('pipe', followPayload.bind(undefined, exchange));
       exchange.life.enter(CurrentRequest, request, next);
     });
-
-    // After an abort Fastify destroys a stream, and never ends the response.
-    app.addHook('onSend', (request, _reply, payload, next) => {
-      const stream = payload as Partial<NodeJS.ReadableStream> | null | undefined;
-      const exchange = stream?.pipe && exchangeOf(request.raw);
-      if (exchange) {
-        stream.once?.('error', exchange.life.fail.bind(exchange.life));
-        stream.once?.('close', exchange.answered.bind(exchange));
-      }
+    app.addHook('onError', function requestScope(request, _reply, error, next) {
+      exchangeOf(request.raw)?.life.fail(error);
       next();
     });
     app.addHook('onReady', (done) => {
-      watchServer(app.server);
+      connectionsOf(app.server).claim();
       done();
     });
     app.addHook('onRoute', watchWebSocketHandler);
     registered();
   };
   // The hooks are for the instance that registers the plugin, not for a context of the plugin's own.
-  return Object.assign(plugin, { [Symbol.for('skip-override')]: true });
+  return Object.assign(portwire, { [Symbol.for('skip-override')]: true });
+}
+
+/** After an abort Fastify destroys a stream, and never ends the response. */
+function followPayload(exchange: NodeExchange, stream: NodeJS.ReadableStream): void {
+  stream.once('error', exchange.life.fail.bind(exchange.life));
+  stream.once('close', exchange.answered.bind(exchange));
 }

@@ -2,6 +2,7 @@
 // it is, or it loses its Content-Length. A Response does not tell which kind it has.
 import type { Context } from 'hono';
 import type { RequestLife } from '../http/request-life.js';
+import { lengthOnWorkers, sourceOnNode } from './internals.js';
 
 type Reader = ReadableStreamDefaultReader<Uint8Array>;
 type Read = ReturnType<Reader['read']>;
@@ -11,11 +12,13 @@ export function noteWholeBodies(context: Context): unknown[] {
   const responses: unknown[] = [];
   for (const name of ['json', 'text', 'html', 'body'] as const) {
     const make = context[name] as (...args: unknown[]) => unknown;
-    Reflect.set(context, name, (...args: unknown[]) => {
+    const value = (...args: unknown[]): unknown => {
       const response = make(...args);
       if (name === 'json' || isWhole(args[0])) responses.push(response);
       return response;
-    });
+    };
+    // In Hono 5 these are getters.
+    Object.defineProperty(context, name, { configurable: true, writable: true, value });
   }
   return responses;
 }
@@ -42,25 +45,11 @@ export async function followBody(context: Context, life: RequestLife, isOnNode: 
   context.res = new Response(body, source ? { status, statusText, headers: source.headers } : response);
 }
 
-/** Cloudflare Workers takes Content-Length from the stream, as of an R2 object, and shows it only to `util.inspect`. */
-function lengthOnWorkers(body: ReadableStream): bigint | undefined {
-  const keys = Object.getOwnPropertySymbols(Object.getPrototypeOf(body));
-  const key = keys.find(({ description }) => description === 'length');
-  return key && (Reflect.get(body, key) as bigint | undefined);
-}
-
 function withLength(body: ReadableStream<Uint8Array>, length: bigint | undefined): ReadableStream<Uint8Array> {
   const { FixedLengthStream } = globalThis as {
     FixedLengthStream?: new (length: bigint) => TransformStream<Uint8Array, Uint8Array>;
   };
   return FixedLengthStream && length !== undefined ? body.pipeThrough(new FixedLengthStream(length)) : body;
-}
-
-/** The Response class of @hono/node-server keeps body and headers as they were given, until somebody reads `body`. */
-function sourceOnNode(response: Response): { body: unknown; headers: Headers } | undefined {
-  const key = Object.getOwnPropertySymbols(response).find(({ description }) => description === 'cache');
-  const cache: unknown = key && Reflect.get(response, key);
-  return Array.isArray(cache) ? { body: cache[1], headers: cache[2] as Headers } : undefined;
 }
 
 /** A body that is whole comes at once, and in one piece. `reads` gains what was read to find that out. */

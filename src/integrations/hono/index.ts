@@ -1,6 +1,8 @@
 import type { Context, HonoRequest, MiddlewareHandler } from 'hono';
 import { createInjectionToken, hasScope, injectOptional, registerInScope, type Token } from 'portwire';
 import { followBody, noteWholeBodies } from './body.js';
+import { currentRouteOf, resumeAtNext } from './internals.js';
+import { watchAllServers } from '../http/keep-alive.js';
 import { beginExchange, exchangeOf, type NodeExchange } from '../http/node-exchange.js';
 import type { NodeRequest, NodeResponse } from '../http/node-types.js';
 import { beginLife, REFUSAL, type RequestLife, type RequestScopeOptions } from '../http/request-life.js';
@@ -15,6 +17,11 @@ export const CurrentRequest: Token<HonoRequest> = createInjectionToken<HonoReque
   fromScope: true,
   suppliedBy: 'requestScope() from portwire/hono',
 });
+
+interface NodeObjects {
+  readonly incoming?: NodeRequest;
+  readonly outgoing?: NodeResponse;
+}
 
 /** How a sub-application finds the request that it is a part of. */
 const Serving = createInjectionToken<{ context: Context; life: RequestLife }>('portwire/hono', { fromScope: true });
@@ -35,18 +42,18 @@ const Serving = createInjectionToken<{ context: Context; life: RequestLife }>('p
  * ```
  */
 export function requestScope(options: RequestScopeOptions = {}): MiddlewareHandler {
+  watchAllServers();
   return async (context, next) => {
     const outer = hasScope('request') ? injectOptional(Serving) : undefined;
     if (outer && isPartOf(context, outer.context)) {
+      resumeAtNext(context, outer.life);
       await next();
       if (context.error) outer.life.fail(context.error);
       return undefined;
     }
 
-    // @hono/node-server gives Node's own objects. A handler may pass them on to a request that it makes itself.
-    const env = (context.env ?? {}) as { incoming?: NodeRequest; outgoing?: NodeResponse };
-    const incoming = outer?.context.env === env ? undefined : env.incoming;
-    const exchange = incoming && (exchangeOf(incoming) ?? beginExchange(incoming, env.outgoing, options));
+    const { incoming, outgoing } = nodeObjectsOf(context, outer?.context);
+    const exchange = incoming && (exchangeOf(incoming) ?? beginExchange(incoming, outgoing, options));
     const life = incoming ? exchange?.life : beginLife(options);
     if (!life) return context.body(REFUSAL.body, REFUSAL.status, { 'content-type': REFUSAL.type });
     const release = life.hold();
@@ -63,6 +70,17 @@ export function requestScope(options: RequestScopeOptions = {}): MiddlewareHandl
   };
 }
 
+/**
+ * @hono/node-server puts Node's own objects in `env`. Anywhere else that holds the application's bindings, under any name.
+ * A handler may also pass its `env` on to a request that it makes itself.
+ */
+function nodeObjectsOf(context: Context, outer: Context | undefined): NodeObjects {
+  const env = (context.env ?? {}) as NodeObjects;
+  const { httpVersion, method } = Object(env.incoming) as { httpVersion?: unknown; method?: unknown };
+  const isPassedOn = (outer?.env as NodeObjects | undefined)?.incoming === env.incoming;
+  return typeof httpVersion === 'string' && typeof method === 'string' && !isPassedOn ? env : {};
+}
+
 async function serve(
   context: Context,
   next: () => Promise<void>,
@@ -77,6 +95,7 @@ async function serve(
   }
   if (!exchange) keepPlatformAlive(context, life);
   holdForWaitUntil(context, life);
+  resumeAtNext(context, life);
   const wholeBodies = noteWholeBodies(context);
   await next();
   // Without AsyncLocalStorage the scope was lost at the await.
@@ -89,8 +108,7 @@ async function serve(
 /** `app.route()` keeps the context, and `fetch(c.req.raw)` the request. `app.mount()` cuts the front off its path. */
 function isPartOf({ req, env }: Context, outer: Context): boolean {
   if (req.raw === outer.req.raw) return true;
-  // eslint-disable-next-line @typescript-eslint/no-deprecated -- its successor would have to be imported from hono
-  const route = outer.req.matchedRoutes[outer.req.routeIndex];
+  const route = currentRouteOf(outer);
   const isMounted = route?.method === 'ALL' && route.path.endsWith('*') && env === outer.env;
   return isMounted && req.method === outer.req.method && (req.path === '/' || outer.req.path.endsWith(req.path));
 }

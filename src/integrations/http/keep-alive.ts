@@ -1,50 +1,89 @@
 // A server that closes waits for its connections, and a busy client would keep one alive for ever. So from the call of
 // stop() on, each connection of a server that serves scoped requests ends after its last response.
 import { stopSignal } from 'portwire';
+import { subscribe } from './channels.js';
+import { serverOf, spareResponsesGoingOut } from './internals.js';
 import type { NodeRequest, NodeResponse, NodeServer, Session, Socket } from './node-types.js';
 
 /** How long a connection that has sent nothing may still send its first request, once a stop has begun. */
 const FIRST_REQUEST_TIME = 1000;
 
-const watches = new WeakMap<NodeServer, Connections>();
+/** For each server, and for each of its sockets and sessions. */
+const watches = new WeakMap<NodeServer | Socket | Session, Connections>();
 
-/** @internal Whether the request may begin. One that is pipelined during a stop might never be answered. */
-export function admitsRequest(request: NodeRequest, response: NodeResponse): boolean {
-  const server = request.socket?.server;
-  // An adapter has no connection.
-  if (!server?.prependListener) return true;
-  const connections = watchServer(server);
-  connections.note(request, response);
-  return !connections.isStopping || !!response.socket;
+/** @internal Middleware is not told its server, and a connection may hold up a stop before any request has come. */
+export function watchAllServers(): void {
+  subscribe('tracing:net.server.listen:asyncEnd', onListening);
+  subscribe('http.server.request.start', onRequest);
+}
+
+function onListening({ server }: { server: NodeServer }): void {
+  // The servers of `http`, `https` and `http2` have this method, and those of `net` and `tls` do not.
+  if ('setTimeout' in server) connectionsOf(server).follow(stopSignal());
+}
+
+function onRequest({
+  server,
+  request,
+  response,
+}: {
+  server: NodeServer;
+  request: NodeRequest;
+  response: NodeResponse;
+}): void {
+  connectionsOf(server).note(request, response);
+}
+
+/** @internal The connections of the server that the request came to. An adapter has none. */
+export function connectionsFor({ socket, stream }: NodeRequest): Connections | undefined {
+  const connection = stream?.session ?? socket;
+  const known = connection && watches.get(connection);
+  const server = known ? undefined : serverOf(socket);
+  return server ? connectionsOf(server) : known;
 }
 
 /** @internal */
-export function watchServer(server: NodeServer): Connections {
+export function connectionsOf(server: NodeServer): Connections {
   let connections = watches.get(server);
   if (!connections) watches.set(server, (connections = new Connections(server)));
-  connections.follow(stopSignal());
   return connections;
 }
 
-class Connections {
-  /** Each open connection, with its last response if that is queued behind another. Node knows the one under way. */
-  private readonly sockets = new Map<Socket, NodeResponse | undefined>();
+/** @internal Until its server is known to serve scoped requests, it closes only the connections that have asked for nothing. */
+export class Connections {
+  private readonly server: NodeServer;
+  /** Each open connection, with its last response. An idle connection must not keep that in memory. */
+  private readonly sockets = new Map<Socket, WeakRef<NodeResponse> | undefined>();
   /** The connections of HTTP/2. */
   private readonly sessions = new Set<Session>();
   private signal: AbortSignal | undefined;
+  private isScoped = false;
 
   constructor(server: NodeServer) {
-    for (const event of ['connection', 'secureConnection']) server.prependListener?.(event, this.add.bind(this));
-    server.prependListener?.('session', this.addSession.bind(this));
-    // It has routes that have no scope, too.
-    server.prependListener?.('request', this.note.bind(this));
-    server.prependListener?.('close', this.follow.bind(this, undefined));
-    const closeIdle = server.closeIdleConnections?.bind(server);
-    if (closeIdle) server.closeIdleConnections = this.closeIdle.bind(this, closeIdle);
+    this.server = server;
+    for (const event of ['connection', 'secureConnection']) server.prependListener(event, this.add.bind(this));
+    server.prependListener('session', this.addSession.bind(this));
+    server.prependListener('close', this.follow.bind(this, undefined));
   }
 
-  get isStopping(): boolean {
+  private get isStopping(): boolean {
     return !!this.signal?.aborted;
+  }
+
+  /** Says that the server serves scoped requests. */
+  claim(): void {
+    this.follow(stopSignal());
+    if (this.isScoped) return;
+    this.isScoped = true;
+    spareResponsesGoingOut(this.server, () => (this.isStopping ? [...this.sockets.keys()] : []));
+    if (this.isStopping) this.closeAll();
+  }
+
+  /** Whether a scoped request may begin. One that is pipelined during a stop might never be answered. */
+  admits(request: NodeRequest, response: NodeResponse): boolean {
+    this.claim();
+    this.note(request, response);
+    return !this.isStopping || !!response.socket;
   }
 
   /** The server may outlive a stop or a reset, after which there is another signal. */
@@ -57,48 +96,48 @@ class Connections {
   }
 
   note({ socket, stream }: NodeRequest, response: NodeResponse): void {
+    // A restart brings a new signal, and the request that shows it may be one with no scope.
+    if (this.isStopping) this.follow(stopSignal());
     if (stream?.session) {
       this.addSession(stream.session);
       if (this.isStopping) stream.session.close();
-    } else if (socket && !stream) {
+    } else if (socket && !stream && !socket.destroyed) {
       this.add(socket);
-      if (!response.socket && !socket.destroyed) this.sockets.set(socket, response);
-      if (this.isStopping) closeAfter(response, socket);
+      if (this.sockets.get(socket)?.deref() !== response) this.sockets.set(socket, new WeakRef(response));
+      if (this.isStopping && this.isScoped) closeAfter(response, socket);
     }
   }
 
   private add(socket: Socket): void {
     if (this.sockets.has(socket) || socket.destroyed) return;
+    watches.set(socket, this);
     this.sockets.set(socket, undefined);
     socket.once('close', () => this.sockets.delete(socket));
+    if (this.isStopping) this.follow(stopSignal());
     if (this.isStopping) closeIfSilent(socket);
   }
 
   private addSession(session: Session): void {
     if (this.sessions.has(session)) return;
+    watches.set(session, this);
     this.sessions.add(session);
     session.once('close', () => this.sessions.delete(session));
-    if (this.isStopping) setTimeout(session.close.bind(session), FIRST_REQUEST_TIME).unref();
+    if (this.isStopping) setTimeout(this.closeSession.bind(this, session), FIRST_REQUEST_TIME).unref();
+  }
+
+  /** That lets its requests finish, and tells the client to send no more. */
+  private closeSession(session: Session): void {
+    if (this.isScoped || !session.state.lastProcStreamID) session.close();
   }
 
   private readonly closeAll = (): void => {
-    // That lets its requests finish, and tells the client to send no more.
-    for (const session of this.sessions) session.close();
-    for (const [socket, queued] of this.sockets) {
-      const last = queued && !queued.destroyed ? queued : socket._httpMessage;
-      if (last) closeAfter(last, socket);
-      else closeIfSilent(socket);
+    for (const session of this.sessions) this.closeSession(session);
+    for (const [socket, response] of this.sockets) {
+      const last = response?.deref();
+      if (!last || last.destroyed) closeIfSilent(socket);
+      else if (this.isScoped) closeAfter(last, socket);
     }
   };
-
-  /** `server.close()` calls this. Node takes a response that has been ended for idle, though it is still going out. */
-  private closeIdle(original: () => void): void {
-    const sockets = this.isStopping ? [...this.sockets.keys()] : [];
-    const goingOut = sockets.flatMap(({ _httpMessage: response }) => (response?.finished ? response : []));
-    for (const response of goingOut) response.finished = false;
-    original();
-    for (const response of goingOut) response.finished = true;
-  }
 }
 
 /** Node takes a client that has sent nothing for busy. */

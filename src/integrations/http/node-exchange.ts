@@ -1,5 +1,6 @@
 // Follows one request and its response on a Node server, and holds the request's scope until they are over.
-import { admitsRequest } from './keep-alive.js';
+import { isHandedOver, sentHeadOf } from './internals.js';
+import { connectionsFor } from './keep-alive.js';
 import type { Emitter, NodeRequest, NodeResponse, Socket } from './node-types.js';
 import { beginLife, REFUSAL, type RequestLife, type RequestScopeOptions } from './request-life.js';
 
@@ -17,14 +18,16 @@ export function beginExchange(
   response: NodeResponse | undefined,
   options: RequestScopeOptions,
 ): NodeExchange | undefined {
-  const isUpgrade = request.upgrade ?? !!request.headers?.upgrade;
-  const life = !response || isUpgrade || admitsRequest(request, response) ? beginLife(options) : undefined;
+  const isUpgrade = isHandedOver(request) ?? !!request.headers?.upgrade;
+  const connections = connectionsFor(request);
+  const isAdmitted = !response || isUpgrade || !connections || connections.admits(request, response);
+  const life = isAdmitted ? beginLife(options) : undefined;
   if (!life) return undefined;
   const exchange = new NodeExchange(life);
   Object.assign(request, { [EXCHANGE]: exchange });
   const socket = response?.socket ?? request.socket;
   if (isUpgrade && socket) exchange.followSocket(socket);
-  if (response) exchange.follow(request, response, isUpgrade);
+  if (response) exchange.follow(request, response, { isUpgrade, isOnServer: !!connections });
   return exchange;
 }
 
@@ -39,6 +42,7 @@ export function refuse(response: NodeResponse): void {
 export class NodeExchange {
   readonly life: RequestLife;
   private isAnswered = false;
+  private releaseSocket: (() => void) | undefined = undefined;
   private stopAwaitingAnswer: (() => void) | undefined = undefined;
 
   constructor(life: RequestLife) {
@@ -54,7 +58,7 @@ export class NodeExchange {
   /** A WebSocket's messages are a part of its request, and its end is no abort. */
   followSocket(socket: Socket): void {
     if (socket.destroyed) return;
-    const release = this.life.hold();
+    const release = (this.releaseSocket = this.life.hold());
     this.watch(socket, (event) => {
       if (event !== 'close') return;
       // The WebSocket tells its own listeners a little later.
@@ -63,7 +67,11 @@ export class NodeExchange {
     });
   }
 
-  follow(request: NodeRequest, response: NodeResponse, isUpgrade: boolean): void {
+  follow(
+    request: NodeRequest,
+    response: NodeResponse,
+    { isUpgrade, isOnServer }: Record<'isUpgrade' | 'isOnServer', boolean>,
+  ): void {
     const { life } = this;
     const { socket } = request;
     const release = life.hold();
@@ -74,7 +82,7 @@ export class NodeExchange {
       if (isOver) return;
       isOver = true;
       if (isQueued) socket?.removeListener('close', end);
-      isFinished ||= !isQueued && hasSentAll(response, socket, sentBefore);
+      isFinished ||= isOnServer && !isQueued && !request.stream && hasSentAll(response, socket, sentBefore);
       if (!isFinished && !isUpgrade) this.awaitAnswerAfterAbort(response);
       release();
     };
@@ -88,9 +96,13 @@ export class NodeExchange {
       // Node also reports the finish of a response whose connection broke on the way.
       isFinished = request.httpVersionMajor === 2 ? !request.aborted : !socket?.destroyed;
       // Only a real server is sure to emit `close` next. An adapter for Lambda never does.
-      if (!socket?.server) setImmediate(end);
+      if (isOnServer) return;
+      setImmediate(end);
+      // An ordinary answer declines an upgrade, and the socket of an adapter never closes.
+      if (response.statusCode !== 101) this.releaseSocket?.();
     });
-    if (response.destroyed) end();
+    // The client may have left while earlier middleware was at work.
+    if ((request.stream ?? response).destroyed) end();
   }
 
   /** Node emits outside any scope, and body parsers and streams go on from its events. `before` hears of each first. */
@@ -117,7 +129,8 @@ export class NodeExchange {
 }
 
 /** A client that has the whole `Content-Length` may leave before the response has been ended. */
-function hasSentAll({ _header: head }: NodeResponse, socket: Socket | undefined, sentBefore: number): boolean {
+function hasSentAll(response: NodeResponse, socket: Socket | undefined, sentBefore: number): boolean {
+  const head = sentHeadOf(response);
   const length = head && /^content-length: (\d+)/im.exec(head)?.[1];
   return !!length && !socket?.errored && Number(socket?.bytesWritten) - sentBefore >= head.length + Number(length);
 }

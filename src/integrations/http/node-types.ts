@@ -14,9 +14,6 @@ export interface Socket extends Emitter {
   readonly errored?: unknown;
   readonly bytesRead?: number;
   readonly bytesWritten?: number;
-  readonly server?: NodeServer;
-  /** The response that it is sending. */
-  readonly _httpMessage?: NodeResponse | null;
   destroySoon?(): void;
 }
 
@@ -25,9 +22,8 @@ export interface NodeRequest extends Partial<Emitter> {
   readonly socket?: Socket;
   readonly headers?: { readonly upgrade?: string | undefined };
   readonly httpVersionMajor?: number;
-  readonly upgrade?: boolean | null;
   readonly aborted?: boolean;
-  readonly stream?: { readonly session?: Session | undefined };
+  readonly stream?: { readonly session?: Session | undefined; readonly destroyed: boolean };
 }
 
 /** @internal */
@@ -36,9 +32,6 @@ export interface NodeResponse extends Emitter {
   readonly destroyed?: boolean;
   readonly headersSent?: boolean;
   readonly writableEnded?: boolean;
-  /** The status line and headers, as they were sent. */
-  readonly _header?: string | null;
-  finished?: boolean;
   statusCode: number;
   setHeader(name: string, value: string): unknown;
   end(...args: never[]): unknown;
@@ -46,11 +39,12 @@ export interface NodeResponse extends Emitter {
 
 /** @internal */
 export interface NodeServer {
-  prependListener?(event: string, listener: (...args: never) => void): unknown;
+  prependListener(event: string, listener: (...args: never) => void): unknown;
   closeIdleConnections?: () => void;
 }
 
 /** @internal */
 export interface Session extends Emitter {
+  readonly state: { readonly lastProcStreamID?: number | undefined };
   close(): void;
 }

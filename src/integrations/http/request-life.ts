@@ -8,8 +8,10 @@ import {
   type Key,
   PortwireError,
   registerInScope,
+  type Scope,
   type StopOutcome,
 } from 'portwire';
+import { ENCLOSES_CALLER } from '../../interop/request-context.js';
 
 /** The options of `requestScope` for Express, Fastify and Hono. */
 export interface RequestScopeOptions {
@@ -52,7 +54,7 @@ export function isPromise(value: unknown): value is Promise<unknown> {
  * client has left, or once only loose holds remain.
  */
 export class RequestLife {
-  private readonly scope = createScope({ name: 'request', detached: true });
+  private readonly scope = createScope({ name: 'request', detached: true }) as Scope & { [ENCLOSES_CALLER](): boolean };
   /** Runs code in the scope. After the scope has closed, that code is told so when it injects. */
   readonly run = this.scope.run(bindCall);
   private readonly options: RequestScopeOptions;
@@ -93,6 +95,14 @@ export class RequestLife {
       }
       return next();
     });
+  }
+
+  /**
+   * Like `run`, but code stays in a scope that the request has opened inside its own, such as a transaction. Use it where
+   * middleware passes on: it may do so from the callback of a shared connection, which is in another request's scope.
+   */
+  resume<R>(fn: () => R): R {
+    return this.scope[ENCLOSES_CALLER]() ? fn() : this.run(fn);
   }
 
   /** Resolves once the scope has closed, and its disposers have ended. */

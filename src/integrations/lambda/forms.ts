@@ -1,4 +1,5 @@
 // The ways in which a Lambda handler can give its answer, each turned into a promise.
+import { replaceAnswerMethods } from './internals.js';
 
 /** @internal */
 export type AnyHandler = (event: unknown, second: unknown, third?: unknown) => unknown;
@@ -52,8 +53,7 @@ export async function answerOf(
     if (error === undefined || error === null) succeed(value);
     else fail(error);
   };
-  // The runtime's own methods would answer before the scope has closed.
-  const restore = replaceMethods(Object(context) as Record<string, unknown>, {
+  const restore = replaceAnswerMethods(context, {
     succeed,
     done: callback,
     fail(error?: unknown) {
@@ -82,13 +82,4 @@ export async function answerOf(
 function isAnswer(result: unknown): boolean {
   if (typeof result !== 'object' || result === null) return typeof result === 'string';
   return 'then' in result || !Object.getPrototypeOf(Object.getPrototypeOf(result) ?? result);
-}
-
-function replaceMethods(object: Record<string, unknown>, methods: Record<string, unknown>): () => void {
-  const names = Object.keys(methods).filter((name) => typeof object[name] === 'function');
-  const originals = names.map((name) => [name, object[name]] as const);
-  for (const name of names) Reflect.set(object, name, methods[name]);
-  return () => {
-    for (const [name, original] of originals) Reflect.set(object, name, original);
-  };
 }

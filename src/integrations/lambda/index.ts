@@ -2,6 +2,7 @@ import { type CompositionRoot, createInjectionToken, inject, registerInScope, ru
 import { LogFlushes } from '../../logging/flushes.js';
 import { Closings } from '../http/request-life.js';
 import { answerOf, type AnyHandler, isResponseStream, streamed } from './forms.js';
+import { copyMarks } from './internals.js';
 
 /** The most used members of the context object that Lambda passes to a handler. */
 export interface InvocationContext {
@@ -153,10 +154,7 @@ export function createHandler(
       if (flushes.size) await flushLogs([...flushes], context);
     }
   };
-  // `awslambda.streamifyResponse` marks a handler with symbols.
-  for (const mark of Object.getOwnPropertySymbols(handler)) {
-    if (mark.description?.startsWith('aws.lambda.')) Reflect.set(wrapper, mark, Reflect.get(handler, mark));
-  }
+  copyMarks(handler, wrapper);
   return wrapper;
 }
 

@@ -1,8 +1,8 @@
 // The one application of a Next.js process. The root's file is evaluated once for each bundle, and under `next dev` again
 // after an edit. Each evaluation offers its root, and the first one serves until the source has changed.
 import { type CompositionRoot, inject, PortwireError } from 'portwire';
+import { outsideRequest } from './internals.js';
 import { lastEdit } from './last-edit.js';
-import { outsideRequest } from './request.js';
 
 /** @internal */
 export interface Offer {

@@ -1,3 +1,4 @@
+import { unstable_rethrow as rethrowIfOwn } from 'next/navigation';
 import { type CompositionRoot, hasScope } from 'portwire';
 import { type Offer, offerRoot, whenStarted } from './application.js';
 import { beginRequest, currentLife, waitForRequest } from './request.js';
@@ -87,6 +88,11 @@ async function during(life: RequestLife, work: () => unknown): Promise<unknown> 
 
 /** `redirect()`, `notFound()`, `forbidden()` and `unauthorized()` answer a request by throwing. */
 function isAnswer(error: unknown): boolean {
-  const { digest } = Object(error) as { digest?: unknown };
-  return typeof digest === 'string' && /^NEXT_(REDIRECT|HTTP_ERROR_FALLBACK);/.test(digest);
+  try {
+    rethrowIfOwn(error);
+    return false;
+  } catch (own) {
+    // It also finds one in the `cause` of an error, which Next.js treats as any other failure.
+    return own === error;
+  }
 }

@@ -4,12 +4,14 @@ declare module 'next/server' {
   export function connection(): Promise<void>;
 }
 
+declare module 'next/navigation' {
+  export function unstable_rethrow(error: unknown): void;
+}
+
 declare module 'next/dist/server/app-render/work-async-storage.external.js' {
   import type { AsyncLocalStorage } from 'node:async_hooks';
   /** One for each request, and for each page that is rendered ahead of time. */
   export interface WorkStore {
-    /** What `after()` calls. */
-    readonly afterContext: { after(task: unknown, ...rest: unknown[]): void };
     /** Runs `fn` outside the request. Next.js has it from 15.4 on. */
     runInCleanSnapshot?<R>(fn: () => R): R;
   }

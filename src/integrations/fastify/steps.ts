@@ -1,65 +1,18 @@
-// Fastify tells nobody when a handler or a hook has finished. It keeps all that it runs for a route on one object, so the
-// functions there are wrapped when the route is first served. That covers them in whatever order they were added.
+// Wrappers for the handlers and hooks of a route. Each runs its step in the request's scope, and holds that until the step has ended.
 import type { FastifyReply, FastifyRequest, RouteOptions } from 'fastify';
 import { exchangeOf, type NodeExchange } from '../http/node-exchange.js';
 import { isPromise, type RequestLife } from '../http/request-life.js';
-
-type Step = (this: unknown, ...args: unknown[]) => unknown;
-
-const HOOKS_BEFORE = ['onRequest', 'preParsing', 'preValidation', 'preHandler', 'preSerialization', 'onSend'] as const;
-const HOOKS_AFTER = ['onError', 'onResponse', 'onRequestAbort', 'onTimeout'] as const;
-
-interface Route extends Record<(typeof HOOKS_BEFORE | typeof HOOKS_AFTER)[number], Step[] | null | undefined> {
-  handler: Step;
-  /** Its prototype is the handler of the plugin around it. */
-  errorHandler: { func?: Step };
-}
-
-const watched = new WeakSet();
-let routeKey: PropertyKey | undefined;
-
-/** @internal */
-export function watchRouteOf(request: FastifyRequest): void {
-  // Each copy of Fastify has a symbol of its own, and 4.0 has a plain property.
-  if (routeKey === undefined || !(routeKey in request)) routeKey = symbolOf(request, 'fastify.context') ?? 'context';
-  watchRoute(Reflect.get(request, routeKey) as Route | undefined);
-}
-
-function symbolOf(object: object, description: string): symbol | undefined {
-  return Object.getOwnPropertySymbols(object).find((key) => key.description === description);
-}
-
-function watchRoute(route: Route | null | undefined): void {
-  if (!route || watched.has(route)) return;
-  watched.add(route);
-  // `reply.callNotFound()` goes on with another route.
-  const notFoundKey = symbolOf(route, 'fastify.404ContextKey');
-  if (notFoundKey) watchRoute(Reflect.get(route, notFoundKey) as Route | null);
-  route.handler = watchHandler(route.handler);
-  for (const name of HOOKS_BEFORE) watchHooks(route[name], watchHookBefore);
-  for (const name of HOOKS_AFTER) watchHooks(route[name], watchHookAfter);
-  for (let link = route.errorHandler; link.func; link = Object.getPrototypeOf(link) as typeof link) {
-    if (!watched.has(link)) link.func = watchErrorHandler(link.func);
-    watched.add(link);
-  }
-}
-
-/** In place, since Fastify is going through one of these lists. Routes may share one. */
-function watchHooks(hooks: Step[] | null | undefined, watch: (hook: Step) => Step): void {
-  if (!hooks || watched.has(hooks)) return;
-  watched.add(hooks);
-  hooks.splice(0, hooks.length, ...hooks.map(watch));
-}
+import { type AnyFunction as Step, inPlaceOf } from '../http/wrapping.js';
 
 /** @internal @fastify/websocket hides such a handler in one of its own, unless this comes first. */
 export function watchWebSocketHandler(options: RouteOptions & { websocket?: boolean; wsHandler?: unknown }): void {
   const name = options.websocket ? 'handler' : 'wsHandler';
   const handler = options[name] as Step | undefined;
   if (typeof handler !== 'function') return;
-  options[name] = function (this: unknown, ...args: unknown[]): unknown {
+  options[name] = inPlaceOf(handler, function (...args) {
     const { life } = exchangeFor(args[1]) ?? {};
     return life ? during(life, () => handler.apply(this, args)) : handler.apply(this, args);
-  };
+  });
 }
 
 function exchangeFor(request: unknown): NodeExchange | undefined {
@@ -70,7 +23,7 @@ function exchangeFor(request: unknown): NodeExchange | undefined {
 function during(life: RequestLife, step: () => unknown, onResolved?: (value: unknown) => void): unknown {
   let result;
   try {
-    result = step();
+    result = life.resume(step);
   } catch (error) {
     life.fail(error);
     throw error;
@@ -90,7 +43,8 @@ function during(life: RequestLife, step: () => unknown, onResolved?: (value: unk
   return result;
 }
 
-function watchHandler(handler: Step): Step {
+/** @internal */
+export function watchHandler(handler: Step): Step {
   return (request, reply) => {
     const exchange = exchangeFor(request);
     return exchange
@@ -99,7 +53,8 @@ function watchHandler(handler: Step): Step {
   };
 }
 
-function watchErrorHandler(handler: Step): Step {
+/** @internal */
+export function watchErrorHandler(handler: Step): Step {
   return (error, request, reply) => {
     const exchange = exchangeFor(request);
     if (!exchange) return handler(error, request, reply);
@@ -134,18 +89,25 @@ function holdUntilAnswer(life: RequestLife, reply: FastifyReply): void {
   };
 }
 
-/** The response holds the scope for such a hook, unless the hook itself answers and then goes on. */
-function watchHookBefore(hook: Step): Step {
+/** @internal The response holds the scope for such a hook, unless the hook itself answers and then goes on. */
+export function watchHookBefore(hook: Step): Step {
   return (...args) => {
-    const result = hook(...args);
-    const release = isPromise(result) && exchangeFor(args[0])?.life.holdUntilGrace();
-    if (release) result.then(release, release);
+    const life = exchangeFor(args[0])?.life;
+    if (!life) return hook(...args);
+    // What follows the hook may be no step of its own, such as a body parser.
+    const done = args.pop() as Step;
+    const result = life.resume(() => hook(...args, (...given: unknown[]) => life.resume(() => done(...given))));
+    if (isPromise(result)) {
+      const release = life.holdUntilGrace();
+      result.then(release, release);
+    }
     return result;
   };
 }
 
-/** Such a hook ends with its promise, or else with the callback that is its last argument. */
-function watchHookAfter(hook: Step): Step {
+/** @internal Such a hook ends with its promise, or else with the callback that is its last argument. */
+export function watchHookAfter(hook: Step): Step {
+  const mayBeWrapper = hook.length === 0 && !isArrowFunction(hook);
   return (...args) => {
     const { life } = exchangeFor(args[0]) ?? {};
     if (!life) return hook(...args);
@@ -162,7 +124,7 @@ function watchHookAfter(hook: Step): Step {
       release();
       throw error;
     }
-    const takesCallback = hook.length > args.length;
+    const takesCallback = mayBeWrapper || hook.length > args.length;
     if (isPromise(result)) {
       // A promise does say when it ends, so its hold has no time limit.
       release();
@@ -171,4 +133,17 @@ function watchHookAfter(hook: Step): Step {
     } else if (!takesCallback) release();
     return result;
   };
+}
+
+/**
+ * A tracer's wrapper declares no parameters, and passes on whatever it gets. It has to pass on `this` too, so it is no arrow
+ * function. Fastify has bound the hook, which hides its source, but an arrow function is still no constructor.
+ */
+function isArrowFunction(hook: Step): boolean {
+  try {
+    Reflect.construct(Object, [], hook);
+    return false;
+  } catch {
+    return true;
+  }
 }

@@ -203,3 +203,23 @@ test('each isolate has the inherited listeners, and then its own', async () => {
   await publish('global');
   expect(log).toEqual(['outer a', 'a a', 'outer b', 'b b', 'outer global']);
 });
+
+describe('a debounced listener during a stop', () => {
+  test.each([150, 5000])('gets the last of %i events that another publishes', async (count) => {
+    const Batch = defineEvent('Batch');
+    listen(Added, (payload) => log.push(payload), { debounce: 1000 });
+    listen(Batch, () => Promise.all(Array.from({ length: count }, (_, i) => publish(i + 1))), { debounce: 1000 });
+    await inject(EventBus).publish(Batch);
+    expect((await finish(stop())).error).toBeUndefined();
+    expect(log.at(-1)).toBe(count);
+  });
+
+  test('that sets itself off through a detached job cannot keep the timeout from firing', async () => {
+    const job = async () => (await null, publish());
+    listen(Added, () => runInScope(job, { detached: true }), { debounce: 1000 });
+    await publish();
+    const { error, took } = await finish(stop({ timeout: 50 }));
+    expect(error.code).toBe('STOP_FAILED');
+    expect(took).toBeLessThanOrEqual(101);
+  });
+});

@@ -39,7 +39,7 @@ export class LifecycleState {
 
   constructor(container: Container) {
     this.container = container;
-    container.extensions.admit = admitToPlainInject;
+    container.extensions.admitToPlainInject = admitToPlainInject;
   }
 
   enter(next: LifecycleState['phase']): void {

@@ -80,7 +80,8 @@ export class Task implements TaskView {
     this.enclosingSingleton = place.enclosingSingleton;
     this.mayInjectUnstarted = !!place.mayInjectUnstarted;
     this.module = place.module;
-    this.context = { ref: place.ref ?? currentContext().ref, scope: place.scope, task: this };
+    const { ref, observerDepth } = currentContext();
+    this.context = { ref: place.ref ?? ref, scope: place.scope, task: this, observerDepth };
     this.lifecycle = lifecycleOf(container);
     tasksIn(container).add(this);
     // What its code injects has to be recorded, and has to come from its container, even after a reset().

@@ -52,7 +52,7 @@ export interface Extensions {
   /** Sets the lifetime of an alias, until that has been injected. */
   settleAlias?: (alias: Binding) => void;
   /** Whether the task may have a service that is built but not ready. It may throw a reason of its own. */
-  admit?: (record: ServiceRecord, task: TaskView | undefined) => boolean;
+  admitToPlainInject?: (record: ServiceRecord, task: TaskView | undefined) => boolean;
   /** Runs when a construction begins. The function that it gives runs when that has left the stack. */
   watch?: ((binding: Binding) => (succeeded: boolean) => void) | undefined;
   /** They run before a key is resolved, unless it is cached, and may refuse by throwing. */
@@ -166,6 +166,8 @@ export interface Context {
   readonly ref: ContainerRef;
   readonly scope: ScopeView | undefined;
   readonly task: TaskView | undefined;
+  /** 1 in an observer and in all that it sets off, 2 in an observer that hears of that work, and so on. */
+  readonly observerDepth?: number | undefined;
 }
 
 /** One construction on the call stack. */

@@ -115,6 +115,7 @@ export function missing(slot: Slot, container: Container, path: string[]): Portw
 /** Finds or makes the record in which the binding's service is kept. A transient has none. */
 export function locate(binding: Binding, context: Context, task: TaskView | undefined): ServiceRecord | undefined {
   const { extensions } = binding.container;
+  // After a stop, one of these throws STOPPED.
   for (const listener of extensions.beforeUse) listener(binding, context);
   if (binding.injectedBy === undefined && binding.recipe.kind === 'useExisting') extensions.settleAlias?.(binding);
   if (binding.lifetime === 'transient') return undefined;
@@ -151,7 +152,7 @@ export function build(
 /** Gives a service that has not started or is stopping, to the few callers that may have one. */
 function getUnready(binding: Binding, record: ServiceRecord | undefined, task: TaskView | undefined): unknown {
   const isBuilt = record && record.state >= State.Built;
-  if (isBuilt && binding.container.extensions.admit?.(record, task)) return record.value;
+  if (isBuilt && binding.container.extensions.admitToPlainInject?.(record, task)) return record.value;
   const path = currentPath(binding);
   throw !isBuilt && bindingsUnderWay(task).includes(binding) ? circular(path) : notStarted(path, binding);
 }
@@ -199,7 +200,10 @@ function applyDecorators(decorators: readonly Decorator[], raw: unknown, record:
   }
 }
 
-/** Notes who injected what. The order of start and stop comes from here. */
+/**
+ * Notes who injected what. The order of start and stop comes from the owner's `dependencies`. `uses` is the same for the binding,
+ * which outlives its records, and `injectedBy` fixes the provider and names the first user in errors.
+ */
 export function noteInjection(
   binding: Binding,
   record: ServiceRecord | undefined,

@@ -1,4 +1,14 @@
-import { createInjectionToken, createScope, hasScope, observe, runInScope, type Scope, type Token } from 'portwire';
+import {
+  createInjectionToken,
+  createScope,
+  hasScope,
+  injectOptional,
+  observe,
+  registerInScope,
+  runInScope,
+  type Scope,
+  type Token,
+} from 'portwire';
 import { assertEvent, callListener, type EventType, type Subscription, subscriptionsOf } from './listen.js';
 
 /** Publishes events to the listeners that `listen` added. Get it with `inject(EventBus)`. */
@@ -17,19 +27,30 @@ type PayloadArgument<P> = undefined extends P ? [payload?: P] : [payload: P];
 
 /** The name of the scope in which a debounced listener runs. */
 const DEBOUNCED = 'portwire/debounced';
-/** A stop runs debounced listeners at once, so one that publishes its own event again would keep it going for ever. */
-const MAX_RENEWALS = 100;
+/** A stop runs debounced listeners at once. This is how long a chain may get, in which each sets off the next. */
+const MAX_CHAIN = 100;
+/** After so many they wait for a timer, since a loop through a detached job is no chain, and must not shut out the stop's timeout. */
+const MAX_IMMEDIATE = 1000;
+
+/** During a stop, the place of a debounced listener in its chain. */
+const Link = createInjectionToken<number>('portwire/debounced', { fromScope: true });
+
+interface Waiting {
+  readonly timer: ReturnType<typeof setTimeout>;
+  readonly payload: unknown;
+  readonly link: number;
+}
 
 class LocalEventBus implements EventBus {
-  private readonly waiting = new Map<Subscription, { timer: ReturnType<typeof setTimeout>; payload: unknown }>();
+  private readonly waiting = new Map<Subscription, Waiting>();
   private readonly running = new Set<Promise<unknown>>();
   /** The errors of deliveries that a stop brought forward, for that stop to report. */
   private readonly failures: unknown[] = [];
   private stopping = false;
   /** stop() waits for open scopes before it stops the services that listeners use. This one stands for our work. */
   private barrier: Scope | undefined;
-  /** How often, during the stop, one debounced listener has set off another or itself. */
-  private renewals = 0;
+  private immediateCalls = 0;
+  private hasDropped = false;
 
   private readonly stopObserving = observe(
     ({ type }) => {
@@ -62,32 +83,48 @@ class LocalEventBus implements EventBus {
   }
 
   private postpone(subscription: Subscription, payload: unknown, name: string): void {
-    if (this.stopping && hasScope(DEBOUNCED) && ++this.renewals > MAX_RENEWALS) {
+    const link = this.stopping && hasScope(DEBOUNCED) ? (injectOptional(Link) ?? 0) + 1 : 0;
+    if (link > MAX_CHAIN) {
       const problem = `Debounced listeners kept publishing ${name} during the stop, so further such events were dropped.`;
-      if (this.renewals === MAX_RENEWALS + 1) this.failures.push(new Error(problem));
+      if (!this.hasDropped) this.failures.push(new Error(problem));
+      this.hasDropped = true;
       return;
     }
-    clearTimeout(this.waiting.get(subscription)?.timer);
-    const timer = setTimeout(() => {
+    const wasWaiting = !!this.take(subscription);
+    const release = (): void => {
       this.release(subscription);
-    }, subscription.debounce);
-    this.waiting.set(subscription, { timer, payload });
-    if (this.stopping) this.release(subscription);
+    };
+    this.waiting.set(subscription, { timer: setTimeout(release, subscription.debounce), payload, link });
+    if (!this.stopping) return;
+    if (++this.immediateCalls <= MAX_IMMEDIATE) release();
+    else if (!wasWaiting) void this.track(this.afterTimers(release));
   }
 
-  /** Ends a debounced listener's wait, and gives the payload that it was waiting with. */
-  private take(subscription: Subscription): unknown {
-    const { timer, payload } = this.waiting.get(subscription) ?? {};
-    clearTimeout(timer);
+  /** Only code in an open scope may open another during a stop. */
+  private async afterTimers(fn: () => void): Promise<void> {
+    await new Promise((resolve) => setTimeout(resolve));
+    if (this.barrier) this.barrier.run(fn);
+    else fn();
+  }
+
+  /** Ends a debounced listener's wait, and gives what it was waiting with. */
+  private take(subscription: Subscription): Waiting | undefined {
+    const waiting = this.waiting.get(subscription);
+    clearTimeout(waiting?.timer);
     this.waiting.delete(subscription);
-    return payload;
+    return waiting;
   }
 
   /** The publisher's scope may have closed by now, and a batch may have had many publishers. */
   private release(subscription: Subscription): void {
-    const payload = this.take(subscription);
+    const waiting = this.take(subscription);
+    if (!waiting) return;
     const errors: unknown[] = [];
-    const delivery = runInScope(() => deliver(subscription, payload, errors), { name: DEBOUNCED, detached: true });
+    const call = (): Promise<boolean> => {
+      if (waiting.link > 0) registerInScope(Link, { useValue: waiting.link });
+      return deliver(subscription, waiting.payload, errors);
+    };
+    const delivery = runInScope(call, { name: DEBOUNCED, detached: true });
     const report = (): void => {
       if (this.stopping) this.failures.push(...errors);
       else for (const error of errors) console.error(error);

@@ -42,6 +42,8 @@ const TYPES: readonly EventType[] = [
 
 /** A listener that builds something new for each event would never come to an end. So it hears of only so many. */
 const MAX_CAUSED_EVENTS = 100;
+/** The same for a listener whose work goes on after an `await`: how often it hears of what it has set off itself. */
+const MAX_DEPTH = 3;
 
 /**
  * Calls `listener` for the events of these `types` alone. Without `'service:built'` and `'service:stopped'`, it adds
@@ -142,7 +144,7 @@ class Observers {
   }
 
   private enqueue(type: EventType, since?: number, binding?: Binding): void {
-    if (!this.listens(type)) return;
+    if (!this.listens(type) || (binding && (currentContext().observerDepth ?? 0) >= MAX_DEPTH)) return;
     const name = binding && { name: binding.slot.name };
     const duration = since !== undefined && { duration: performance.now() - since };
     this.queue.push({ type, ...name, ...duration } as ContainerEvent);
@@ -152,9 +154,14 @@ class Observers {
   private deliver(): void {
     const { container, queue } = this;
     if (this.isDelivering || queue.length === 0) return;
-    const { ref, scope } = currentContext();
+    const { ref, scope, observerDepth = 0 } = currentContext();
     const isCurrent = ref.container === container || queue.at(-1)?.type === 'reset';
-    const context = { ref: isCurrent ? ref : { container, fallbackTask: undefined }, scope, task: undefined };
+    const context = {
+      ref: isCurrent ? ref : { container, fallbackTask: undefined },
+      scope,
+      task: undefined,
+      observerDepth: observerDepth + 1,
+    };
     this.isDelivering = true;
     this.caused = 0;
     // The listeners may add to the queue meanwhile.

@@ -11,9 +11,11 @@ import { dropSelectedSingletons } from '../shutdown/ownership.js';
 import { hasIdentity, isHandedOver } from '../shutdown/stop-hook.js';
 import { markStopped } from '../shutdown/stop-object.js';
 
-/** How often a service that was built during the shutdown may lead to yet more. After that, nothing new is built. */
+/**
+ * A stop hook or an observer may build a singleton, whose own hook may build another. That second step is a renewal. After so
+ * many renewals, or so many additions of any kind, nothing new is built.
+ */
 const MAX_RENEWALS = 10;
-/** Likewise, how many services may be built during it in all. */
 const MAX_ADDITIONS = 1000;
 
 /** Gives the test for the services that a shutdown is about. Those that depend on one of them stop too. */
@@ -28,7 +30,9 @@ export class Selection {
   /** What was there when the shutdown began. */
   private original: Set<ServiceRecord> | undefined;
   private renewals = 0;
-  private allowBuilds: (() => void) | undefined;
+  private additions = 0;
+  /** Present while builds are refused. */
+  private stopRefusing: (() => void) | undefined;
   /** Nothing stops a transient, so it is enough to wait for those that are under way at first. */
   private withTransients = true;
 
@@ -54,12 +58,15 @@ export class Selection {
   update(lastStopped: ServiceRecord | undefined): void {
     const known = new Set(this.services);
     const found = this.mark();
-    const wasOriginal = !this.original || (lastStopped !== undefined && this.original.has(lastStopped));
-    if (!wasOriginal && found.some((record) => !known.has(record))) this.renewals++;
+    if (this.original) {
+      const isByOriginal = lastStopped !== undefined && this.original.has(lastStopped);
+      this.limitAdditions(
+        found.filter((record) => !known.has(record)),
+        isByOriginal,
+      );
+    }
     this.services = found;
     this.original ??= new Set(found);
-    if (this.renewals >= MAX_RENEWALS || found.length > this.original.size + MAX_ADDITIONS)
-      this.allowBuilds ??= listenTo(this.container, 'beforeUse', refuseBuild);
     this.withTransients &&= !found.some(({ binding }) => binding.lifetime === 'transient');
     this.revision = this.container.revision;
   }
@@ -67,7 +74,7 @@ export class Selection {
   /** Takes the services out of the container, so that the next start builds new ones. */
   remove(): void {
     const { container, services } = this;
-    this.allowBuilds?.();
+    this.stopRefusing?.();
     markStopped(services);
     clearCache(container);
     dropSelectedSingletons(container);
@@ -78,6 +85,15 @@ export class Selection {
       binding.record = undefined;
       binding.wasStopped = true;
     }
+  }
+
+  /** What late requests have built since the last update counts once, however many they are. */
+  private limitAdditions(added: ServiceRecord[], isByOriginal: boolean): void {
+    const singletons = added.filter(({ scope }) => !scope).length;
+    if (singletons > 0 && !isByOriginal) this.renewals++;
+    this.additions += Math.max(singletons, Math.min(added.length, 1));
+    if (this.renewals >= MAX_RENEWALS || this.additions >= MAX_ADDITIONS)
+      this.stopRefusing ??= listenTo(this.container, 'beforeUse', refuseBuild);
   }
 
   private candidates(): ServiceRecord[] {

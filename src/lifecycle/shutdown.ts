@@ -33,8 +33,8 @@ export class Shutdown implements ShutdownPlan {
   private readonly main: Task;
   private readonly lifecycle: LifecycleState;
   private readonly options: Options;
-  /** When the time of each scoped key is up. */
-  private readonly deadlines = new Map<Slot, number>();
+  /** For each scoped key, how long its hooks have taken. Hooks that run at the same time count once. */
+  private readonly timeUsed = new Map<Slot, number>();
 
   constructor(main: Task, options: Options) {
     main.isShutdown = true;
@@ -114,11 +114,7 @@ export class Shutdown implements ShutdownPlan {
 
   /** The hooks of one scoped key share one timeout, so that the time of a stop does not grow with the number of scopes. */
   timeoutFor({ scope, binding: { slot } }: ServiceRecord): number {
-    const timeout = this.options.hookTimeout();
-    if (!scope) return timeout;
-    const deadline = this.deadlines.get(slot) ?? performance.now() + timeout;
-    this.deadlines.set(slot, deadline);
-    return Math.max(0, deadline - performance.now());
+    return Math.max(0, this.options.hookTimeout() - (scope ? (this.timeUsed.get(slot) ?? 0) : 0));
   }
 
   private async cancelWorkOn(services: ServiceRecord[]): Promise<void> {
@@ -134,7 +130,7 @@ export class Shutdown implements ShutdownPlan {
     const inside = new Map<ScopeStore | undefined, Promise<void>[]>();
     const stopScope = async (scope: ScopeStore): Promise<void> => {
       for (const inner of inside.get(scope) ?? []) await inner;
-      for (const holders of stopOrder(byScope.get(scope) ?? [])) await stopObject(holders, this);
+      for (const holders of stopOrder(byScope.get(scope) ?? [])) await this.stopScoped(holders);
     };
     // An inner scope is younger than those around it.
     for (const scope of [...openScopesIn(this.main.container)].reverse()) {
@@ -143,5 +139,13 @@ export class Shutdown implements ShutdownPlan {
       append(inside, outer, stopScope(scope));
     }
     await Promise.all([...inside.values()].flat());
+  }
+
+  private async stopScoped(holders: ServiceRecord[]): Promise<void> {
+    const { slot } = (holders[0] as ServiceRecord).binding;
+    const usedSoFar = (): number => this.timeUsed.get(slot) ?? 0;
+    const [before, since] = [usedSoFar(), performance.now()];
+    await stopObject(holders, this);
+    this.timeUsed.set(slot, Math.max(usedSoFar(), before + performance.now() - since));
   }
 }

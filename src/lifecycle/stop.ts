@@ -2,7 +2,7 @@ import { DEFAULT_TIMEOUT } from '../async/deadline.js';
 import { type Failure, lifecycleOf, type LifecycleState } from '../async/lifecycle-state.js';
 import { runningTask, Task } from '../async/task.js';
 import { currentContainer } from '../container/context.js';
-import type { Container } from '../container/model.js';
+import type { Container, ServiceRecord } from '../container/model.js';
 import { currentScope, openScopesIn } from '../scope/scope-store.js';
 import { cancelTasks } from '../shutdown/cancel-tasks.js';
 import { stopFailed, timedOut } from '../shutdown/messages.js';
@@ -18,7 +18,10 @@ const HOOK_GRACE = 10;
 
 /** The options of `stop`. */
 export interface StopOptions {
-  /** How many milliseconds each hook may take, and how long to wait for open scopes. The default is 10,000. */
+  /**
+   * How many milliseconds each hook may take, and how long to wait for open scopes. The default is 10,000.
+   * In scopes that outlast that wait, the hooks of one key share this time.
+   */
   readonly timeout?: number | undefined;
 }
 
@@ -84,10 +87,7 @@ async function stopAll(
   const since = performance.now();
   const main = new Task(container, 'stop', {});
   const shutdown = new Shutdown(main, {
-    selector:
-      () =>
-      ({ scope, task }) =>
-        !scope || !!task,
+    selector: () => isSingletonOrUnderWay,
     reason,
     // A scope that is still open has not finished its work.
     outcomeFor: ({ scope }) => (scope ? failedWith(reason) : SUCCEEDED),
@@ -100,7 +100,7 @@ async function stopAll(
   // First, the starts that are under way come to an end.
   const rollbacks = attempts.filter((attempt) => !cancelled.includes(attempt)).map(({ ended }) => ended);
   failures.push(...(await Promise.all(rollbacks)).flat());
-  // The rollback of a start that came after a stop has stopped everything again.
+  // A start that fails after a stop leaves the phase at 'stopped', and the steps below begin at 'open'.
   if (lifecycle.phase === 'stopped') lifecycle.enter('open');
   main.report('app:stopping');
   await cancelTasks(
@@ -122,12 +122,14 @@ async function stopAll(
   lifecycle.enter('draining');
   const late = await shutdown.waitForScopes(() => [...openScopesIn(container)], timeout);
   if (late.length) failures.push(timedOut(`${late.length} open scope(s)`, timeout));
+  for (const scope of late) scope.isOverdue = true;
 
   // 3. Stop the services, each before those that it injected.
   lifecycle.enter('stopping');
   await shutdown.stopServices(() => {
     lifecycle.enter('stopped');
     lifecycle.stopCallers.clear();
+    for (const scope of late) openScopesIn(container).delete(scope);
     for (const attempt of cancelled.reverse()) attempt.conclude(failures);
     main.report('app:stopped', since);
   });
@@ -135,4 +137,9 @@ async function stopAll(
   await shutdown.flushLogs();
   lifecycle.stopping = undefined;
   return failures;
+}
+
+/** Any other service of a scope is that scope's to stop, unless it depends on one of these. */
+function isSingletonOrUnderWay({ scope, task }: ServiceRecord): boolean {
+  return !scope || !!task;
 }

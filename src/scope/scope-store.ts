@@ -45,7 +45,7 @@ import {
 
 const warnedOf = /* @__PURE__ */ new WeakSet<Slot>();
 
-/** The scopes that have not closed, oldest first. */
+/** The scopes that have not closed, oldest first. A `stop()` forgets those that outlast it. */
 export const openScopesIn = /* @__PURE__ */ perContainer(() => new Set<ScopeStore>());
 
 export class ScopeStore implements ScopeView {
@@ -53,6 +53,8 @@ export class ScopeStore implements ScopeView {
   /** The services that it has built, in the order in which their construction ended. */
   records: ServiceRecord[] = [];
   parent: ScopeStore | undefined;
+  /** A `stop()` has given up waiting for it. */
+  isOverdue = false;
   /** The task that it was opened under. */
   readonly opener: TaskView | undefined;
 
@@ -139,6 +141,10 @@ export class ScopeStore implements ScopeView {
     // This is asked now as well as at the close, since by then the other holder may have stopped and be forgotten.
     if (record.ownsObject && this.isHeldElsewhere(record)) record.ownsObject = false;
     this.records.push(record);
+    if (!this.isOverdue) return;
+    // The service may use a singleton, so this stop or the next has to look at the scope again.
+    openScopesIn(this.lifecycle.container).add(this);
+    this.lifecycle.container.revision++;
   }
 
   isHeldElsewhere(record: ServiceRecord): boolean {
@@ -225,7 +231,13 @@ export class ScopeStore implements ScopeView {
 
   private contextInside(context: Context, disposing?: ScopeStore): Context & { disposing: ScopeStore | undefined } {
     const task = context.ref === this.ref ? context.task : undefined;
-    return { ref: this.ref, scope: this, task, disposing: disposing ?? disposingScope(context) };
+    return {
+      ref: this.ref,
+      scope: this,
+      task,
+      observerDepth: context.observerDepth,
+      disposing: disposing ?? disposingScope(context),
+    };
   }
 
   /** While a scope closes, its disposers may use what is still there, and build nothing. */

@@ -6,7 +6,7 @@ import { append } from './order.js';
 import { hasDisposer } from './stop-hook.js';
 
 /** The holder whose hook or disposer stops the object, if it needs stopping. An `onStop` comes before a disposer. */
-export function ownerAmong(holders: ServiceRecord[]): ServiceRecord | undefined {
+export function stopperAmong(holders: ServiceRecord[]): ServiceRecord | undefined {
   const withHook = holders.find(({ binding }) => binding.recipe.onStop);
   if (withHook) return withHook;
   const maker = holders.find(({ ownsObject }) => ownsObject);

@@ -3,7 +3,7 @@ import { lifecycleOf } from '../async/lifecycle-state.js';
 import type { ServiceRecord } from '../container/model.js';
 import { move, State } from '../container/service-state.js';
 import { isObserved, report } from '../features/observe.js';
-import { ownerAmong } from './ownership.js';
+import { stopperAmong } from './ownership.js';
 import { failedWith, type ShutdownPlan } from './plan.js';
 import { callStopHook, isStoppable, objectOf } from './stop-hook.js';
 
@@ -14,9 +14,9 @@ import { callStopHook, isStoppable, objectOf } from './stop-hook.js';
 export function stopObject(holders: ServiceRecord[], plan: ShutdownPlan): Promise<unknown> | undefined {
   const busy = holders.find(({ state }) => state === State.Stopping);
   if (busy) return waitForOtherShutdown(busy, plan);
-  const owner = ownerAmong(holders);
-  if (!owner || !holders.every(isStoppable)) return undefined;
-  if (!owner.binding.recipe.onStop && plan.isHeldElsewhere(owner)) return undefined;
+  const stopper = stopperAmong(holders);
+  if (!stopper || !holders.every(isStoppable)) return undefined;
+  if (!stopper.binding.recipe.onStop && plan.isHeldElsewhere(stopper)) return undefined;
 
   // Errors and events name the key that had the object first.
   const first = holders[0] as ServiceRecord;
@@ -35,7 +35,7 @@ export function stopObject(holders: ServiceRecord[], plan: ShutdownPlan): Promis
   const [failure] = plan.failures;
   const outcome = ofWork.failed || !failure ? ofWork : failedWith(failure.error);
   holders.forEach(beginStop);
-  const running = plan.runHook(first, () => callStopHook(owner, outcome));
+  const running = plan.runHook(first, () => callStopHook(stopper, outcome));
   if (running) return running.then(end);
   end();
   return undefined;

@@ -13,7 +13,7 @@ export function diagnostics(): typeof Diagnostics | undefined {
  * @internal The listener takes the place of any that portwire gave this channel before. Jest loads portwire anew for each
  * test file, and a channel would keep each of those files in memory.
  */
-export function subscribe(name: string, listener: (message: never) => void): void {
+export function subscribe(name: string, listener: (message: never, name: never) => void): void {
   const channels = diagnostics();
   if (!channels) return;
   const channel = channels.channel(name) as { [LISTENER]?: Diagnostics.ChannelListener };

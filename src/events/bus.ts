@@ -50,7 +50,8 @@ class LocalEventBus implements EventBus {
   /** stop() waits for open scopes before it stops the services that listeners use. This one stands for our work. */
   private barrier: Scope | undefined;
   private immediateCalls = 0;
-  private hasDropped = false;
+  /** The listeners whose chain grew too long. They get no more events. */
+  private readonly endless = new Set<Subscription>();
 
   private readonly stopObserving = observe(
     ({ type }) => {
@@ -84,10 +85,11 @@ class LocalEventBus implements EventBus {
 
   private postpone(subscription: Subscription, payload: unknown, name: string): void {
     const link = this.stopping && hasScope(DEBOUNCED) ? (injectOptional(Link) ?? 0) + 1 : 0;
+    if (this.endless.has(subscription)) return;
     if (link > MAX_CHAIN) {
       const problem = `Debounced listeners kept publishing ${name} during the stop, so further such events were dropped.`;
-      if (!this.hasDropped) this.failures.push(new Error(problem));
-      this.hasDropped = true;
+      if (this.endless.size === 0) this.failures.push(new Error(problem));
+      this.endless.add(subscription);
       return;
     }
     const wasWaiting = !!this.take(subscription);

@@ -32,3 +32,19 @@ test.each([
     const server = app.listen(0, '127.0.0.1', () => fetch('http://127.0.0.1:' + server.address().port));`);
   expect(printed).toBe(expected);
 });
+
+test("under Express 4, a method that the application has put in place of the Layer's catches a rejection", async () => {
+  const printed = await script(`
+    import express from 'express4';
+    import Layer from 'express4/lib/router/layer.js';
+    import { requestScope } from 'portwire/express';
+    Layer.prototype.handle_request = async function (request, response, next) {
+      try { await this.handle(request, response, next); } catch (error) { next(error); }
+    };
+    const app = express().set('env', 'test').use(requestScope()).get('/', async () => { await null; throw 'boom'; });
+    const server = app.listen(0, '127.0.0.1', async () => {
+      console.log((await fetch('http://127.0.0.1:' + server.address().port)).status);
+      server.close().closeAllConnections();
+    });`);
+  expect(printed).toBe('500');
+});

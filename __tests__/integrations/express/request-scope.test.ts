@@ -59,6 +59,18 @@ describe.each([
     expect(await ended()).toEqual(['ok']);
   });
 
+  test('it closes while a test fakes the timers', async () => {
+    app.get('/', (_request, response) => response.send('ok'));
+    const url = await serve();
+    jest.useFakeTimers({ doNotFake: ['setTimeout', 'clearTimeout', 'nextTick', 'Date'] });
+    try {
+      await get(url);
+      expect(await ended()).toEqual(['ok']);
+    } finally {
+      jest.useRealTimers();
+    }
+  });
+
   test('it lasts through an error handler that goes on after it has responded', async () => {
     app.get('/', fail(boom)).use((_error, _request, response, _next) => answerThenLook(response));
     expect((await get(await serve())).body).toBe('ok');

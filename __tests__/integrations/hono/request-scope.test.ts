@@ -88,6 +88,13 @@ describe.each([
     expect(await ended(2)).toEqual(['ok', 'ok']);
   });
 
+  test('a request that a catch-all route makes to its own application is not taken for a mounted one', async () => {
+    app.get('/x', (c) => c.text(inject(CurrentRequest).path));
+    app.all('/v1/*', (c) => app.request('/x', {}, c.env));
+    expect(await ask('/v1/x')).toBe('/x');
+    expect(await ended(2)).toEqual(['ok', 'ok']);
+  });
+
   test.each([
     ['throws', fail(boom), 'boom'],
     ['throws what is no Error', fail({ message: 'odd' }), 'odd'],

@@ -17,14 +17,14 @@ interface Message {
 }
 
 const calls = new WeakMap<Message, HandlerCall>();
-const published = new WeakSet();
+const PUBLISHED = Symbol.for('portwire.published');
 let isBound = false;
 
 const LISTENERS: Record<string, (message: Message) => void> = {
   start(message) {
     const handlers = handlersOf(message.req);
     if (!handlers) {
-      published.add(message.req);
+      Object.defineProperty(message.req, PUBLISHED, { value: true });
       return;
     }
     if (message.errorHandler) handlers.passedOn(message.incomingError);
@@ -50,7 +50,7 @@ export function subscribeToRouter(): void {
 
 /** @internal Whether the router told of this request before it had a scope, as of the call of `requestScope()` itself. */
 export function isPublished(request: object): boolean {
-  return published.has(request);
+  return PUBLISHED in request;
 }
 
 /** @internal Has the router call each handler in its request's scope. The storage exists once a scope has been opened. */

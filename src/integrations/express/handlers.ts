@@ -7,6 +7,10 @@ import { currentRouterOf, placeInRoute, watchErrorsOfResponse } from './internal
 /** It is registered, since the channel's listener may be that of another copy of portwire. */
 const HANDLERS = Symbol.for('portwire.express');
 
+/** A test may fake the global one, and its requests' scopes must still close. */
+const { setImmediate } =
+  (globalThis as { process?: Partial<NodeJS.Process> }).process?.getBuiltinModule?.('node:timers') ?? globalThis;
+
 /** @internal */
 export function handlersOf(request: object): Handlers | undefined {
   return (request as { [HANDLERS]?: Handlers })[HANDLERS];

@@ -33,10 +33,10 @@ const METHODS = [
   { name: 'handle_error', isForErrors: true, routerCatches: false },
 ];
 
-/** For the prototype of each Layer class that was met: whether its handlers are followed. */
+/** For the prototype of each Layer class that was met: whether its methods are wrapped. */
 const classes = new WeakMap<object, boolean>();
 
-/** @internal Whether the application's router is of a kind that is known here. */
+/** @internal Whether the application's router is wrapped here, or there is no application. */
 export function watchLayers(request: Request, lookUp: Lookup): boolean {
   // A sub-application may have a copy of Express of its own. That shows when one of its routes matches.
   let { route } = request;
@@ -67,7 +67,7 @@ export function watchRouterIn(owner: Stack | undefined, lookUp: Lookup): boolean
   if (!layer) return false;
   const prototype = Object.getPrototypeOf(layer) as Partial<Record<string, AnyFunction>>;
   // The router that has a channel is the first whose layers have a `rawPath`.
-  if (!classes.has(prototype)) classes.set(prototype, 'rawPath' in layer || wrapMethods(prototype, lookUp));
+  if (!classes.has(prototype)) classes.set(prototype, !('rawPath' in layer) && wrapMethods(prototype, lookUp));
   return !!classes.get(prototype);
 }
 
@@ -132,13 +132,19 @@ function callHandle(layer: Layer, args: unknown[], handlers: Handlers, routerCat
       return result;
     }
     call.pending();
-    const onRejected = (error: unknown): void => {
-      handlers.passedOn(error);
-      call.settled(false);
-      if (isUnhandled()) throw error;
-    };
-    void result.then(call.settled.bind(call, true), onRejected);
-    return result;
+    const watched = result.then(
+      (value) => {
+        call.settled(true);
+        return value;
+      },
+      (error: unknown) => {
+        handlers.passedOn(error);
+        call.settled(false);
+        if (isUnhandled()) throw error;
+      },
+    );
+    // An application may have replaced the method of Express 4 by one that awaits this.
+    return routerCatches ? result : watched;
   } catch (error) {
     handlers.passedOn(error);
     throw error;

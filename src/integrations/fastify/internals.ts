@@ -25,7 +25,7 @@ export function watchRouteOf(request: FastifyRequest): void {
   // Each copy of Fastify has a symbol of its own, and 4.0 has a plain property.
   if (routeKey === undefined || !(routeKey in request)) routeKey = symbolOf(request, 'fastify.context') ?? 'context';
   const route = Reflect.get(request, routeKey) as Partial<Route> | undefined;
-  if (typeof route?.handler === 'function') {
+  if (typeof route?.handler === 'function' && route.errorHandler?.func && 'onResponse' in route) {
     watchRoute(route as Route);
     return;
   }

@@ -23,8 +23,15 @@ interface NodeObjects {
   readonly outgoing?: NodeResponse;
 }
 
+interface Serving {
+  readonly context: Context;
+  readonly life: RequestLife;
+  /** The route of the `requestScope()` that opened the scope. */
+  readonly route: unknown;
+}
+
 /** How a sub-application finds the request that it is a part of. */
-const Serving = createInjectionToken<{ context: Context; life: RequestLife }>('portwire/hono', { fromScope: true });
+const Serving = createInjectionToken<Serving>('portwire/hono', { fromScope: true });
 
 /**
  * Returns Hono middleware that opens a scope named `request` for each request. In it, `inject(CurrentRequest)` returns
@@ -45,7 +52,7 @@ export function requestScope(options: RequestScopeOptions = {}): MiddlewareHandl
   watchAllServers();
   return async (context, next) => {
     const outer = hasScope('request') ? injectOptional(Serving) : undefined;
-    if (outer && isPartOf(context, outer.context)) {
+    if (outer && isPartOf(context, outer)) {
       resumeAtNext(context, outer.life);
       await next();
       if (context.error) outer.life.fail(context.error);
@@ -87,7 +94,8 @@ async function serve(
   life: RequestLife,
   exchange: NodeExchange | undefined,
 ): Promise<void> {
-  if (!injectOptional(Serving)) registerInScope(Serving, { useValue: { context, life } });
+  if (!injectOptional(Serving))
+    registerInScope(Serving, { useValue: { context, life, route: currentRouteOf(context) } });
   if (!exchange) {
     const { signal } = context.req.raw;
     signal.addEventListener('abort', life.abort.bind(life));
@@ -106,10 +114,13 @@ async function serve(
 }
 
 /** `app.route()` keeps the context, and `fetch(c.req.raw)` the request. `app.mount()` cuts the front off its path. */
-function isPartOf({ req, env }: Context, outer: Context): boolean {
+function isPartOf(context: Context, { context: outer, route: opener }: Serving): boolean {
+  const { req } = context;
   if (req.raw === outer.req.raw) return true;
+  // No application is mounted in itself.
+  if (currentRouteOf(context) === opener) return false;
   const route = currentRouteOf(outer);
-  const isMounted = route?.method === 'ALL' && route.path.endsWith('*') && env === outer.env;
+  const isMounted = route?.method === 'ALL' && route.path.endsWith('*') && context.env === outer.env;
   return isMounted && req.method === outer.req.method && (req.path === '/' || outer.req.path.endsWith(req.path));
 }
 

@@ -22,12 +22,14 @@ export function sentHeadOf(response: NodeResponse): string | undefined {
 
 /**
  * @internal `server.close()` calls `closeIdleConnections()`, which takes a response that has been ended for idle, though it
- * is still going out. This hides the end from it for the given sockets, so that a slow client gets its whole answer.
+ * is still going out. This hides the end from it for the given sockets, which have had a request, so that a slow client gets its whole answer.
  */
 export function spareResponsesGoingOut(server: NodeServer, sockets: () => Socket[]): void {
   const closeIdle = server.closeIdleConnections?.bind(server);
   if (!closeIdle) return;
   server.closeIdleConnections = () => {
+    if (!sockets().every((socket) => '_httpMessage' in socket))
+      warnOfMissingPart('Node', 'server.close() can cut off a response that is still going out', process.version);
     const responses = sockets().map(
       (socket) => (socket as { _httpMessage?: { finished: boolean } | null })._httpMessage,
     );

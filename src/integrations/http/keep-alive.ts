@@ -19,7 +19,10 @@ export function watchAllServers(): void {
 
 function onListening({ server }: { server: NodeServer }): void {
   // The servers of `http`, `https` and `http2` have this method, and those of `net` and `tls` do not.
-  if ('setTimeout' in server) connectionsOf(server).follow(stopSignal());
+  if (!('setTimeout' in server)) return;
+  const [connections, signal] = [connectionsOf(server), stopSignal()];
+  // A server that begins to listen after a stop is no part of what stopped.
+  if (!signal.aborted) connections.follow(signal);
 }
 
 function onRequest({
@@ -75,7 +78,9 @@ export class Connections {
     this.follow(stopSignal());
     if (this.isScoped) return;
     this.isScoped = true;
-    spareResponsesGoingOut(this.server, () => (this.isStopping ? [...this.sockets.keys()] : []));
+    spareResponsesGoingOut(this.server, () =>
+      this.isStopping ? [...this.sockets].flatMap(([socket, response]) => (response ? socket : [])) : [],
+    );
     if (this.isStopping) this.closeAll();
   }
 

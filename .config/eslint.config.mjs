@@ -24,7 +24,14 @@ const LAYERS = [
 ];
 const ON_THE_PUBLIC_API = ['peers', 'integrations', 'config', 'logging', 'events'];
 /** The files that those may import all the same: peers/, and what joins the servers, Next.js and logging to the engine, and Lambda to logging. */
-const SHARED = ['peers/', 'interop/ambient-scope', 'interop/after-stop', 'interop/request-context', 'logging/flushes'];
+const SHARED = [
+  'peers/',
+  'interop/ambient-scope',
+  'interop/after-stop',
+  'interop/scope-note',
+  'interop/request-context',
+  'logging/flushes',
+];
 
 const layerRules = LAYERS.map((layer, index) => {
   const isPublic = ON_THE_PUBLIC_API.includes(layer);

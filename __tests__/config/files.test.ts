@@ -1,7 +1,8 @@
 import { reset } from 'portwire';
 import { fromFile, fromObject } from 'portwire/config';
+import { z } from 'zod';
 import { folder, thrown } from '../support';
-import { configure, everything, file } from './support';
+import { configure, env, everything, file, read } from './support';
 
 beforeEach(reset);
 
@@ -141,4 +142,33 @@ describe('a file', () => {
     expect(thrown(() => configure(fromObject(loop))).message).toContain('nested deeper');
     expect(thrown(() => fromObject([])).code).toBe('INVALID_CONFIG');
   });
+});
+
+describe('an integer that a number cannot hold keeps its digits', () => {
+  const ID = '912345678901234567';
+  const expected = { id: ID, ids: [`-${ID}`, 1e20, 1.5], [ID]: `"${ID}` };
+  const json = `{ "id": ${ID}, "ids": [-${ID}, 100000000000000000000, 1.50000000000000000], "${ID}": "\\"${ID}" }`;
+
+  test.each([
+    ['app.json', json],
+    ['app.jsonc', `// A " and a /*\n${json}`],
+    ['app.yaml', `id: ${ID}\nids: [-${ID}, 100000000000000000000, 1.5]\n${ID}: '"${ID}'`],
+  ])('in %s', (name, text) => expect(configure(file(name, text)).get()).toEqual(expected));
+
+  test("in a variable's JSON, where a number is refused", () => {
+    expect(read(z.object({ ids: z.array(z.string()) }), env({ IDS: `[${ID}]` }))).toEqual({ ids: [ID] });
+    expect(() => read(z.object({ ids: z.array(z.number()) }), env({ IDS: `[${ID}]` }))).toThrow('expected a number');
+  });
+});
+
+test.each(['LOG_STREAM', 'LOG_TOKENS'])('%s does not make the parser print a YAML file, and stays set', (name) => {
+  const printers = [jest.spyOn(console, 'log').mockImplementation(), jest.spyOn(console, 'dir').mockImplementation()];
+  process.env[name] = 'stdout';
+  try {
+    expect(configure(file('app.yaml', 'password: hunter2')).get('password')).toBe('hunter2');
+    expect(process.env[name]).toBe('stdout');
+  } finally {
+    Reflect.deleteProperty(process.env, name);
+  }
+  for (const printer of printers) expect(printer).not.toHaveBeenCalled();
 });

@@ -1,9 +1,10 @@
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import fc from 'fast-check';
 import { inject, reset } from 'portwire';
 import { configModule, createConfigToken, fromFile, fromObject } from 'portwire/config';
 import { z } from 'zod';
-import { fail, folder, thrown, write } from '../support';
+import { collect, fail, folder, thrown, write } from '../support';
 import { configure, env, file } from './support';
 
 beforeEach(reset);
@@ -95,4 +96,32 @@ test('what is no source is refused', () => {
   expect(thrown(() => configModule({ sources: [fromObject({}), (() => ({})) as any] })).message).toContain(
     'Item 1 of the sources is not a source',
   );
+});
+
+describe('set', () => {
+  test('lets go of a value that it has replaced', async () => {
+    const config = configure();
+    const old = ((secret) => (config.set({ db: { user: 'orders', secret } }), new WeakRef(secret)))(new Date());
+    config.set({ db: { secret: 'new' } });
+    await collect(old);
+    expect(old.deref()).toBeUndefined();
+    expect(config.get('db')).toEqual({ user: 'orders', secret: 'new' });
+  });
+
+  test('gives the same settings after a reload, whatever was set before', () => {
+    const key = fc.constantFrom('a', 'b');
+    const { value } = fc.letrec((tie) => ({
+      value: fc.oneof({ maxDepth: 2 }, fc.nat(9), fc.dictionary(key, tie('value'))),
+    }));
+    const change = fc.tuple(fc.constantFrom('', 'a', 'a.b', 'list.0', 'list.1', 'list.2'), fc.dictionary(key, value));
+    const property = fc.property(fc.array(change, { maxLength: 12 }), (changes) => {
+      const config = configure(fromObject({ a: { a: 1, b: { a: 2 } }, list: [{ a: 3 }] }));
+      for (const [path, settings] of changes)
+        if (path !== 'list.2' || config.get('list.1')) config.scope(path).set(settings);
+      const before = config.get();
+      config.reload();
+      expect(config.get()).toEqual(before);
+    });
+    fc.assert(property, { seed: 1, numRuns: 500 });
+  });
 });

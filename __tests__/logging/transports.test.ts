@@ -17,6 +17,7 @@ describe.each([
   let path, sink;
   beforeEach(() => {
     reset();
+    jest.spyOn(console, 'warn').mockImplementation();
     path = folder();
   });
   afterEach(async () => {
@@ -32,9 +33,9 @@ describe.each([
       .trim()
       .split('\n')
       .map((line) => JSON.parse(line).level);
-  async function logTo(options) {
+  async function logTo(options, levelFormat?) {
     sink = transport(options);
-    await start({ modules: [loggingModule({ level: 'debug', sinks: { sink } })] });
+    await start({ modules: [loggingModule({ level: 'debug', sinks: { sink }, levelFormat })] });
     injectLogger('app').debug('a');
     injectLogger('app').error('b');
     await stop();
@@ -43,6 +44,20 @@ describe.each([
   test('has written its lines when stop ends, with the names of the levels', async () => {
     await logTo(to('all'));
     expect(levelsIn('all')).toEqual(['debug', 'error']);
+  });
+
+  test('gets one warning that names the option, if that is not set', async () => {
+    await logTo(to('all'));
+    expect(jest.mocked(console.warn).mock.calls).toEqual([[expect.stringMatching(/"sink"[^]*levelFormat/)]]);
+  });
+
+  test.each([
+    ['name', ['debug', 'error']],
+    ['number', [20, 50]],
+  ])('gets the %s of the level if that is asked for, with no warning', async (format, levels) => {
+    await logTo(to('all'), format);
+    expect(levelsIn('all')).toEqual(levels);
+    expect(console.warn).not.toHaveBeenCalled();
   });
 
   test('gives each target the lines of its level', async () => {

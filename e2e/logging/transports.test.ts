@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { exec, folder, ROOT } from '../support';
+import { exec, folder, ROOT, script } from '../support';
 
 const build = `require(${JSON.stringify(join(ROOT, 'node_modules/pino-abstract-transport'))})`;
 const targets = {
@@ -21,7 +21,7 @@ describe.each([
   ['pino', ['debug', 'error']],
 ])('a transport of %s', (pino, [debug, error]) => {
   /** Ends with SIGKILL unless told otherwise, so that pino's exit hook cannot make up for what stop() left. */
-  async function run(sink, body = `log.debug('a'); log.error('b'); await stop();`, files = {}) {
+  async function run(sink, body = `log.debug('a'); log.error('b'); await stop();`, files = {}, format?) {
     const dir = folder({
       ...targets,
       ...files,
@@ -30,13 +30,15 @@ describe.each([
         const { injectLogger, loggingModule } = load('portwire/logging');
         const to = (name, level, target = 'pino/file') => ({ target, level, options: { destination: __dirname + '/' + name } });
         const sink = ${sink};
-        start({ modules: [loggingModule({ level: 'debug', sinks: { sink } })] }).then(async () => {
+        start({ modules: [loggingModule({ level: 'debug', sinks: { sink }, levelFormat: ${JSON.stringify(format)} })] }).then(async () => {
           const log = injectLogger('app');
           ${body}
           process.kill(process.pid, 'SIGKILL');
         });`,
     });
     const outcome = await exec(process.execPath, [join(dir, 'main.cjs')], { timeout: 40_000 });
+    // __tests__/logging/transports.test.ts tests that warning.
+    outcome.stderr = outcome.stderr.replace(/^portwire: .* has a transport.*\n.*levelFormat.*\n/, '');
     const read = (name) =>
       readFileSync(join(dir, name), 'utf8')
         .split('\n')
@@ -134,6 +136,17 @@ describe.each([
     expect(outcome).toEqual({ code: 'SIGKILL', stdout: expect.stringContaining('Offline'), stderr: '' });
   });
 
+  test.each([
+    ['number', ROUTED, 50],
+    ['name', SINGLE, 'error'],
+    ...(pino === 'pino' ? [[undefined, SINGLE, 'error']] : []),
+  ])('with the format %s never opens the inspector', async (format, sink, level) => {
+    const body = `require('node:inspector').Session = function () { process.exit(9); }; log.error('a'); await stop();`;
+    const { outcome, read } = await run(sink, body, {}, format);
+    expect(outcome).toEqual(CLEAN);
+    expect(read('all')).toEqual([[level, 'a']]);
+  });
+
   test("gets what its application's pino takes where there is no inspector", async () => {
     const body = `require('node:inspector').Session = undefined; log.error('a'); await stop();`;
     const own = {
@@ -150,4 +163,16 @@ test("in a worker thread, a transport of today's pino gets the names of the leve
   const code = `new (require('node:worker_threads').Worker)(${JSON.stringify(program)}, { eval: true, execArgv: [] })`;
   const { stdout } = await exec(process.execPath, ['-e', code], { cwd: ROOT });
   expect(JSON.parse(stdout)).toMatchObject({ level: 'info', msg: 'a' });
+});
+
+test('a stock transport reads the level', async () => {
+  const printed = await script(`
+    import pino from 'pino';
+    import { start, stop } from 'portwire';
+    import { injectLogger, loggingModule } from 'portwire/logging';
+    const syslog = pino.transport({ target: 'pino-syslog', options: { enablePipelining: false, destination: 1, newline: true } });
+    await start({ modules: [loggingModule({ sinks: { syslog }, levelFormat: 'number' })] });
+    injectLogger('app').error('disk full');
+    await stop();`);
+  expect(printed).toMatch(/^<131>.*disk full/);
 });

@@ -1,5 +1,5 @@
 import { createInjectionToken, defineModule, type Module, register, type Token } from 'portwire';
-import { merge } from './merge.js';
+import { merge, stillCurrent } from './merge.js';
 import { type ConfigSource, fromEnv, type Layer, objectSource } from './sources.js';
 import { invalidConfig, type Setting, settingAt, toTree, toValue } from './tree.js';
 
@@ -145,7 +145,7 @@ function createConfig(sources: readonly ConfigSource[]): Config {
         });
         const layer = keys.reduceRight(nest, objectSource(settings, 'config.set()').read());
         const next = merge(tree, layer);
-        layers.push(layer);
+        layers = [...layers.slice(0, sources.length), ...stillCurrent(layers.slice(sources.length), layer), layer];
         change(next);
       },
       reload() {

@@ -11,6 +11,7 @@ import {
   leavesOf,
   type Setting,
   toList,
+  toValue,
   withValue,
 } from './tree.js';
 
@@ -58,4 +59,30 @@ export function changeItems(items: readonly Setting[], changes: Setting): Settin
     changed[Number(key)] = merge(changed[Number(key)], child);
   }
   return toList(changed, changes);
+}
+
+/**
+ * What is left of the earlier `Config.set` calls, once the values that `latest` replaces are taken out. Of those that have
+ * only empty sections left, the first of each form stays, since it may have added an item to a list.
+ */
+export function stillCurrent(earlier: readonly Setting[], latest: Setting): Setting[] {
+  const forms = new Set<string>();
+  return earlier.flatMap((layer) => {
+    const left = without(layer, latest);
+    if (!left || leavesOf(left).some(({ children }) => !children)) return left ?? [];
+    const form = JSON.stringify(toValue(left));
+    if (forms.has(form)) return [];
+    forms.add(form);
+    return left;
+  });
+}
+
+function without(setting: Setting, latest: Setting | undefined): Setting | undefined {
+  if (latest && !latest.children) return undefined;
+  if (!latest || !setting.children) return setting;
+  const children = [...setting.children].flatMap(([key, child]) => {
+    const left = without(child, latest.children?.get(key));
+    return left ? [[key, left] as const] : [];
+  });
+  return { ...setting, children: new Map(children) };
 }

@@ -1,3 +1,4 @@
+import { exactInteger } from './integers.js';
 import { loadYaml } from './parsers.js';
 import { asSettings } from './parse.js';
 import { lineAt } from './read-text.js';
@@ -20,9 +21,15 @@ export function parseYaml(text: string, file: string, { keepsText = false } = {}
   const invalid = (offset: number | undefined, why: string): Error =>
     invalidConfig(`${file}:${lineAt(text, offset ?? 0)} is not valid YAML: ${why}.`, 'Correct that line.');
   // The parser's own search for a repeated key takes quadratic time.
-  const options = { merge: true, uniqueKeys: false, prettyErrors: false, logLevel: 'error' } as const;
+  const options = {
+    merge: true,
+    uniqueKeys: false,
+    intAsBigInt: true,
+    prettyErrors: false,
+    logLevel: 'error',
+  } as const;
   // The parser does not take a lone CR for the end of a line.
-  const document = yaml.parseDocument(text.replace(/\r(?!\n)/g, '\n'), options);
+  const document = withoutDebugOutput(() => yaml.parseDocument(text.replace(/\r(?!\n)/g, '\n'), options));
   // A tag that it does not know, such as !secret, is only a warning to the parser, which then drops the tag.
   const [fault] = [...document.errors, ...document.warnings.filter(({ code }) => code === 'TAG_RESOLVE_FAILED')];
   if (fault?.code === 'RESOURCE_EXHAUSTION') throw tooDeep(file);
@@ -32,6 +39,7 @@ export function parseYaml(text: string, file: string, { keepsText = false } = {}
   yaml.visit(document, (_, node, ancestors) => {
     if (ancestors.length > 2 * MAX_DEPTH + 1) throw tooDeep(file);
     if (!yaml.isNode(node)) return;
+    if (yaml.isScalar(node) && typeof node.value === 'bigint') node.value = exactInteger(node.value);
     if (!yaml.isAlias(node)) anchors.add(node.anchor);
     else if (!anchors.has(node.source)) throw invalid(node.range?.[0], 'a value that begins with * needs quotes');
     const keys = new Set<string>();
@@ -53,4 +61,15 @@ export function parseYaml(text: string, file: string, { keepsText = false } = {}
     throw invalidConfig(`${file} has too many aliases, or a << that merges no mapping.`, 'Correct it.');
   }
   return asSettings(value, `${file}:${lineAt(text, document.contents?.range[0] ?? 0)}`, 'YAML');
+}
+
+/** The parser prints all that it reads if one of these variables is set, and applications use those names for other things. */
+function withoutDebugOutput<T>(parse: () => T): T {
+  const set = Object.entries(process.env).filter(([name]) => /^LOG_(STREAM|TOKENS)$/i.test(name));
+  for (const [name] of set) Reflect.deleteProperty(process.env, name);
+  try {
+    return parse();
+  } finally {
+    Object.assign(process.env, Object.fromEntries(set));
+  }
 }

@@ -1,4 +1,5 @@
 import type * as Jsonc from 'jsonc-parser';
+import { parseExactly, quoteLongIntegers } from './integers.js';
 import { loadDotenv, loadJsonc } from './parsers.js';
 import { lineAt } from './read-text.js';
 import { invalidConfig, isPlainObject, MAX_DEPTH, tooDeep } from './tree.js';
@@ -11,7 +12,7 @@ export function parseDotenv(text: string): Record<string, string> {
 export function parseJson(text: string, file: string): unknown {
   let value: unknown;
   try {
-    value = text.trim() ? JSON.parse(text) : {};
+    value = text.trim() ? parseExactly(text) : {};
   } catch {
     return parseJsonWithComments(text, file);
   }
@@ -42,7 +43,7 @@ function parseJsonWithComments(text: string, file: string): unknown {
     options,
   );
 
-  const tree = jsonc.parseTree(text, [], options);
+  const tree = jsonc.parseTree(quoteLongIntegers(text), [], options);
   return asSettings(tree ? jsonc.getNodeValue(tree) : {}, `${file}:${lineAt(text, tree?.offset ?? 0)}`, 'JSON');
 }
 

@@ -2,8 +2,6 @@ import { createInjectionToken, inject, type Token } from 'portwire';
 import { Config, type ConfigPath, keysOf, type Snapshot, snapshotOf } from './config.js';
 import { check } from './schema/check.js';
 import { describe } from './schema/describe.js';
-import { locate } from './schema/finding.js';
-import type { Validator } from './schema/run.js';
 import { safeMessage } from './schema/safe-message.js';
 import { invalidConfig, settingAt } from './tree.js';
 
@@ -56,30 +54,29 @@ export function createConfigToken<T>(
     );
   }
   return createInjectionToken<T>(name, {
-    useFactory: () => read(name, schema['~standard'], snapshotOf(inject(Config)), keysOf(options.path)) as T,
+    useFactory: () => read(name, schema, snapshotOf(inject(Config)), keysOf(options.path)) as T,
   });
 }
 
-function read(name: string, validator: Validator, { tree, layers, keys }: Snapshot, path: readonly string[]): unknown {
+function read(
+  name: string,
+  schema: ConfigSchema<unknown>,
+  { tree, layers, keys }: Snapshot,
+  path: readonly string[],
+): unknown {
   const base = [...keys, ...path];
-  const given = settingAt(tree, base);
-  const { run, findings } = check(validator, given);
-  if (!run.ended && !findings.length) return run.value;
+  const { run, findings } = check(schema, settingAt(tree, base));
+  if (run.ended === 'is async') {
+    const remedy = 'Use a synchronous one. Every schema of Yup is asynchronous, and so is one with an async check.';
+    throw invalidConfig(`The schema of ${name} is asynchronous.`, remedy, [name]);
+  }
+  if (!findings.length) return run.value;
 
-  // Nothing tells where a schema threw, but what it read last is most often the place.
-  if (run.ended) findings.push(locate({ keys: run.lastRead ?? [], kind: 'rule' }, given, run));
   const lines = findings.map((finding) => {
-    const isGuess = run.ended && finding === findings.at(-1);
-    const message = isGuess ? 'the schema read this last' : safeMessage(validator, finding);
+    const message = run.ended ? 'the schema read this last' : safeMessage(schema['~standard'], finding);
     return `\n  ${describe(finding, [...base, ...finding.keys], message, layers)}`;
   });
   const list = [...new Set(lines)].join('');
-  if (run.ended === 'threw or is async')
-    throw invalidConfig(
-      `The schema of ${name} threw, or is asynchronous:${list}`,
-      'Check the settings that it transforms, and keep it synchronous.',
-      [name],
-    );
   const title = run.ended ? `The schema of ${name} threw` : `Bad settings for ${name}`;
   throw invalidConfig(`${title}:${list}`, 'Correct them. Values are not shown: they may be secret.', [name]);
 }

@@ -1,5 +1,6 @@
 // Settings as a tree that remembers where each came from. Its maps make `__proto__` a key like any other.
 import { PortwireError } from 'portwire';
+import { parseExactly } from './integers.js';
 import { lettersAndDigits, numbersAgree, words } from './words.js';
 
 export const MAX_DEPTH = 100;
@@ -76,7 +77,7 @@ export function toList(items: readonly Setting[], { source, loose }: Setting): S
 export function jsonOf({ variable, value: text }: Setting): unknown {
   if (!variable || typeof text !== 'string') return undefined;
   try {
-    const value: unknown = JSON.parse(text);
+    const value: unknown = parseExactly(text);
     // A number that has lost digits is not the one that was set.
     const isRounded = typeof value === 'number' && Math.abs(value) > Number.MAX_SAFE_INTEGER;
     return isRounded || typeof value === 'string' ? undefined : value;

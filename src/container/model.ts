@@ -57,6 +57,8 @@ export interface Extensions {
   watch?: ((binding: Binding) => (succeeded: boolean) => void) | undefined;
   /** They run before a key is resolved, unless it is cached, and may refuse by throwing. */
   beforeUse: readonly ((binding: Binding, context: Context) => void)[];
+  /** Runs in a scope that begins to close. The scope keeps the result. */
+  takeNote?: (() => object | undefined) | undefined;
   onReset: readonly (() => void)[];
   /** What each feature keeps for this container. See `perContainer`. */
   readonly states: unknown[];

@@ -101,6 +101,8 @@ export interface FullLogger extends Logger {
 interface Common {
   readonly redact: readonly string[];
   flush(): Promise<void>;
+  /** The members of pino's logger that its own packages read, as pino-http does for `customProps`. */
+  readonly symbols: readonly symbol[];
 }
 
 /**
@@ -157,6 +159,8 @@ export function wrapLogger(target: Pino.Logger, inherited: () => number, common:
       if (value >= threshold()) Reflect.apply(target[label as Pino.Level], target, args);
     };
   }
+  for (const key of common.symbols)
+    Object.defineProperty(logger, key, { get: (): unknown => Reflect.get(target, key) });
   return logger as unknown as FullLogger;
 }
 

@@ -1,4 +1,4 @@
-import { createInjectionToken, defineModule, hasScope, inject, type Module, PortwireError, register } from 'portwire';
+import { createInjectionToken, defineModule, inject, type Module, PortwireError, register } from 'portwire';
 import { Config } from 'portwire/config';
 import { AFTER_STOP } from '../interop/after-stop.js';
 import { LogFlushes } from './flushes.js';
@@ -8,6 +8,7 @@ import { type LogLevel, readThresholds } from './levels.js';
 import { loadPino } from './load-pino.js';
 import { type FullLogger, type Logger, wrapLogger } from './logger.js';
 import { createOutput } from './output.js';
+import { scopeFields } from './scope-fields.js';
 import type { LogSink } from './sinks.js';
 
 /** The options of `loggingModule`. */
@@ -23,11 +24,17 @@ export interface LoggingOptions {
   readonly sinks?: Readonly<Record<string, LogSink>> | undefined;
   /**
    * Returns fields to add to each line that is logged in a scope, such as a request's ID. It may call `inject`. If the
-   * scope lacks a value that it injects, the line gets none of the fields.
+   * scope lacks a value that it injects, the line gets none of the fields. It is also called as each scope closes, for the
+   * lines of work that outlives the scope.
    */
   readonly fields?: (() => object) | undefined;
   /** The paths of fields whose values are hidden, as in pino, such as `'user.password'`. */
   readonly redact?: readonly string[] | undefined;
+  /**
+   * Whether a line has `"level":"info"` or, as in pino, `"level":30`. Most transports need `'number'`. If it is not set,
+   * lines have the name, and a transport among the sinks gets a warning.
+   */
+  readonly levelFormat?: 'name' | 'number' | undefined;
 }
 
 interface Logging {
@@ -48,7 +55,7 @@ const Logging = createInjectionToken<Logging>('Logging', providerFor({}));
  * Returns a logger that puts `name` in each line. Without `loggingModule`, it writes JSON lines to standard output,
  * from the level `info` up. The settings `log.level` and `log.levels.<name>` change the level, also at run time.
  *
- * It needs the package `pino`. Throws `INVALID_CONFIG` if a level in the settings is not valid. To put a fake in its
+ * It needs the package `pino`. Throws `INVALID_KEY` without a name, and `INVALID_CONFIG` if a level in the settings is not valid. To put a fake in its
  * place, declare your field as `Logger`, which has fewer members.
  *
  * @example
@@ -72,6 +79,11 @@ export function injectLogger(name: string): FullLogger;
  */
 export function injectLogger(name: string): Logger;
 export function injectLogger(name: string): FullLogger {
+  if (typeof name !== 'string')
+    throw new PortwireError(
+      'INVALID_KEY',
+      "injectLogger needs a name.\nName the part of the application that logs, as in injectLogger('orders').",
+    );
   return inject(Logging).logger(name);
 }
 
@@ -93,6 +105,11 @@ export function injectLogger(name: string): FullLogger {
  * ```
  */
 export function loggingModule(options: LoggingOptions = {}): Module {
+  if (![undefined, 'name', 'number'].includes(options.levelFormat))
+    throw new PortwireError(
+      'INVALID_CONFIG',
+      "The levelFormat of loggingModule is not known.\nUse 'name' or 'number'.",
+    );
   return defineModule({
     name: 'portwire/logging',
     requires: [Logging],
@@ -102,7 +119,7 @@ export function loggingModule(options: LoggingOptions = {}): Module {
   });
 }
 
-function createLogging({ level = 'info', sinks: given, fields, redact = [] }: LoggingOptions): Logging {
+function createLogging({ level = 'info', sinks: given, fields, redact = [], levelFormat }: LoggingOptions): Logging {
   const pino = loadPino();
   const config = inject(Config).scope('log');
   const sinks = given ?? { stdout: pino.destination({ sync: true }) };
@@ -117,12 +134,15 @@ function createLogging({ level = 'info', sinks: given, fields, redact = [] }: Lo
   const output = createOutput(sinks, {
     pino,
     thresholds: () => thresholds.sinks,
+    levelFormat,
     onLine() {
       last.noteLine();
     },
   });
-  const formatters = { level: (label: string) => ({ level: label }) };
-  const root = pino({ level: 'trace', redact: [...redact], formatters, mixin: () => scopeFields(fields) }, output);
+  const formatters = levelFormat === 'number' ? {} : { level: (label: string) => ({ level: label }) };
+  const scoped = fields && scopeFields(fields);
+  const symbols = [pino.symbols.stringifySym, pino.symbols.chindingsSym];
+  const root = pino({ level: 'trace', redact: [...redact], formatters, mixin: () => scoped?.read() ?? {} }, output);
 
   const logger = (name: string): FullLogger => {
     let seen: unknown;
@@ -132,22 +152,12 @@ function createLogging({ level = 'info', sinks: given, fields, redact = [] }: Lo
       seen = thresholds;
       return threshold;
     };
-    return wrapLogger(root.child({ name }), fromSettings, { redact, flush });
+    return wrapLogger(root.child({ name }), fromSettings, { redact, flush, symbols });
   };
   const end = (): Promise<void> => {
     unsubscribe();
+    scoped?.end();
     return last.run();
   };
   return { logger, end };
-}
-
-/** A copy, since pino writes the line's own fields into it. */
-function scopeFields(fields: LoggingOptions['fields']): object {
-  try {
-    return fields && hasScope() ? { ...fields() } : {};
-  } catch (error) {
-    // This scope, a job's perhaps, does not have what the fields are made of.
-    if (error instanceof PortwireError) return {};
-    throw error;
-  }
 }

@@ -1,13 +1,22 @@
 import type * as Pino from 'pino';
 import { LEVELS } from './levels.js';
-import { needsLevelNumber } from './transport-levels.js';
-import { hasLostReader, isEmitter, isTransport, NEEDS_METADATA, type Stream, streamsOf } from './streams.js';
+import { dropsNamedLevels } from './old-transports.js';
+import {
+  hasLostReader,
+  isEmitter,
+  isTransport,
+  NEEDS_METADATA,
+  type Stream,
+  streamsOf,
+  type Transport,
+} from './streams.js';
 import { throwFirst } from './throw-first.js';
 
 interface OutputOptions {
   readonly pino: Pick<typeof Pino.pino, 'levels' | 'version'>;
   /** The lowest level of each sink, in their order. */
   readonly thresholds: () => readonly number[];
+  readonly levelFormat: 'name' | 'number' | undefined;
   readonly onLine: () => void;
 }
 
@@ -15,30 +24,44 @@ interface OutputOptions {
 type Metadata = Record<'lastMsg' | 'lastObj' | 'lastTime' | 'lastLogger', unknown> & { lastLevel: number };
 
 const LEVEL_NAME = /^\{"level":"([^"]*)"/;
+/** From 10.4 on, pino puts this on a transport that routes by level. Its worker knows the standard names, and no others. */
+const ROUTES_BY_LEVEL = Symbol.for('pino.transport.usesMultistream');
 
 // A stream may serve one start after another.
 const prepared = new WeakSet<Stream>();
+const warnedOfFormat = new WeakSet<Stream>();
 const reportedClosed = new WeakSet<Stream>();
 
 /** @internal The one stream that pino writes to. It gives each sink what pino would, if that were its only one. */
 export function createOutput(
   sinks: Readonly<Record<string, Stream>>,
-  { pino: { levels, version }, thresholds, onLine }: OutputOptions,
+  { pino: { levels, version }, thresholds, levelFormat, onLine }: OutputOptions,
 ): Pino.DestinationStream {
   const entries = Object.entries(sinks);
-  for (const stream of Object.values(sinks).flatMap(streamsOf)) prepare(stream, levels);
+  for (const [name, sink] of entries) for (const stream of streamsOf(sink)) meet(name, stream);
+
+  function meet(name: string, stream: Stream): void {
+    prepare(stream, levels);
+    if (levelFormat === undefined && isTransport(stream)) warnOfFormat(name, stream);
+  }
+
+  /** Whether the transport would drop this line for having its level by name. */
+  function needsNumber(transport: Transport, line: string): boolean {
+    if (levelFormat === 'number') return false;
+    if (ROUTES_BY_LEVEL in transport) return !LEVELS.has(LEVEL_NAME.exec(line)?.[1] ?? '');
+    return levelFormat === undefined && dropsNamedLevels(transport, version);
+  }
 
   function writeTo(name: string, sink: Stream, line: string, metadata: Metadata): void {
-    let needsNumber = false;
+    let byNumber = false;
     for (const stream of streamsOf(sink)) {
       // A multistream can be added to at any time.
-      prepare(stream, levels);
+      meet(name, stream);
       if (stream.destroyed === true) reportClosed(name, stream);
-      if (isTransport(stream))
-        needsNumber ||= needsLevelNumber(stream, !LEVELS.has(LEVEL_NAME.exec(line)?.[1] ?? ''), version);
+      if (isTransport(stream)) byNumber ||= needsNumber(stream, line);
     }
     if (Reflect.get(sink, NEEDS_METADATA) === true) Object.assign(sink, metadata);
-    sink.write(needsNumber ? line.replace(LEVEL_NAME, `{"level":${metadata.lastLevel}`) : line);
+    sink.write(byNumber ? line.replace(LEVEL_NAME, `{"level":${metadata.lastLevel}`) : line);
   }
 
   const output = {
@@ -57,6 +80,16 @@ export function createOutput(
       });
       onLine();
       throwFirst(errors);
+    },
+    /** pino calls this after a fatal line. */
+    flushSync(): void {
+      for (const stream of Object.values(sinks).flatMap(streamsOf)) {
+        try {
+          stream.flushSync?.();
+        } catch {
+          // As in pino, a file that is not open yet must not keep the application from ending.
+        }
+      }
     },
   };
   return output;
@@ -81,4 +114,13 @@ function reportClosed(name: string, stream: Stream): void {
   if (reportedClosed.has(stream) || hasLostReader(stream)) return;
   reportedClosed.add(stream);
   console.error(`portwire: the log sink "${name}" has a closed stream, whose lines are lost.`);
+}
+
+function warnOfFormat(name: string, transport: Stream): void {
+  if (warnedOfFormat.has(transport)) return;
+  warnedOfFormat.add(transport);
+  console.warn(
+    `portwire: the log sink "${name}" has a transport, and most transports drop or mangle a line whose level is a name.\n` +
+      "Pass levelFormat: 'number' to loggingModule, or levelFormat: 'name' if this one takes names.",
+  );
 }

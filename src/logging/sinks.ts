@@ -13,7 +13,7 @@ export interface LogSink {
 
 /** One log line as an object, as `memorySink` keeps it. */
 export interface LogEntry {
-  /** The name of the line's level, such as `'info'`. */
+  /** The name of the line's level, such as `'info'`. With `levelFormat: 'number'` the entry has the number here. */
   readonly level: string;
   /** The name that was passed to `injectLogger`, unless you logged a field called `name`. */
   readonly name: string;

@@ -6,6 +6,7 @@ import type { LogSink } from './sinks.js';
 /** @internal A sink, with the members that Node's and pino's streams add. */
 export interface Stream extends LogSink {
   write(line: string, done?: (error?: unknown) => void): unknown;
+  flushSync?(): void;
   readonly end?: unknown;
   readonly destroyed?: boolean;
   readonly writableEnded?: boolean;

@@ -55,6 +55,8 @@ export class ScopeStore implements ScopeView {
   parent: ScopeStore | undefined;
   /** A `stop()` has given up waiting for it. */
   isOverdue = false;
+  /** What `takeNote` gave. It outlasts the scope's services. */
+  note: object | undefined = undefined;
   /** The task that it was opened under. */
   readonly opener: TaskView | undefined;
 
@@ -167,7 +169,13 @@ export class ScopeStore implements ScopeView {
 
   /** Stops its services, and gives what failed. If no hook is async, it has closed when this returns. */
   close(outcome: StopOutcome, from: Context): Promise<Failure[]> {
-    if (this.state === 'open') return outsideStack(() => this.shutDown(this.planFor(outcome, from)));
+    if (this.state === 'open') {
+      this.state = 'closing';
+      return outsideStack(() => {
+        this.takeNote(from);
+        return this.shutDown(this.planFor(outcome, from));
+      });
+    }
     // A disposer that closes its own scope must not wait for itself.
     if (disposingScope(from) === this) return Promise.resolve([]);
     return this.lifecycle.waitFor([this], () => this.state === 'closed', Infinity).then(() => this.failures);
@@ -177,8 +185,16 @@ export class ScopeStore implements ScopeView {
     return scopeClosed(this.name, binding ? currentPath(binding) : []);
   }
 
+  private takeNote(from: Context): void {
+    const { takeNote } = this.lifecycle.container.extensions;
+    try {
+      if (takeNote) this.note = this.run(takeNote, from);
+    } catch {
+      // A note is no part of the scope's work, and must not fail it.
+    }
+  }
+
   private async shutDown(plan: ShutdownPlan): Promise<Failure[]> {
-    this.state = 'closing';
     const tasks = tasksOn([...this.used.values()].filter(({ scope }) => scope === this));
     if (tasks.length > 0) await cancelTasks(this.lifecycle, tasks, this.closedError(), undefined);
 

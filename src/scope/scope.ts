@@ -12,6 +12,7 @@ import type { Key, ProviderFor } from '../container/token.js';
 import { callUser } from '../features/thenable.js';
 import { isClaimedByOtherCopy } from '../interop/copies.js';
 import { ENCLOSES_CALLER } from '../interop/request-context.js';
+import { NOTE_AT_CLOSE, type NoteAtClose } from '../interop/scope-note.js';
 import { stopFailed } from '../shutdown/messages.js';
 import { failedWith, SUCCEEDED } from '../shutdown/plan.js';
 import { ASYNC_DISPOSE } from '../shutdown/stop-hook.js';
@@ -215,6 +216,18 @@ export function hasScope(name?: string): boolean {
   const found = scope?.nearest(name);
   return !!found && found.state !== 'closed' && scope?.state !== 'closed';
 }
+
+const noteAtClose: NoteAtClose = (take) => {
+  const { extensions } = currentContainer();
+  extensions.takeNote = take;
+  return {
+    recall: () => currentScope()?.note,
+    end() {
+      if (extensions.takeNote === take) extensions.takeNote = undefined;
+    },
+  };
+};
+Object.defineProperty(hasScope, NOTE_AT_CLOSE, { value: noteAtClose });
 
 /**
  * Returns a function that runs `fn` in the current scope, whoever calls it. Use it for a callback that you give to an

@@ -1,60 +1,59 @@
-// Runs a schema, changes the settings that it refuses only for their form, and runs it again until nothing changes.
+// Fits the settings to a schema's shape, and runs the schema on them. Only for an error does it run again, to word that.
+import { watchKeys } from '../shape/asked.js';
+import { declaredShape } from '../shape/declared.js';
+import type { Shape } from '../shape/shape.js';
 import { isPlainObject, type Setting } from '../tree.js';
-import { type Change, changeFor, emptySection, replaceAll, typesIn, valueAt } from './changes.js';
 import type { Fault } from './faults.js';
 import { type Finding, idOf, isWithin, locate } from './finding.js';
-import { withIgnored } from './ignored.js';
-import { type Run, runSchema, type Validator } from './run.js';
+import { EMPTY_SECTION, fit } from './fit.js';
+import { type Run, runSchema, validate, type Validator } from './run.js';
 
-/** Each round goes one level deeper. */
-const MAX_ROUNDS = 20;
+export function check(
+  schema: { readonly '~standard': Validator },
+  given: Setting | undefined,
+): { run: Run; findings: Finding[] } {
+  const validator = schema['~standard'];
+  const declared = declaredShape(schema);
+  const isDescribed = declared.kind !== 'any';
+  const settings = isDescribed ? given : (given ?? emptyIfSection(validator));
+  const shape =
+    isDescribed || !settings?.children ? declared : watchKeys(settings, (input) => validator.validate(input)).shape;
 
-export function check(validator: Validator, given: Setting | undefined): { run: Run; findings: Finding[] } {
-  // What stays wrong although a stand-in took its place, to learn what the schema wants inside.
-  const held = new Map<string, Finding>();
-  // The variables that are read as JSON, with their text, and those that must stay text.
-  let converted: { change: Change; text: Setting }[] = [];
-  const staysText = new Set<string>();
-  let root = given;
-  for (let round = 0; ; round++) {
-    const run = runSchema(validator, root);
-    if (!root && run.faults.length) {
-      const asEmpty = runAsEmpty(validator);
-      if (asEmpty) return check(validator, asEmpty);
-    }
-    const findings = findingsOf(run.faults, root, run);
-    const refusals = new Map(findings.filter(({ kind }) => kind === 'type').map((one) => [idOf(one), one]));
-    const changes: Change[] = [];
-    for (const { change, text } of converted) {
-      if (!wasMistaken(change, refusals.get(idOf(change)), run)) continue;
-      staysText.add(idOf(change));
-      changes.push({ ...change, setting: text });
-    }
-    converted = converted.filter(({ change }) => !staysText.has(idOf(change)));
-
-    for (const finding of round < MAX_ROUNDS ? findings : []) {
-      const change = staysText.has(idOf(finding)) ? undefined : changeFor(finding);
-      if (!change) continue;
-      if (change.kind === 'stand-in') held.set(idOf(finding), finding);
-      else held.delete(idOf(finding));
-      if (finding.setting && /json|guess/.test(change.kind)) converted.push({ change, text: finding.setting });
-      changes.push(change);
-    }
-    if (!changes.length) {
-      const all = withHeld(findings, [...held.values()]);
-      return { run: all.length || run.ended ? run : withIgnored(validator, root, run), findings: all };
-    }
-    root = replaceAll(root, changes);
+  const root = fit(settings, shape, { withStandIns: false, madeUp: 0 });
+  const run = runSchema(validator, root);
+  if (run.ended === 'is async' && !hasThrown(schema, run.input)) return { run, findings: [] };
+  if (run.ended) {
+    // Nothing tells where a schema threw, but what it read last is most often the place.
+    const { lastRead } = watchKeys(root, (input) => validator.validate(input));
+    return { run: { ...run, ended: 'threw' }, findings: [locate({ keys: lastRead, kind: 'rule' }, root, run)] };
   }
+  const findings = findingsOf(run.faults, root, run);
+  return { run, findings: findings.length > 0 ? withMissingParts(findings, validator, settings, shape) : [] };
 }
 
-/**
- * The schema wants text after all, and its complaint came from a later step, such as the second half of a pipe.
- * A guess must also come out unchanged, or else the schema has only coerced it.
- */
-function wasMistaken({ kind, keys, setting }: Change, refusal: Finding | undefined, run: Run): boolean {
-  if (kind !== 'guess') return typesIn(refusal?.expected).has('string');
-  return !!refusal || (!run.faults.length && valueAt(run.value, keys) !== setting.value);
+/** The token's own section counts as empty with any library, if the schema then gives an object or looks for keys. */
+function emptyIfSection(validator: Validator): Setting | undefined {
+  if (validate(validator, undefined).faults.length === 0) return undefined;
+  const { faults, value } = validate(validator, {});
+  const isSection = faults.length ? faults.every(({ keys, members }) => keys.length || members) : isPlainObject(value);
+  return isSection ? EMPTY_SECTION : undefined;
+}
+
+/** In place of a list that is missing, names each variable of its first item. Beside a bad section, names those that it needs. */
+function withMissingParts(
+  findings: Finding[],
+  validator: Validator,
+  settings: Setting | undefined,
+  shape: Shape,
+): Finding[] {
+  const root = fit(settings, shape, { withStandIns: true, madeUp: 0 });
+  const run = runSchema(validator, root);
+  const missing = findingsOf(run.faults, root, run).filter(({ setting }) => !setting);
+  return findings.flatMap((finding) => {
+    const parts = finding.isSection ? [] : missing.filter((part) => isWithin(part, finding));
+    if (finding.setting) return [finding, ...parts.filter((part) => idOf(part) !== idOf(finding))];
+    return parts.length > 0 ? parts : [finding];
+  });
 }
 
 /** Of a union's members, the closest counts. */
@@ -67,24 +66,22 @@ function findingsOf(faults: readonly Fault[], root: Setting | undefined, run: Ru
   });
 }
 
-/** A fault that a change of form mends does not count. A wrong word, as in `driver: 's3'`, says that another member is meant. */
-function weightOf(finding: Finding): number {
-  if (!finding.setting) return 1;
-  if (/json|form/.test(changeFor(finding)?.kind ?? '')) return 0;
-  return finding.kind === 'type' && /^"[^"]*"$/.test(finding.expected ?? '') ? 1000 : 1;
+/** A wrong word, as in `driver: 's3'`, says that another member is meant. */
+function weightOf({ setting, kind, expected = '' }: Finding): number {
+  return setting && kind === 'type' && /^"[^"]*"$/.test(expected) ? 1000 : 1;
 }
 
-/** The token's own section counts as empty with any library, if the schema then gives an object or looks for keys. */
-function runAsEmpty(validator: Validator): Setting | undefined {
-  const { faults, value } = runSchema(validator, emptySection());
-  const isSection = faults.length ? faults.every(({ keys, members }) => keys.length || members) : isPlainObject(value);
-  return isSection ? emptySection() : undefined;
-}
-
-/** What is said of a stand-in replaces what was held about a missing setting, and never what was held about a bad one. */
-function withHeld(findings: readonly Finding[], held: readonly Finding[]): Finding[] {
-  const bad = new Set(held.filter(({ setting }) => setting).map(idOf));
-  const isReplaced = (old: Finding): boolean =>
-    !old.setting && [...findings, ...held].some((other) => other !== old && isWithin(other, old));
-  return [...held.filter((old) => !isReplaced(old)), ...findings.filter((finding) => !bad.has(idOf(finding)))];
+/** zod answers with a promise when a transform throws, too. Its own method tells the two apart. */
+function hasThrown(
+  schema: { safeParse?: (input: unknown) => unknown; '~standard': Validator },
+  input: unknown,
+): boolean {
+  try {
+    if (schema['~standard'].vendor === 'zod') schema.safeParse?.(input);
+    return false;
+  } catch (error) {
+    return !/^(Async|Encountered Promise|Synchronous parse encountered)/.test(
+      String((error as Error | undefined)?.message),
+    );
+  }
 }

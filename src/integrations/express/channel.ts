@@ -2,7 +2,8 @@
 import type { AsyncLocalStorage } from 'node:async_hooks';
 import { SHARED_STORAGE } from '../../interop/request-context.js';
 import { diagnostics, subscribe } from '../http/channels.js';
-import { type HandlerCall, handlersOf } from './handlers.js';
+import type { HandlerCall } from './handler-watch.js';
+import { handlersOf } from './handlers.js';
 import { watchRouterIn } from './internals.js';
 
 const CHANNEL = 'tracing:express.router.request';

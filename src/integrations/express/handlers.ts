@@ -2,6 +2,7 @@
 // of them in channel.ts, and for routers that have none, internals.ts does.
 import type { NodeExchange } from '../http/node-exchange.js';
 import type { RequestLife } from '../http/request-life.js';
+import type { HandlerCall, HandlerWatch } from './handler-watch.js';
 import { currentRouterOf, placeInRoute, watchErrorsOfResponse } from './internals.js';
 
 /** It is registered, since the channel's listener may be that of another copy of portwire. */
@@ -16,19 +17,12 @@ export function handlersOf(request: object): Handlers | undefined {
   return (request as { [HANDLERS]?: Handlers })[HANDLERS];
 }
 
-/** @internal One call of a handler. It either returns, or gives a promise and then settles. */
-export interface HandlerCall {
-  returned(): void;
-  pending(): void;
-  settled(succeeded: boolean): void;
-}
-
 interface Response {
   readonly writableEnded: boolean;
 }
 
 /** @internal */
-export class Handlers {
+export class Handlers implements HandlerWatch {
   readonly life: RequestLife;
   private readonly request: object;
   private readonly response: Response;
@@ -69,7 +63,6 @@ export class Handlers {
     return (this.latest = call);
   }
 
-  /** Takes what a handler threw, or gave to `next`. */
   passedOn(error: unknown): void {
     if (error && error !== 'route' && error !== 'router') this.life.fail(error);
     this.awaitRouters();

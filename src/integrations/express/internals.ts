@@ -5,7 +5,7 @@
 // knows of their errors, and is the request's own after middleware that calls `next` from a callback.
 import { isPromise } from '../http/request-life.js';
 import { type AnyFunction, inPlaceOf, warnOfMissingPart } from '../http/wrapping.js';
-import type { Handlers } from './handlers.js';
+import type { HandlerWatch } from './handler-watch.js';
 import { runAndWatchPromises } from './unhandled.js';
 
 interface Layer {
@@ -24,7 +24,7 @@ interface Request {
   next?: AnyFunction | undefined;
 }
 
-type Lookup = (request: object) => Handlers | undefined;
+type Lookup = (request: object) => HandlerWatch | undefined;
 
 const METHODS = [
   { name: 'handleRequest', isForErrors: false, routerCatches: true },
@@ -113,7 +113,7 @@ function replaceHandle(layer: Layer, wrapper: AnyFunction): () => void {
   };
 }
 
-function callHandle(layer: Layer, args: unknown[], handlers: Handlers, routerCatches: boolean): unknown {
+function callHandle(layer: Layer, args: unknown[], handlers: HandlerWatch, routerCatches: boolean): unknown {
   const { handle } = layer;
   const { life } = handlers;
   const next = args.pop() as AnyFunction;

@@ -1,6 +1,6 @@
-// A line gives its level by name. But before pino 10.4, the worker of a transport with `targets` compares the level in
-// the line with each target's number, and drops a line that has a name. Only those transports get the number, since
-// whatever reads the lines of the others relies on the name.
+// This is kept for compatibility, for applications that have a pino before 10.4 and do not set `levelFormat`.
+// Their lines give the level by name. But there the worker of a transport with `targets` compares the level in the line with
+// each target's number, and drops a line that has a name. Only those transports get the number.
 import type { Worker } from 'node:worker_threads';
 import type { Transport } from './streams.js';
 
@@ -16,18 +16,21 @@ const START_LIMIT = 5000;
 
 const answers = new WeakMap<Transport, boolean>();
 
-/** @internal Whether the transport would drop a line that gives its level by name. */
-export function needsLevelNumber(transport: Transport, isCustomLevel: boolean, pinoVersion: string): boolean {
-  // From 10.4 on, pino marks a transport that routes by level, and its worker knows the standard names.
-  if (Symbol.for('pino.transport.usesMultistream') in transport) return isCustomLevel;
-
+/** @internal Whether the transport is of an older pino, and would drop a line that gives its level by name. */
+export function dropsNamedLevels(transport: Transport, pinoVersion: string): boolean {
   if (!answers.has(transport) && !transport.destroyed) {
-    const setup = readSetup(transport.worker);
-    // With no answer, the transport is taken to be of the logger's own pino. Every older one takes a number.
     const isOlder = pinoVersion.localeCompare('10.4', 'en', { numeric: true }) < 0;
+    const setup = isOlder || isOfOldThreadStream(transport) ? readSetup(transport.worker) : undefined;
+    // With no answer, the transport is taken to be of the logger's own pino. Every older one takes a number.
     answers.set(transport, setup ? routesByLevel(setup) : isOlder);
   }
   return answers.get(transport) ?? false;
+}
+
+/** A library may bring a transport of its own, older pino. The thread-stream of those has no list of flushes yet. */
+function isOfOldThreadStream(transport: Transport): boolean {
+  const key = Object.getOwnPropertySymbols(transport).find(({ description }) => description === 'kImpl');
+  return !!key && !('flushCallbacks' in Reflect.get(transport, key));
 }
 
 function routesByLevel({ filename, targets, pipelines }: WorkerSetup): boolean {

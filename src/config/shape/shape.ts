@@ -1,0 +1,100 @@
+// What a schema declares of its input: which keys it has, and which type each wants. The other files here read that from each library.
+
+export type Shape =
+  /** It takes anything, or nothing is known of it. */
+  | { readonly kind: 'any' }
+  /** The key may be left out. */
+  | { readonly kind: 'absent' }
+  | { readonly kind: 'number' | 'boolean' }
+  | { readonly kind: 'literal'; readonly value: unknown }
+  /** A string, or a type that JSON lacks, such as a date. In a union, `accepts` tells whether a variable's text is meant for it. */
+  | { readonly kind: 'text'; readonly accepts: (text: string) => boolean }
+  | Section
+  | { readonly kind: 'list'; readonly item: (index: number) => Shape }
+  | { readonly kind: 'union' | 'intersection'; readonly members: readonly Shape[] }
+  | Preprocess;
+
+/** The shapes inside are read on demand, since a schema may hold itself. */
+export interface Section {
+  readonly kind: 'section';
+  readonly fields: ReadonlyMap<string, () => Shape>;
+  /** For the other keys, as in a record. */
+  readonly rest?: ((key: string) => Shape) | undefined;
+}
+
+/** The author's function gets the input, and `inner` its result. */
+export interface Preprocess {
+  readonly kind: 'preprocess';
+  readonly fn: (input: unknown) => unknown;
+  readonly inner: Shape;
+}
+
+export const ANY: Shape = { kind: 'any' };
+
+export function union(members: readonly Shape[]): Shape {
+  return { kind: 'union', members };
+}
+
+export function optional(shape: Shape): Shape {
+  return union([shape, { kind: 'absent' }]);
+}
+
+export function oneOf(values: readonly unknown[]): Shape {
+  return union(values.map((value) => (value === undefined ? { kind: 'absent' } : { kind: 'literal', value })));
+}
+
+export function nullable(shape: Shape): Shape {
+  return union([shape, oneOf([null])]);
+}
+
+/** `read` gives the shape of a field or of `rest`. */
+export function section<T>(fields: Readonly<Record<string, T>>, read: (schema: T) => Shape, rest?: T): Section {
+  return {
+    kind: 'section',
+    fields: new Map(Object.entries(fields).map(([key, field]) => [key, () => read(field)])),
+    rest: rest ? () => read(rest) : undefined,
+  };
+}
+
+/** The keys that a record lists are spelt as an object's are. */
+export function record(key: Shape, value: () => Shape): Section {
+  const listed = (shape: Shape): string[] => {
+    if (shape.kind === 'union') return shape.members.flatMap(listed);
+    return shape.kind === 'literal' ? [String(shape.value)] : [];
+  };
+  return { kind: 'section', fields: new Map(listed(key).map((name) => [name, () => optional(value())])), rest: value };
+}
+
+export function list<T>(items: readonly T[], rest: T | undefined | null, read: (schema: T) => Shape): Shape {
+  return {
+    kind: 'list',
+    item(index) {
+      const item = items[index] ?? rest;
+      return item ? read(item) : ANY;
+    },
+  };
+}
+
+/** Of the steps of a pipe, the first that says anything of the input counts. */
+export function pipe(first: Shape, next: () => Shape): Shape {
+  if (first.kind === 'any') return next();
+  return first.kind === 'preprocess' ? { ...first, inner: pipe(first.inner, next) } : first;
+}
+
+/** For a part of a schema that is a Standard Schema itself. */
+export function text(schema: unknown): Shape {
+  const standard = (schema as { '~standard': { validate(value: unknown): unknown } })['~standard'];
+  return {
+    kind: 'text',
+    accepts(value) {
+      try {
+        const result = standard.validate(value) as { issues?: unknown } | Promise<unknown>;
+        if (!('then' in result)) return !result.issues;
+        result.then(undefined, () => undefined);
+      } catch {
+        // The run of the whole schema reports that.
+      }
+      return true;
+    },
+  };
+}

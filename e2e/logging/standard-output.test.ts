@@ -25,7 +25,7 @@ describe.each([
       const { injectLogger, loggingModule } = require('portwire/logging');
       const started = (transport) => require('node:events').once(transport, 'ready').then(() => transport);
       process.stdin.resume().on('end', async () => {
-        await start({ modules: [loggingModule({ sinks: ${sinks} })] });
+        await start({ modules: [loggingModule({ levelFormat: 'name', sinks: ${sinks} })] });
         const log = injectLogger('app');
         log.info('bye');
         ${between}

@@ -1,5 +1,5 @@
 // Each idiom as two programs, the sound one and its broken twin, in folders that are named by their index.
-import { HEAD, idioms, PORTS } from './idioms';
+import { CAUGHT, HEAD, idioms, PORTS } from './idioms';
 import { requestIdioms } from './request-idioms';
 import { settingIdioms } from './setting-idioms';
 
@@ -14,7 +14,8 @@ export const programs = Object.entries({ ...idioms, ...settingIdioms, ...request
             typeof text === 'string' ? text.replace(/«([^¦»]*)¦?([^»]*)»/g, isBroken ? '$2' : '$1') : text,
           ],
         );
-        return { name: `${group}: ${name}`, servesRequests: group in requestIdioms, isBroken, files };
+        const notes = group === CAUGHT ? ['note MISSING_PROVIDER'] : [];
+        return { notes, name: `${group}: ${name}`, servesRequests: group in requestIdioms, isBroken, files };
       }),
     ),
   )

@@ -12,8 +12,8 @@ beforeAll(async () => {
   ({ findings } = await check(folder({ ...LISTED, ...sourcesOf([...sound, ...twins]) })));
 });
 
-test.each(sound)('$name: there is no error and no note', ({ index }) => {
-  expect(faultsOf(findings, index).map(brief)).toEqual([]);
+test.each(sound)('$name: there is no error, and a note only on a caught failure', ({ index, notes }) => {
+  expect(faultsOf(findings, index).map(brief)).toEqual(notes.map((note) => expect.stringContaining(note)));
 });
 
 test.each(twins)('$name: its twin has errors of one code', ({ index }) => {

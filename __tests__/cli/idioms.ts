@@ -24,6 +24,8 @@ const connecting = (more) => `register(Db, { useAsyncFactory: async () => new Pg
 const SCOPED = `register(Db, { useClass: Pg, lifetime: 'scoped' });`;
 const PER_SCOPE = `register(Db, { fromScope: true }); const supply = () => registerInScope(Db, { useValue: 1 });`;
 
+export const CAUGHT = 'caught failures';
+
 export const idioms = {
   'files that only declare': {
     'in a circle of imports': {
@@ -372,10 +374,26 @@ export const idioms = {
     'a value from an earlier run of the scope': `${PER_SCOPE} const scope = createScope(); scope.run(supply); «scope.run¦await runInScope»(() => inject(Db)); await scope.close();`,
   },
 
-  guards: {
+  // These run, but the source does not show that their catch is meant for a missing key.
+  [CAUGHT]: {
     'by .catch': `const track = async () => inject(Mail); await track().catch(«() => {}¦(error) => { throw error; }»);`,
     'by allSettled': `const track = async () => inject(Mail); await Promise.«allSettled¦all»([track()]);`,
     'try around a promise that is returned': `const load = async () => inject(Mail); async function get() { try { return «await» load(); } catch { return 0; } } await get();`,
+    'try in a helper': `const attempt = (fn) => { try { return fn(); } «catch { return undefined; }¦finally { console.log(); }» }; attempt(() => inject(Mail));`,
+    'a helper that gives the outcome': `const attempt = (work) => { try { return { value: work() }; } catch (error) { «return { error }¦throw error»; } }; attempt(() => inject(Mail));`,
+    'try around a class': `db(); let job; try { job = new SignUp(); } catch «{ job = undefined; }¦(error) { throw error; }»`,
+    'try with a warning': `try { const mailer = inject(Mail); mailer.go(); } catch (error) { console.warn('No mail', error); «¦throw error;» }`,
+    'try that does not wait': `const later = async () => { await 0; inject(Mail); }; let work; try { work = «await» later(); } catch {} await work;`,
+    'a handler that warns': `export async function handler() { try { const id = 1; await signUp(id); } catch (error) { «console.warn(error); return { ok: false }¦throw error»; } } async function signUp() { inject(Mail).go(); }`,
+  },
+  'exact JavaScript': {
+    "a callback's third argument": `[Db, Mail, Db].filter((key, i, all) => all.indexOf(key) «===¦<=» i).forEach((key) => register(key, { useClass: Pg })); use();`,
+    'null against undefined': `function wire(value) { if (value !== undefined) mail(); } wire(«null¦undefined»); inject(Mail);`,
+    'null where there is a default': `function wire(key = Mail) { if (key) mail(); } wire(«undefined¦null»); inject(Mail);`,
+    'a setter': `const app = { set mailer(value) { register(Mail, { useValue: value }); } }; «app.mailer = 1;» inject(Mail);`,
+    'a setter of a class': `class App { set mailer(value) { register(Mail, { useValue: value }); } } const app = new App(); app.mailer = 1; «¦app.mailer = 2;» inject(Mail);`,
+  },
+  guards: {
     'try that names the error and throws': `try { inject(Mail); } catch (error) { if (error.code === 'MISSING_PROVIDER') console.warn(500 /* throw */); «¦throw error;» }`,
     'by hasScope': `const who = () => (hasScope() ? inject(Db) : 'system'); «who();¦await runInScope(who);»`,
     'in a caller': `const notify = () => inject(Mail); db(); inject(Db); «if (isRegistered(Mail))» notify();`,
@@ -389,14 +407,9 @@ export const idioms = {
     'with a fallback': `if (process.env.X) mail(); if (!isRegistered(Mail)) { «mail();» } inject(Mail);`,
     'by injectOptional': `if (process.env.X) { db(); mail(); } «if (injectOptional(Mail))» use();`,
     'of all keys': `if (process.env.X) mail(); db(); if ([Db, Mail].«every¦some»(isRegistered)) use();`,
-    'try in a helper': `const attempt = (fn) => { try { return fn(); } «catch { return undefined; }¦finally { console.log(); }» }; attempt(() => inject(Mail));`,
     'try that answers with an error': `const notify = () => inject(Mail); «mail();» let failure; const answer = () => { try { return notify(); } catch (error) { failure = error; return { status: 500 }; } }; answer(); if (failure) throw failure;`,
-    'a helper that gives the outcome': `const attempt = (work) => { try { return { value: work() }; } catch (error) { «return { error }¦throw error»; } }; attempt(() => inject(Mail));`,
-    'try around a class': `db(); let job; try { job = new SignUp(); } catch «{ job = undefined; }¦(error) { throw error; }»`,
-    'try with a warning': `try { const mailer = inject(Mail); mailer.go(); } catch (error) { console.warn('No mail', error); «¦throw error;» }`,
     'try that looks at the code': `try { inject(Mail).go(); } catch (error) { «if (error.code !== 'MISSING_PROVIDER')» throw error; }`,
     'try around a service': `register(Db, { useFactory: () => inject(Mail) }); «try {» inject(Db); «} catch {}»`,
-    'try that does not wait': `const later = async () => { await 0; inject(Mail); }; let work; try { work = «await» later(); } catch {} await work;`,
     'try around a callback': `let work; try { work = () => «injectOptional¦inject»(Mail); } catch {} work();`,
   },
 

@@ -58,10 +58,10 @@ beforeAll(async () => {
 }, 180_000);
 
 test.each(programs.filter(({ isBroken }) => !isBroken))(
-  '$name: it runs, and there is no error and no note',
-  ({ index }) => {
+  '$name: it runs, and there is no error, and a note only on a caught failure',
+  ({ index, notes }) => {
     expect(failures[index]).toEqual([]);
-    expect(faultsOf(findings, index).map(brief)).toEqual([]);
+    expect(faultsOf(findings, index).map(brief)).toEqual(notes.map((note) => expect.stringContaining(note)));
   },
 );
 

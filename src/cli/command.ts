@@ -10,7 +10,7 @@ const HELP = `Finds faults in an application's wiring by reading its source. It 
 
   portwire check [entry...]      [--format text|json|github] [--strict] [--watch]
   portwire why <key> [entry...]  [--format text|json]
-  portwire env [entry...]        [--format text|json]
+  portwire env [entry...]        [--format text|json] [--all]
   portwire graph <entry>         [--format mermaid|json|html|svg] [--out file]
 
   check       finds faults
@@ -24,6 +24,7 @@ const HELP = `Finds faults in an application's wiring by reading its source. It 
   --profile   the profile to use, in place of the one that the entry names, or of each
   --strict    fail on warnings and notes too
   --watch     check again after each save
+  --all       also list the variables that are read on import and never used
   --out       write the graph to a file, whose ending sets the format unless --format does
 
 Exit codes: 0 no errors, 1 faults found, 2 could not check.`;
@@ -34,6 +35,7 @@ const OPTIONS = {
   format: { type: 'string' },
   strict: { type: 'boolean' },
   watch: { type: 'boolean', short: 'w' },
+  all: { type: 'boolean' },
   out: { type: 'string' },
   help: { type: 'boolean', short: 'h' },
   version: { type: 'boolean', short: 'v' },
@@ -43,7 +45,7 @@ const OPTIONS = {
 const COMMANDS = new Map([
   ['check', ['strict', 'watch']],
   ['why', []],
-  ['env', []],
+  ['env', ['all']],
   ['graph', ['out']],
 ]);
 
@@ -105,7 +107,7 @@ async function answerTo(args: string[]): Promise<Answer> {
   }
   if (command === 'env') {
     const format = oneOf(values.format, ['text', 'json']);
-    return { output: (await loadChecker()).env(request, format), sound: true };
+    return { output: (await loadChecker()).env(request, format, !!values.all), sound: true };
   }
 
   const { out } = values;

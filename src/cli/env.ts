@@ -2,7 +2,9 @@
 import { variableFor } from '../config/words.js';
 import { type Analysis, analyse, type Request, requireProfile } from './analyse.js';
 import { nameOf, printable, type Program } from './reports/findings.js';
+import type { Reach } from './rules/reach.js';
 import { traceOf } from './rules/traverse.js';
+import { keeperOf } from './source/kept-values.js';
 import { locationOf, placeOf } from './source/location.js';
 import { findEntries } from './source/settings.js';
 import type { Reading } from './wiring/model.js';
@@ -18,6 +20,8 @@ interface Use {
 
 interface Variable extends Pick<Use, 'hasFallback' | 'isRequired'> {
   readonly name: string;
+  /** `false` if it is only read on import, into a constant or a default that the entry never uses. */
+  readonly isUsed: boolean;
   /** Those that need it most come first. */
   readonly uses: readonly Use[];
 }
@@ -27,13 +31,13 @@ interface Listing extends Program {
   readonly unknown: readonly { message: string; file: string; line: number }[];
 }
 
-export function env(request: Request, format: 'text' | 'json'): string {
+export function env(request: Request, format: 'text' | 'json', withUnused: boolean): string {
   const entries: Listing[] = [];
   for (const analysis of analyse(findEntries(request.entries), { ...request, followsVariables: true }))
     entries.push(listingOf(analysis));
   requireProfile(entries, request);
   if (format === 'json') return JSON.stringify({ entries }, undefined, 2);
-  return entries.map((listing) => describe(listing).map(printable).join('\n')).join('\n\n');
+  return entries.map((listing) => describe(listing, withUnused).map(printable).join('\n')).join('\n\n');
 }
 
 function listingOf({ entry, profile, reach, findings }: Analysis): Listing {
@@ -52,12 +56,15 @@ function listingOf({ entry, profile, reach, findings }: Analysis): Listing {
       say('Another source may give the settings too.', site);
   }
 
+  const isUnused = unusedIn(reach);
+  const used = new Set<string>();
   for (const [reading, trail] of reach.readings) {
     const { keys, why, place, isRequired } = reading;
     if (!keys) say(String(why), place);
     const { file, line } = locationOf(place);
     const use = { file, line, path: traceOf(trail), hasFallback: reading.hasFallback && !isRequired, isRequired };
     for (const name of keys ? (reading.isSetting ? namesOf(keys, prefixes) : keys) : []) {
+      if (isRequired || !isUnused(reading)) used.add(name);
       const known = uses.get(name) ?? new Map<string, Use>();
       const other = known.get(placeOf(use));
       if (!other || needOf(use) > needOf(other)) known.set(placeOf(use), use);
@@ -70,6 +77,7 @@ function listingOf({ entry, profile, reach, findings }: Analysis): Listing {
     const all = [...known.values()].sort((a, b) => needOf(b) - needOf(a));
     return {
       name,
+      isUsed: used.has(name),
       hasFallback: all.every(({ hasFallback }) => hasFallback),
       isRequired: all.some(({ isRequired }) => isRequired),
       uses: all,
@@ -83,6 +91,18 @@ function listingOf({ entry, profile, reach, findings }: Analysis): Listing {
   };
 }
 
+function unusedIn(reach: Reach): (reading: Reading) => boolean {
+  const named = reach.wiring.named();
+  const defaults = [...reach.built.keys()].filter((provider) => provider.key.defaults?.includes(provider));
+  const withDefault = new Set(defaults.map(({ key }) => key.node));
+  return ({ place }) => {
+    const keeper = keeperOf(place);
+    if (!keeper || reach.hidesInjections) return false;
+    const isToken = !!keeper.initializer?.getText().startsWith('createInjectionToken');
+    return !(isToken ? withDefault.has(keeper.initializer) : named.has(keeper));
+  };
+}
+
 function needOf({ hasFallback, isRequired }: Pick<Use, 'hasFallback' | 'isRequired'>): number {
   return isRequired ? 2 : Number(!hasFallback);
 }
@@ -91,12 +111,15 @@ function namesOf(keys: readonly string[], prefixes: readonly (string | null | un
   return prefixes.flatMap((prefix) => (typeof prefix === 'string' ? (variableFor(keys, prefix) ?? []) : []));
 }
 
-function describe(listing: Listing): string[] {
-  const { variables, unknown } = listing;
+function describe(listing: Listing, withUnused: boolean): string[] {
+  const { unknown } = listing;
+  const variables = listing.variables.filter(({ isUsed }) => isUsed || withUnused);
   const width = Math.max(0, ...variables.map(({ name }) => name.length));
   const lines = variables.map((variable) => {
     const [{ path, ...use }, ...others] = variable.uses as [Use, ...Use[]];
-    const need = String(['has a fallback', 'no fallback', 'required'][needOf(variable)]).padEnd(14);
+    const need = String(
+      variable.isUsed ? ['has a fallback', 'no fallback', 'required'][needOf(variable)] : 'not used',
+    ).padEnd(14);
     const way = path.length ? `${path.join(' -> ')}, ` : '';
     return `${variable.name.padEnd(width)}  ${need}  ${way}${placeOf(use)}${others.length ? ` and ${others.length} more` : ''}`;
   });

@@ -29,11 +29,14 @@ export function graph(
   if (!chosen) throw new CannotCheck('There is nothing to draw.');
   const findings = chosen.findings.filter(({ code, site }) => !waiverOf(code, site));
   const diagram = toDiagram({ ...chosen, findings });
+  const remarks = [
+    all.length > 1 && `This is the profile "${String(chosen.profile)}". Choose another with --profile.`,
+    (chosen.reach.hidesInjections || chosen.reach.hidesRegistrations) &&
+      'The graph may be incomplete, since not all code could be followed. portwire check says where.',
+  ].filter(Boolean);
   return {
     output: FORMATS[format](diagram),
     sound: !findings.some(({ severity }) => severity === 'error'),
-    ...(all.length > 1 && {
-      remark: `This is the profile "${String(chosen.profile)}". Choose another with --profile.`,
-    }),
+    ...(remarks.length > 0 && { remark: remarks.join('\n') }),
   };
 }

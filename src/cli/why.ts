@@ -59,20 +59,31 @@ export function why(name: string, request: Request, format: 'text' | 'json'): st
       });
   }
   requireWiring(checked, request);
+  const incomplete = checked.filter(({ isInDoubt }) => isInDoubt);
   if (!needs.length) {
     const alike = [...names].filter(
       (other) => other.toLowerCase().includes(name.toLowerCase()) || name.toLowerCase().includes(other.toLowerCase()),
     );
     const hint = alike.length ? `Did you mean ${some(alike)}?` : 'A token is known by the name that it was made with.';
-    throw new CannotCheck(printable(`No entry injects or registers a key named ${name}. ${hint}`));
+    const caveat = incomplete.length ? ', as far as the code could be followed' : '';
+    throw new CannotCheck(printable(`No entry injects or registers a key named ${name}${caveat}. ${hint}`));
   }
-  if (format === 'json') return JSON.stringify({ needs }, undefined, 2);
+  if (format === 'json')
+    return JSON.stringify(
+      { needs, incomplete: incomplete.map(({ entry, profile }) => ({ entry, profile })) },
+      undefined,
+      2,
+    );
 
   const others = checked.filter((program) => !needs.some((need) => nameOf(need) === nameOf(program)));
   const line = (words: string, programs: Program[]): string[][] =>
     programs.length ? [[`${words} ${some(programs.map(nameOf))}`]] : [];
   return [
     ...needs.map(describe),
+    ...line(
+      'There may be more ways, since not all code could be followed, in',
+      incomplete.filter((program) => !others.includes(program)),
+    ),
     ...line(
       'Not needed by',
       others.filter(({ isInDoubt }) => !isInDoubt),

@@ -85,7 +85,7 @@ export function missing(reach: Reach): Finding[] {
         const isCalled = calledSites.has(demand.site);
         if (
           !world ||
-          trail.caveats & Caveat.TOLERATED ||
+          trail.caveats & Caveat.DELIBERATE ||
           (trail.caveats & Caveat.UNCALLED && isCalled) ||
           findings.get(demand)?.severity === 'error'
         )
@@ -113,7 +113,9 @@ export function missing(reach: Reach): Finding[] {
       ? trail.caveats & (Caveat.ENTANGLED | Caveat.UNCALLED)
       : trail.caveats & Caveat.UNCALLED && reach.questioned.has(key);
     let doubt: string | undefined;
-    if (key.kind === 'external' && key.unread?.wires !== 'no key')
+    const isCaught = !!(trail.caveats & Caveat.TOLERATED);
+    if (isCaught) doubt = 'A catch takes the error, and may or may not do without it.';
+    else if (key.kind === 'external' && key.unread?.wires !== 'no key')
       doubt = 'It comes from a package, which may give it one.';
     else if (reach.mayBeRegisteredUnseen(key)) doubt = 'Code that could not be followed may register it.';
     else if (trail.caveats & Caveat.DOUBTFUL) doubt = 'A default needs it, which may have been replaced.';
@@ -124,6 +126,7 @@ export function missing(reach: Reach): Finding[] {
       ...asAtRunTime({ code: fault.code, path, message }, site, [key], doubt),
       trace: traceOf(trail, key),
     };
+    if (isCaught) return { ...finding, remedy: 'Register it. If the program can do without it, use injectOptional.' };
     if (!elsewhere) return finding;
     const place = placeOf(locationOf(elsewhere.place));
     return {

@@ -1,7 +1,9 @@
 // The faults of one entry under one profile. An error is certain to happen if its code runs. All else is a note.
+import { missingProvider } from '../../container/messages.js';
 import { relative } from '../source/files.js';
+import type { Doubt } from '../wiring/model.js';
 import { doubled } from './doubled.js';
-import type { Finding } from './finding.js';
+import { asAtRunTime, type Finding } from './finding.js';
 import { knotted } from './knots.js';
 import { missing } from './missing.js';
 import { injectedTooEarly } from './order.js';
@@ -13,6 +15,13 @@ import { unshared } from './unshared.js';
 import { neverStarted, startedTooLate } from './unstarted.js';
 
 export type TestOnly = (file: string) => boolean;
+
+const REMEDIES: Record<Doubt['code'], string> = {
+  UNKNOWN_KEY: 'Name the key in the source, or cover this code with a test.',
+  UNKNOWN_PROVIDER: 'Write the provider out in the call, or cover this code with a test.',
+  UNKNOWN_MODULE: 'Import its source from a file that the checker can read, or cover this code with a test.',
+  LIMIT_REACHED: 'Write the wiring here as plain calls, or cover this code with a test.',
+};
 
 export function findFaults(reach: Reach, isTestOnly: TestOnly): Finding[] {
   const found = [...missing(reach), ...injectedTooEarly(reach), ...startedTooLate(reach), ...doubled(reach)];
@@ -29,7 +38,16 @@ export function findFaults(reach: Reach, isTestOnly: TestOnly): Finding[] {
     ...unknowable(reach),
   ];
   // What was not read may have changed any of them.
-  return reach.wiring.isCutOff ? findings.map((finding) => ({ ...finding, severity: 'note' })) : findings;
+  const all = reach.wiring.isCutOff ? findings.map((finding): Finding => ({ ...finding, severity: 'note' })) : findings;
+  return all.some(({ code }) => code === 'LIMIT_REACHED') ? withPlainFaults(all, reach) : all;
+}
+
+/** A limit never hides an `inject` of a key that no code can register. */
+function withPlainFaults(findings: Finding[], { wiring }: Reach): Finding[] {
+  const plain = wiring.plainFaults().map(({ site, name }) => asAtRunTime(missingProvider([name], false), site, []));
+  const isSame = (a: Finding, b: Finding): boolean => a.site === b.site && a.code === b.code;
+  const errors = plain.filter((one) => !findings.some((other) => isSame(one, other) && other.severity === 'error'));
+  return [...findings.filter((one) => !errors.some((error) => isSame(one, error))), ...errors];
 }
 
 function testOnly(reach: Reach, isTestOnly: TestOnly): Finding[] {
@@ -74,7 +92,7 @@ function unknowable(reach: Reach): Finding[] {
     code: 'LIMIT_REACHED',
     message: 'This entry takes too many steps to be read to its end.',
     site: entry,
-  };
+  } as const;
   return [
     ...[...reach.faults].map(({ code, problem, remedy, site }): Finding => ({
       ...note,
@@ -89,7 +107,7 @@ function unknowable(reach: Reach): Finding[] {
       code,
       message,
       site,
-      remedy: 'Name it in the source, or cover this code with a test.',
+      remedy: REMEDIES[code],
     })),
   ];
 }

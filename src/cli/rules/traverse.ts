@@ -14,6 +14,8 @@ export const Caveat = {
   UNCALLED: 4,
   /** A `try` on it falls back. */
   TOLERATED: 8,
+  /** That `try` is plainly meant for a missing key. */
+  DELIBERATE: 16,
 } as const;
 
 /** How something was reached: a list of keys that runs back to the entry. */
@@ -77,7 +79,7 @@ export function traverse(territory: Territory, world?: World, presume?: Presumpt
   const decide = world && deciderFor(world, presume);
   const visits = new Map<Unit | Provider, number[]>();
   // What is certain goes first, so that nothing gets a caveat which is also reached without one.
-  const queues = Array.from({ length: 16 }, (): (() => void)[] => []);
+  const queues = Array.from({ length: 32 }, (): (() => void)[] => []);
   const having = (trail: Trail, caveats: number): Trail => (caveats === trail.caveats ? trail : { ...trail, caveats });
 
   /** Gives nothing if the condition does not hold. */
@@ -107,8 +109,9 @@ export function traverse(territory: Territory, world?: World, presume?: Presumpt
           (effect.suspended && !isWaited) ||
           (effect.type === 'call' && effect.unit.isAsync && !effect.awaited) ||
           (effect.type === 'demand' && effect.lazy && !effect.isTolerated);
-        const caveats = isOutsideTry ? trail.caveats & ~Caveat.TOLERATED : trail.caveats;
-        trail = having(trail, caveats | (effect.isTolerated && effect.type !== 'later' ? Caveat.TOLERATED : 0));
+        const caveats = isOutsideTry ? trail.caveats & ~(Caveat.TOLERATED | Caveat.DELIBERATE) : trail.caveats;
+        const caught = Caveat.TOLERATED | (effect.isDeliberate ? Caveat.DELIBERATE : 0);
+        trail = having(trail, caveats | (effect.isTolerated && effect.type !== 'later' ? caught : 0));
         if (effect.type === 'demand') visitDemand(effect, trail, true);
         else if (effect.type === 'call')
           visitUnit(

@@ -2,17 +2,19 @@
 // to read. A declared name is an operation of wiring/built-ins.ts.
 
 export const LANGUAGE = `
-  declare const append, apply, bind, call, copy, getter, isArray, isNames, keys, lose, maybe, promise, refill, remove, reversed, same, sorted, then;
+  declare const append, apply, bind, call, copy, getter, isArray, isNames, keys, lose, promise, refill, remove, reversed, same, sorted, then;
 
-  const map = (list, fn = (item) => item) => { const all = []; let i = 0; for (const item of list) append(all, fn(item, i++)); return all; };
-  const filter = (list, test) => { const all = []; let i = 0; for (const item of list) if (test(item, i++)) append(all, item); return all; };
-  const find = (list, test) => { for (const item of list) if (test(item)) return item; };
-  const findIndex = (list, test) => { let i = 0; for (const item of list) { if (test(item)) return i; i++; } return -1; };
-  const some = (list, test) => { for (const item of list) if (test(item)) return true; return false; };
+  const map = (list, fn = (item) => item) => { const all = []; let i = 0; for (const item of list) append(all, fn(item, i++, list)); return all; };
+  const filter = (list, test) => { const all = []; let i = 0; for (const item of list) if (test(item, i++, list)) append(all, item); return all; };
+  const find = (list, test) => { let i = 0; for (const item of list) if (test(item, i++, list)) return item; };
+  const findIndex = (list, test) => { let i = 0; for (const item of list) { if (test(item, i, list)) return i; i++; } return -1; };
+  const some = (list, test) => { let i = 0; for (const item of list) if (test(item, i++, list)) return true; return false; };
   const flat = (list) => { const all = []; for (const part of list) for (const item of isArray(part) ? part : [part]) append(all, item); return all; };
+  const flatDeep = (list, depth) => flat(map(list, (part) => (isArray(part) && depth > 1 ? flatDeep(part, depth - 1) : part)));
+  const isFrom = (list, i, from) => from === 0 || i >= (from < 0 ? list.length + from : from);
   const push = (list, ...items) => { for (const item of items) append(list, item); };
-  const forEach = (list, fn) => { let i = 0; for (const item of list) fn(item, i++); };
-  const reduce = (list, fn, sum) => { let i = 0; for (const item of list) sum = sum === undefined && i++ === 0 ? item : fn(sum, item); return sum; };
+  const forEach = (list, fn) => { let i = 0; for (const item of list) fn(item, i++, list); };
+  const reduce = (list, fn, ...first) => { let sum = first[0]; let i = 0; for (const item of list) { sum = first.length === 0 && i === 0 ? item : fn(sum, item, i, list); i++; } return sum; };
   const entries = (object) => map(keys(object), (name) => [name, object[name]]);
   const values = (object) => map(keys(object), (name) => object[name]);
   const all = (list) => then(undefined, async () => { const all = []; for (const item of list) append(all, await item); return all; });
@@ -54,19 +56,20 @@ export const LANGUAGE = `
     'array.unshift': (list, ...items) => { if (!refill(list, [...items, ...list])) push(list, ...items); },
     'array.sort': (list, order) => { const all = sorted(list, order); refill(list, all); return all; },
     'array.reverse': (list) => { const all = reversed(list); refill(list, all); return all; },
-    'array.splice': (list, from, count = 1e9, ...items) => {
+    'array.splice': (list, start, count = 1e9, ...items) => {
+      const from = start < 0 ? list.length + start : start;
       const gone = filter(list, (_, i) => i >= from && i < from + count);
       if (!refill(list, [...filter(list, (_, i) => i < from), ...items, ...filter(list, (_, i) => i >= from + count)])) push(list, ...items);
       return gone;
     },
-    'array.findIndex': findIndex, 'array.indexOf': (list, wanted) => findIndex(list, (item) => item === wanted),
-    'array.every': (list, test) => !some(list, (item) => !test(item)),
-    'array.includes': (list, wanted) => some(list, (item) => item === wanted),
-    'array.flat': flat,
+    'array.findIndex': findIndex, 'array.indexOf': (list, wanted, from = 0) => findIndex(list, (item, i) => isFrom(list, i, from) && item === wanted),
+    'array.every': (list, test) => !some(list, (item, i) => !test(item, i, list)),
+    'array.includes': (list, wanted, from = 0) => some(list, (item, i) => isFrom(list, i, from) && item === wanted),
+    'array.flat': (list, depth = 1) => (depth < 1 ? [...list] : depth === 1 ? flat(list) : flatDeep(list, depth)),
     'array.flatMap': (list, fn) => flat(map(list, fn)),
     'array.concat': (list, ...parts) => [...list, ...flat(parts)],
     'array.entries': (list) => map(list, (item, i) => [i, item]),
-    'array.slice': (list, from = 0, to) => filter(list, (_, i) => (from < 0 || to < 0 ? maybe() : i >= from && (to === undefined || i < to))),
+    'array.slice': (list, from = 0, to) => filter(list, (_, i) => isFrom(list, i, from) && (to === undefined || !isFrom(list, i, to))),
     'array.reduce': reduce,
     'array.reduceRight': (list, ...rest) => reduce(reversed(list), ...rest),
     'array.at': (list, i) => list[i < 0 ? list.length + i : i],

@@ -111,7 +111,7 @@ export class Relevance {
   }
 }
 
-function isReference(name: ts.Identifier): boolean {
+export function isReference(name: ts.Identifier): boolean {
   const parent = name.parent as ts.Node &
     Partial<Record<'name' | 'propertyName' | 'label' | 'tagName' | 'right', ts.Node>>;
   if (parent.name === name) return ts.isShorthandPropertyAssignment(parent);

@@ -10,7 +10,6 @@ import { assignMember, copyProperties, propertyName } from './members.js';
 import {
   choose,
   equals,
-  isNothing,
   isOpaque,
   type Name,
   optionsOf,
@@ -96,10 +95,10 @@ function withDefault(value: Value, initializer: ts.Expression | undefined, frame
   const isAbsent = (one: Value): Condition =>
     isOpaque(one)
       ? (!!one.parameter || (one.kind === 'external' && !!one.variable)) && is(one, null)
-      : equals(one, UNDEFINED);
+      : equals(one, UNDEFINED, true);
   const when = whenIs(value, isAbsent);
   if (when === false) return value;
-  const given = optionsOf(value).filter((option) => !isNothing(option.value));
+  const given = optionsOf(value).filter(({ value: one }) => one.kind !== 'literal' || one.value !== undefined);
   const fallback = frame.run.evaluate(initializer, given.length ? branch(frame, when) : frame);
   return given.length ? noteFallback(choose(when, fallback, union(given)), frame) : fallback;
 }

@@ -52,7 +52,6 @@ export const BUILT_INS: Record<string, Operation> = {
     const value = parse(schema, settings, frame) ?? settings;
     return isOpaque(value) ? Object.assign(value, { isSetting: true }) : value;
   },
-  maybe: () => fromTruth(maybe()),
   isArray: ([value = UNDEFINED]) => fromTruth(whenIs(value, (one) => (isOpaque(one) ? maybe() : one.kind === 'array'))),
   getter: ([value = UNDEFINED]) => (value.kind === 'function' ? { ...value, isGetter: true } : value),
   promise: ([value = UNDEFINED]) => promise(value),

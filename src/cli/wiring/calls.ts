@@ -53,7 +53,7 @@ export function call(callee: Value, args: readonly Value[], frame: Frame, awaite
       if (callee.soft) for (const argument of args) frame.run.escape(argument, frame, 'kept');
       return callee.soft ? unknown() : UNDEFINED;
     default:
-      return callOpaque(isOpaque(callee) ? callee : unknown(), args, frame);
+      return callOpaque(isOpaque(callee) ? callee : unknown(), args, frame, awaited);
   }
 }
 
@@ -67,21 +67,24 @@ export function callerArguments(given: List, frame: Frame): Value[] {
   ];
 }
 
-function follow(callee: Closure | Class, args: readonly Value[], outer: Frame, awaited: boolean): Value {
-  const { state } = outer.run;
+function follow(callee: Closure | Class, given: readonly Value[], outer: Frame, awaited: boolean): Value {
+  const { state, relevance } = outer.run;
   const { budget } = state;
   const { node } = callee;
   if (isOverworked(outer)) return unknown();
   if (outer.callers ?? !ts.isSourceFile(outer.site)) state.usedByProgram.add(node);
   if (!budget.hasRoomForCall) {
-    outer.run.escape(list([callee, ...args]), outer, 'lost', 'once');
+    outer.run.escape(list([callee, ...given]), outer, 'lost', 'once');
     return unknown();
   }
   // What the language's own functions cost is counted in their loops.
-  if (isLanguage(node.getSourceFile().fileName)) return enter(callee, args, outer, awaited).value;
-  const isPlain = !touches([callee, ...args], outer);
+  if (isLanguage(node.getSourceFile().fileName)) return enter(callee, given, outer, awaited).value;
+  const isPlain = !touches([callee, ...given], outer);
   if (isPlain && outer.plainDepth >= (outer.mode !== 'eager' && isPast(Stage.DETAIL) ? 1 : MAX_PLAIN_DEPTH))
-    return unknown({ holds: args });
+    return unknown({ holds: given });
+  const isBusiness = isInBusinessLogic(outer) && !relevance.touches(node);
+  if (isBusiness && isPlain) return unknown();
+  const args = isBusiness ? given.map((argument) => withoutData(argument, outer)) : given;
   const callers = { site: outer.site, callee: node, args, outer: outer.callers };
   const frame = changed(outer, { callers, plainDepth: isPlain ? outer.plainDepth + 1 : 0 });
   if (frame.mode !== 'probe') state.called.add(callee);
@@ -91,7 +94,22 @@ function follow(callee: Closure | Class, args: readonly Value[], outer: Frame, a
   const size = node.end - node.pos;
   const isAfforded =
     !isRecursing && (budget.allows(node, size) || (budget.significant.has(node) && budget.affords(size)));
-  return isAfforded ? enter(callee, args, frame, awaited).value : summarized(callee, args, frame, awaited, isRecursing);
+  const value = isAfforded
+    ? enter(callee, args, frame, awaited).value
+    : summarized(callee, args, frame, awaited, isRecursing);
+  return isBusiness ? withoutData(value, outer) : value;
+}
+
+/** Code that runs after start-up, and from which no chain of names leads to portwire. It has keys only through the services that it holds. */
+function isInBusinessLogic({ mode, callers, run }: Frame): boolean {
+  return mode !== 'eager' && !!callers?.callee && !run.relevance.touches(callers.callee);
+}
+
+/** What business logic passes around has no bearing on the wiring, and its cases would multiply with each call. */
+function withoutData(value: Value, frame: Frame): Value {
+  if (value.kind === 'promise') return { ...value, value: withoutData(value.value, frame) };
+  const isData = value.kind === 'object' || value.kind === 'array' || value.kind === 'union';
+  return isData && !touches([value], frame) ? unknown() : value;
 }
 
 function summarized(

@@ -8,7 +8,7 @@ import { callerArguments } from './calls.js';
 import { defineClass } from './classes.js';
 import { noteFallback } from './environment.js';
 import { at, branch, changed, declare, doubt, type Frame, nested } from './frame.js';
-import { isSwallowed } from './guards.js';
+import { isDeliberatelyCaught, isSwallowed } from './guards.js';
 import { itemsOf, spread } from './lists.js';
 import { load } from './loads.js';
 import { assignMember, closure, copyProperties, inherited, propertyName, withThis } from './members.js';
@@ -229,7 +229,8 @@ function call(node: ts.CallExpression | ts.NewExpression, callee: Value, outer: 
   // A failure in an async function is one of its promise.
   for (const effect of result.kind === 'promise' ? effects.slice(before) : []) {
     if (effect.type !== 'call') continue;
-    if (!effect.unit.wires && isSwallowed(node)) Object.assign(effect, { isTolerated: true });
+    if (!effect.unit.wires && isSwallowed(node))
+      Object.assign(effect, { isTolerated: true, isDeliberate: isDeliberatelyCaught(node) });
     else if (!effect.awaited || ts.isReturnStatement(node.parent)) Object.assign(effect, { isTolerated: false });
   }
   if (ts.isNewExpression(node) && isOpaque(result)) result.expected = TRUTHY;
@@ -265,7 +266,7 @@ function objectLiteral(node: ts.ObjectLiteralExpression, frame: Frame): Struct {
       copyProperties(result, evaluate(property.expression, frame), frame);
       continue;
     }
-    const name = ts.isSetAccessor(property) ? unknown() : propertyName(property.name, frame);
+    const name = ts.isSetAccessor(property) ? `set ${property.name.getText()}` : propertyName(property.name, frame);
     const source = ts.isPropertyAssignment(property)
       ? property.initializer
       : ts.isShorthandPropertyAssignment(property)

@@ -155,6 +155,8 @@ export interface Caught {
   when: Condition;
   /** Its `catch` falls back. */
   readonly goesOn: boolean;
+  /** It is there for one `inject`, or its `catch` asks whether a provider is missing. */
+  readonly isDeliberate: boolean;
   /** The run of the function that has the `try`. */
   readonly activation: Activation;
   /** Stands for a failure of what the source does not show, if the program is meant to do without that. */
@@ -228,7 +230,10 @@ export function emit(frame: Frame, effect: Unplaced<Effect>): void {
   const when = and(frame.when, hasNotThrown(frame));
   const isTolerated = tolerated === true || tolerated === site;
   step(10);
-  activation.unit.effects.push(Object.assign(effect, { site, when, isTolerated, suspended: activation.suspended }));
+  const isDeliberate = isTolerated && !!frame.caught?.isDeliberate;
+  activation.unit.effects.push(
+    Object.assign(effect, { site, when, isTolerated, isDeliberate, suspended: activation.suspended }),
+  );
 }
 
 export function hasNotThrown({ caught }: Frame): Condition {
@@ -351,17 +356,15 @@ export function runOnce(
   frame: Frame,
   body: (inner: Frame) => unknown,
 ): void {
+  // A file runs once. A module that is new in a second run of some code is as doubtful as that run.
+  const again = known === frame.run.state.modules && frame.again === 'maybe' ? frame.again : undefined;
   const { all } = frame.path;
   let shared = known.get(key);
   if (shared && shared.asked !== true && !shared.asked.cases.includes(all)) shared.asked.cases.push(all);
   if (!shared) {
     known.set(key, (shared = { unit: { ...createUnit(), isShared: true }, asked: all === true || anyOf([all]) }));
     const mode = frame.mode === 'probe' ? 'later' : frame.mode;
-    record(
-      shared.unit,
-      changed(frame, { path: extend(ALWAYS, shared.asked), mode, again: undefined, plainDepth: 0 }),
-      body,
-    );
+    record(shared.unit, changed(frame, { path: extend(ALWAYS, shared.asked), mode, again, plainDepth: 0 }), body);
     frame.run.state.overlap.finishAll();
   }
   emitCall(frame, shared.unit, true);

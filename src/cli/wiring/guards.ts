@@ -24,6 +24,7 @@ export function attempt(node: ts.TryStatement, frame: Frame): Flow {
     const caught = {
       when: false as Condition,
       goesOn: tolerance === true,
+      isDeliberate: asksForMissingKey(catchClause.block) || isOneInjection(tryBlock),
       activation: frame.activation,
       failure: isLastTry && is(failure),
       outer: frame.caught,
@@ -44,6 +45,36 @@ export function attempt(node: ts.TryStatement, frame: Frame): Flow {
     flow = joined(succeeded, flow.returns === true ? caught.when : throws, recovery);
   } else flow = run.execute(tryBlock.statements, frame);
   return finallyBlock ? joined(flow, true, run.execute(finallyBlock.statements, frame)) : flow;
+}
+
+function asksForMissingKey(handler: ts.Node): boolean {
+  return /\b(MISSING_PROVIDER|PortwireError)\b/.test(handler.getText());
+}
+
+function isOneInjection(block: ts.Block): boolean {
+  const node = soleExpressionOf(block);
+  return !!node && isInjection(node);
+}
+
+function isInjection(node: ts.Node): boolean {
+  return ts.isCallExpression(node) && /\binject\w*$/.test(node.expression.getText());
+}
+
+/** What a block of one statement computes, without the assignment or `await` around it. */
+function soleExpressionOf({ statements: [only, ...rest] }: ts.Block): ts.Node | undefined {
+  if (!only || rest.length) return undefined;
+  let node: ts.Node | undefined = ts.isVariableStatement(only)
+    ? only.declarationList.declarations[0]?.initializer
+    : (only as ts.ReturnStatement).expression;
+  while (node && (ts.isBinaryExpression(node) || ts.isAwaitExpression(node)))
+    node = ts.isBinaryExpression(node) ? node.right : node.expression;
+  return node;
+}
+
+/** Whether this is an `injectAsync` with a `.catch` of its own, or has one that asks whether a provider is missing. */
+export function isDeliberatelyCaught(call: ts.Node): boolean {
+  const { parent } = call;
+  return ts.isPropertyAccessExpression(parent) && (isInjection(call) || asksForMissingKey(parent.parent));
 }
 
 /** A `try` falls back for the first statement that injects. A failure after that would cut the work off halfway. */
@@ -89,18 +120,11 @@ function toleranceOf(handler: ts.Node, error: ts.NamedDeclaration | undefined, t
   const passesErrorOn = !!error?.name && has(error.name.getText()) && !has('.warn', '.info', '.debug');
   if (!does.fails && !passesErrorOn && !has('.error', '.fatal')) return true;
 
-  const [only, ...rest] = tried?.statements ?? [];
-  if (!only || rest.length) return false;
-  let node: ts.Node | undefined = ts.isVariableStatement(only)
-    ? only.declarationList.declarations[0]?.initializer
-    : (only as ts.ReturnStatement).expression;
-  while (node && (ts.isBinaryExpression(node) || ts.isAwaitExpression(node)))
-    node = ts.isBinaryExpression(node) ? node.right : node.expression;
+  let node = tried && soleExpressionOf(tried);
   // A helper may give the outcome of its callback as a value, as in `{ ok: true, value: work() }`.
   if (node && does.leaves && !does.fails) node = callOfParameter(node) ?? node;
   // An answer with an error is no way to do without a key, unless the `try` is there for that one `inject`.
-  const isInjection = !!node && ts.isCallExpression(node) && /\binject\w*$/.test(node.expression.getText());
-  return does.fails && !isInjection ? false : (node ?? false);
+  return node && (!does.fails || isInjection(node)) ? node : false;
 }
 
 function callOfParameter(expression: ts.Node): ts.Node | undefined {

@@ -273,7 +273,9 @@ export function assignMember(target: Value, given: Name, value: Value, outer: Fr
     for (const key of typeof given === 'string' ? [{ value: literal(given), when: true }] : optionsOf(given)) {
       const frame = branch(outer, and(when, key.when));
       const name = nameOf(key.value);
-      if (owner.kind === 'array') assignItem(owner, name, value, frame);
+      const setter = setterOf(owner, name);
+      if (setter) frame.run.call(setter, [value], frame);
+      else if (owner.kind === 'array') assignItem(owner, name, value, frame);
       else if ('properties' in owner) {
         if (owner.kind === 'object' && key.value.kind === 'unknown' && mayChange(owner.born, frame)) owner.open = true;
         const isCrowded = typeof name !== 'string' && !isKey(name) && owner.properties.size >= MAX_PLAIN_OPTIONS;
@@ -286,6 +288,16 @@ export function assignMember(target: Value, given: Name, value: Value, outer: Fr
       }
     }
   }
+}
+
+/** A setter is kept under `set ` and its name. */
+function setterOf(owner: Value, name: Name): Closure | undefined {
+  if (typeof name !== 'string' || (owner.kind !== 'object' && owner.kind !== 'class')) return undefined;
+  const key = `set ${name}`;
+  const setter = lineOf(owner)
+    .find(({ properties }) => properties.has(key))
+    ?.properties.get(key);
+  return setter?.kind === 'function' ? bound(setter, owner) : undefined;
 }
 
 function assignProperty({ properties, born }: Holder, name: Name, value: Value, frame: Frame): void {
@@ -357,6 +369,7 @@ export function ownNames(
   if (owner.kind === 'namespace')
     return frame.run.project.exportNames(owner.symbol).map((name) => ({ value: literal(name), when: true }));
   return [...owner.properties]
+    .filter(([, value]) => value.kind !== 'function' || !ts.isSetAccessor(value.node))
     .map(([name, value]) => ({
       value: typeof name === 'string' ? literal(name) : name,
       when: whenIs(value, (option) => option !== ABSENT),

@@ -78,6 +78,8 @@ export interface Placed {
   readonly suspended: boolean;
   /** A `try` within its unit falls back if it fails. */
   readonly isTolerated: boolean;
+  /** That `try` is plainly meant for a missing key. Any other may only hide the fault. */
+  readonly isDeliberate: boolean;
 }
 
 export interface Demand extends Placed {
@@ -248,11 +250,15 @@ export interface Wiring {
   readonly files: readonly ts.SourceFile[];
   /** The functions and classes on whose insides the model depends. */
   bodies(): ts.Node[];
+  /** The declarations that its running code names. */
+  named(): ReadonlySet<ts.Node>;
   /** Some code of it opens a scope, whether or not that is known to run. */
   readonly mayOpenScope: boolean;
   readonly scopeNames: ReadonlySet<unknown>;
   /** The reading ran out of steps. */
   readonly isCutOff: boolean;
+  /** The injections that fail whatever the code that was not read does. They are found from the syntax alone. */
+  plainFaults(): { readonly site: ts.Node; readonly name: string }[];
 }
 
 export function createUnit(runs?: Subject): Unit {

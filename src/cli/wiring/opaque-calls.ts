@@ -29,14 +29,18 @@ const EVENTS = /^(message|request|data|connection|fetch)$/;
 const SCHEDULES =
   /^(set(Timeout|Interval|Immediate)|queueMicrotask|process\.nextTick|(node:)?https?(\.default)?\.createServer)$/;
 const ASSERTS = /^(node:)?(assert(\/strict)?|(tiny-)?invariant)(\.(default|strict|ok))*$/;
+/** The functions of tracers that call their last argument at once, and give its result. */
+const CALLS_NOW = /(^|\.)startActiveSpan$|^@sentry\/[\w-]+\.(default\.)?startSpan(Manual)?$/;
 const CALLS_ONCE =
   /(^|\.)(setTimeout|setImmediate|queueMicrotask|nextTick|listen|once|memoize|ready|action)(\.default)?$/;
 
-export function callOpaque(callee: Opaque, args: readonly Value[], frame: Frame): Value {
+export function callOpaque(callee: Opaque, args: readonly Value[], frame: Frame, awaited = false): Value {
   const { run, site } = frame;
   const { name, unread } = callee;
   if (name === 'Promise') return run.operate('execute', args, frame, false);
   if (name === 'Deno.env.get') return run.member(external('process.env', HARMLESS, frame), args[0] ?? unknown(), frame);
+  const last = args.at(-1);
+  if (CALLS_NOW.test(name) && last?.kind === 'function') return run.call(last, [unknown({ unread })], frame, awaited);
   const routed = callFramework(callee, args, frame);
   if (routed) return routed;
   if (callee.parameter === 'passed' && !name && !args.length) emit(frame, { type: 'next' });

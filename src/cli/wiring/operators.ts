@@ -92,8 +92,10 @@ export function noteChoices(value: Value, node: ts.Node, { run: { project } }: F
 }
 
 function compare(operator: string, left: Value, right: Value): Value {
-  if (/^[!=]=/.test(operator))
-    return fromTruth(operator.startsWith('!') ? not(equals(left, right)) : equals(left, right));
+  if (/^[!=]=/.test(operator)) {
+    const isEqual = equals(left, right, operator.length === 3);
+    return fromTruth(operator.startsWith('!') ? not(isEqual) : isEqual);
+  }
   if (operator === 'in' && left.kind === 'union') return mapOptions(left, (one) => compare(operator, one, right));
   if (operator === 'in' && right.kind === 'object' && !right.open && !(left.kind === 'unknown' && !left.origin)) {
     const has = (name: string | Value): Condition => {

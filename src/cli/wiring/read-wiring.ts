@@ -2,7 +2,9 @@
 import type { ts } from 'ts-morph';
 import { and, type Condition, isPossible, not, or } from '../conditions.js';
 import { OutOfSteps, restartMeter } from '../meter.js';
+import { namedBy } from '../source/kept-values.js';
 import { isLibrary, LANGUAGE_FILE } from '../source/library.js';
+import { plainFaultsOf } from '../source/plain-faults.js';
 import type { Project } from '../source/project.js';
 import type { Relevance } from '../source/relevance.js';
 import { bind } from './bindings.js';
@@ -68,9 +70,11 @@ export function readWiring<R>(
           outsideScopes: () => [],
           applications: () => [],
           bodies: () => [],
+          named: () => new Set(),
           mayOpenScope: true,
           scopeNames: new Set(),
           isCutOff: true,
+          plainFaults: () => plainFaultsOf(source, [...setup, entry]),
         }),
         state,
       ];
@@ -137,6 +141,7 @@ function interpret(run: Interpreter, entry: ts.SourceFile, setup: readonly ts.So
       return [unit, ...starts, ...handlers.map((one) => one.unit)];
     },
     applications: () => [...state.routers.keys()].filter(({ isServed, isMounted }) => isServed && !isMounted),
+    plainFaults: () => plainFaultsOf(run, [...setup, entry]),
     aborts: state.aborts,
     scopeNames: state.scopeNames,
     configurations: state.configurations,
@@ -147,6 +152,9 @@ function interpret(run: Interpreter, entry: ts.SourceFile, setup: readonly ts.So
       const plain = new Set(state.plain);
       for (const node of plain) for (const next of run.relevance.mentionsOf(node).declarations) plain.add(next);
       return [...state.budget.active.keys(), ...plain];
+    },
+    named() {
+      return namedBy(run.relevance, { entry, files: this.files, bodies: this.bodies() });
     },
     get mayOpenScope() {
       return state.mayOpenScope;
@@ -182,7 +190,11 @@ function callExport(name: string, value: Value, wasCalled: boolean, frame: Frame
   return recordLater(changed(frame, { mode: 'later' }), runs, (inner) => {
     if (value.kind !== 'function') escape(value, inner, 'passed', isHandler ? 'often' : undefined);
     else if (wasCalled && !isHandler) escape(value, inner, 'present');
-    else escape(callAsStranger(value, inner, isHandler ? 'often' : 'once'), inner, 'passed');
+    else {
+      // Whatever its parameters are called, a function that has any may be a handler.
+      const calls = isHandler ? 'often' : value.node.parameters.length ? undefined : 'once';
+      escape(callAsStranger(value, inner, calls), inner, 'passed');
+    }
   })();
 }
 

@@ -1,11 +1,12 @@
 import { ts } from 'ts-morph';
 import { and, type Condition, expectOthers, not, or, subjectsOf } from '../conditions.js';
+import { forEachValueNode } from '../source/survey.js';
 import { defineClass } from './classes.js';
 import { disposeOfApp } from './composition.js';
 import { noteRequired } from './environment.js';
 import { giveUp } from './expressions.js';
 import { goesOn, joined, ONWARD } from './flow.js';
-import { abort, at, branch, changed, declare, emit, end, type Flow, type Frame } from './frame.js';
+import { abort, at, branch, changed, declare, doubt, emit, end, type Flow, type Frame } from './frame.js';
 import { attempt } from './guards.js';
 import { loop } from './loops.js';
 import { assignMember, closure, copyProperties, propertyName } from './members.js';
@@ -86,7 +87,7 @@ function step(node: ts.Statement, frame: Frame): Flow {
   else if (ts.isSwitchStatement(node)) return select(node, frame);
   else if (ts.isIterationStatement(node, false)) return loop(node, frame);
   else if (ts.isTryStatement(node)) return attempt(node, frame);
-  else if (ts.isLabeledStatement(node)) return { ...execute([node.statement], frame), breaks: false };
+  else if (ts.isLabeledStatement(node)) return withLabel(node, frame);
   else if (ts.isBreakOrContinueStatement(node))
     return { ...ONWARD, [ts.isBreakStatement(node) ? 'breaks' : 'continues']: true };
   else if (ts.isClassDeclaration(node)) defineClass(node, frame);
@@ -98,6 +99,23 @@ function step(node: ts.Statement, frame: Frame): Flow {
     else declare(node, value, frame);
   }
   return ONWARD;
+}
+
+/** A jump is read as one that has no label, which is exact only if no other loop or `switch` lies between. */
+function withLabel({ label, statement }: ts.LabeledStatement, frame: Frame): Flow {
+  const { wirings } = frame.run.state;
+  const flow = execute([statement], frame);
+  if (frame.run.state.wirings === wirings) return { ...flow, breaks: false };
+  forEachValueNode(statement, (jump) => {
+    if (!ts.isBreakOrContinueStatement(jump) || jump.label?.text !== label.text) return;
+    const nearest = ts.findAncestor(
+      jump,
+      (node) => node === statement || ts.isIterationStatement(node, false) || ts.isSwitchStatement(node),
+    );
+    if (nearest !== statement)
+      doubt(at(frame, jump), 'LIMIT_REACHED', 'This jump to a label is not followed.', { hides: 'registration' });
+  });
+  return { ...flow, breaks: false };
 }
 
 function enumeration(node: ts.EnumDeclaration, frame: Frame): Value {
@@ -153,7 +171,7 @@ function select({ expression, caseBlock: { clauses } }: ts.SwitchStatement, fram
   let isUnmatched: Condition = true;
   const matches = clauses.map((clause) => {
     if (!ts.isCaseClause(clause)) return undefined;
-    const match = and(isUnmatched, equals(subject, run.evaluate(clause.expression, frame)));
+    const match = and(isUnmatched, equals(subject, run.evaluate(clause.expression, frame), true));
     isUnmatched = and(isUnmatched, not(match));
     return match;
   });

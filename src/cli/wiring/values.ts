@@ -322,12 +322,12 @@ export function fromTruth(condition: Condition): Value {
   return choose(condition, literal(true), literal(false));
 }
 
-/** `null` and `undefined` count as equal. */
-export function equals(left: Value, right: Value): Condition {
+/** `null` and `undefined` count as equal, unless it `isStrict` and both values are known. */
+export function equals(left: Value, right: Value, isStrict = false): Condition {
   if (optionsOf(left).length * optionsOf(right).length > MAX_OPTIONS) return maybe();
   const same = (a: Value, b: Value): Condition => {
     if (a.kind === 'literal' && b.kind === 'literal') {
-      const truth = (a.value ?? null) === (b.value ?? null);
+      const truth = isStrict ? a.value === b.value : (a.value ?? null) === (b.value ?? null);
       return a.soft || b.soft ? probably(truth) : truth;
     }
     if (a === b || !isOpaque(a)) return a === b || (isOpaque(b) && same(b, a));

@@ -56,7 +56,13 @@ export default defineConfig([
     ...common,
     platform: 'neutral',
     external: [PACKAGES, ...Object.keys(LEFT_TO_THE_BUNDLER)],
-    input: sources(ENTRIES, REACT_SERVER, 'interop/imported-storage', 'interop/workerd/imported-storage'),
+    input: sources(
+      ENTRIES,
+      REACT_SERVER,
+      'interop/imported-storage',
+      'interop/workerd/imported-storage',
+      'config/browser/parsers',
+    ),
     makeAbsoluteExternalsRelative: false,
     output: {
       dir: 'dist/esm',

@@ -13,7 +13,11 @@ export class OutOfSteps extends Error {}
 
 let [steps, limit, nextLook] = [0, Infinity, 0];
 
+/** What the entry has had too many of, so that some were left out. */
+const exceeded = new Set<string>();
+
 export function restartMeter(characters?: number): void {
+  exceeded.clear();
   nextLook = 0;
   [steps, limit] = [0, characters === undefined ? Infinity : Math.min(BASE + PER_CHARACTER * characters, MOST)];
 }
@@ -28,4 +32,19 @@ export function step(count = 1): void {
 
 export function isPast(stage: (typeof Stage)[keyof typeof Stage]): boolean {
   return steps > limit * stage;
+}
+
+/** Whether `count` is above the cap. If so, the entry gets a note that it has too many of `what`. */
+export function exceeds(count: number, cap: number, what: string): boolean {
+  if (count > cap) exceeded.add(what);
+  return count > cap;
+}
+
+/** The first items, with that note if there are more. */
+export function capped<T>(items: readonly T[], cap: number, what: string): readonly T[] {
+  return exceeds(items.length, cap, what) ? items.slice(0, cap) : items;
+}
+
+export function exceededCaps(): string[] {
+  return [...exceeded];
 }

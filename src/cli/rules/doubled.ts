@@ -1,6 +1,7 @@
 // Finds a key that is registered twice on one way through the program.
 import { ts } from 'ts-morph';
 import { and, areNested, type Subject, subjectsOf } from '../conditions.js';
+import { capped } from '../meter.js';
 import { locationOf, placeOf } from '../source/location.js';
 import type { ModelKey, Provider, Registration } from '../wiring/model.js';
 import { type Finding, uncertain } from './finding.js';
@@ -19,13 +20,18 @@ export function doubled(reach: Reach): Finding[] {
 }
 
 function registeredTwice(key: ModelKey, reach: Reach): Finding[] {
-  const repeats = (reach.repeats.get(key) ?? []).filter(({ how }) => how === 'register').slice(0, 50);
+  const repeats = capped(
+    (reach.repeats.get(key) ?? []).filter(({ how }) => how === 'register'),
+    50,
+    'registrations of one key',
+  );
   const all = [...reach.registrationsOf(key, 'register'), ...repeats].sort((a, b) => a.order - b.order);
   return all.flatMap((second, index): Finding[] => {
-    const earlier = all
-      .slice(0, index)
-      .filter(({ epoch }) => epoch === second.epoch)
-      .slice(0, 30);
+    const earlier = capped(
+      all.slice(0, index).filter(({ epoch }) => epoch === second.epoch),
+      30,
+      'registrations of one key',
+    );
     const clashes = earlier.map((first) => ({ first, verdict: judge(first, second, reach) }));
     const { first, verdict } =
       clashes.find((one) => one.verdict === 'error') ?? clashes.find((one) => one.verdict) ?? {};

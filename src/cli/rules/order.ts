@@ -2,7 +2,7 @@
 import type { ts } from 'ts-morph';
 import { defaultInjected, missingProvider } from '../../container/messages.js';
 import { and, anyOf, type Condition, isPossible, not, subjectsOf } from '../conditions.js';
-import { step } from '../meter.js';
+import { capped, exceeds, step } from '../meter.js';
 import { locationOf, placeOf } from '../source/location.js';
 import type { Effect, ModelKey, Registration, Unit } from '../wiring/model.js';
 import { asAtRunTime, type Finding } from './finding.js';
@@ -62,9 +62,9 @@ export function injectedTooEarly(reach: Reach): Finding[] {
       const trail = injection.owners.reduce((before, owner) => within(before, owner, true), outer ?? ENTRY);
       const { key, optional, when, suspended } = injection;
       if (injected.has(key) || !isPossible(when)) continue;
-      const before = (registered.get(key) ?? [])
-        .slice(0, 50)
-        .filter(({ registration }) => isPossible(and(registration.condition, when)));
+      const before = capped(registered.get(key) ?? [], 50, 'registrations of one key').filter(({ registration }) =>
+        isPossible(and(registration.condition, when)),
+      );
       const possible = before.filter((one) => suspended || !isWaiting(one.thread, thread, !!one.isSlow));
       const isServed = !!key.multi || possible.some((one) => suspended || !one.isSlow || !isLoose(one.thread, thread));
       if (!isServed && optional && !key.defaults?.length) continue;
@@ -87,7 +87,10 @@ export function injectedTooEarly(reach: Reach): Finding[] {
       if (!optional) starts.require({ ...injection, thread, trail });
       const next = { key, before: trail, caveats: 0 };
       for (const provider of reach.providersOf(key)) {
-        const isOnTrail = pending.length > 5000 || pathOf(trail).length > 200 || followed.get(provider) === when;
+        const isOnTrail =
+          followed.get(provider) === when ||
+          exceeds(pending.length, 5000, 'injections at start-up') ||
+          exceeds(pathOf(trail).length, 200, 'services in one chain');
         if (
           isOnTrail ||
           !reach.built.has(provider) ||
@@ -113,7 +116,11 @@ export function injectedTooEarly(reach: Reach): Finding[] {
 
   /** What has been injected can get no more items, and no decorator. */
   function requireUnused(key: ModelKey, site: ts.Node, thread: Thread, when: Condition): void {
-    const uses = (used.get(key) ?? []).filter((use) => use.thread === thread).slice(0, 50);
+    const uses = capped(
+      (used.get(key) ?? []).filter((use) => use.thread === thread),
+      50,
+      'injections of one key at start-up',
+    );
     const world = branchWhere(and(when, anyOf(uses.map((use) => use.when))), reach);
     if (!world) return;
     findings.push({

@@ -11,6 +11,7 @@ import {
   TRUTHY,
   type World,
 } from '../conditions.js';
+import { exceeds } from '../meter.js';
 import type {
   Demand,
   Doubt,
@@ -75,7 +76,11 @@ export class Reach {
   constructor(readonly wiring: Wiring) {
     // A provider's own code may register, and so change what others reach. The first pass follows no provider.
     this.pass({ serving: () => [], started: () => [] });
-    for (let known = -1, passes = 0; this.changes > known && passes < 20; passes++) {
+    for (
+      let known = -1, passes = 1;
+      this.changes > known && !exceeds(passes, 20, 'providers that register others');
+      passes++
+    ) {
       known = this.changes;
       this.pass({});
     }
@@ -204,7 +209,7 @@ export class Reach {
   private addRegistration(registration: Registration): void {
     const { key, condition, place, again } = registration;
     const others = this.registrations.get(key) ?? [];
-    if (others.length > 200 && !key.multi) return;
+    if (!key.multi && exceeds(others.length, 200, 'registrations of one key')) return;
     const isEcho = !key.multi && others.some((other) => other.place === place);
     if (isPossible(condition, ANY_WORLD, isEcho ? undefined : NOTHING_PRESUMED))
       append(again && (isEcho || key.multi) ? this.repeats : this.registrations, key, registration);

@@ -1,6 +1,6 @@
 // For each route of an application, the handlers that a request passes on its way there.
 import { and, type Condition, isPossible, not, type Subject, type World } from '../conditions.js';
-import { step } from '../meter.js';
+import { exceeds, step } from '../meter.js';
 import { cached } from '../source/cache.js';
 import type { Handler, Later, Layer, Router, Wiring } from '../wiring/model.js';
 
@@ -80,7 +80,7 @@ function flatten(router: Router, prefix: Placed['segments'], outer: Condition, d
     const segments = prefix && own && [...prefix, ...own];
     const condition = and(outer, layer.condition);
     const [first] = layer.handlers;
-    if (!layer.isRoute && first?.target && 'layers' in first.target && depth < MAX_DEPTH)
+    if (!layer.isRoute && first?.target && 'layers' in first.target && !exceeds(depth + 1, MAX_DEPTH, 'nested routers'))
       return flatten(first.target, segments, and(condition, first.condition), depth + 1);
     return { ...layer, condition, segments: segments && layer.isPrefix ? [...segments, '*'] : segments };
   });

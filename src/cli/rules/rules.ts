@@ -1,5 +1,6 @@
 // The faults of one entry under one profile. An error is certain to happen if its code runs. All else is a note.
 import { missingProvider } from '../../container/messages.js';
+import { exceededCaps } from '../meter.js';
 import { relative } from '../source/files.js';
 import type { Doubt } from '../wiring/model.js';
 import { doubled } from './doubled.js';
@@ -93,6 +94,10 @@ function unknowable(reach: Reach): Finding[] {
     message: 'This entry takes too many steps to be read to its end.',
     site: entry,
   } as const;
+  const overCaps = exceededCaps().map((what) => ({
+    ...cutOff,
+    message: `This entry has too many ${what} for all to be checked.`,
+  }));
   return [
     ...[...reach.faults].map(({ code, problem, remedy, site }): Finding => ({
       ...note,
@@ -102,7 +107,7 @@ function unknowable(reach: Reach): Finding[] {
       remedy,
       site,
     })),
-    ...[...(isCutOff ? [cutOff] : []), ...reach.doubts].map(({ code, message, site }) => ({
+    ...[...(isCutOff ? [cutOff] : overCaps), ...reach.doubts].map(({ code, message, site }) => ({
       ...note,
       code,
       message,

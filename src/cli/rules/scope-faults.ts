@@ -3,6 +3,7 @@ import type { ts } from 'ts-morph';
 import { noScope } from '../../container/messages.js';
 import { notSupplied } from '../../scope/messages.js';
 import { and, anyOf, areNested, type Condition, IN_A_LOOP, not, or, subjectsOf, worldsWhere } from '../conditions.js';
+import { capped } from '../meter.js';
 import { locationOf, placeOf } from '../source/location.js';
 import type { ModelKey, Provider } from '../wiring/model.js';
 import { asAtRunTime, type Finding } from './finding.js';
@@ -78,12 +79,18 @@ export function suppliedTooLate(use: Use, reach: Reach): Finding[] {
     const message = `${key.name} ${problem}.\nSupply it once, before it is injected, or open an inner scope.`;
     return judge({ code: 'ALREADY_REGISTERED', message, path: [key.name] }, use, when, reach, doubt);
   };
-  const clashes = (way.place.fixed.get(key) ?? []).slice(0, MAX_CLASHES).flatMap(({ site, when, how }) => {
-    const doubt = areNested(when, way.when)
-      ? doubtOfRequest(way)
-      : 'That fails, unless the two conditions exclude each other.';
-    return report(`is also ${how} earlier in this scope, at ${placeOf(locationOf(site))}`, and(when, way.when), doubt);
-  });
+  const clashes = capped(way.place.fixed.get(key) ?? [], MAX_CLASHES, 'uses of one key in a scope').flatMap(
+    ({ site, when, how }) => {
+      const doubt = areNested(when, way.when)
+        ? doubtOfRequest(way)
+        : 'That fails, unless the two conditions exclude each other.';
+      return report(
+        `is also ${how} earlier in this scope, at ${placeOf(locationOf(site))}`,
+        and(when, way.when),
+        doubt,
+      );
+    },
+  );
   if (isInEachTurn(way))
     clashes.push(...report('is supplied to one scope in each turn of a loop', way.when, 'A second turn would fail.'));
   // Code that has asked may act on the answer.

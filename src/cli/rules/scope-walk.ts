@@ -1,7 +1,7 @@
 // Goes through code in its order, and keeps track of which scope is open and of what that has been given.
 import type { ts } from 'ts-morph';
 import { and, type Condition } from '../conditions.js';
-import { isPast, Stage, step } from '../meter.js';
+import { exceeds, isPast, Stage, step } from '../meter.js';
 import type { Demand, Effect, Later, Provider, Registration, Unit } from '../wiring/model.js';
 import type { Finding } from './finding.js';
 import { Place, type Way } from './place.js';
@@ -62,7 +62,9 @@ export class ScopeWalk {
       return;
     }
     outer.place.walked.set(unit, outer.isJudged);
-    const isTooFar = outer.depth > MAX_DEPTH || isPast(Stage.COMPARING);
+    const isTooFar =
+      exceeds(outer.depth, MAX_DEPTH, 'nested calls in a scope') ||
+      exceeds(Number(isPast(Stage.COMPARING)), 0, 'steps to follow its scopes');
     if (unit.scope === 'any' || isTooFar) this.supplyAll(unit, outer.place.line);
     if (isTooFar) return;
     const place = placeOf(unit, outer);

@@ -1,6 +1,6 @@
 // Finds a scoped key that is injected where no scope is open or before it has started, and a key that the open scope
 // supplies never or twice. A callback may run in the scope of whoever calls it, unless it is that of a timer or a route.
-import type { Effect, Later, Router } from '../wiring/model.js';
+import type { Later, Router } from '../wiring/model.js';
 import type { Finding } from './finding.js';
 import { Place } from './place.js';
 import type { Reach } from './reach.js';
@@ -42,10 +42,9 @@ function walkCallbacks(walk: ScopeWalk, reach: Reach): void {
   }
   for (const app of apps) {
     const chains = chainsOf(app);
-    // A request is known to begin in no scope only if middleware opens the scopes, and all of that is in its place.
-    const isKnown = !hasStrayScope && chains.flat().some(({ handler }) => handler && wrapsNext(handler));
+    // A request begins in no scope, unless some callback that is no middleware of a route may open one around it.
     for (const chain of chains) {
-      let place = new Place(isKnown ? 'none' : 'unknown');
+      let place = new Place(hasStrayScope ? 'unknown' : 'none');
       for (const link of chain) place = pass(link, place, { app, walk, reach });
     }
   }
@@ -68,10 +67,4 @@ function pass(
   if (last && isPlain && (isCertain || last.place === place)) return last.next;
   // A hook of Fastify passes each request on by itself.
   return effects.some(opensScope) ? new Place('unknown') : place.handedOn(app.framework === 'fastify');
-}
-
-function wrapsNext({ unit }: Later): boolean {
-  const callsNext = (effect: Effect): boolean =>
-    effect.type === 'call' && opensScope(effect) && scopeEffectsOf(effect.unit).some(({ type }) => type === 'next');
-  return scopeEffectsOf(unit()).some(callsNext);
 }

@@ -15,13 +15,14 @@ import {
   type World,
   worldsWhere,
 } from '../conditions.js';
-import { step } from '../meter.js';
+import { capped, step } from '../meter.js';
 import { cached } from '../source/cache.js';
 import type { Registration } from '../wiring/model.js';
 import { AS_DEPLOYED, type Reach } from './reach.js';
 
 /** How many checks of the settings are weighed together, and how many ways to pass them are tried. */
 const MAX_CHECKS = 50;
+const CHECKS = 'checks of the same settings';
 const MAX_CASES = 10;
 
 /** A factory that checks the settings is taken to run. */
@@ -67,7 +68,7 @@ export function isConsistent(world: World, { wiring }: Reach): boolean {
 export function* casesOf(world: World, { wiring: { aborts } }: Reach): Generator<World> {
   const checks = checksAbout(new Set(world.keys()), openChecks(world, aborts));
   let count = 0;
-  for (const one of worldsWhere(not(anyOf(checks)), world, AS_BUILT)) {
+  for (const one of worldsWhere(not(anyOf([...checks])), world, AS_BUILT)) {
     if (!one || count > MAX_CASES) break;
     if (one.size > world.size && isAborted(one, aborts)) continue;
     count++;
@@ -87,11 +88,11 @@ function isAborted(world: World, aborts: readonly Condition[]): boolean {
   const touched = checksAbout(new Set(world.keys()), aborts, Infinity);
   if (touched.some(refuses)) return true;
   // Several checks may refuse a case only together. It takes those that are about the case, and about what they add.
-  const near = openChecks(world, touched).slice(0, MAX_CHECKS);
+  const near = capped(openChecks(world, touched), MAX_CHECKS, CHECKS);
   if (!near.length) return false;
   const about = new Set(near.flatMap((check) => [...subjectsIn(check)]));
   // Those with the fewest subjects come first, as they end a search soonest.
-  const all = checksAbout(about, openChecks(world, aborts)).sort((a, b) => subjectsIn(a).size - subjectsIn(b).size);
+  const all = checksAbout(about, openChecks(world, aborts)).toSorted((a, b) => subjectsIn(a).size - subjectsIn(b).size);
   const passes = not(anyOf(all));
   return !isPossible(passes, world, AS_BUILT) && isPossible(passes, undefined, AS_BUILT);
 }
@@ -104,9 +105,17 @@ function openChecks(world: World, aborts: readonly Condition[]): Condition[] {
   });
 }
 
-function checksAbout(subjects: ReadonlySet<Subject>, checks: readonly Condition[], most = MAX_CHECKS): Condition[] {
+function checksAbout(
+  subjects: ReadonlySet<Subject>,
+  checks: readonly Condition[],
+  most = MAX_CHECKS,
+): readonly Condition[] {
   step(checks.length);
-  return checks.filter((check) => [...subjectsIn(check)].some((one) => subjects.has(one))).slice(0, most);
+  return capped(
+    checks.filter((check) => [...subjectsIn(check)].some((one) => subjects.has(one))),
+    most,
+    CHECKS,
+  );
 }
 
 const subjectsOfCheck = cached((check: Exclude<Condition, boolean>) => subjectsOf(check), new WeakMap());

@@ -4,7 +4,7 @@ import { ts } from 'ts-morph';
 import { isLibrary } from './library.js';
 import type { Project } from './project.js';
 import { isReference, type Relevance } from './relevance.js';
-import { forEachValueNode, isLoad, surveyOf } from './survey.js';
+import { forEachValueNode, isBareDeclaration, isLoad, surveyOf } from './survey.js';
 
 interface Source {
   readonly project: Project;
@@ -16,8 +16,21 @@ export function plainFaultsOf(source: Source, program: readonly ts.SourceFile[])
   const reached = [...project.reachedFrom(program)];
   if (reached.some((one) => 'wires' in one && one.wires === 'any key')) return [];
   const files = reached.flatMap((one) => ('wires' in one || isLibrary(one.fileName) ? [] : [one]));
-  const { injections, passedOn } = usesOfNames(project, files);
-  const code = reachableCode(source, program, files, passedOn);
+  const statements = files.flatMap((file) => surveyOf(file).code);
+  // What the entry re-exports may run, though no code names it.
+  const isPassedWhole = program.some((file) =>
+    file.statements.some((node) => ts.isExportDeclaration(node) && node.moduleSpecifier),
+  );
+  const exported = program.flatMap((file) => file.statements.filter((node) => /^export\s/.test(node.getText())));
+  // Any code that may run can register. Code that is sure to be reached leaves out the default of a token that it may replace.
+  const mayRun = withAllNamed(
+    [...exported, ...statements.filter((node) => isPassedWhole || !isBareDeclaration(node))],
+    source,
+    () => true,
+  );
+  const { injections, passedOn } = usesOfNames(project, mayRun, files);
+  const keepsDefault = (declaration: ts.Node): boolean => !tokenOf(declaration, project) || !passedOn(declaration);
+  const code = withAllNamed([...exported, ...statements.filter(ts.isExpressionStatement)], source, keepsDefault);
 
   return [...injections].flatMap(([declaration, sites]) => {
     const token = tokenOf(declaration, project);
@@ -25,22 +38,23 @@ export function plainFaultsOf(source: Source, program: readonly ts.SourceFile[])
     if (!name || provider || passedOn(declaration) || !ts.isStringLiteralLike(name)) return [];
     const isReached = (site: ts.Node): boolean =>
       !!ts.findAncestor(site, (node) => code.has(node)) && !ts.findAncestor(site, ts.isTryStatement);
-    return sites.filter(isReached).map((site) => ({ site, name: name.text }));
+    return [...sites].filter(isReached).map((site) => ({ site, name: name.text }));
   });
 }
 
 /** For each declaration, the calls of `inject` that name it, and whether any other code can have it. */
 function usesOfNames(
   project: Project,
+  code: Iterable<ts.Node>,
   files: readonly ts.SourceFile[],
-): { injections: Map<ts.Node, ts.Node[]>; passedOn: (declaration: ts.Node) => boolean } {
-  const injections = new Map<ts.Node, ts.Node[]>();
+): { injections: Map<ts.Node, Set<ts.Node>>; passedOn: (declaration: ts.Node) => boolean } {
+  const injections = new Map<ts.Node, Set<ts.Node>>();
   const passed = new Set<unknown>();
   const passWhole = (file: ts.SourceFile): void => {
     for (const one of project.reachedFrom([file])) passed.add(one);
   };
-  for (const file of files) {
-    forEachValueNode(file, (node) => {
+  for (const root of code) {
+    forEachValueNode(root, (node) => {
       if (isLoad(node)) (project.loadedBy(node) ?? files).forEach(passWhole);
       if (!ts.isIdentifier(node) || !isReference(node)) return;
       const [referent, { parent }] = [project.referent(node), node];
@@ -48,25 +62,22 @@ function usesOfNames(
       if (!('declaration' in referent)) return;
       const { declaration } = referent;
       if (!isCallOf('inject', parent, project)) passed.add(declaration);
-      else injections.set(declaration, [...(injections.get(declaration) ?? []), parent]);
+      else injections.set(declaration, (injections.get(declaration) ?? new Set<ts.Node>()).add(parent));
     });
   }
   return { injections, passedOn: (declaration) => passed.has(declaration) || passed.has(declaration.getSourceFile()) };
 }
 
-/** The entry, the statements that run on import, and all that those name. The default of a token that may be registered is left out. */
-function reachableCode(
-  { project, relevance }: Source,
-  program: readonly ts.SourceFile[],
-  files: readonly ts.SourceFile[],
-  passedOn: (declaration: ts.Node) => boolean,
+/** The code, and each declaration that a chain of names leads to through those that `follows` accepts. */
+function withAllNamed(
+  roots: readonly ts.Node[],
+  { relevance }: Source,
+  follows: (declaration: ts.Node) => boolean,
 ): Set<ts.Node> {
-  const onImport = files.flatMap((file) => surveyOf(file).code.filter(ts.isExpressionStatement));
-  const exported = program.flatMap((file) => surveyOf(file).code.filter((node) => /^export\s/.test(node.getText())));
-  const code = new Set<ts.Node>([...onImport, ...exported]);
+  const code = new Set(roots);
   for (const node of code) {
     for (const next of relevance.mentionsOf(node).declarations)
-      if (!isLibrary(next.getSourceFile().fileName) && !(tokenOf(next, project) && passedOn(next))) code.add(next);
+      if (!isLibrary(next.getSourceFile().fileName) && follows(next)) code.add(next);
   }
   return code;
 }

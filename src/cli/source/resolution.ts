@@ -26,6 +26,8 @@ export interface Unread {
   readonly why?: string;
   /** It is neither installed nor listed, so it may be an alias of a bundler's. */
   readonly isStranger?: boolean;
+  /** The value comes from `program.command()`, so a hook on it runs only for that command. */
+  readonly isOfSubcommand?: boolean;
   /** The file, if it is JSON of the project's own. */
   readonly json?: string;
 }

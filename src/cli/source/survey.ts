@@ -96,7 +96,7 @@ export const surveyOf = cached((file: ts.SourceFile): Survey => {
   return { names, loads, written, isCommonJs, code, onlyDeclares: code.every(isBareDeclaration) };
 }, new WeakMap());
 
-function isBareDeclaration(node: ts.Statement): boolean {
+export function isBareDeclaration(node: ts.Statement): boolean {
   if (ts.isVariableStatement(node))
     return node.declarationList.declarations.every(
       ({ name, initializer }) => ts.isIdentifier(name) && initializer && ts.isArrowFunction(initializer),

@@ -102,6 +102,8 @@ export class State {
   readonly modules = new Map<unknown, Shared>();
   /** What runs between the top level and the first request. */
   readonly beforeRequests: { readonly work: Value; readonly frame: Frame }[] = [];
+  /** The factories of NestJS modules, which run when the application is made. */
+  readonly nestFactories: Option[] = [];
   readonly readings: { readonly reading: Reading; readonly unit: Unit }[] = [];
   /** The conditions under which the program throws or exits. */
   readonly aborts: Condition[] = [];

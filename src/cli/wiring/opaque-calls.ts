@@ -5,6 +5,7 @@ import { HARMLESS } from '../source/resolution.js';
 import { noteArguments, noteRequired } from './environment.js';
 import { abort, branch, doubt, emit, end, type Frame, idOf, mayThrow } from './frame.js';
 import { callFramework, chainedApp } from './frameworks.js';
+import { callCommander, callNest } from './start-hooks.js';
 import { callSchemaPackage } from './validation.js';
 import {
   derived,
@@ -41,7 +42,8 @@ export function callOpaque(callee: Opaque, args: readonly Value[], frame: Frame,
   if (name === 'Deno.env.get') return run.member(external('process.env', HARMLESS, frame), args[0] ?? unknown(), frame);
   const last = args.at(-1);
   if (CALLS_NOW.test(name) && last?.kind === 'function') return run.call(last, [unknown({ unread })], frame, awaited);
-  const routed = callFramework(callee, args, frame);
+  const routed =
+    callFramework(callee, args, frame) ?? callCommander(callee, args, frame) ?? callNest(callee, args, frame);
   if (routed) return routed;
   if (callee.parameter === 'passed' && !name && !args.length) emit(frame, { type: 'next' });
   // The timer of a `new Promise` is part of what its caller waits for.

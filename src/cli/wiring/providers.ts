@@ -2,6 +2,7 @@
 import { ts } from 'ts-morph';
 import type { Lifetime } from '../../container/recipe.js';
 import { anyOf, type Condition, expectationOf } from '../conditions.js';
+import { capped } from '../meter.js';
 import { isLibrary } from '../source/library.js';
 import { HARMLESS } from '../source/resolution.js';
 import { requireNoArguments } from './arguments.js';
@@ -72,7 +73,9 @@ export function demand(
 
 /** Whether one of the registrations so far has been made. */
 export function isProvided(key: Key, frame: Frame): Condition {
-  return anyOf((frame.run.state.providers.get(key) ?? []).slice(0, 100).map(({ when }) => when));
+  return anyOf(
+    capped(frame.run.state.providers.get(key) ?? [], 100, 'registrations of one key').map(({ when }) => when),
+  );
 }
 
 /** The value with each service replaced by what its provider makes. */

@@ -1,7 +1,7 @@
 // Reads an entry by running it in the abstract: with what the source tells of each value, and none of its code.
 import type { ts } from 'ts-morph';
 import { and, type Condition, isPossible, not, or } from '../conditions.js';
-import { OutOfSteps, restartMeter } from '../meter.js';
+import { capped, OutOfSteps, restartMeter } from '../meter.js';
 import { namedBy } from '../source/kept-values.js';
 import { isLibrary, LANGUAGE_FILE } from '../source/library.js';
 import { plainFaultsOf } from '../source/plain-faults.js';
@@ -200,7 +200,11 @@ function callExport(name: string, value: Value, wasCalled: boolean, frame: Frame
 
 /** The run's profile is the one that its start names, and the branches that start another are not taken. */
 function assumptionOf({ starts, profile, isForced }: State): Condition {
-  const own = starts.filter((start) => start.profile === profile).slice(0, 20);
+  const own = capped(
+    starts.filter((start) => start.profile === profile),
+    20,
+    'starts',
+  );
   const others = starts.filter(
     (start) => start.profile !== profile && own.every(({ when }) => !isPossible(and(when, start.when))),
   );

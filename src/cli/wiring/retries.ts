@@ -1,7 +1,7 @@
 // A `try` that registers and then waits may fail with its keys registered. Whatever runs after that must not register them again.
 import { ts } from 'ts-morph';
 import { and, type Condition, is, isPossible, not, type Subject, TRUTHY } from '../conditions.js';
-import { step } from '../meter.js';
+import { exceeds, step } from '../meter.js';
 import { goesOn } from './flow.js';
 import { branch, type Caught, changed, emit, type Flow, type Frame, nested, record } from './frame.js';
 import { createUnit, type Effect, type Registration, type Unit } from './model.js';
@@ -34,7 +34,12 @@ function leftByFailure(effects: readonly Effect[], caught: Caught): Registration
   const steps = stepsOf(effects);
   const failures: Condition[] = [];
   return steps.reverse().flatMap(({ effect, when }) => {
-    if (effect.type === 'pause' && effect.failsInto === caught && failures.length < 20) failures.push(when);
+    if (
+      effect.type === 'pause' &&
+      effect.failsInto === caught &&
+      !exceeds(failures.length + 1, 20, 'awaits in a try that registers')
+    )
+      failures.push(when);
     return isRegister(effect) && failures.some((failure) => isPossible(and(when, failure))) ? [effect] : [];
   });
 }

@@ -14,7 +14,7 @@ export function check(
 ): { run: Run; findings: Finding[] } {
   const validator = schema['~standard'];
   const declared = declaredShape(schema);
-  const isDescribed = declared.kind !== 'any';
+  const isDescribed = declared.kind !== 'anything';
   const settings = isDescribed ? given : (given ?? emptyIfSection(validator));
   const shape =
     isDescribed || !settings?.children ? declared : watchKeys(settings, (input) => validator.validate(input)).shape;

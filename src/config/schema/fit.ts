@@ -59,7 +59,7 @@ function membersOf(shape: Shape, setting: Setting | undefined): Shape[] {
 }
 
 function mayBeAbsent({ kind }: Shape): boolean {
-  return kind === 'absent' || kind === 'any';
+  return kind === 'absent' || kind === 'anything';
 }
 
 /** A required section that nobody set counts as empty, so that the defaults in it apply. */
@@ -79,7 +79,7 @@ function withWantedType(setting: Setting, members: Shape[]): Setting {
   const json = jsonOf(setting);
   if (json === undefined) return setting;
   const typed = withValue(setting, json);
-  const isWanted = members.some((member) => member.kind !== 'any' && takes([member], typed));
+  const isWanted = members.some((member) => member.kind !== 'anything' && takes([member], typed));
   return isWanted && !takes(members, setting) ? typed : setting;
 }
 
@@ -99,7 +99,7 @@ function takes(members: Shape[], setting: Setting): boolean {
       case 'intersection':
         return member.members.every((part) => takes(membersOf(part, setting), setting));
       default:
-        return member.kind === 'any' || member.kind === typeof value;
+        return member.kind === 'anything' || member.kind === typeof value;
     }
   });
 }

@@ -11,7 +11,7 @@ export function shapeBefore(
   setting: Setting | undefined,
   membersOf: (shape: Shape) => Shape[],
 ): Shape {
-  if (!setting?.children && inner.kind === 'any') return ANY;
+  if (!setting?.children && inner.kind === 'anything') return ANY;
   const { result, shape: asked } = watchKeys(setting, fn);
   if (!setting) return result === undefined ? inner : ANY;
   if (!setting.children) return typeof result === typeof setting.value ? inner : ANY;

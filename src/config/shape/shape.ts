@@ -2,7 +2,7 @@
 
 export type Shape =
   /** It takes anything, or nothing is known of it. */
-  | { readonly kind: 'any' }
+  | { readonly kind: 'anything' }
   /** The key may be left out. */
   | { readonly kind: 'absent' }
   | { readonly kind: 'number' | 'boolean' }
@@ -29,7 +29,7 @@ export interface Preprocess {
   readonly inner: Shape;
 }
 
-export const ANY: Shape = { kind: 'any' };
+export const ANY: Shape = { kind: 'anything' };
 
 export function union(members: readonly Shape[]): Shape {
   return { kind: 'union', members };
@@ -77,7 +77,7 @@ export function list<T>(items: readonly T[], rest: T | undefined | null, read: (
 
 /** Of the steps of a pipe, the first that says anything of the input counts. */
 export function pipe(first: Shape, next: () => Shape): Shape {
-  if (first.kind === 'any') return next();
+  if (first.kind === 'anything') return next();
   return first.kind === 'preprocess' ? { ...first, inner: pipe(first.inner, next) } : first;
 }
 

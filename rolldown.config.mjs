@@ -1,5 +1,5 @@
 // "The build" in docs/architecture.md says who loads which output.
-import { chmodSync, readdirSync } from 'node:fs';
+import { chmodSync, cpSync, readdirSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { defineConfig } from 'rolldown';
 
@@ -77,8 +77,11 @@ export default defineConfig([
     ...common,
     platform: 'node',
     input: 'src/cli/main.ts',
-    resolve: { alias: { 'ts-morph': resolve('src/cli/compiler.ts') } },
+    resolve: { alias: { 'ts-morph': resolve('src/cli/project/compiler.ts') } },
     output: { dir: 'dist/cli', format: 'cjs', strict: true },
-    plugins: [{ name: 'executable', writeBundle: () => chmodSync('dist/cli/main.js', 0o755) }],
+    plugins: [
+      { name: 'executable', writeBundle: () => chmodSync('dist/cli/main.js', 0o755) },
+      { name: 'models', writeBundle: () => cpSync('src/cli/packages/models', 'dist/cli/models', { recursive: true }) },
+    ],
   },
 ]);

@@ -33,6 +33,9 @@ const SHARED = [
   'logging/flushes',
 ];
 
+/** The checker reads these as it reads a user's files. They have no types, and are never compiled. */
+const MODELS = 'src/cli/packages/models/**';
+
 const layerRules = LAYERS.map((layer, index) => {
   const isPublic = ON_THE_PUBLIC_API.includes(layer);
   const forbidden = isPublic ? LAYERS.filter((other) => other !== layer) : LAYERS.slice(index + 1);
@@ -45,7 +48,7 @@ const layerRules = LAYERS.map((layer, index) => {
   const paths = ['tsyringe', ...(isPublic ? [] : ['portwire'])];
   return {
     files: [`src/${layer}/**`],
-    ignores: ['src/interop/tsyringe.ts'],
+    ignores: ['src/interop/tsyringe.ts', MODELS],
     rules: { 'no-restricted-imports': ['error', { patterns, paths }] },
   };
 });
@@ -67,6 +70,7 @@ export default defineConfig(
   },
   {
     files: ['src/**'],
+    ignores: [MODELS],
     extends: [tseslint.configs.strictTypeChecked],
     plugins: { 'import-x': importX },
     languageOptions: { parserOptions: { projectService: true } },
@@ -88,6 +92,7 @@ export default defineConfig(
     },
   },
   layerRules,
+  { files: [MODELS], rules: { '@typescript-eslint/no-dynamic-delete': 'off' } },
   // Tracers patch a package as it is required, so these load theirs in a chosen order.
   { files: ['e2e/fixtures/traced/*'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
   {

@@ -1,12 +1,12 @@
 // What `portwire graph` shows: the entry, each port with the adapters behind it, and who needs whom.
 import path from 'node:path';
 import type { ts } from 'ts-morph';
-import type { Analysis } from '../analyse.js';
-import { type Injection, injectionsOf } from '../rules/injections.js';
-import { append } from '../rules/reach.js';
-import { locationOf } from '../source/location.js';
-import { relative } from '../source/files.js';
-import type { ModelKey, Provider } from '../wiring/model.js';
+import type { Analysis } from '../commands/analyse.js';
+import { type Injection, injectionsOf } from '../model/injections.js';
+import { append } from '../model/reach.js';
+import { locationOf } from '../project/location.js';
+import { relative } from '../project/files.js';
+import type { ModelKey, Provider } from '../model/model.js';
 
 export interface Adapter {
   readonly provider: string;

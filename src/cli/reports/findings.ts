@@ -1,7 +1,7 @@
 // The report of `portwire check`, in each format.
 import { styleText } from 'node:util';
-import type { Severity } from '../rules/finding.js';
-import type { Location } from '../source/location.js';
+import type { Severity } from '../rules/codes.js';
+import type { Location } from '../project/location.js';
 
 export interface Program {
   readonly entry: string;

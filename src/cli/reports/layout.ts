@@ -1,6 +1,6 @@
 // Gives the diagram's boxes, groups and arrows their places. Each layer has columns of its own, and an arrow has room of
 // its own in each column that it crosses, so no box leaves its layer and no arrow passes behind a box.
-import { append } from '../rules/reach.js';
+import { append } from '../model/reach.js';
 import { type Slot, type Slots, slotsOf } from './columns.js';
 import { type Diagram, LAYERS, type Service } from './diagram.js';
 import { printable } from './findings.js';

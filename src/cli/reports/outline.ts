@@ -1,6 +1,6 @@
 // What a picture of the diagram gathers and leaves out, so that it can be read.
 import path from 'node:path';
-import { append } from '../rules/reach.js';
+import { append } from '../model/reach.js';
 import { type Diagram, type Service, UNUSED } from './diagram.js';
 
 export interface Arrow {

@@ -1,5 +1,5 @@
 // Gives the things in the columns their heights: in their order, with no overlap, and with each group in a band of its own.
-import { append } from '../rules/reach.js';
+import { append } from '../model/reach.js';
 import type { Slot } from './columns.js';
 
 export interface Item {

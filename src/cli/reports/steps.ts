@@ -1,5 +1,5 @@
-import { linksOf, type Trail } from '../rules/traverse.js';
-import { locationOf } from '../source/location.js';
+import { linksOf, type Trail } from '../model/traverse.js';
+import { locationOf } from '../project/location.js';
 
 /** A key or a class on the way from an entry, with where it is injected or built. What portwire does by itself has no place. */
 export interface Step {

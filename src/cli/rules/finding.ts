@@ -1,13 +1,12 @@
 import type { ts } from 'ts-morph';
 import type { PortwireError } from '../../container/errors.js';
-import { subjectsOf } from '../conditions.js';
-import type { ModelKey, Registration } from '../wiring/model.js';
-
-export type Severity = 'error' | 'warning' | 'note';
+import { subjectsOf } from '../model/conditions.js';
+import type { ModelKey, Registration } from '../model/model.js';
+import { type Code, graded, type Severity } from './codes.js';
 
 export interface Finding {
   readonly severity: Severity;
-  readonly code: string;
+  readonly code: Code;
   readonly message: string;
   readonly remedy: string;
   readonly site: ts.Node;
@@ -34,8 +33,7 @@ export function asAtRunTime(
   const lines = masked.split('\n').map((line) => line.replaceAll('\0', '\n'));
   const problem = String(lines[0]);
   return {
-    severity: doubt ? 'note' : 'error',
-    code,
+    ...graded(code as Code, !doubt),
     message: doubt ? `${problem} ${doubt}` : problem,
     remedy: String(lines.at(-1)),
     site,
@@ -48,8 +46,7 @@ export function asAtRunTime(
 export function uncertain({ key, place: site, condition }: Registration, given?: string): Finding {
   const why = given ?? [...subjectsOf(condition)].find((subject) => subject.why)?.why ?? 'under a condition';
   return {
-    severity: 'note',
-    code: 'UNCERTAIN_REGISTRATION',
+    ...graded('UNCERTAIN_REGISTRATION'),
     message: `${key.name} is registered ${why}, and is taken to be there.`,
     remedy: 'Register it on every way through the code, or choose with a profile.',
     site,

@@ -1,18 +1,19 @@
 // Finds an `inject` that runs before its key is registered, complete or started, by going through start-up code in its order.
 import type { ts } from 'ts-morph';
 import { defaultInjected, missingProvider } from '../../container/messages.js';
-import { and, anyOf, type Condition, isPossible, not, subjectsOf } from '../conditions.js';
+import { and, anyOf, type Condition, isPossible, not, subjectsOf } from '../model/conditions.js';
 import { capped, exceeds, step } from '../meter.js';
-import { locationOf, placeOf } from '../source/location.js';
-import type { Effect, ModelKey, Registration, Unit } from '../wiring/model.js';
+import { locationOf, placeOf } from '../project/location.js';
+import type { Effect, ModelKey, Registration, Unit } from '../model/model.js';
+import { graded } from './codes.js';
 import { asAtRunTime, type Finding } from './finding.js';
-import { type Injection, injectionsOf } from './injections.js';
-import { append, type Reach } from './reach.js';
-import { isStarter } from './scope-effects.js';
+import { type Injection, injectionsOf } from '../model/injections.js';
+import { append, type Reach } from '../model/reach.js';
+import { isStarter } from '../model/scope-effects.js';
 import { StartOrder } from './starts.js';
-import { callbackFrom, follows, isLoose, isWaiting, type Thread, threadFrom } from './threads.js';
-import { ENTRY, pathOf, traceOf, type Trail, within } from './traverse.js';
-import { branchWhere, canOccur, onBranch } from './worlds.js';
+import { callbackFrom, follows, isLoose, isWaiting, type Thread, threadFrom } from '../model/threads.js';
+import { ENTRY, pathOf, traceOf, type Trail, within } from '../model/traverse.js';
+import { branchWhere, canOccur, onBranch } from '../model/worlds.js';
 
 interface Early extends Injection {
   readonly thread: Thread;
@@ -124,8 +125,7 @@ export function injectedTooEarly(reach: Reach): Finding[] {
     const world = branchWhere(and(when, anyOf(uses.map((use) => use.when))), reach);
     if (!world) return;
     findings.push({
-      severity: 'error',
-      code: 'ALREADY_INJECTED',
+      ...graded('ALREADY_INJECTED'),
       message: onBranch(`${key.name} has been injected by the time that this changes it.`, world, ', if '),
       remedy: 'Do this before anything injects it.',
       site,

@@ -2,16 +2,26 @@
 import type { ts } from 'ts-morph';
 import { noScope } from '../../container/messages.js';
 import { notSupplied } from '../../scope/messages.js';
-import { and, anyOf, areNested, type Condition, IN_A_LOOP, not, or, subjectsOf, worldsWhere } from '../conditions.js';
+import {
+  and,
+  anyOf,
+  areNested,
+  type Condition,
+  IN_A_LOOP,
+  not,
+  or,
+  subjectsOf,
+  worldsWhere,
+} from '../model/conditions.js';
 import { capped } from '../meter.js';
-import { locationOf, placeOf } from '../source/location.js';
-import type { ModelKey, Provider } from '../wiring/model.js';
+import { locationOf, placeOf } from '../project/location.js';
+import type { ModelKey, Provider } from '../model/model.js';
 import { asAtRunTime, type Finding } from './finding.js';
-import type { Way } from './place.js';
-import { isCertain, type Reach } from './reach.js';
-import { pathOf, traceOf } from './traverse.js';
-import { whatWaits } from './unstarted.js';
-import { canOccur, isBeyondType, onBranch } from './worlds.js';
+import type { Way } from '../model/scope-state.js';
+import { isCertain, type Reach } from '../model/reach.js';
+import { pathOf, traceOf } from '../model/traverse.js';
+import { whatWaits } from './not-started.js';
+import { canOccur, isBeyondType, onBranch } from '../model/worlds.js';
 
 /** How many earlier uses of a key a `registerInScope` is compared with. */
 const MAX_CLASHES = 30;

@@ -1,12 +1,12 @@
 // Goes through code in its order, and keeps track of which scope is open and of what that has been given.
 import type { ts } from 'ts-morph';
-import { and, type Condition } from '../conditions.js';
+import { and, type Condition } from '../model/conditions.js';
 import { exceeds, isPast, Stage, step } from '../meter.js';
-import type { Demand, Effect, Later, Provider, Registration, Unit } from '../wiring/model.js';
+import type { Demand, Effect, Later, Provider, Registration, Unit } from '../model/model.js';
 import type { Finding } from './finding.js';
-import { Place, type Way } from './place.js';
-import { append, type Reach } from './reach.js';
-import { isStarter, isSupply, scopeEffectsOf } from './scope-effects.js';
+import { Place, type Way } from '../model/scope-state.js';
+import { append, type Reach } from '../model/reach.js';
+import { isStarter, isSupply, scopeEffectsOf } from '../model/scope-effects.js';
 import {
   neverSupplied,
   notStartedHere,
@@ -15,8 +15,8 @@ import {
   suppliedTooLate,
   type Use,
 } from './scope-faults.js';
-import { ENTRY, within } from './traverse.js';
-import { startedBy } from './unstarted.js';
+import { ENTRY, within } from '../model/traverse.js';
+import { startedBy } from './not-started.js';
 
 const MAX_DEPTH = 300;
 

@@ -1,13 +1,13 @@
 // Finds a scoped key that is injected where no scope is open or before it has started, and a key that the open scope
 // supplies never or twice. A callback may run in the scope of whoever calls it, unless it is that of a timer or a route.
-import type { Later, Router } from '../wiring/model.js';
+import type { Router } from '../model/model.js';
 import type { Finding } from './finding.js';
-import { Place } from './place.js';
-import type { Reach } from './reach.js';
-import { chainsOf, handlersOf, type Link } from './requests.js';
-import { isSupply, opensScope, scopeEffectsOf } from './scope-effects.js';
+import { Place } from '../model/scope-state.js';
+import type { Reach } from '../model/reach.js';
+import { chainsOf, handlersOf, type Link } from '../model/requests.js';
+import { isSupply, opensScope, scopeEffectsOf } from '../model/scope-effects.js';
 import { isScoped, ScopeWalk } from './scope-walk.js';
-import { ENTRY, within } from './traverse.js';
+import { ENTRY, within } from '../model/traverse.js';
 
 export function outOfScope(reach: Reach): Finding[] {
   if (![...reach.built.keys()].some(isScoped) || reach.hidesRegistrations) return [];

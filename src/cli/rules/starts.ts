@@ -1,14 +1,15 @@
 // Holds each `inject` of a singleton that has to be started against the calls of `start` and `injectAsync` before it.
 import type { ts } from 'ts-morph';
-import { and, anyOf, type Condition, not } from '../conditions.js';
-import type { Demand, ModelKey, Provider, Start } from '../wiring/model.js';
+import { and, anyOf, type Condition, not } from '../model/conditions.js';
+import type { Demand, ModelKey, Provider, Start } from '../model/model.js';
+import { graded } from './codes.js';
 import type { Finding } from './finding.js';
-import type { Reach } from './reach.js';
-import { isStarter } from './scope-effects.js';
-import { follows, isLoose, isWaiting, type Thread } from './threads.js';
-import { pathOf, traceOf, type Trail } from './traverse.js';
-import { startedBy, whatWaits } from './unstarted.js';
-import { branchWhere, onBranch } from './worlds.js';
+import type { Reach } from '../model/reach.js';
+import { isStarter } from '../model/scope-effects.js';
+import { follows, isLoose, isWaiting, type Thread } from '../model/threads.js';
+import { pathOf, traceOf, type Trail } from '../model/traverse.js';
+import { startedBy, whatWaits } from './not-started.js';
+import { branchWhere, onBranch } from '../model/worlds.js';
 
 interface Starter {
   readonly effect: Start | Demand;
@@ -67,8 +68,7 @@ export class StartOrder {
     if (!world) return;
     const state = sure ? 'has not been started' : 'its start may not have ended';
     const finding: Finding = {
-      severity: sure ? 'error' : 'note',
-      code: 'NOT_STARTED',
+      ...graded('NOT_STARTED', !!sure),
       message: onBranch(`${key.name} has ${whatWaits(provider)}, and ${state} when this runs.`, world, ', if '),
       remedy: provider.starts
         ? `Await start() ${tooEarly.length ? 'again after its registration' : 'first'}, or use injectAsync.`

@@ -1,13 +1,14 @@
 // Finds an `inject` that runs after its own code has waited for `stop()`.
 import type { ts } from 'ts-morph';
-import { and, type Condition, isPossible, not, or } from '../conditions.js';
+import { and, type Condition, isPossible, not, or } from '../model/conditions.js';
 import { step } from '../meter.js';
-import { locationOf, placeOf } from '../source/location.js';
-import type { Effect, Unit } from '../wiring/model.js';
+import { locationOf, placeOf } from '../project/location.js';
+import type { Effect, Unit } from '../model/model.js';
+import { graded } from './codes.js';
 import type { Finding } from './finding.js';
-import { type Injection, injectionsOf } from './injections.js';
-import type { Reach } from './reach.js';
-import { branchWhere, canOccur, onBranch } from './worlds.js';
+import { type Injection, injectionsOf } from '../model/injections.js';
+import type { Reach } from '../model/reach.js';
+import { branchWhere, canOccur, onBranch } from '../model/worlds.js';
 
 interface Stop {
   readonly when: Condition;
@@ -103,8 +104,7 @@ function refusedIn(effect: Effect, stop: Stop, reach: Reach): Finding[] {
       : `after the stop() at ${place}`;
     return [
       {
-        severity: isSure ? 'error' : 'note',
-        code: 'STOPPED',
+        ...graded('STOPPED', isSure),
         message: onBranch(`${key.name} ${isSure ? 'is' : 'may be'} injected ${moment}.`, world, ', if '),
         remedy: stop.isEarlier
           ? 'Leave the application running between requests. Close what belongs to one request with a scope.'

@@ -3,10 +3,10 @@ import { type FSWatcher, lstatSync, readdirSync, statSync, watch as watchFolder 
 import path from 'node:path';
 import { setImmediate, setTimeout } from 'node:timers/promises';
 import { ts } from 'ts-morph';
-import { ancestorsOf, manifestIn, missedInputs, otherInputs } from '../source/configs.js';
-import { canonical, CODE, DECLARATIONS } from '../source/files.js';
-import { isLibrary } from '../source/library.js';
-import { parsedFiles } from '../source/project.js';
+import { ancestorsOf, manifestIn, missedInputs, otherInputs } from '../project/configs.js';
+import { canonical, CODE, DECLARATIONS } from '../project/files.js';
+import { isLibrary } from '../packages/library.js';
+import { parsedFiles } from '../project/project.js';
 
 /** An editor may save a file in several steps. A tool that never pauses so long is waited for this many times. */
 const QUIET_MS = 30;

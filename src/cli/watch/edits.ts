@@ -1,9 +1,9 @@
 // Which entries an edit of one file can touch.
 import { ts } from 'ts-morph';
-import type { Outcome, Outcomes } from '../outcomes.js';
-import { append } from '../rules/reach.js';
-import { parsedFiles, resolvedImports } from '../source/project.js';
-import { forEachValueNode, isStatic, surveyOf } from '../source/survey.js';
+import type { Outcome, Outcomes } from '../commands/outcomes.js';
+import { append } from '../model/reach.js';
+import { parsedFiles, resolvedImports } from '../project/project.js';
+import { forEachValueNode, isStatic, surveyOf } from '../project/survey.js';
 
 /** The entries that have to be read again. */
 export function touchedBy(before: ts.SourceFile, after: ts.SourceFile, known: Outcomes): string[] {

@@ -1,10 +1,10 @@
 // What a watch keeps between its rounds: the parsed files, and the outcomes that no change can have touched.
 import type { ts } from 'ts-morph';
-import type { Memory } from '../check.js';
-import type { Outcomes } from '../outcomes.js';
-import { forgetDisk } from '../source/cache.js';
-import { canonical } from '../source/files.js';
-import { parsed, parsedFiles, resolvedImports } from '../source/project.js';
+import type { Memory } from '../commands/check.js';
+import type { Outcomes } from '../commands/outcomes.js';
+import { forgetDisk } from '../project/cache.js';
+import { canonical } from '../project/files.js';
+import { parsed, parsedFiles, resolvedImports } from '../project/project.js';
 import { type Change, isInside } from './changes.js';
 import { touchedBy } from './edits.js';
 import { likeliestFirst, suspectsOf } from './suspects.js';

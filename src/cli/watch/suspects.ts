@@ -1,11 +1,11 @@
 // Guesses in which entries an edit has made a fault. It decides only the order in which they are read.
 import { ts } from 'ts-morph';
-import type { Outcome, Outcomes } from '../outcomes.js';
-import { append } from '../rules/reach.js';
-import { cached } from '../source/cache.js';
-import { relative } from '../source/files.js';
-import { parsedFiles, resolvedImports } from '../source/project.js';
-import { forEachValueNode } from '../source/survey.js';
+import type { Outcome, Outcomes } from '../commands/outcomes.js';
+import { append } from '../model/reach.js';
+import { cached } from '../project/cache.js';
+import { relative } from '../project/files.js';
+import { parsedFiles, resolvedImports } from '../project/project.js';
+import { forEachValueNode } from '../project/survey.js';
 
 /** How many declarations deep a name is followed, and in how many files it may be declared to tell anything. */
 const DEPTH = 3;

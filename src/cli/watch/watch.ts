@@ -1,7 +1,7 @@
 // `portwire check --watch`: one round after another, and what each prints.
 import { setImmediate } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
-import type { Memory } from '../check.js';
+import type { Memory } from '../commands/check.js';
 import { type Answer, show, showFailure } from '../output.js';
 import type { Report } from '../reports/findings.js';
 import { Changes } from './changes.js';

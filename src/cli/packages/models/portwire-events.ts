@@ -1,0 +1,3 @@
+declare const createOwnToken, opaque;
+export declare const listen;
+export const EventBus = createOwnToken('EventBus', { useFactory: opaque });

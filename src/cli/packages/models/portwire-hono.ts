@@ -1,0 +1,8 @@
+declare const createOwnToken, opaque, openScope;
+const enter = (next) => openScope(next, 'request', 'request');
+export const requestScope = (options) => {
+  opaque(options);
+  openScope();
+  return (context, next) => enter(next);
+};
+export const CurrentRequest = createOwnToken('CurrentRequest', { useFactory: opaque, lifetime: 'scoped' });

@@ -1,0 +1,2 @@
+declare const lose;
+export const discoverModules = async () => lose();

@@ -1,0 +1,3 @@
+declare const openScope;
+openScope();
+export { inject as useInject } from 'portwire';

@@ -1,0 +1,2 @@
+import { container } from 'tsyringe';
+export const getTsyringeContainer = () => container;

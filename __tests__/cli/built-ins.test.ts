@@ -95,6 +95,6 @@ test.each(MAYBE)('%s has its real value, or is unknown', (expression) => {
   // After an item that may be absent, the positions are not known either.
   const bare = (all) => all.map((value) => value.replace(/^\d+=/, ''));
   if (values.includes('unknown'))
-    expect([...bare(real(expression)), 'unknown']).toEqual(expect.arrayContaining(bare(values)));
+    expect(bare(real(expression)).concat('unknown')).toEqual(expect.arrayContaining(bare(values)));
   else expect(values).toEqual(real(expression));
 });

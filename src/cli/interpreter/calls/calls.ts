@@ -92,8 +92,9 @@ function follow(callee: Closure | Class, given: readonly Value[], outer: Frame, 
   // A recursion is followed for as long as the source decides its way.
   const isRecursing = (budget.active.get(node) ?? 0) >= (expectationOf(frame.when) === true ? 64 : 2);
   const size = node.end - node.pos;
+  // One summary serves all calls that business logic makes with nothing but data.
   const isAfforded =
-    !isRecursing && (budget.allows(node, size) || (budget.significant.has(node) && budget.affords(size)));
+    !isRecursing && !(isBusiness && !touches(args, frame)) && (budget.allows(node, size) || (budget.significant.has(node) && budget.affords(size)));
   const value = isAfforded
     ? enter(callee, args, frame, awaited).value
     : summarized(callee, args, frame, awaited, isRecursing);
@@ -101,7 +102,7 @@ function follow(callee: Closure | Class, given: readonly Value[], outer: Frame, 
 }
 
 /** Code that runs after start-up, and from which no chain of names leads to portwire. It has keys only through the services that it holds. */
-function isInBusinessLogic({ mode, callers, run }: Frame): boolean {
+export function isInBusinessLogic({ mode, callers, run }: Frame): boolean {
   return mode !== 'eager' && !!callers?.callee && !run.relevance.touches(callers.callee);
 }
 

@@ -2,7 +2,7 @@
 import type { ts } from 'ts-morph';
 import { maybe } from '../../model/conditions.js';
 import { HARMLESS } from '../../project/resolution.js';
-import { callerArguments } from '../../interpreter/calls/calls.js';
+import { callerArguments, isInBusinessLogic } from '../../interpreter/calls/calls.js';
 import { touches } from '../../interpreter/values/contents.js';
 import { isEnvironment, handOverEnvironment } from '../node/environment.js';
 import { branch, emit, type Frame, mayChange, record, since } from '../../interpreter/frame.js';
@@ -153,6 +153,8 @@ export const BUILT_INS: Record<string, Operation> = {
 
   /** A call of a service's method, which counts as the service's doing. */
   method([service, callee = UNDEFINED, ...args], frame, awaited) {
+    // Each method of that service gets a probe of its own.
+    if (frame.mode === 'probe' && isInBusinessLogic(frame) && !touches(args, frame)) return unknown();
     const unit = createUnit();
     const value = record(unit, frame, (inner) => inner.run.call(callee, args, inner, true));
     if (unit.effects.length && service?.kind === 'service')

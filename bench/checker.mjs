@@ -169,7 +169,7 @@ export function checker() {
       '1 entry, a registration': watched(small, 'entries/e0.ts', 'f0/wiring.ts', 'useClass'),
       '50 entries, a method': watched(small, 'entries/*.ts', 'f9/adapter.ts', 'this.items.get'),
       '50 entries, a registration': watched(small, 'entries/*.ts', 'f0/wiring.ts', 'useClass'),
-      // These two wait for the error. Only the entry that comes last by name needs this key.
+      // Only the entry that comes last by name needs this key.
       '50 entries, lost register': watched(small, 'entries/*.ts', 'f109/wiring.ts', 'register(Store109,', 'String('),
       '50 entries, lost call': watched(small, 'entries/*.ts', 'wire.ts', 'all.wire109();', ';'),
     });

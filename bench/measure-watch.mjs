@@ -1,5 +1,5 @@
 // Prints the median time from a save to what `portwire check --watch` says of it, over five saves. Each replaces a word
-// in a file. With `broken` it is the time until the fault is shown, and otherwise until the last entry has been read.
+// in a file. With `broken` it is the time until the fault is shown.
 import assert from 'node:assert/strict';
 import { spawn } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';

@@ -1,4 +1,4 @@
-// The rounds of `check --watch`. The clock jumps, so each round seems to take long and no test depends on a real time.
+// The rounds of `check --watch`.
 import fs, { existsSync, mkdirSync, renameSync } from 'node:fs';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
@@ -27,14 +27,12 @@ afterEach(() => end());
 
 async function watching(options = [], more = {}, entries = 'fns/*.ts') {
   const cwd = folder({ ...FILES, ...more });
-  let now = 0;
-  jest.spyOn(performance, 'now').mockImplementation(() => (now += 1000));
   const both = new PassThrough();
   const lines = createInterface({ input: both })[Symbol.asyncIterator]();
   const ended = runIn(cwd, ['check', entries, '--watch', ...options], {}, (_, text) => {
     both.write(text);
-    // At the first partial report, it saves what `next.txt` holds.
-    if (text.includes('Still checking') && existsSync(join(cwd, 'next.txt')))
+    // As a round begins, it saves what `next.txt` holds.
+    if (text.includes('Checking.') && existsSync(join(cwd, 'next.txt')))
       renameSync(join(cwd, 'next.txt'), join(cwd, 'more.ts'));
   }).finally(() => both.end());
   // A watch ends only at a folder that cannot be watched.
@@ -62,39 +60,25 @@ async function watching(options = [], more = {}, entries = 'fns/*.ts') {
 }
 
 const headings = (lines) => lines.filter((line) => /^\S/.test(line)).map((line) => line.replace(/:\d+:\d+/, ''));
+const FAULTY = 'Faults found in 4 entries: 1 error, 0 warnings, 0 notes.';
 const SOUND = 'No faults found in 4 entries: 0 errors, 0 warnings, 0 notes.';
 
-test('it shows a fault early, from the entry that the saved file serves', async () => {
+test('a save brings one whole report', async () => {
   const { first, round } = await watching();
   expect(first).toEqual(['Checking.', SOUND]);
   expect(headings(await round({ 'more.ts': wire() }))).toEqual([
     'Checking.',
     'fns/d.ts error MISSING_PROVIDER',
-    'Still checking. So far in 1 of 4 entries: 1 error, 0 notes.',
-    'fns/d.ts error MISSING_PROVIDER',
-    'Faults found in 4 entries: 1 error, 0 warnings, 0 notes.',
-  ]);
-});
-
-test('a partial report has no warning, and is printed again when it grows', async () => {
-  const { round } = await watching();
-  expect(headings(await round({ 'wire.ts': wire('a', 'b') }))).toEqual([
-    'Checking.',
-    'Still checking. So far in 1 of 4 entries: 0 errors, 0 notes.',
-    'fns/c.ts error MISSING_PROVIDER',
-    'Still checking. So far in 3 of 4 entries: 1 error, 0 notes.',
-    'fns/c.ts error MISSING_PROVIDER',
     'Faults found in 4 entries: 1 error, 0 warnings, 0 notes.',
   ]);
 });
 
 test('after a save in the middle of a round, the last report is of the newer source', async () => {
   const { round } = await watching();
-  expect(await round({ 'next.txt': wire('d'), 'more.ts': wire() })).toContainEqual(expect.stringContaining('1 error'));
-  expect((await round()).at(-1)).toBe(SOUND);
+  expect((await round({ 'next.txt': wire('d'), 'more.ts': wire() })).at(-1)).toBe(SOUND);
 });
 
-test('JSON is printed only whole', async () => {
+test('a round can be printed as JSON', async () => {
   const { round } = await watching(['--format', 'json']);
   const [, ...lines] = await round({ 'more.ts': wire() });
   expect(JSON.parse(lines.join('\n'))).toMatchObject({ sound: false, checked: { length: 4 } });
@@ -110,19 +94,19 @@ test('an edit of a file that no entry imports begins no round, and counts once o
 test.each([
   ['a name', `import { d } from './d';`, 'd();'],
   ['a default export', `import wireLast from './d';`, 'wireLast();'],
-])('it begins with the entry that needs %s which the edit leaves out', async (_, imports, call) => {
+])('it reads again the entry that needs %s which the edit leaves out', async (_, imports, call) => {
   const { round } = await watching([], {
     'd.ts': `import { inner } from './inner'; export const d = () => inner(); export default () => inner();`,
     'inner.ts': wire('d').replace('register(', 'export const inner = () => register('),
     'more.ts': `${imports} ${call}`,
   });
-  expect(await round({ 'more.ts': imports })).toContain('Still checking. So far in 1 of 4 entries: 1 error, 0 notes.');
+  expect(await round({ 'more.ts': imports })).toContain(FAULTY);
 });
 
-test('an error that still stands is in the first partial report', async () => {
+test('an error that still stands is in the next report', async () => {
   const { round } = await watching([], { 'more.ts': wire() });
   const lines = await round({ 'wire.ts': `// A comment.\n${FILES['wire.ts']}` });
-  expect(lines).toContain('Still checking. So far in 1 of 4 entries: 1 error, 0 notes.');
+  expect(lines).toContain(FAULTY);
 });
 
 test('an entry that takes only a type from a file is read again', async () => {

@@ -97,7 +97,7 @@ async function answerTo(args: string[]): Promise<Answer> {
       sound: report.sound,
     });
     if (!values.watch) return answer(check(request, !!values.strict));
-    return new Watch({ format, answer, steps: (memory) => checkInSteps(request, !!values.strict, memory) }).run();
+    return new Watch({ format, answer, steps: (known) => checkInSteps(request, !!values.strict, known) }).run();
   }
   if (command === 'why') {
     const [key, ...rest] = entries;

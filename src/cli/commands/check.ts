@@ -10,31 +10,17 @@ const SEVERITIES = ['error', 'warning', 'note'];
 
 type Merged = Item & { entries: Program[] };
 
-/** What a watch knows from its earlier rounds. */
-export interface Memory {
-  readonly known: Outcomes;
-  /** Gives the entries in the order in which to read them. */
-  order(entries: string[]): string[];
-}
-
 export function check(request: Request, strict: boolean): Report {
-  const steps = checkInSteps(request, strict, { known: new Map(), order: (entries) => entries });
+  const steps = checkInSteps(request, strict, new Map());
   let step = steps.next();
   while (!step.done) step = steps.next();
   return step.value;
 }
 
-/** Pauses between the entries that it reads, and gives a function for the report so far. */
-export function* checkInSteps(request: Request, strict: boolean, memory: Memory): Generator<() => Report, Report> {
-  const { known } = memory;
+/** Pauses between the entries that it reads. `known` has what a watch knows from its earlier rounds. */
+export function* checkInSteps(request: Request, strict: boolean, known: Outcomes): Generator<void, Report> {
   const entries = findEntries(request.entries);
   const outcomesOf = (files: readonly string[]): Outcome[] => files.flatMap((file) => known.get(relative(file)) ?? []);
-  // A warning needs all entries to agree.
-  const soFar = (): Report => {
-    const outcomes = outcomesOf(entries).filter(({ isAside }) => !isAside);
-    const findings = merge(outcomes, []).filter((item) => !isWarning(item));
-    return { ...toReport(outcomes, findings, strict), partOf: entries.length };
-  };
 
   // One that has become an entry of the run may be out of date.
   const isKnown = (file: string, isAside: boolean): boolean => {
@@ -42,20 +28,20 @@ export function* checkInSteps(request: Request, strict: boolean, memory: Memory)
     return !!outcomes && (isAside || !outcomes.some((one) => one.isAside));
   };
 
-  function* read(files: readonly string[], isAside: boolean): Generator<() => Report> {
-    const stale = memory.order(files.filter((file) => !isKnown(file, isAside)));
-    if (isAside && stale.length) yield soFar;
+  function* read(files: readonly string[], isAside: boolean): Generator<void> {
+    const stale = files.filter((file) => !isKnown(file, isAside));
+    if (isAside && stale.length) yield;
     let left = stale.length;
     for (const [file, analyses] of analyseEach(files, request, stale)) {
       known.set(
         relative(file),
         analyses.map((analysis) => toOutcome(analysis, isAside)),
       );
-      if (--left) yield soFar;
+      if (--left) yield;
     }
   }
 
-  function* readAside(files: readonly string[]): Generator<() => Report> {
+  function* readAside(files: readonly string[]): Generator<void> {
     try {
       yield* read(files, true);
     } catch (error) {

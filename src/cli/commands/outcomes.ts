@@ -27,8 +27,6 @@ export interface Outcome extends Program {
   readonly files: ReadonlySet<string>;
   /** The files in which it matters what is inside a function or a class. Without this, that is all. */
   readonly readInside: ReadonlySet<string> | undefined;
-  /** The files that have its injections, and the registrations and adapters that serve those. */
-  readonly wiredIn: ReadonlySet<string>;
   /** It is not checked, and only tells what it uses. */
   readonly isAside: boolean;
 }
@@ -50,10 +48,6 @@ export function toOutcome({ entry, profile, reach, findings, hasWiring }: Analys
     files: new Set(files.map(({ fileName }) => fileName)),
     // A finding may name a line of any file.
     readInside: findings.length ? undefined : filesOf([...reach.wiring.bodies(), ...unused.map(({ site }) => site)]),
-    wiredIn: filesOf([
-      ...[...reach.demands.keys()].map(({ place }) => place),
-      ...[...reach.built.keys()].flatMap(({ site, origins }) => [site, ...origins]),
-    ]),
     isAside,
   };
 }

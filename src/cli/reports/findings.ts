@@ -26,8 +26,6 @@ export interface Report {
   readonly checked: Program[];
   readonly findings: readonly Reported[];
   readonly waived: readonly (Reported & { readonly reason: string })[];
-  /** In a partial report of a watch, the number of all entries. Such a report is never printed as JSON. */
-  readonly partOf?: number;
 }
 
 const COLOURS = { error: 'red', warning: 'yellow', note: 'cyan' } as const;
@@ -82,15 +80,14 @@ function details(first: Reported, others: Reported[] = []): string[] {
   ].map(printable);
 }
 
-function summary({ sound, checked, findings, waived, partOf }: Report): string {
+function summary({ sound, checked, findings, waived }: Report): string {
   const counted = (count: number, one: string, many = `${one}s`): string => `${count} ${count === 1 ? one : many}`;
-  const counts = (partOf ? ['error', 'note'] : Object.keys(COLOURS)).map((name) =>
+  const counts = Object.keys(COLOURS).map((name) =>
     counted(causesIn(findings).filter(([{ severity }]) => severity === name).length, name),
   );
   if (waived.length) counts.push(`${waived.length} waived`);
   const done = new Set(checked.map(({ entry }) => entry)).size;
-  const entries = counted(partOf ?? done, 'entry', 'entries');
-  if (partOf) return `Still checking. So far in ${done} of ${entries}: ${counts.join(', ')}.`;
+  const entries = counted(done, 'entry', 'entries');
   const doubts = findings.filter(({ severity }) => severity === 'note');
   if (!sound || !doubts.length)
     return `${sound ? 'No faults found' : 'Faults found'} in ${entries}: ${counts.join(', ')}.`;
@@ -116,11 +113,7 @@ function text(report: Report, colour: boolean): string {
   return [
     ...blocks,
     paint(
-      !report.sound
-        ? 'red'
-        : (report.partOf ?? report.findings.some(({ severity }) => severity === 'note'))
-          ? 'yellow'
-          : 'green',
+      !report.sound ? 'red' : report.findings.some(({ severity }) => severity === 'note') ? 'yellow' : 'green',
       summary(report),
     ),
   ].join('\n\n');

@@ -1,28 +1,18 @@
 // What a watch keeps between its rounds: the parsed files, and the outcomes that no change can have touched.
 import type { ts } from 'ts-morph';
-import type { Memory } from '../commands/check.js';
 import type { Outcomes } from '../commands/outcomes.js';
 import { forgetDisk } from '../project/cache.js';
 import { canonical } from '../project/files.js';
 import { parsed, parsedFiles, resolvedImports } from '../project/project.js';
 import { type Change, isInside } from './changes.js';
 import { touchedBy } from './edits.js';
-import { likeliestFirst, suspectsOf } from './suspects.js';
 
-export class WatchMemory implements Memory {
+export class WatchMemory {
   known: Outcomes = new Map();
-  /** The outcomes that no longer hold. They still tell which entries to read first. */
-  private readonly earlier: Outcomes = new Map();
-  /** The files that the edits since the last whole round point to. */
-  private readonly suspects = new Set<string>();
-  /** The files that have been edited since then. Any of them may have a syntax error. */
+  /** The files that have been edited since the last report. Any of them may have a syntax error. */
   private readonly edited = new Set<string>();
   /** Entries that are not checked, and whose outcome may no longer hold. */
   private readonly outdated = new Set<string>();
-
-  order(entries: string[]): string[] {
-    return likeliestFirst(entries, this.earlier, this.suspects);
-  }
 
   forget({ name: file, wasUnsteady }: Change): void {
     const before = parsedFiles.get(file);
@@ -32,23 +22,19 @@ export class WatchMemory implements Memory {
     if (before && after) {
       // Until a round resolves its imports, another file of this batch has to find those that it had.
       resolvedImports.set(after, new Map(resolvedImports.get(before)));
-      for (const suspect of suspectsOf(before, after)) this.suspects.add(suspect);
       for (const entry of touchedBy(before, after, this.known)) this.drop(entry);
       this.edited.add(file);
       for (const name of this.edited) this.dropOneThatRuns(name);
       if (!wasUnsteady) return;
     }
     // Any import may now lead elsewhere.
-    this.suspects.add(file);
     for (const entry of this.known.keys()) this.drop(entry);
     forgetDisk();
     for (const name of parsedFiles.keys()) if (isInside(name, file)) parsedFiles.delete(name);
   }
 
   endRound(): void {
-    this.suspects.clear();
     this.edited.clear();
-    this.earlier.clear();
     for (const entry of this.outdated) if (!this.known.get(entry)?.[0]?.isAside) this.outdated.delete(entry);
   }
 
@@ -74,7 +60,7 @@ export class WatchMemory implements Memory {
   private drop(entry: string): void {
     const outcomes = this.known.get(entry) ?? [];
     if (outcomes[0]?.isAside) this.outdated.add(entry);
-    else if (this.known.delete(entry)) this.earlier.set(entry, outcomes);
+    else this.known.delete(entry);
   }
 }
 

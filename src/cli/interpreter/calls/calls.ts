@@ -93,8 +93,9 @@ function follow(callee: Closure | Class, given: readonly Value[], outer: Frame, 
   const isRecursing = (budget.active.get(node) ?? 0) >= (expectationOf(frame.when) === true ? 64 : 2);
   const size = node.end - node.pos;
   // One summary serves all calls that business logic makes with nothing but data.
+  const isShared = isBusiness && !budget.significant.has(node) && !touches(args, frame);
   const isAfforded =
-    !isRecursing && !(isBusiness && !touches(args, frame)) && (budget.allows(node, size) || (budget.significant.has(node) && budget.affords(size)));
+    !isRecursing && !isShared && (budget.allows(node, size) || (budget.significant.has(node) && budget.affords(size)));
   const value = isAfforded
     ? enter(callee, args, frame, awaited).value
     : summarized(callee, args, frame, awaited, isRecursing);

@@ -8,7 +8,7 @@ import { relative } from '../project/files.js';
 import { Project } from '../project/project.js';
 import { Relevance } from '../project/relevance.js';
 import { type Resolver, Resolvers } from '../project/resolution.js';
-import { isTestOnly, setupOf } from '../project/settings.js';
+import { isTestOnly, type Layers, layersOf, setupOf } from '../project/settings.js';
 import type { Wiring } from '../model/model.js';
 import { readWiring } from '../interpreter/read-wiring.js';
 
@@ -29,6 +29,7 @@ export interface Analysis {
   readonly reach: Reach;
   readonly findings: readonly Finding[];
   readonly hasWiring: boolean;
+  readonly layers: Layers | undefined;
 }
 
 const resolversOf = cachedFromDisk((tsconfig: string) => new Resolvers(tsconfig || undefined));
@@ -66,10 +67,11 @@ export function* analyseEach(
       ));
       const judge = (wiring: Wiring): Analysis => {
         const reach = new Reach(wiring);
+        const layers = layersOf(file);
         const isTest = (wiring.profile ?? forced) === 'test';
-        const findings = findFaults(reach, (other) => !isTest && isTestOnly(other, file));
+        const findings = findFaults(reach, (other) => !isTest && isTestOnly(other, file), layers);
         const hasWiring = reach.demands.size + reach.registrations.size + findings.length > 0;
-        return { entry, profile: wiring.profile, reach, findings, hasWiring };
+        return { entry, profile: wiring.profile, reach, findings, hasWiring, layers };
       };
       const program = { entry: project.file(file), setup: setupOf(file).map((name) => project.file(name)) };
       yield [file, readWiring(source, program, forced, judge)];

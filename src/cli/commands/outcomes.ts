@@ -34,7 +34,7 @@ export interface Outcome extends Program {
 /** By entry. A watch keeps those whose files have not changed. */
 export type Outcomes = Map<string, Outcome[]>;
 
-export function toOutcome({ entry, profile, reach, findings, hasWiring }: Analysis, isAside: boolean): Outcome {
+export function toOutcome({ entry, profile, reach, findings, hasWiring, layers }: Analysis, isAside: boolean): Outcome {
   const registrations = usage(reach);
   const unused = registrations.flatMap(({ finding, isUsed }) => (isUsed ? [] : [finding]));
   const items = [...findings.map(toItem), ...unused.map(warningOf)];
@@ -46,8 +46,9 @@ export function toOutcome({ entry, profile, reach, findings, hasWiring }: Analys
     items: [...items, ...files.flatMap(waiversIn).map(unusedWaiver)],
     refuted: registrations.flatMap(({ finding, isUsed }) => (isUsed ? [warningOf(finding).id] : [])),
     files: new Set(files.map(({ fileName }) => fileName)),
-    // A finding may name a line of any file.
-    readInside: findings.length ? undefined : filesOf([...reach.wiring.bodies(), ...unused.map(({ site }) => site)]),
+    // A finding may name a line of any file, and the rule on layers reads code that does not run.
+    readInside:
+      findings.length || layers ? undefined : filesOf([...reach.wiring.bodies(), ...unused.map(({ site }) => site)]),
     isAside,
   };
 }

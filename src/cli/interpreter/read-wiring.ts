@@ -7,6 +7,7 @@ import { isLibrary, LANGUAGE_FILE } from '../packages/library.js';
 import { plainFaultsOf } from '../project/plain-faults.js';
 import type { Project } from '../project/project.js';
 import type { Relevance } from '../project/relevance.js';
+import { usesIn } from '../project/uses.js';
 import { bind } from './syntax/bindings.js';
 import { Budget } from './budget.js';
 import { call } from './calls/calls.js';
@@ -74,6 +75,7 @@ export function readWiring<R>(
           outsideScopes: () => [],
           applications: () => [],
           bodies: () => [],
+          usesIn: () => [],
           named: () => new Set(),
           mayOpenScope: true,
           scopeNames: new Set(),
@@ -146,6 +148,7 @@ function interpret(run: Interpreter, entry: ts.SourceFile, setup: readonly ts.So
     },
     applications: () => [...state.routers.keys()].filter(({ isServed, isMounted }) => isServed && !isMounted),
     plainFaults: () => plainFaultsOf(run, [...setup, entry]),
+    usesIn: (file) => usesIn(file, run.project),
     aborts: state.aborts,
     scopeNames: state.scopeNames,
     configurations: state.configurations,

@@ -2,6 +2,7 @@
 import type { ts } from 'ts-morph';
 import type { Lifetime } from '../../container/recipe.js';
 import type { Condition, Subject } from './conditions.js';
+import type { Use } from '../project/uses.js';
 import type { Unread } from '../project/resolution.js';
 
 /** A token, a class, or a name from a package. Identity counts. */
@@ -11,6 +12,8 @@ export interface ModelKey {
   /** Where a token is made, or a class declared. */
   readonly node?: ts.Node;
   readonly multi?: boolean;
+  /** It is a string or a symbol, which only tsyringe takes. Its `node` is where it was first met. */
+  readonly isName?: boolean;
   /** It is the same key in every bundle. */
   readonly isShared?: boolean;
   readonly defaults?: readonly Provider[];
@@ -253,6 +256,7 @@ export interface Wiring {
   readonly configurations: readonly Unit[];
   /** Those that have been run. */
   readonly files: readonly ts.SourceFile[];
+  usesIn(file: ts.SourceFile): Use[];
   /** The functions and classes on whose insides the model depends. */
   bodies(): ts.Node[];
   /** The declarations that its running code names. */

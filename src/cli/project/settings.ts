@@ -1,4 +1,4 @@
-// What "portwire" in package.json says: which files are entries, run before them, or are test-only.
+// What "portwire" in package.json says: which files are entries, run before them, are test-only, or belong to a layer.
 import path from 'node:path';
 import { ts } from 'ts-morph';
 import { CannotCheck } from '../cannot-check.js';
@@ -6,7 +6,12 @@ import { cachedFromDisk } from './cache.js';
 import { ancestorsOf } from './configs.js';
 import { canonical, findFiles, glob, relative } from './files.js';
 
-type Setting = 'entries' | 'setup' | 'testOnly';
+type Setting = 'entries' | 'setup' | 'testOnly' | 'layers';
+
+export type Layer = 'core' | 'adapters';
+
+/** The layer of each file that is in one. */
+export type Layers = ReadonlyMap<string, Layer>;
 
 const TESTS = /\.(test|spec|e2e|stories|config)\.\w+$|\/__tests__\//;
 const MAX_SIBLINGS = 200;
@@ -20,24 +25,30 @@ const settingsIn = cachedFromDisk((folder: string): Partial<Record<Setting, unkn
   if (error) throw new CannotCheck(`${relative(manifest)} is not valid JSON.`);
   const settings = Object(config?.portwire) as object;
   const misspelt = Object.keys(settings).find(
-    (name) => /^(entr|setup|test.?only)/i.test(name) && !/^(entries|setup|testOnly)$/.test(name),
+    (name) => /^(entr|setup|test.?only|layer)/i.test(name) && !/^(entries|setup|testOnly|layers)$/.test(name),
   );
   if (misspelt)
     throw new CannotCheck(
-      `${relative(manifest)}: there is no portwire.${misspelt}. The settings are entries, setup and testOnly.`,
+      `${relative(manifest)}: there is no portwire.${misspelt}. The settings are entries, setup, testOnly and layers.`,
     );
   return settings;
 });
 
 /** The patterns of the nearest package.json that has any. They are relative to its folder. */
 function nearest(setting: Setting, from: string): { folder: string; patterns: string[] } | undefined {
-  const folder = ancestorsOf(from).find((above) => settingsIn(above)[setting] !== undefined);
-  if (folder === undefined) return undefined;
-  const patterns = settingsIn(folder)[setting];
-  if (Array.isArray(patterns) && patterns.every((pattern) => typeof pattern === 'string')) return { folder, patterns };
-  throw new CannotCheck(
-    `${relative(path.join(folder, 'package.json'))}: portwire.${setting} must be a list of patterns.`,
-  );
+  const folder = folderWith(setting, from);
+  return folder === undefined
+    ? undefined
+    : { folder, patterns: patternsIn(folder, setting, settingsIn(folder)[setting]) };
+}
+
+function folderWith(setting: Setting, from: string): string | undefined {
+  return ancestorsOf(from).find((above) => settingsIn(above)[setting] !== undefined);
+}
+
+function patternsIn(folder: string, name: string, patterns: unknown): string[] {
+  if (Array.isArray(patterns) && patterns.every((pattern) => typeof pattern === 'string')) return patterns;
+  throw new CannotCheck(`${relative(path.join(folder, 'package.json'))}: portwire.${name} must be a list of patterns.`);
 }
 
 /** The entries on the command line, or else those of package.json. */
@@ -102,3 +113,24 @@ const testOnlyAbove = cachedFromDisk((file: string): ReadonlySet<string> => {
 const testOnlyIn = cachedFromDisk(
   (folder: string) => new Set(glob(folder, nearest('testOnly', folder)?.patterns ?? []).map(canonical)),
 );
+
+/** By the nearest package.json with `layers` above the entry. */
+export function layersOf(entry: string): Layers | undefined {
+  const folder = folderWith('layers', path.dirname(entry));
+  return folder === undefined ? undefined : layersIn(folder);
+}
+
+/** A file that both lists match is an adapter, so that `src/**` can be the core around `src/adapters/**`. */
+const layersIn = cachedFromDisk((folder: string): Layers => {
+  const given = Object(settingsIn(folder).layers) as Record<string, unknown>;
+  if (Object.keys(given).sort().join() !== 'adapters,core')
+    throw new CannotCheck(
+      `${relative(path.join(folder, 'package.json'))}: portwire.layers must be { "core": [patterns], "adapters": [patterns] }.`,
+    );
+  const filesOf = (layer: Layer): [string, Layer][] =>
+    findFiles(patternsIn(folder, `layers.${layer}`, given[layer]), folder, `${layer} pattern`).map((file) => [
+      file,
+      layer,
+    ]);
+  return new Map([...filesOf('core'), ...filesOf('adapters')]);
+});

@@ -9,6 +9,7 @@ const SEVERITIES = {
   CAPTIVE_DEPENDENCY: 'error',
   CIRCULAR_DEPENDENCY: 'error',
   INVALID_COMPOSITION: 'error',
+  LAYER_VIOLATION: 'error',
   MISSING_ARGUMENTS: 'error',
   MISSING_PROVIDER: 'error',
   NO_SCOPE: 'error',

@@ -4,6 +4,8 @@ import { graded } from './codes.js';
 import { doubled } from './already-registered.js';
 import { asAtRunTime, type Finding } from './finding.js';
 import { knotted } from './cycles.js';
+import { layerViolations } from './layer-violation.js';
+import type { Layers } from '../project/settings.js';
 import { missing } from './missing-provider.js';
 import { injectedTooEarly } from './order.js';
 import type { Reach } from '../model/reach.js';
@@ -14,7 +16,7 @@ import { unknowable } from './unknown.js';
 import { unshared } from './unshared-key.js';
 import { neverStarted, startedTooLate } from './not-started.js';
 
-export function findFaults(reach: Reach, isTestOnly: TestOnly): Finding[] {
+export function findFaults(reach: Reach, isTestOnly: TestOnly, layers: Layers | undefined): Finding[] {
   const found = [...missing(reach), ...injectedTooEarly(reach), ...startedTooLate(reach), ...doubled(reach)];
   // The later rules are wider, and say nothing new of a place that has this finding.
   const isNew = ({ code, site }: Finding): boolean => !found.some((one) => one.site === site && one.code === code);
@@ -25,6 +27,7 @@ export function findFaults(reach: Reach, isTestOnly: TestOnly): Finding[] {
     ...injectedAfterStop(reach),
     ...knotted(reach),
     ...testOnly(reach, isTestOnly),
+    ...layerViolations(reach, layers),
     ...unshared(reach),
     ...recorded(reach),
     ...unknowable(reach),

@@ -164,3 +164,90 @@ test('a schema that declares nothing gets its keys as it spells them, as text in
   expect(input).toEqual({ DB: { hostURL: '80' } });
   expect(types.isProxy(input.DB)).toBe(false);
 });
+
+test.each<[string, any, object, object]>([
+  [
+    'Boolean as a preprocess',
+    z.object({ debug: z.preprocess(Boolean, z.boolean()) }),
+    { DEBUG: 'false' },
+    { debug: false },
+  ],
+  [
+    'a transform that wants a boolean',
+    z.object({ debug: z.any().transform((x) => x === true) }),
+    { DEBUG: 'true' },
+    { debug: true },
+  ],
+  [
+    'a preprocess that negates its text',
+    z.object({ off: z.preprocess((x) => x !== 'true', z.boolean()) }),
+    { OFF: 'true' },
+    { off: false },
+  ],
+  ['toBoolean', v.object({ debug: v.pipe(v.unknown(), v.toBoolean()) }), { DEBUG: 'false' }, { debug: false }],
+  [
+    'a second object in a pipe of zod',
+    z.looseObject({}).pipe(z.object({ DB_URL: z.string().default('local') })),
+    { DB_URL: 'db' },
+    { DB_URL: 'db' },
+  ],
+  [
+    'a second object in a pipe of valibot',
+    v.pipe(v.looseObject({}), v.object({ DB_URL: v.optional(v.string()) })),
+    { DB_URL: 'db' },
+    { DB_URL: 'db' },
+  ],
+  [
+    'a second object in a pipe of arktype',
+    type({ A: 'string' })
+      .pipe((x) => x)
+      .to({ DB_URL: 'string = "local"' }),
+    { A: 'a', DB_URL: 'db' },
+    { A: 'a', DB_URL: 'db' },
+  ],
+  [
+    'a schema that is chosen by its input',
+    v.object({ db: v.lazy((_input) => v.object({ pool_size: v.optional(v.number(), 1) })) }),
+    { DB__POOL_SIZE: '80' },
+    { db: { pool_size: 80 } },
+  ],
+  [
+    'a union that a text decides',
+    z.union([
+      z.object({ url: z.string().startsWith('redis') }),
+      z.object({ url: z.string(), ssl: z.coerce.boolean() }),
+    ]),
+    { URL: 'postgres://db', SSL: 'false' },
+    { url: 'postgres://db', ssl: false },
+  ],
+  [
+    "a key under Joi's when",
+    Joi.object({ MODE: Joi.string() }).when('.MODE', {
+      is: 'live',
+      then: Joi.object({ POOL_SIZE: Joi.number().default(1) }),
+    }),
+    { MODE: 'live', POOL_SIZE: '20' },
+    { MODE: 'live', POOL_SIZE: 20 },
+  ],
+  [
+    "a key under Joi's otherwise",
+    Joi.object({
+      driver: Joi.string(),
+      db: Joi.alternatives().conditional('driver', {
+        is: 'pg',
+        then: Joi.object({ host: Joi.string() }),
+        otherwise: Joi.object({ busy_ms: Joi.number() }),
+      }),
+    }),
+    { DRIVER: 'sqlite', DB__BUSY_MS: '20' },
+    { driver: 'sqlite', db: { busy_ms: 20 } },
+  ],
+  [
+    'a long integer that prints as it was written',
+    z.object({ ids: z.array(z.coerce.bigint()) }),
+    { IDS: '[1234567890123456800]' },
+    { ids: [1234567890123456800n] },
+  ],
+])('%s gets the value of its variable', (_, schema, variables, expected) => {
+  expect(read(schema, env(variables))).toEqual(expected);
+});

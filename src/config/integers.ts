@@ -2,7 +2,7 @@
 
 export function exactInteger(integer: bigint): number | string {
   const number = Number(integer);
-  return String(number) === String(integer) ? number : String(integer);
+  return String(number) === String(integer) && BigInt(number) === integer ? number : String(integer);
 }
 
 /** Puts quotes around each such integer in valid JSON, which may have comments. */
@@ -10,7 +10,7 @@ export function quoteLongIntegers(json: string): string {
   if (!/\d{16}/.test(json)) return json;
   // Strings, comments and other numbers are matched too, so that no match begins inside one.
   return json.replace(/"[^"\\]*(?:\\.[^"\\]*)*"|\/\/.*|\/\*[^]*?\*\/|-?\d[\d.eE+-]*/g, (token) =>
-    /^-?\d{16,}$/.test(token) && String(Number(token)) !== token ? `"${token}"` : token,
+    /^-?\d{16,}$/.test(token) && typeof exactInteger(BigInt(token)) === 'string' ? `"${token}"` : token,
   );
 }
 

@@ -1,4 +1,5 @@
-// Fits the settings to a schema's shape, and runs the schema on them. Only for an error does it run again, to word that.
+// Fits the settings to a schema's shape, and runs the schema on them. It runs again to word an error, and before that only if
+// its library cannot describe it.
 import { watchKeys } from '../shape/asked.js';
 import { declaredShape } from '../shape/declared.js';
 import type { Shape } from '../shape/shape.js';

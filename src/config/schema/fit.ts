@@ -1,6 +1,7 @@
 // Variables have neither types nor lists nor a fixed spelling, and a section that nobody set is not there at all.
 // This gives the settings the form that the schema's shape declares.
 import { changeItems } from '../merge.js';
+import { watchKeys } from '../shape/asked.js';
 import { shapeBefore } from '../shape/preprocess.js';
 import { ANY, type Section, type Shape } from '../shape/shape.js';
 import {
@@ -51,10 +52,12 @@ export function fit(setting: Setting | undefined, shape: Shape, options: Options
   return isInPlaceOfSection ? makeUp(sections, options) : typed;
 }
 
-/** The shapes that the setting may have, none of which is a union or a preprocess. */
+/** The shapes that the setting may have, none of which is a union or a function's. */
 function membersOf(shape: Shape, setting: Setting | undefined): Shape[] {
   const membersHere = (inner: Shape): Shape[] => membersOf(inner, setting);
   if (shape.kind === 'union') return shape.members.flatMap(membersHere);
+  if (shape.kind === 'chosen')
+    return membersHere((watchKeys(setting, shape.choose).result as Shape | undefined) ?? ANY);
   return shape.kind === 'preprocess' ? membersHere(shapeBefore(shape, setting, membersHere)) : [shape];
 }
 
@@ -125,6 +128,11 @@ function fitSection(setting: Setting, { fields, rest }: Section, options: Option
   return isSame ? setting : { ...setting, children };
 }
 
+/** A type that JSON lacks, such as a date, may be made from a number. */
+function mayBeCoerced({ value }: Setting, members: Shape[]): boolean {
+  return typeof value !== 'string' && members.some(({ kind }) => kind === 'text');
+}
+
 /** The member of a union that the settings are meant for. A wrong word, as in `driver: 's3'`, rules one out. */
 function closest(sections: Section[], setting: Setting): Section {
   if (sections.length === 1) return sections[0] as Section;
@@ -134,14 +142,14 @@ function closest(sections: Section[], setting: Setting): Section {
       const child = childOf(setting, key);
       const members = membersOf(field(), child);
       if (!child) rank.misfits += members.some(mayBeAbsent) ? 0 : 1;
-      else if (members.some(({ kind }) => kind === 'text') || takes(members, withWantedType(child, members)))
-        rank.matches++;
+      else if (takes(members, withWantedType(child, members)) || mayBeCoerced(child, members)) rank.matches++;
       else if (members.every(({ kind }) => kind === 'literal' || kind === 'absent')) rank.wrongWords++;
       else rank.misfits++;
     }
     return rank;
   });
-  // The schema takes the first member that passes, so of those with no fault the first wins.
+  // The schema takes the first member that passes, so of those with no fault the first wins. Of those with
+  // as many faults, the one with the most matches does.
   ranked.sort((a, b) => a.wrongWords - b.wrongWords || a.misfits - b.misfits || (a.misfits && b.matches - a.matches));
   return (ranked[0] as (typeof ranked)[number]).section;
 }

@@ -1,13 +1,16 @@
 import { type JoiDescription, readJoi } from './joi.js';
 import { readJsonSchema } from './json-schema.js';
-import { ANY, type Shape } from './shape.js';
+import { ANY, pipe, type Shape } from './shape.js';
 import { readValibot, type Valibot } from './valibot.js';
 import { readZod3, type Zod3 } from './zod3.js';
 import { readZod4, type Zod4 } from './zod4.js';
 
 interface Standard {
   readonly vendor?: string;
-  readonly jsonSchema?: { input(options: { target: string; libraryOptions: object | undefined }): object };
+  readonly jsonSchema?: Record<
+    'input' | 'output',
+    (options: { target: string; libraryOptions: object | undefined }) => object
+  >;
 }
 
 /** arktype throws on what JSON Schema cannot say, unless it is told what to write. No variable is a Date or a bigint. */
@@ -26,7 +29,10 @@ export function declaredShape(schema: { readonly '~standard': object }): Shape {
   if (vendor === 'joi' && 'describe' in given) return readJoi((given as { describe(): JoiDescription }).describe());
   try {
     const libraryOptions = vendor === 'arktype' ? ARKTYPE : undefined;
-    if (jsonSchema) return readJsonSchema(jsonSchema.input({ target: 'draft-2020-12', libraryOptions }));
+    const options = { target: 'draft-2020-12', libraryOptions };
+    // arktype passes on the keys that it does not declare, to what a pipe leads to.
+    const output = (): Shape => (jsonSchema && libraryOptions ? readJsonSchema(jsonSchema.output(options)) : ANY);
+    if (jsonSchema) return pipe(readJsonSchema(jsonSchema.input(options)), output);
     // arktype before 2.1.28.
     if (libraryOptions)
       return readJsonSchema((given as { in: { toJsonSchema(options: object): object } }).in.toJsonSchema(ARKTYPE));

@@ -1,5 +1,7 @@
 // What a schema declares of its input: which keys it has, and which type each wants. The other files here read that from each library.
 
+import { lettersAndDigits } from '../words.js';
+
 export type Shape =
   /** It takes anything, or nothing is known of it. */
   | { readonly kind: 'anything' }
@@ -12,6 +14,8 @@ export type Shape =
   | Section
   | { readonly kind: 'list'; readonly item: (index: number) => Shape }
   | { readonly kind: 'union' | 'intersection'; readonly members: readonly Shape[] }
+  /** The author's function chooses the schema by the input. */
+  | { readonly kind: 'chosen'; readonly choose: (input: unknown) => Shape }
   | Preprocess;
 
 /** The shapes inside are read on demand, since a schema may hold itself. */
@@ -27,6 +31,8 @@ export interface Preprocess {
   readonly kind: 'preprocess';
   readonly fn: (input: unknown) => unknown;
   readonly inner: Shape;
+  /** It stands for one key of a section's function, and gives what that has given for the key. */
+  readonly isConstant?: boolean;
 }
 
 export const ANY: Shape = { kind: 'anything' };
@@ -78,7 +84,20 @@ export function list<T>(items: readonly T[], rest: T | undefined | null, read: (
 /** Of the steps of a pipe, the first that says anything of the input counts. */
 export function pipe(first: Shape, next: () => Shape): Shape {
   if (first.kind === 'anything') return next();
-  return first.kind === 'preprocess' ? { ...first, inner: pipe(first.inner, next) } : first;
+  if (first.kind === 'preprocess') return { ...first, inner: pipe(first.inner, next) };
+  if (first.kind === 'union' && first.members.length === 1) return pipe(first.members[0] as Shape, next);
+  return first.kind === 'section' ? withKeysOf(first, next()) : first;
+}
+
+/** A section may pass on keys that only the next step declares. */
+function withKeysOf(first: Section, next: Shape): Section {
+  if (next.kind === 'union') return next.members.reduce(withKeysOf, first);
+  if (next.kind !== 'section') return first;
+  const own = new Set([...first.fields.keys()].map(lettersAndDigits));
+  const later = [...next.fields]
+    .filter(([key]) => !own.has(lettersAndDigits(key)))
+    .map(([key, field]) => [key, () => optional(pipe(first.rest?.(key) ?? ANY, field))] as const);
+  return { ...first, fields: new Map([...first.fields, ...later]) };
 }
 
 /** For a part of a schema that is a Standard Schema itself. */

@@ -10,7 +10,7 @@ export interface Valibot extends Record<'wrapped' | 'item' | 'key' | 'value', Va
   readonly items: Valibot[];
   readonly options: Valibot[];
   readonly literal: unknown;
-  getter(): Valibot;
+  getter(input: unknown): Valibot;
   readonly operation: (input: unknown) => unknown;
 }
 
@@ -23,6 +23,7 @@ export function readValibot(schema: Valibot): Shape {
 function readStep(step: Valibot): Shape {
   if (step.kind === 'schema') return readValibot(step);
   if (step.type === 'transform') return { kind: 'preprocess', fn: step.operation, inner: ANY };
+  if (step.type === 'to_boolean') return optional({ kind: 'boolean' });
   // Another transformation, such as parseJson, gives later steps something else than the input.
   return step.kind === 'transformation' ? { kind: 'text', accepts: () => true } : ANY;
 }
@@ -57,8 +58,7 @@ function readBase(schema: Valibot): Shape {
     case 'non_nullish':
       return readValibot(schema.wrapped);
     case 'lazy':
-      // A function that takes the input chooses by it, and so declares nothing.
-      return schema.getter.length > 0 ? ANY : readValibot(schema.getter());
+      return { kind: 'chosen', choose: (input) => readValibot(schema.getter(input)) };
     case 'object':
     case 'loose_object':
     case 'strict_object':

@@ -376,6 +376,7 @@ export const idioms = {
 
   // These run, but the source does not show that their catch is meant for a missing key.
   [CAUGHT]: {
+    'try around a service': `register(Db, { useFactory: () => inject(Mail) }); «try {» inject(Db); «} catch {}»`,
     'by .catch': `const track = async () => inject(Mail); await track().catch(«() => {}¦(error) => { throw error; }»);`,
     'by allSettled': `const track = async () => inject(Mail); await Promise.«allSettled¦all»([track()]);`,
     'try around a promise that is returned': `const load = async () => inject(Mail); async function get() { try { return «await» load(); } catch { return 0; } } await get();`,
@@ -409,7 +410,6 @@ export const idioms = {
     'of all keys': `if (process.env.X) mail(); db(); if ([Db, Mail].«every¦some»(isRegistered)) use();`,
     'try that answers with an error': `const notify = () => inject(Mail); «mail();» let failure; const answer = () => { try { return notify(); } catch (error) { failure = error; return { status: 500 }; } }; answer(); if (failure) throw failure;`,
     'try that looks at the code': `try { inject(Mail).go(); } catch (error) { «if (error.code !== 'MISSING_PROVIDER')» throw error; }`,
-    'try around a service': `register(Db, { useFactory: () => inject(Mail) }); «try {» inject(Db); «} catch {}»`,
     'try around a callback': `let work; try { work = () => «injectOptional¦inject»(Mail); } catch {} work();`,
   },
 

@@ -3,11 +3,12 @@ import { folder } from '../support';
 import { times } from './large-programs';
 import { announced, brief, check, portwire } from './support';
 
-const HEAD = `import { createInjectionToken, defineModule, inject, register, runInScope, start } from 'portwire';
+const HEAD = `import { createInjectionToken, defineModule, inject, injectAsync, register, runInScope, start } from 'portwire';
   const Mail = createInjectionToken<any>('Mail');
   const mail = defineModule({ name: 'mail', register: () => register(Mail, { useValue: 1 }) });\n`;
 const projectOf = (code) => ({
   'main.ts': HEAD + code,
+  'package.json': { dependencies: { commander: '14' } },
   'tsconfig.json': { compilerOptions: { experimentalDecorators: true } },
 });
 const NEST = `import { Module } from '@nestjs/common'; import { NestFactory } from '@nestjs/core';
@@ -33,6 +34,31 @@ test.each(
     'an inject before NestJS has started': `${NEST}
       inject(Mail); //! error MISSING_PROVIDER Mail
       await NestFactory.create(App);`,
+    'a start in a context of OpenTelemetry': `import { context } from '@opentelemetry/api';
+      await context.with(context.active(), () => start({ modules: [mail] })); inject(Mail);`,
+    'a start in the hook of another subcommand': `import { Command, program } from 'commander';
+      const other = defineModule({ name: 'other', register: () => register(Mail, { useValue: 2 }) }); //! note UNCERTAIN_REGISTRATION Mail
+      program.addCommand(new Command('db').hook('preAction', () => start({ modules: [other] })));
+      program.command('send').action(() => inject(Mail));
+      await program.parseAsync();`,
+    'a factory of NestJS that waits for the start, in a dynamic module': `import { Module } from '@nestjs/common'; import { NestFactory } from '@nestjs/core';
+      @Module({}) class Core { static forRoot() { return { module: Core, providers: [{ provide: 'core', useFactory: () => start({ modules: [mail] }) }] }; } }
+      @Module({ imports: [Core.forRoot()], providers: [{ provide: Mail, useFactory: () => inject(Mail), inject: ['core'] }] }) class App {}
+      await NestFactory.create(App);`,
+    'a module of NestJS that is imported on one branch': `${NEST}
+      @Module({ imports: process.env.MAIL ? [App] : [] }) class Root {} await NestFactory.create(Root);
+      inject(Mail); //! error MISSING_PROVIDER Mail`,
+    'a catch that only mentions PortwireError': `export const handler = () => {
+      try { return inject(Mail).send(); } //! error MISSING_PROVIDER Mail
+      catch (error) { if (error instanceof PortwireError) throw error; } };`,
+    'a catch that passes a missing provider on': `try { inject(Mail).send(); } //! error MISSING_PROVIDER Mail
+      catch (error) { if (error.code === 'MISSING_PROVIDER') throw error; }`,
+    'a try around a function whose name begins with inject': `
+      const injectFooter = () => inject(Mail); //! note MISSING_PROVIDER Mail
+      try { injectFooter(); } catch {}`,
+    'a try for one key, whose provider lacks another': `
+      const SignUp = createInjectionToken('SignUp', { useFactory: () => inject(Mail) }); //! note MISSING_PROVIDER SignUp > Mail
+      try { inject(SignUp); } catch {}`,
     'log fields that a job lacks': `import { injectLogger, loggingModule } from 'portwire/logging';
       const Id = createInjectionToken<string>('Id', { fromScope: true });
       await start({ modules: [loggingModule({ fields: () => ({ id: inject(Id) }) })] });
@@ -57,15 +83,23 @@ test.each(
   expect(faults.map(brief).sort()).toEqual(announced(files));
 });
 
-test('a limit does not hide a key that no code of the entry can register', async () => {
+test.each([
+  ['inject(Lost);', 1],
+  ['const lost = inject(Lost);', 1],
+  ['if (process.env.X) await injectAsync(Lost);', 1],
+  ['try { inject(Lost).send(); } catch (error) { throw error; }', 1],
+  ['inject(Lost); register(Mail, { useFactory: (lost) => lost, deps: [Lost] });', 1],
+  ['try { inject(Lost); } catch {}', 0],
+  ['if (false) inject(Lost);', 0],
+])('a limit does not hide a key that no code of the entry can register: %s', async (use, errors) => {
   const code = `for (let i = 0; i < 1e9; i++) register(createInjectionToken('K'), { useValue: i });
     const Lost = createInjectionToken('Lost');
     function wireForTests() { register(Lost, { useValue: 1 }); }
-    inject(Lost); inject(Mail);`;
+    ${use} inject(Mail);`;
   const { findings } = await check(folder(projectOf(code)), 'main.ts');
-  expect(findings.filter(({ severity }) => severity === 'error').map(brief)).toEqual([
-    'main.ts:7 error MISSING_PROVIDER Lost',
-  ]);
+  expect(findings.filter(({ severity }) => severity === 'error').map(brief)).toEqual(
+    Array(errors).fill('main.ts:7 error MISSING_PROVIDER Lost'),
+  );
   expect(findings.map(({ code }) => code)).toContain('LIMIT_REACHED');
 });
 
@@ -92,15 +126,21 @@ test('env tells what an entry needs from what it only touches', async () => {
       const base = { host: process.env.USED_PART };
       export const used = { ...base };
       export const idle = { port: Number(process.env.IDLE_CONSTANT) };
+      export const { IDLE_PATTERN, USED_PATTERN } = process.env;
       export const client = connect(process.env.USED_ON_IMPORT);`,
-    'main.ts': `import { inject } from 'portwire'; import { Used, used } from './settings';
-      export const handler = () => [inject(Used), used];`,
+    'main.ts': `import { inject } from 'portwire'; import { Used, used, USED_PATTERN } from './settings';
+      export const handler = () => [inject(Used), used, USED_PATTERN];`,
   });
   const names = async (...flags) =>
     (await portwire(cwd, ['env', 'main.ts', ...flags])).stdout
       .match(/\b[A-Z]+_\w+ +\w+ \w+/g)
       .map((line) => line.replace(/ +/, ' '));
-  const needed = ['USED_DEFAULT', 'USED_ON_IMPORT', 'USED_PART'].map((name) => `${name} no fallback`);
+  const needed = ['USED_DEFAULT', 'USED_ON_IMPORT', 'USED_PART', 'USED_PATTERN'].map((name) => `${name} no fallback`);
   expect(await names()).toEqual(needed);
-  expect(await names('--all')).toEqual(['IDLE_CONSTANT not used', 'IDLE_DEFAULT not used', ...needed]);
+  expect(await names('--all')).toEqual([
+    'IDLE_CONSTANT not used',
+    'IDLE_DEFAULT not used',
+    'IDLE_PATTERN not used',
+    ...needed,
+  ]);
 });

@@ -87,7 +87,7 @@ export function requireWiring(
   const isOne = all.every(({ entry }) => entry === all[0]?.entry);
   if (!all.some(({ hasWiring }) => hasWiring))
     throw new CannotCheck(
-      `Found no wiring: nothing that ${isOne ? 'this entry reaches' : 'these entries reach'} calls portwire's inject or register.\nName the file that starts the program.`,
+      `Found no wiring: nothing that ${isOne ? 'this entry reaches' : 'these entries reach'} calls portwire's inject or register, or uses tsyringe.\nName the file that starts the program.`,
     );
   requireProfile(all, request);
 }

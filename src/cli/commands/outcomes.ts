@@ -6,6 +6,7 @@ import { graded } from '../rules/codes.js';
 import type { Finding } from '../rules/finding.js';
 import { usage } from '../rules/unused-registration.js';
 import { cached } from '../project/cache.js';
+import { isInstalledFile } from '../project/files.js';
 import { locationOf } from '../project/location.js';
 import { type Waiver, waiverOf, waiversIn } from '../project/waivers.js';
 
@@ -36,14 +37,16 @@ export type Outcomes = Map<string, Outcome[]>;
 
 export function toOutcome({ entry, profile, reach, findings, hasWiring, layers }: Analysis, isAside: boolean): Outcome {
   const registrations = usage(reach);
-  const unused = registrations.flatMap(({ finding, isUsed }) => (isUsed ? [] : [finding]));
+  // An application need not use all that a library offers.
+  const isOwn = (node: ts.Node): boolean => !isInstalledFile(node.getSourceFile().fileName);
+  const unused = registrations.flatMap(({ finding, isUsed }) => (isUsed || !isOwn(finding.site) ? [] : [finding]));
   const items = [...findings.map(toItem), ...unused.map(warningOf)];
   const { files } = reach.wiring;
   return {
     entry,
     profile,
     hasWiring,
-    items: [...items, ...files.flatMap(waiversIn).map(unusedWaiver)],
+    items: [...items, ...files.filter(isOwn).flatMap(waiversIn).map(unusedWaiver)],
     refuted: registrations.flatMap(({ finding, isUsed }) => (isUsed ? [warningOf(finding).id] : [])),
     files: new Set(files.map(({ fileName }) => fileName)),
     // A finding may name a line of any file, and the rule on layers reads code that does not run.

@@ -38,6 +38,7 @@ import {
   type Option,
   type Path,
   type Struct,
+  type Token,
   type Value,
 } from './values/values.js';
 
@@ -101,12 +102,16 @@ export class State {
   readonly ids = new Map<unknown, number>();
   readonly sharedTokens = new Map<string, Value>();
   readonly providers = new Map<Key, Provider[]>();
+  /** tsyringe's providers for the classes that nobody has registered, and its keys that are strings or symbols. */
+  readonly implicit = new Map<Key, Provider>();
+  readonly names = new Map<unknown, Token>();
+  readonly tokenNames = new Set<string>();
+  /** An imported package that uses tsyringe, and is not read. */
+  tsyringePackage: string | undefined;
   readonly results = new Map<Provider, Value>();
   readonly modules = new Map<unknown, Shared>();
   /** What runs between the top level and the first request. */
   readonly beforeRequests: { readonly work: Value; readonly frame: Frame }[] = [];
-  /** The factories of NestJS modules, which run when the application is made. */
-  readonly nestFactories: Option[] = [];
   readonly readings: { readonly reading: Reading; readonly unit: Unit }[] = [];
   /** The conditions under which the program throws or exits. */
   readonly aborts: Condition[] = [];
@@ -160,8 +165,8 @@ export interface Caught {
   when: Condition;
   /** Its `catch` falls back. */
   readonly goesOn: boolean;
-  /** It is there for one `inject`, or its `catch` asks whether a provider is missing. */
-  readonly isDeliberate: boolean;
+  /** Where it plainly expects a missing provider: anywhere if its `catch` asks for that, or else at the one call that it holds, if that injects. */
+  readonly excuses: ts.Node | boolean | undefined;
   /** The run of the function that has the `try`. */
   readonly activation: Activation;
   /** Stands for a failure of what the source does not show, if the program is meant to do without that. */
@@ -235,7 +240,8 @@ export function emit(frame: Frame, effect: Unplaced<Effect>): void {
   const when = and(frame.when, hasNotThrown(frame));
   const isTolerated = tolerated === true || tolerated === site;
   step(10);
-  const isDeliberate = isTolerated && !!frame.caught?.isDeliberate;
+  const excuses = frame.caught?.excuses;
+  const isDeliberate = isTolerated && (excuses === true || (excuses === site && effect.type === 'demand'));
   activation.unit.effects.push(
     Object.assign(effect, { site, when, isTolerated, isDeliberate, suspended: activation.suspended }),
   );

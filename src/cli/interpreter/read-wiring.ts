@@ -21,7 +21,7 @@ import { createUnit, type Unit, type Wiring } from '../model/model.js';
 import { callPackage, operate } from '../packages/registry.js';
 import { noteServed } from '../packages/servers/routers.js';
 import { execute } from './syntax/statements.js';
-import { ALWAYS, literal, textOf, unknown, type Value } from './values/values.js';
+import { ALWAYS, isContainer, literal, textOf, unknown, type Value } from './values/values.js';
 import { read } from './variables.js';
 
 /** The exports that a platform calls for each request. */
@@ -79,6 +79,7 @@ export function readWiring<R>(
           named: () => new Set(),
           mayOpenScope: true,
           scopeNames: new Set(),
+          tokenNames: new Set(),
           isCutOff: true,
           plainFaults: () => plainFaultsOf(source, [...setup, entry]),
         }),
@@ -134,7 +135,10 @@ function interpret(run: Interpreter, entry: ts.SourceFile, setup: readonly ts.So
   ];
   for (const { value } of exports) noteServed(value);
   const calls = exports.flatMap(({ name, value }) =>
-    touches([value], frame) ? [{ name, value, unit: callExport(String(name), value, called.has(value), frame) }] : [],
+    // Whoever imports a container is another program.
+    touches([value], frame) && !isContainer(value)
+      ? [{ name, value, unit: callExport(String(name), value, called.has(value), frame) }]
+      : [],
   );
   return {
     entry,
@@ -151,6 +155,10 @@ function interpret(run: Interpreter, entry: ts.SourceFile, setup: readonly ts.So
     usesIn: (file) => usesIn(file, run.project),
     aborts: state.aborts,
     scopeNames: state.scopeNames,
+    tokenNames: state.tokenNames,
+    get tsyringePackage() {
+      return state.tsyringePackage;
+    },
     configurations: state.configurations,
     get files() {
       return ([...state.files.keys()] as ts.SourceFile[]).filter(({ fileName }) => !isLibrary(fileName));

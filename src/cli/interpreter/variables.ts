@@ -170,7 +170,12 @@ function runFile(file: ts.SourceFile, outer: Frame): void {
 }
 
 /** `usedForEffect` names what is imported or called for nothing but its effect. If nobody knows it, it may be the project's own. */
-export function noteUnread({ why, wires, isStranger }: Unread, usedForEffect: string | undefined, frame: Frame): void {
+export function noteUnread(
+  { why, wires, isStranger, usesTsyringe }: Unread,
+  usedForEffect: string | undefined,
+  frame: Frame,
+): void {
+  frame.run.state.tsyringePackage ??= usesTsyringe;
   if (why) doubt(frame, 'UNKNOWN_MODULE', why, { hides: wires === 'any key' ? 'registration' : 'injection' });
   else if (isStranger && usedForEffect !== undefined && !PRELOADS.test(usedForEffect))
     doubt(frame, 'UNKNOWN_MODULE', `${usedForEffect} is neither a file nor a package that is installed or listed.`, {

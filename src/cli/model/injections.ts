@@ -1,10 +1,9 @@
 import type { ts } from 'ts-morph';
 import { and, type Condition } from './conditions.js';
 import { step } from '../meter.js';
-import type { ModelKey, Unit } from './model.js';
+import type { Demand, ModelKey, Unit } from './model.js';
 
-export interface Injection {
-  readonly key: ModelKey;
+export interface Injection extends Pick<Demand, 'key' | 'from' | 'implicit'> {
   readonly place: ts.Node;
   /** The classes, built with a plain `new`, that it is inside. */
   readonly owners: readonly ModelKey[];
@@ -52,7 +51,14 @@ export function injectionsOf(units: readonly Unit[], alsoLater = false, waited =
         suspended: way.suspended || effect.suspended,
       };
       if (effect.type === 'demand')
-        found.push({ ...next, key: effect.key, place: effect.place, optional: next.optional || effect.optional });
+        found.push({
+          ...next,
+          key: effect.key,
+          from: effect.from,
+          implicit: effect.implicit,
+          place: effect.place,
+          optional: next.optional || effect.optional,
+        });
       // What a service's method injects is listed with that service.
       else if (effect.type === 'call' && !(effect.service && alsoLater))
         pending.push({ ...next, unit: effect.unit, waited: way.waited && effect.awaited });

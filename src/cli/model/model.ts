@@ -2,6 +2,7 @@
 import type { ts } from 'ts-morph';
 import type { Lifetime } from '../../container/recipe.js';
 import type { Condition, Subject } from './conditions.js';
+import type { Container } from './containers.js';
 import type { Use } from '../project/uses.js';
 import type { Unread } from '../project/resolution.js';
 
@@ -53,6 +54,9 @@ export interface Provider {
   readonly lifetime: Lifetime;
   /** The name of the scope that it is built in, or `null` if that is computed. */
   readonly scopeName?: string | null | undefined;
+  /** For one that is registered with tsyringe: where, and the lifetime that it has there. */
+  readonly container?: Container;
+  readonly tsyringeLifetime?: string | undefined;
   /** When it is the one that is given. */
   readonly when: Condition;
   /** `start` builds it without being asked. */
@@ -91,6 +95,10 @@ export interface Demand extends Placed {
   readonly place: ts.Node;
   readonly key: ModelKey;
   readonly optional: boolean;
+  /** The container that is asked, if it is tsyringe that asks. */
+  readonly from?: Container | undefined;
+  /** What tsyringe builds if the key is a class that has no registration. */
+  readonly implicit?: Provider | undefined;
   /** It needs a provider, but not now. */
   readonly lazy: boolean;
   /** It starts the service if need be: as `injectAsync` does, or at a start, as `requires` does. */
@@ -104,7 +112,9 @@ export interface Registration extends Placed {
   readonly place: ts.Node;
   /** It is made in a scope, or from what a request holds. */
   readonly isOfRequest: boolean;
-  readonly how: 'register' | 'contribute' | 'override' | 'supply' | 'host';
+  readonly how: 'register' | 'contribute' | 'override' | 'supply' | 'tsyringe';
+  /** For one with tsyringe: where it is. */
+  readonly container?: Container;
   readonly key: ModelKey;
   /** A `supply` with options may be for an outer scope. */
   readonly hasOptions: boolean;
@@ -189,6 +199,8 @@ export type Effect =
         | { readonly type: 'handover'; readonly key: ModelKey; readonly isLost: boolean }
         /** The program asks `isRegistered` about the key. */
         | { readonly type: 'question'; readonly key: ModelKey; readonly answer: Condition }
+        /** tsyringe is asked for all registrations of the key, and not only for the last. */
+        | { readonly type: 'listing'; readonly key: ModelKey }
         /** Code that Next.js runs from a bundle that may not be the root's. */
         | { readonly type: 'route'; readonly unit: () => Unit }
         /** A source of settings. It has a prefix if it is the environment, which is `null` if it is computed. */
@@ -264,6 +276,9 @@ export interface Wiring {
   /** Some code of it opens a scope, whether or not that is known to run. */
   readonly mayOpenScope: boolean;
   readonly scopeNames: ReadonlySet<unknown>;
+  readonly tokenNames: ReadonlySet<string>;
+  /** An imported package that uses tsyringe, and so may register any string. */
+  readonly tsyringePackage?: string | undefined;
   /** The reading ran out of steps. */
   readonly isCutOff: boolean;
   /** The injections that fail whatever the code that was not read does. They are found from the syntax alone. */

@@ -11,6 +11,7 @@ import {
   TRUTHY,
   type World,
 } from './conditions.js';
+import { ASKER, type Container, GLOBAL, PORTWIRE, withParents } from './containers.js';
 import { exceeds } from '../meter.js';
 import type {
   Demand,
@@ -25,7 +26,7 @@ import type {
   Unit,
   Wiring,
 } from './model.js';
-import { type Reached, type Territory, type Trail, traverse } from './traverse.js';
+import { type Reached, type Server, type Territory, type Trail, traverse } from './traverse.js';
 
 /** The platform calls what the entry exports. */
 export const AS_DEPLOYED: Presumption = ({ caller, expected }) => (caller && caller !== 'callback' ? TRUTHY : expected);
@@ -68,7 +69,10 @@ export class Reach {
   private readonly decorations = new Map<ModelKey, (() => Unit)[]>();
   private readonly seen = new Set<Effect>();
   private readonly allDoubts: Doubt[] = [];
-  private readonly served = new Map<ModelKey, ReturnType<Territory['serving']>>();
+  private readonly served = new Map<ModelKey, Server[]>();
+  /** The keys of which tsyringe is asked for all registrations, and the classes that it builds with none. */
+  private readonly listed = new Set<ModelKey>();
+  private readonly implicit = new Map<ModelKey, Provider>();
   /** Grows with each finding that bears on what is reached. */
   private changes = 0;
   private hasLostKey = false;
@@ -84,6 +88,8 @@ export class Reach {
       known = this.changes;
       this.pass({});
     }
+    for (const { key, implicit } of this.demands.keys())
+      if (implicit && this.built.has(implicit)) this.implicit.set(key, implicit);
   }
 
   /** What is reached in one world. */
@@ -122,7 +128,10 @@ export class Reach {
   }
 
   mayBeRegisteredUnseen(key: ModelKey): boolean {
-    return this.hidesRegistrations || this.handedOver.has(key) || (key.unread?.wires ?? 'no key') !== 'no key';
+    const isInPackage = !!key.isName && !!this.wiring.tsyringePackage;
+    return (
+      isInPackage || this.hidesRegistrations || this.handedOver.has(key) || (key.unread?.wires ?? 'no key') !== 'no key'
+    );
   }
 
   /** The units that run when a provider is built. */
@@ -143,24 +152,64 @@ export class Reach {
     };
     return {
       roots: this.wiring.roots,
-      serving: (key) => this.serving(key),
+      serving: (demand) => this.servingFor(demand),
       started: () => (this.starts.size ? [...this.registrations.keys()].flatMap(registered) : []),
       constructionOf: (provider) => this.constructionOf(provider),
     };
   }
 
-  serving(key: ModelKey): ReturnType<Territory['serving']> {
+  /** What may serve the key, whichever container is asked. */
+  serving(key: ModelKey): Server[] {
+    const implicit = this.implicit.get(key);
+    const registered = this.registeredAnywhere(key);
+    return implicit ? [...registered, { provider: implicit, when: true, isDoubtful: false }] : registered;
+  }
+
+  /** What may serve one injection. */
+  servingFor({ key, from = PORTWIRE, implicit }: Pick<Demand, 'key' | 'from' | 'implicit'>): Server[] {
+    const isAlike = from === ASKER || (from === PORTWIRE && this.containersOf(key).length === 1);
+    const found = isAlike ? this.registeredAnywhere(key) : this.registeredIn(from, key);
+    if (!implicit) return found;
+    const when = not(anyOf(found.map((one) => one.when)));
+    const isDoubtful = this.mayBeRegisteredUnseen(key);
+    return isPossible(when, ANY_WORLD, AS_DEPLOYED) ? [...found, { provider: implicit, when, isDoubtful }] : found;
+  }
+
+  /** Those from which the key may look different. portwire's sees what the global one has. */
+  private containersOf(key: ModelKey): Container[] {
+    const containers =
+      this.registrations.get(key)?.flatMap(({ container = GLOBAL }) => (container === GLOBAL ? [] : [container])) ?? [];
+    return [...new Set([PORTWIRE, ...containers])];
+  }
+
+  private registeredAnywhere(key: ModelKey): Server[] {
     const known = this.served.get(key);
     if (known) return known;
-    const found: ReturnType<Territory['serving']> = this.registrationsOf(key, 'supply').flatMap(({ providers }) =>
+    const all = this.containersOf(key).flatMap((container) => this.registeredIn(container, key));
+    const found = [...new Map(all.toReversed().map((one) => [one.provider, one])).values()].reverse();
+    this.served.set(key, found);
+    return found;
+  }
+
+  private registeredIn(asked: Container, key: ModelKey): Server[] {
+    const containers = withParents(asked);
+    const seesPortwire = containers.includes(PORTWIRE);
+    const supplies = seesPortwire ? this.registrationsOf(key, 'supply') : [];
+    const found: Server[] = supplies.flatMap(({ providers }) =>
       providers.map((provider) => ({ provider, when: true, isDoubtful: false })),
     );
+    // Each level beats those behind it.
+    const levels = containers.flatMap((container) => {
+      const own = this.registrationsOf(key, 'tsyringe').filter((one) => one.container === container);
+      return [
+        ...(container === PORTWIRE
+          ? [this.registrationsOf(key, 'override'), this.registrationsOf(key, 'register', 'contribute')]
+          : []),
+        ...(this.listed.has(key) ? [own] : own.sort((a, b) => b.order - a.order).map((one) => [one])),
+      ];
+    });
     let isOpen: Condition = true;
-    for (const level of [
-      this.registrationsOf(key, 'override'),
-      this.registrationsOf(key, 'register', 'contribute'),
-      this.registrationsOf(key, 'host'),
-    ]) {
+    for (const level of levels) {
       if (isOpen === false || !level.length) continue;
       for (const provider of level.flatMap(({ providers }) => providers))
         found.push({ provider, when: and(isOpen, provider.when), isDoubtful: false });
@@ -170,9 +219,8 @@ export class Reach {
     // A default serves on a branch that registers nothing. If that branch hangs on a callback, it may never be taken.
     const mayHaveRun: Presumption = ({ origin, expected }) => (origin ? expected : (expected ?? TRUTHY));
     const isDoubtful = this.mayBeRegisteredUnseen(key) || !isPossible(isOpen, ANY_WORLD, mayHaveRun);
-    for (const provider of isOpen === false ? [] : (key.defaults ?? []))
+    for (const provider of isOpen === false || !seesPortwire ? [] : (key.defaults ?? []))
       found.push({ provider, when: and(isOpen, provider.when), isDoubtful });
-    this.served.set(key, found);
     return found;
   }
 
@@ -199,6 +247,7 @@ export class Reach {
     else if (effect.type === 'handover' && effect.isLost) this.hasLostKey = true;
     else if (effect.type === 'handover') this.handedOver.add(effect.key);
     else if (effect.type === 'question') this.questioned.add(effect.key);
+    else if (effect.type === 'listing') this.listed.add(effect.key);
     else if (effect.type === 'route') this.routes.push(effect.unit);
     else if (effect.type === 'decoration') append(this.decorations, effect.key, effect.unit);
     else if (effect.type === 'doubt') this.allDoubts.push(effect);
@@ -207,10 +256,10 @@ export class Reach {
 
   /** A once-guard's second call is read too, for the case that the guard has been reset. That adds nothing. */
   private addRegistration(registration: Registration): void {
-    const { key, condition, place, again } = registration;
+    const { key, condition, place, again, container } = registration;
     const others = this.registrations.get(key) ?? [];
     if (!key.multi && exceeds(others.length, 200, 'registrations of one key')) return;
-    const isEcho = !key.multi && others.some((other) => other.place === place);
+    const isEcho = !key.multi && others.some((other) => other.place === place && other.container === container);
     if (isPossible(condition, ANY_WORLD, isEcho ? undefined : NOTHING_PRESUMED))
       append(again && (isEcho || key.multi) ? this.repeats : this.registrations, key, registration);
   }

@@ -55,10 +55,16 @@ export function traceOf(trail: Trail | undefined, ...last: ModelKey[]): string[]
   return [...linksOf(trail).map(({ key }) => key), ...last].map(({ name }) => name);
 }
 
+/** A provider that may serve a key, with the condition under which it does. */
+export interface Server {
+  readonly provider: Provider;
+  readonly when: Condition;
+  readonly isDoubtful: boolean;
+}
+
 export interface Territory {
   readonly roots: readonly Unit[];
-  /** The providers that may serve a key, each with the condition under which it does. */
-  serving(key: ModelKey): { provider: Provider; when: Condition; isDoubtful: boolean }[];
+  serving(demand: Demand): Server[];
   /** The providers that a start looks at without being asked. */
   started(): Provider[];
   constructionOf(provider: Provider): Unit[];
@@ -128,7 +134,7 @@ export function traverse(territory: Territory, world?: World, presume?: Presumpt
 
   function visitDemand(demand: Demand, trail: Trail, build: boolean): void {
     if (trail.caveats < (reached.demands.get(demand)?.caveats ?? Infinity)) reached.demands.set(demand, trail);
-    for (const { provider, when, isDoubtful } of territory.serving(demand.key)) {
+    for (const { provider, when, isDoubtful } of territory.serving(demand)) {
       const way = under(when, trail);
       if (way)
         visitProvider(
@@ -141,7 +147,8 @@ export function traverse(territory: Territory, world?: World, presume?: Presumpt
   }
 
   function visitProvider(provider: Provider, before: Trail, build: boolean, place?: ts.Node): void {
-    const trail = { key: provider.key, place, before, caveats: before.caveats };
+    // A `try` that does without a key is not meant to hide what that key's provider lacks.
+    const trail = { key: provider.key, place, before, caveats: before.caveats & ~Caveat.DELIBERATE };
     const known = build ? reached.built : reached.verified;
     queues[trail.caveats]?.push(() => {
       if (trail.caveats >= (known.get(provider)?.caveats ?? Infinity) || (!build && reached.built.has(provider))) {

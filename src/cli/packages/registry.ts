@@ -6,20 +6,22 @@ import { SETTINGS } from './node/environment.js';
 import { loadPlugins } from './servers/fastify.js';
 import type { Interpreter } from '../interpreter/frame.js';
 import { callFramework } from './servers/frameworks.js';
-import { callNest } from './nest.js';
+import { NEST } from './nest.js';
 import { OPERATIONS } from './portwire/operations.js';
 import type { Package } from './package.js';
 import { callTracer } from './tracers.js';
+import { TSYRINGE } from './tsyringe/operations.js';
 import { unknown } from '../interpreter/values/values.js';
 
 const PACKAGES: readonly Package[] = [
   { operations: BUILT_INS },
   { operations: { ...OPERATIONS, ...COMPOSITION } },
+  TSYRINGE,
   { operations: SETTINGS },
   { call: callTracer },
   { operations: { loadPlugins }, call: callFramework },
   { call: callCommander },
-  { call: callNest },
+  NEST,
 ];
 
 const ALL_OPERATIONS = new Map(PACKAGES.flatMap(({ operations = {} }) => Object.entries(operations)));

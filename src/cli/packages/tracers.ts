@@ -2,7 +2,8 @@
 import type { Frame } from '../interpreter/frame.js';
 import { type Opaque, unknown, type Value } from '../interpreter/values/values.js';
 
-const RUNS_IN_SPAN = /(^|\.)startActiveSpan$|^@sentry\/[\w-]+\.(default\.)?startSpan(Manual)?$/;
+const RUNS_IN_SPAN =
+  /(^|\.)startActiveSpan$|^@opentelemetry\/api\.(default\.)?context\.with$|^@sentry\/[\w-]+\.(default\.)?startSpan(Manual)?$/;
 
 export function callTracer(
   { name, unread }: Opaque,

@@ -14,6 +14,10 @@ export function canonical(file: string): string {
   return (ts.sys.realpath?.(absolute) ?? absolute).replaceAll('\\', '/');
 }
 
+export function isInstalledFile(file: string): boolean {
+  return file.includes('/node_modules/');
+}
+
 /** A file's name for a reader. */
 export const relative = cachedFromDisk((file: string): string =>
   path.relative(process.cwd(), file).replaceAll('\\', '/'),

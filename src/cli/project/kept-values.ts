@@ -5,13 +5,14 @@ import type { Relevance } from './relevance.js';
 import { forEachValueNode, surveyOf } from './survey.js';
 
 /** The top-level constant whose value the code at `place` only becomes a part of, if there is one. */
-export function keeperOf(place: ts.Node): ts.VariableDeclaration | undefined {
+export function keeperOf(place: ts.Node): ts.VariableDeclaration | ts.BindingElement | undefined {
   const owner = ts.findAncestor(
     place.parent,
     (node) => ts.isVariableDeclaration(node) || ts.isFunctionLike(node) || mayAct(node),
   );
-  if (!owner || !ts.isVariableDeclaration(owner) || !ts.isIdentifier(owner.name)) return undefined;
-  return ts.isSourceFile(owner.parent.parent.parent) ? owner : undefined;
+  if (!owner || !ts.isVariableDeclaration(owner) || !ts.isSourceFile(owner.parent.parent.parent)) return undefined;
+  const keeper = ts.findAncestor(place, ts.isBindingElement) ?? owner;
+  return ts.isIdentifier(keeper.name) ? keeper : undefined;
 }
 
 function mayAct(node: ts.Node): boolean {
@@ -36,16 +37,17 @@ export function namedBy(
     for (const declaration of relevance.mentionsOf(node).declarations) named.add(declaration);
   };
   [...exported, ...statements, ...bodies].forEach(add);
-  for (const declaration of named) if (ts.isVariableDeclaration(declaration)) add(declaration);
+  for (const declaration of named) {
+    if (ts.isVariableDeclaration(declaration)) add(declaration);
+    else if (ts.isBindingElement(declaration)) named.add(declaration.parent.parent);
+  }
   return named;
 }
 
 /** Whether the statement does more on import than to declare something. */
-function acts(statement: ts.Statement): boolean {
+export function acts(statement: ts.Statement): boolean {
   if (ts.isFunctionDeclaration(statement) || ts.isClassDeclaration(statement)) return false;
-  let isActing =
-    !ts.isVariableStatement(statement) ||
-    statement.declarationList.declarations.some(({ name }) => !ts.isIdentifier(name));
+  let isActing = !ts.isVariableStatement(statement);
   forEachValueNode(statement, (node) => {
     isActing ||= mayAct(node) && !ts.findAncestor(node, ts.isFunctionLike);
   });

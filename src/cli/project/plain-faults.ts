@@ -2,6 +2,7 @@
 // that is never named but in an `inject`, cannot be registered.
 import { ts } from 'ts-morph';
 import { isLibrary } from '../packages/library.js';
+import { acts } from './kept-values.js';
 import type { Project } from './project.js';
 import { isReference, type Relevance } from './relevance.js';
 import { forEachValueNode, isBareDeclaration, isLoad, surveyOf } from './survey.js';
@@ -30,16 +31,35 @@ export function plainFaultsOf(source: Source, program: readonly ts.SourceFile[])
   );
   const { injections, passedOn } = usesOfNames(project, mayRun, files);
   const keepsDefault = (declaration: ts.Node): boolean => !tokenOf(declaration, project) || !passedOn(declaration);
-  const code = withAllNamed([...exported, ...statements.filter(ts.isExpressionStatement)], source, keepsDefault);
+  const code = withAllNamed([...exported, ...statements.filter(acts)], source, keepsDefault);
 
   return [...injections].flatMap(([declaration, sites]) => {
     const token = tokenOf(declaration, project);
     const [name, provider] = token?.arguments ?? [];
     if (!name || provider || passedOn(declaration) || !ts.isStringLiteralLike(name)) return [];
     const isReached = (site: ts.Node): boolean =>
-      !!ts.findAncestor(site, (node) => code.has(node)) && !ts.findAncestor(site, ts.isTryStatement);
+      !!ts.findAncestor(site, (node) => code.has(node)) && !ts.findAncestor(site, isExcused);
     return [...sites].filter(isReached).map((site) => ({ site, name: name.text }));
   });
+}
+
+/** Whether the code never runs, or a `catch` may take its failure and go on. */
+function isExcused(node: ts.Node): boolean {
+  const { parent } = node;
+  if (ts.isSourceFile(node)) return false;
+  if (ts.isIfStatement(parent))
+    return parent.thenStatement === node && parent.expression.kind === ts.SyntaxKind.FalseKeyword;
+  if (ts.isPropertyAccessExpression(parent)) return parent.name.text === 'catch';
+  const handler = ts.isTryStatement(parent) && parent.tryBlock === node ? parent.catchClause?.block : undefined;
+  return !!handler && !ts.isThrowStatement(handler.statements.at(-1) ?? handler);
+}
+
+function isListOfNeeds({ kind, parent }: ts.Node): boolean {
+  return (
+    kind === ts.SyntaxKind.ArrayLiteralExpression &&
+    ts.isPropertyAssignment(parent) &&
+    /^(deps|requires)$/.test(parent.name.getText())
+  );
 }
 
 /** For each declaration, the calls of `inject` that name it, and whether any other code can have it. */
@@ -61,8 +81,10 @@ function usesOfNames(
       if ('file' in referent) passWhole(referent.file);
       if (!('declaration' in referent)) return;
       const { declaration } = referent;
-      if (!isCallOf('inject', parent, project)) passed.add(declaration);
-      else injections.set(declaration, (injections.get(declaration) ?? new Set<ts.Node>()).add(parent));
+      const isInjection = ['inject', 'injectAsync', 'injectLazy'].some((name) => isCallOf(name, parent, project));
+      if (!isInjection && !isListOfNeeds(parent)) passed.add(declaration);
+      else if (isInjection)
+        injections.set(declaration, (injections.get(declaration) ?? new Set<ts.Node>()).add(parent));
     });
   }
   return { injections, passedOn: (declaration) => passed.has(declaration) || passed.has(declaration.getSourceFile()) };

@@ -137,7 +137,9 @@ export class Project {
   readonly isInert = cached(
     (file: ts.SourceFile): boolean =>
       surveyOf(file).onlyDeclares &&
-      this.importsOf(file).every(({ target }) => !('wires' in target && (target.why ?? target.isStranger))),
+      this.importsOf(file).every(
+        ({ target }) => !('wires' in target && (target.why ?? target.isStranger ?? target.usesTsyringe)),
+      ),
   );
 
   /** Whether any chain of imports leads from the file to portwire, or to wiring that is not read. */
@@ -193,6 +195,16 @@ export class Project {
     return (type.isUnion() ? type.types : [type]).some(({ flags }) => flags & ts.TypeFlags.VoidLike);
   }
 
+  /** Whether the type is known to leave no class in a decorator's metadata, as an interface or a `string` does not. */
+  hasNoValue(node: ts.TypeNode): boolean {
+    if (!ts.isTypeReferenceNode(node)) return !ts.isUnionTypeNode(node) && !ts.isParenthesizedTypeNode(node);
+    if (this.checker.getSymbolAtLocation(node.typeName)?.declarations?.some(ts.isTypeOnlyImportDeclaration))
+      return true;
+    const { Interface, TypeLiteral, Value } = ts.SymbolFlags;
+    const flags = this.checker.getTypeFromTypeNode(node).getSymbol()?.flags ?? 0;
+    return !!(flags & (Interface | TypeLiteral)) && !(flags & Value);
+  }
+
   /** What `import * as` gives for a file, or what the name of a namespace stands for. */
   namespaceOf(node: ts.SourceFile | ts.ModuleDeclaration): Referent {
     const file = node.getSourceFile();
@@ -230,7 +242,12 @@ export class Project {
   private readonly specifiersOf = cached((file: ts.SourceFile): ts.StringLiteralLike[] => {
     const { verbatimModuleSyntax, preserveValueImports } = this.optionsFor(file) as Record<string, unknown>;
     const keepsAll = !!(verbatimModuleSyntax ?? preserveValueImports) || /\.[cm]?jsx?$/.test(file.fileName);
-    const isUsed = (name: string): boolean => keepsAll || surveyOf(file).names.has(name);
+    // A class stays imported for the metadata of a decorated constructor.
+    const inMetadata = surveyOf(file).parameterTypes.filter((type) => !this.hasNoValue(type));
+    const isUsed = (name: string): boolean =>
+      keepsAll ||
+      surveyOf(file).names.has(name) ||
+      inMetadata.some(({ typeName }) => typeName.getText().split('.')[0] === name);
     return file.statements
       .flatMap((statement) => runtimeSpecifier(statement, isUsed, keepsAll) ?? [])
       .filter(ts.isStringLiteralLike);

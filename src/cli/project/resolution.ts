@@ -5,7 +5,7 @@ import { ts } from 'ts-morph';
 import { CannotCheck } from '../cannot-check.js';
 import { cached } from './cache.js';
 import { ancestorsOf, configAt, dependenciesOf, manifestIn } from './configs.js';
-import { canonical, CODE, DECLARATIONS, glob, relative } from './files.js';
+import { canonical, CODE, DECLARATIONS, glob, isInstalledFile, relative } from './files.js';
 import {
   configWithWorkspacesAt,
   declaredVersion,
@@ -26,8 +26,8 @@ export interface Unread {
   readonly why?: string;
   /** It is neither installed nor listed, so it may be an alias of a bundler's. */
   readonly isStranger?: boolean;
-  /** The value comes from `program.command()`, so a hook on it runs only for that command. */
-  readonly isOfSubcommand?: boolean;
+  /** The name of the package, if it depends on tsyringe. It may register any string in the global container. */
+  readonly usesTsyringe?: string;
   /** The file, if it is JSON of the project's own. */
   readonly json?: string;
 }
@@ -70,6 +70,8 @@ export class Resolvers {
   /** Configurations that resolve alike share a resolver. */
   private readonly withOptions = cached((json: string) => createResolver(JSON.parse(json) as ts.CompilerOptions));
   private readonly inFolder = cached((folder: string): Resolver => {
+    // A library's tsconfig may extend one that is not published.
+    if (isInstalledFile(`${folder}/`)) return this.withOptions('{"experimentalDecorators":true}');
     const config = ancestorsOf(folder)
       .flatMap((above) => CONFIG_NAMES.map((name) => path.join(above, name)))
       .find(configAt);
@@ -172,6 +174,20 @@ function createResolver(own: ts.CompilerOptions): Resolver {
     return { wires: 'any key', why: `The source of the workspace ${specifier} was not found.${build}` };
   }
 
+  /** An installed package that depends on portwire is read from its source or its ES modules. Compiled CommonJS hides too much. */
+  function inLibrary(specifier: string, from: string, folder: string): Target | undefined {
+    if (!reachOf(folder).has('portwire')) return undefined;
+    const { name, source, module } = manifestIn(folder) ?? {};
+    const fileOf = (one: string, importer: string, options: ts.CompilerOptions): string | undefined =>
+      ts.resolveModuleName(one, importer, options, ts.sys).resolvedModule?.resolvedFileName;
+    const fields = specifier === name ? [source, module].filter((one) => typeof one === 'string') : [];
+    const file = [
+      ...attempts.map((options) => fileOf(specifier, from, options)),
+      ...fields.map((one) => fileOf(`./${one}`, `${folder}/index.ts`, usual)),
+    ].find((one) => one && CODE.test(one) && !DECLARATIONS.test(one) && isEsModule(one));
+    return file === undefined ? undefined : { file: canonical(file) };
+  }
+
   function resolve(specifier: string, from: string): Target {
     const folder = path.dirname(from);
     const isRelative = /^(\.\.?(\/|$)|[/#])/.test(specifier);
@@ -195,14 +211,15 @@ function createResolver(own: ts.CompilerOptions): Resolver {
     // An alias may stand for a package.
     const [, parent, behind = name] = /^(.*)\/node_modules\/(.*)$/.exec(String([found, first].find(Boolean))) ?? [];
     const installed = isRelative && !parent ? undefined : installedAt(packageNameOf(behind), parent ?? folder);
-    if (installed) return installedPackage(packageNameOf(behind), installed);
+    if (installed) return inLibrary(specifier, from, installed) ?? installedPackage(packageNameOf(behind), installed);
     const version = declaredVersion(name, folder);
     if (isRelative || (alias?.isOwn && alias.exists && !version))
       return isMadeByTool(specifier, folder)
         ? { wires: 'any key', why: `${specifier} leads to no file. A tool may make or choose it.` }
         : 'unresolved';
     if (version?.startsWith('workspace:')) return { wires: 'any key', why: `The workspace ${name} was not found.` };
-    if (dependenciesOf(lockedManifest(name, folder)).some(([one]) => one === 'portwire')) return usingPortwire(name);
+    if (dependenciesOf(lockedManifest(name, folder)).some(([one]) => one === 'portwire'))
+      return usingPortwire(name, 'is not installed, so its code is not read');
     if (version ?? /^\w+:/.test(specifier)) return { wires: 'given keys' };
     const looksOwn = !!alias?.isOwn || /^([~$]|@\/|src\/)/.test(specifier);
     return looksOwn
@@ -259,12 +276,19 @@ function targetAt(found: string): Target {
 
 function installedPackage(name: string, folder: string): Unread {
   const reach = reachOf(folder);
-  if (reach.has('portwire')) return usingPortwire(name);
+  if (reach.has('portwire'))
+    return usingPortwire(name, 'has no source or ES modules that could be read. Its author can publish either');
+  if (dependenciesOf(manifestIn(folder)).some(([one]) => one === 'tsyringe'))
+    return { wires: 'given keys', usesTsyringe: name };
   return reach.has('tsyringe') ? { wires: 'given keys' } : HARMLESS;
 }
 
-function usingPortwire(name: string): Unread {
-  return { wires: 'given keys', why: `The package ${name} depends on portwire, and its code is not read.` };
+function usingPortwire(name: string, problem: string): Unread {
+  return { wires: 'given keys', why: `The package ${name} depends on portwire, and ${problem}.` };
+}
+
+function isEsModule(file: string): boolean {
+  return ts.isExternalModule(ts.createSourceFile(file, ts.sys.readFile(file) ?? '', ts.ScriptTarget.ESNext));
 }
 
 /** By a list, since `./recipe.store` is a source file whose name has a dot. */

@@ -9,6 +9,8 @@ export interface Survey {
   readonly loads: ts.CallExpression[];
   /** What is assigned to, or has something added to it. */
   readonly written: ts.Expression[];
+  /** The named types of the parameters of its decorated classes' constructors. */
+  readonly parameterTypes: ts.TypeReferenceNode[];
   readonly isCommonJs: boolean;
   /** Its statements, without the imports, re-exports and types. */
   readonly code: readonly ts.Statement[];
@@ -75,8 +77,13 @@ export function headOf(node: ts.Node): ts.Expression | undefined {
 
 export const surveyOf = cached((file: ts.SourceFile): Survey => {
   const [names, loads, written] = [new Set<string>(), [] as ts.CallExpression[], [] as ts.Expression[]];
+  const parameterTypes: ts.TypeReferenceNode[] = [];
   forEachValueNode(file, (node) => {
     if (ts.isIdentifier(node)) names.add(node.text);
+    else if (ts.isClassDeclaration(node) && hasDecorators(node))
+      for (const { type } of node.members.filter(ts.isConstructorDeclaration).flatMap(({ parameters }) => parameters)) {
+        if (type && ts.isTypeReferenceNode(type)) parameterTypes.push(type);
+      }
     else if (ts.isBinaryExpression(node) && isAssignment(node)) written.push(node.left);
     else if (ts.isPrefixUnaryExpression(node) || ts.isPostfixUnaryExpression(node)) {
       if (node.operator === Kind.PlusPlusToken || node.operator === Kind.MinusMinusToken) written.push(node.operand);
@@ -93,7 +100,7 @@ export const surveyOf = cached((file: ts.SourceFile): Survey => {
   const hasEsExports = /^\s*export\s/m.test(file.text);
   const isCommonJs =
     exportsAsWhole || (!hasEsExports && (names.has('exports') || /\bmodule\.exports\b/.test(file.text)));
-  return { names, loads, written, isCommonJs, code, onlyDeclares: code.every(isBareDeclaration) };
+  return { names, loads, written, parameterTypes, isCommonJs, code, onlyDeclares: code.every(isBareDeclaration) };
 }, new WeakMap());
 
 export function isBareDeclaration(node: ts.Statement): boolean {

@@ -124,7 +124,8 @@ function withUseCases(services: Service[]): Service[] {
 }
 
 export function toAdapter(provider: Provider): Adapter {
-  const { kind, implementation, lifetime, key, site } = provider;
+  const { kind, implementation, key, site } = provider;
+  const lifetime = provider.tsyringeLifetime ?? provider.lifetime;
   const { file, line } = locationOf(site);
   const place = site === site.getSourceFile() ? {} : { file, line };
   return { provider: kind, implementation, lifetime, isDefault: !!key.defaults?.includes(provider), ...place };

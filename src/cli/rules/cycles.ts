@@ -12,6 +12,7 @@ import {
   or,
   type World,
 } from '../model/conditions.js';
+import { ASKER } from '../model/containers.js';
 import { isPast, Stage } from '../meter.js';
 import type { Provider } from '../model/model.js';
 import { asAtRunTime, type Finding } from './finding.js';
@@ -77,11 +78,15 @@ export function knotted(reach: Reach): Finding[] {
 function edgesFrom(provider: Provider, trail: Trail, reach: Reach): Map<Provider, Edge> {
   const needs = reach.built.has(provider) ? injectionsOf(reach.constructionOf(provider)) : provider.declared;
   const edges = new Map<Provider, Edge>();
-  for (const { key, place: site, when, optional } of needs) {
+  for (const need of needs) {
+    const { key, place: site, when, optional } = need;
     if (!isPossible(when)) continue;
     const isMaybeAbsent =
       optional && reach.registrationsOf(key, 'register').some(({ condition }) => !isCertain(condition));
-    for (const { provider: target, when: serves, isDoubtful } of reach.serving(key)) {
+    const servers = reach.servingFor(need);
+    // It is not followed here which of tsyringe's containers is asked.
+    const isAmbiguous = need.from === ASKER && new Set(servers.map((one) => one.provider.container)).size > 1;
+    for (const { provider: target, when: serves, isDoubtful } of servers) {
       // Each may be registered on a branch of its own.
       if (!isPossible(and(provider.when, target.when), ANY_WORLD, NOTHING_PRESUMED) || edges.get(target)?.isSure)
         continue;
@@ -89,7 +94,7 @@ function edgesFrom(provider: Provider, trail: Trail, reach: Reach): Map<Provider
         site,
         isSure: isCertain(when) && !(trail.caveats & Caveat.DOUBTFUL) && !isMaybeAbsent && reach.isSure(target),
         when: or(edges.get(target)?.when ?? false, and(when, serves)),
-        isDoubtful: isDoubtful || reach.registrationsOf(key, 'supply').length > 0,
+        isDoubtful: isDoubtful || isAmbiguous || reach.registrationsOf(key, 'supply').length > 0,
       });
     }
   }

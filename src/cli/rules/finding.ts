@@ -48,7 +48,9 @@ export function uncertain({ key, place: site, condition }: Registration, given?:
   return {
     ...graded('UNCERTAIN_REGISTRATION'),
     message: `${key.name} is registered ${why}, and is taken to be there.`,
-    remedy: 'Register it on every way through the code, or choose with a profile.',
+    remedy: [...subjectsOf(condition)].some(({ caller }) => caller === 'callback')
+      ? 'Register or start it from the top level, or from a function that the top level calls and awaits.'
+      : 'Register it on every way through the code, or choose with a profile.',
     site,
     path: [key.name],
     keys: [],

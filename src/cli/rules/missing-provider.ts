@@ -65,7 +65,7 @@ export function missing(reach: Reach): Finding[] {
     // `start` verifies that such a key has its provider, not that some scope supplies it.
     if (isUnsupplied && !providers.some((provider) => reach.built.has(provider))) return [];
     const given = reach
-      .registrationsOf(key, 'register', 'override', 'host')
+      .registrationsOf(key, 'register', 'override', 'tsyringe')
       .filter(({ providers }) => providers[0]?.kind !== 'fromScope');
     const registrations = isUnsupplied ? [] : [...given, ...supplies];
     const isRegistered = anyOf(registrations.map(({ condition }) => condition));
@@ -96,25 +96,30 @@ export function missing(reach: Reach): Finding[] {
     }
     return [
       ...findings.values(),
-      ...(isInDoubt ? registrations.filter(({ how }) => how !== 'host').map((one) => uncertain(one)) : []),
+      ...(isInDoubt ? registrations.filter(({ container }) => !container?.parent).map((one) => uncertain(one)) : []),
     ];
   }
 
   function report(
-    { key, place: site }: Demand,
+    { key, place: site, from }: Demand,
     trail: Trail,
     [elsewhere]: Registration[],
     world: World,
     isUnsupplied: boolean,
   ): Finding {
     const path = pathOf(trail, key);
-    const fault = isUnsupplied ? notSupplied(path) : missingProvider(path, (named.get(key.name) ?? key) !== key);
+    const hasTwin = !from && (named.get(key.name) ?? key) !== key;
+    const remedy = from && remedyInTsyringe(key, reach);
+    const fault = isUnsupplied ? notSupplied(path) : missingProvider(path, hasTwin, remedy);
     const mayBeGuarded = elsewhere
       ? trail.caveats & (Caveat.ENTANGLED | Caveat.UNCALLED)
       : trail.caveats & Caveat.UNCALLED && reach.questioned.has(key);
     let doubt: string | undefined;
     const isCaught = !!(trail.caveats & Caveat.TOLERATED);
     if (isCaught) doubt = 'A catch takes the error, and may or may not do without it.';
+    else if (key.kind === 'external' && from) doubt = 'It comes from a package, and tsyringe may be able to build it.';
+    else if (key.isName && reach.wiring.tsyringePackage)
+      doubt = `The package ${reach.wiring.tsyringePackage} uses tsyringe, and may register it.`;
     else if (key.kind === 'external' && key.unread?.wires !== 'no key')
       doubt = 'It comes from a package, which may give it one.';
     else if (reach.mayBeRegisteredUnseen(key)) doubt = 'Code that could not be followed may register it.';
@@ -139,6 +144,15 @@ export function missing(reach: Reach): Finding[] {
   return [...needsOf(reach.demands)].flatMap(check);
 }
 
+function remedyInTsyringe({ kind, name, isName }: ModelKey, { wiring }: Reach): string | undefined {
+  if (kind !== 'token')
+    return 'Register it. tsyringe builds a class by itself only if it is not abstract, and is @injectable() or has no parameters.';
+  if (!isName) return undefined;
+  return wiring.tokenNames.has(name)
+    ? `${name} is a portwire token now. Ask for ${name}.symbol, from getTsyringeContainer(), or register the old key as { useFactory: () => inject(${name}) }.`
+    : 'Register it with tsyringe before this code runs.';
+}
+
 /** The worlds in which a key is not registered: those in which all goes well, and those in which one `try` fails. */
 function* worldsWithout(isRegistered: Condition, assumed: Condition): Generator<World | undefined> {
   const isAbsent = and(assumed, not(isRegistered));
@@ -149,7 +163,7 @@ function* worldsWithout(isRegistered: Condition, assumed: Condition): Generator<
 
 function needsOf(demands: Map<Demand, Trail>): Needs {
   const needs: Needs = new Map();
-  for (const entry of demands) if (!entry[0].optional) append(needs, entry[0].key, entry);
+  for (const entry of demands) if (!entry[0].optional && !entry[0].implicit) append(needs, entry[0].key, entry);
   return needs;
 }
 

@@ -2,6 +2,7 @@
 import type { ts } from 'ts-morph';
 import { defaultInjected, missingProvider } from '../../container/messages.js';
 import { and, anyOf, type Condition, isPossible, not, subjectsOf } from '../model/conditions.js';
+import { GLOBAL } from '../model/containers.js';
 import { capped, exceeds, step } from '../meter.js';
 import { locationOf, placeOf } from '../project/location.js';
 import type { Effect, ModelKey, Registration, Unit } from '../model/model.js';
@@ -67,7 +68,10 @@ export function injectedTooEarly(reach: Reach): Finding[] {
         isPossible(and(registration.condition, when)),
       );
       const possible = before.filter((one) => suspended || !isWaiting(one.thread, thread, !!one.isSlow));
-      const isServed = !!key.multi || possible.some((one) => suspended || !one.isSlow || !isLoose(one.thread, thread));
+      const isServed =
+        !!key.multi ||
+        !!injection.implicit ||
+        possible.some((one) => suspended || !one.isSlow || !isLoose(one.thread, thread));
       if (!isServed && optional && !key.defaults?.length) continue;
       // `injectOptional` of a value that the scope lacks is no injection.
       const mayBeAbsent = optional && reach.providersOf(key).some(({ kind }) => kind === 'fromScope');
@@ -171,7 +175,9 @@ export function injectedTooEarly(reach: Reach): Finding[] {
   function reset(effect: Effect, isCertain: boolean): void {
     reportForgotten();
     for (const key of isCertain ? registered.keys() : []) forgotten.set(key, effect);
-    if (isCertain) registered.clear();
+    // tsyringe's global container is not reset.
+    for (const [key, all] of isCertain ? registered : [])
+      if (!all.some(({ registration }) => registration.container === GLOBAL)) registered.delete(key);
     for (const known of [injected, used, early, followed]) known.clear();
   }
 

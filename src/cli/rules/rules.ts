@@ -13,6 +13,7 @@ import { outOfScope } from './scopes.js';
 import { injectedAfterStop } from './stopped.js';
 import { type TestOnly, testOnly } from './test-only-adapter.js';
 import { unknowable } from './unknown.js';
+import { askedOfWrongContainer } from './wrong-container.js';
 import { unshared } from './unshared-key.js';
 import { neverStarted, startedTooLate } from './not-started.js';
 
@@ -22,6 +23,7 @@ export function findFaults(reach: Reach, isTestOnly: TestOnly, layers: Layers | 
   const isNew = ({ code, site }: Finding): boolean => !found.some((one) => one.site === site && one.code === code);
   const findings = [
     ...found,
+    ...askedOfWrongContainer(reach).filter(isNew),
     ...neverStarted(reach).filter(isNew),
     ...outOfScope(reach).filter(isNew),
     ...injectedAfterStop(reach),

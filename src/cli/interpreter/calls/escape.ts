@@ -7,7 +7,7 @@ import { touches } from '../values/contents.js';
 import { branch, changed, doubt, emit, type Escape, extend, type Frame, isOverworked, recordLater } from '../frame.js';
 import { loosen } from '../values/json.js';
 import { membersOf, ownNames } from '../values/members.js';
-import { ALWAYS, type Class, type Closure, isKey, list, unknown, type Value } from '../values/values.js';
+import { ALWAYS, type Class, type Closure, isContainer, isKey, list, unknown, type Value } from '../values/values.js';
 
 const MAY_RUN = 'in a function that may run any number of times';
 
@@ -81,7 +81,8 @@ function release(value: Value, frame: Frame, how: Escape, calls: 'once' | 'often
   // What an instance keeps in its fields is its own affair.
   const isInstance = value.kind === 'object' && !!value.type && !isLanguage(value.node.getSourceFile().fileName);
   for (const part of parts) {
-    const inner = isInstance && (how === 'handed' || how === 'lost') && part.kind !== 'function' ? 'kept' : how;
+    const isOwn = isContainer(part) || ((how === 'handed' || how === 'lost') && part.kind !== 'function');
+    const inner = isInstance && isOwn ? 'kept' : how;
     if (!isPrivateMethod(part)) escape(part, frame, inner, value.kind === 'array' ? calls : undefined);
   }
 }

@@ -9,6 +9,7 @@ import { itemsOf } from '../values/lists.js';
 import { assignMember, copyProperties, propertyName } from '../values/members.js';
 import {
   choose,
+  isContainer,
   equals,
   isOpaque,
   type Name,
@@ -43,7 +44,7 @@ export function bind(target: ts.Node, value: Value, frame: Frame): void {
       owner,
       ts.isPropertyAccessExpression(target) ? target.name.text : run.evaluate(target.argumentExpression, frame),
       value,
-      frame,
+      isContainer(value) ? at(frame, target) : frame,
     );
   } else if (ts.isArrayBindingPattern(target) || ts.isArrayLiteralExpression(target)) {
     const source: Value =

@@ -60,8 +60,12 @@ export function construct(type: Class, args: readonly Value[], frame: Frame): Va
   return instance;
 }
 
-function initialize(type: Class, instance: Struct, args: readonly Value[], outer: Frame): void {
+function initialize(type: Class, instance: Struct, given: readonly Value[], outer: Frame): void {
   const { run } = outer;
+  const more = type.isAutoInjectable
+    ? run.operate('tsyringe.moreArguments', [type, ...given], outer, false)
+    : undefined;
+  const args = more ? [...given, ...itemsOf(more, outer).map(({ value }) => value)] : given;
   const constructor = type.node.members.filter(ts.isConstructorDeclaration).find(({ body }) => body);
   run.state.budget.active.set(type.node, run.state.budget.active.get(type.node) ?? 0);
   const activation = { ...outer.activation, results: [] };

@@ -24,7 +24,7 @@ export function attempt(node: ts.TryStatement, frame: Frame): Flow {
     const caught = {
       when: false as Condition,
       goesOn: tolerance === true,
-      isDeliberate: asksForMissingKey(catchClause.block) || isOneInjection(tryBlock),
+      excuses: asksForMissingKey(catchClause.block) || soleExpressionOf(tryBlock),
       activation: frame.activation,
       failure: isLastTry && is(failure),
       outer: frame.caught,
@@ -47,17 +47,24 @@ export function attempt(node: ts.TryStatement, frame: Frame): Flow {
   return finallyBlock ? joined(flow, true, run.execute(finallyBlock.statements, frame)) : flow;
 }
 
+/** Whether it compares with the code `MISSING_PROVIDER`, and does not pass the error on in that case. */
 function asksForMissingKey(handler: ts.Node): boolean {
-  return /\b(MISSING_PROVIDER|PortwireError)\b/.test(handler.getText());
-}
-
-function isOneInjection(block: ts.Block): boolean {
-  const node = soleExpressionOf(block);
-  return !!node && isInjection(node);
+  let asks = false;
+  forEachValueNode(handler, (node) => {
+    if (!ts.isStringLiteralLike(node) || node.text !== 'MISSING_PROVIDER' || !ts.isBinaryExpression(node.parent))
+      return;
+    const test = ts.findAncestor(node, ts.isIfStatement);
+    let isEqual = !node.parent.operatorToken.getText().startsWith('!');
+    for (let outer: ts.Node = node; test && outer !== test; outer = outer.parent)
+      if (ts.isPrefixUnaryExpression(outer)) isEqual = !isEqual;
+    const branch = isEqual ? test?.thenStatement : test?.elseStatement;
+    asks ||= !branch || toleranceOf(branch, undefined) === true;
+  });
+  return asks;
 }
 
 function isInjection(node: ts.Node): boolean {
-  return ts.isCallExpression(node) && /\binject\w*$/.test(node.expression.getText());
+  return ts.isCallExpression(node) && /\binject(Async)?$/.test(node.expression.getText());
 }
 
 /** What a block of one statement computes, without the assignment or `await` around it. */
@@ -115,7 +122,7 @@ function toleranceOf(handler: ts.Node, error: ts.NamedDeclaration | undefined, t
   const last = ts.isBlock(handler) ? handler.statements.at(-1) : undefined;
   if (last && ts.isThrowStatement(last) && !does.leaves) return false;
   if (has('.exit', '.exitCode', 'reject', '.reject') || FAILS_MESSAGE.test(handler.getText())) return false;
-  if (has('MISSING_PROVIDER', 'PortwireError')) return true;
+  if (has('MISSING_PROVIDER') && asksForMissingKey(handler)) return true;
   if (does.throws) return false;
   const passesErrorOn = !!error?.name && has(error.name.getText()) && !has('.warn', '.info', '.debug');
   if (!does.fails && !passesErrorOn && !has('.error', '.fatal')) return true;

@@ -181,8 +181,8 @@ function ofOpaque(owner: Opaque, name: Name, frame: Frame): Value {
 }
 
 function ofHolder(owner: Struct | Class | Closure, name: Name, frame: Frame): Value {
-  if (owner.kind === 'object' && owner.role === 'root' && typeof name === 'string')
-    return operation(`root.${name}`, owner);
+  if (owner.kind === 'object' && (owner.role === 'root' || owner.role === 'container') && typeof name === 'string')
+    return operation(`${owner.role}.${name}`, owner);
   const line = lineOf(owner);
   const found = line.find(({ properties }) => properties.has(name))?.properties.get(name);
   const isAssigned = typeof name !== 'string' || frame.run.isAssigned(name);

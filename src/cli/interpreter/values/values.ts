@@ -85,6 +85,8 @@ export interface Class extends Holder {
   isShared?: boolean;
   /** tsyringe supplies its parameters. */
   isInjectable?: boolean;
+  /** It takes the arguments that it is not given from tsyringe's global container. */
+  isAutoInjectable?: boolean;
 }
 
 export interface Struct extends Holder {
@@ -96,7 +98,7 @@ export interface Struct extends Holder {
   open: boolean;
   /** The input that has been spread into it, and has those. */
   input?: Opaque | undefined;
-  role?: 'module' | 'root';
+  role?: 'module' | 'root' | 'container';
   /** It is from a JSON file, and no code that is not followed has had it. */
   isJson?: boolean;
   /** The program has built it with `new`. */
@@ -122,6 +124,7 @@ export interface Token {
   readonly node: ts.Node;
   readonly hasComputedName: boolean;
   readonly multi: boolean;
+  readonly isName?: boolean;
   isShared?: boolean;
   defaults: Provider[];
 }
@@ -153,7 +156,9 @@ export interface Opaque extends Subject {
   /** It is a variable's text, split into a list. */
   readonly isNames?: boolean;
   isInspected?: boolean;
-  /** It is a number above 0. */
+  /** It is a symbol, with this description. */
+  readonly symbolName?: string;
+  /** It is a number above 0, or a symbol, and so is truthy. */
   readonly isPositive?: boolean;
   /** What has been derived from it, so that the same expression is the same subject. */
   parts?: Map<Name, Value>;
@@ -292,6 +297,11 @@ export function soften(value: Value): Value {
 
 export function isNothing(value: Value): boolean {
   return value.kind === 'literal' && (value.value === undefined || value.value === null);
+}
+
+/** One of tsyringe's. */
+export function isContainer(value: Value): boolean {
+  return value.kind === 'object' && value.role === 'container';
 }
 
 export function isOpaque(value: Value): value is Opaque {

@@ -1,2 +1,2 @@
-import { container } from 'tsyringe';
-export const getTsyringeContainer = () => container;
+declare const portwireContainer;
+export const getTsyringeContainer = portwireContainer;

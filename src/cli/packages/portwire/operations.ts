@@ -1,6 +1,7 @@
 // What portwire's functions do to the model.
 import { ts } from 'ts-morph';
 import { and, is, TRUTHY } from '../../model/conditions.js';
+import { GLOBAL } from '../../model/containers.js';
 import type { Operation } from '../package.js';
 import { callAsStranger } from '../../interpreter/calls/escape.js';
 import {
@@ -15,12 +16,13 @@ import {
 } from '../../interpreter/frame.js';
 import { createUnit, type Registration, type Unit } from '../../model/model.js';
 import { placeOfKey } from './place-of-key.js';
-import { demand, forEachKey, isProvided, opaqueProvider, readProviders, recordConstruction } from './providers.js';
+import { demand, forEachKey, isProvided, readProviders, recordConstruction } from './providers.js';
 import {
   ALWAYS,
   fromTruth,
   isKey,
   isNothing,
+  type Key,
   operation,
   optionalText,
   optionsOf,
@@ -48,6 +50,7 @@ function createToken(multi: boolean): Operation {
       defaults: [],
     };
     frame.run.state.creations++;
+    frame.run.state.tokenNames.add(token.name);
     // What is in doubt about a default matters only if it serves.
     const doubts = createUnit();
     const where = changed(frame, { path: ALWAYS, when: true, activation: { ...frame.activation, unit: doubts } });
@@ -67,40 +70,44 @@ function registration(how: Registration['how']): Operation {
     const { run } = frame;
     const { state } = run;
     if (how !== 'supply') state.wirings++;
-    // tsyringe's own keys are strings as often as not.
-    const verb = how === 'host' ? undefined : how === 'contribute' ? 'contributed to' : 'registered';
+    const verb = how === 'contribute' ? 'contributed to' : 'registered';
     if (!optionsOf(keys).every(({ value }) => isKey(value)) && provider.kind !== 'token')
-      run.escape(provider, frame, how === 'host' ? 'passed' : 'kept', 'once');
+      run.escape(provider, frame, 'kept', 'once');
     forEachKey(keys, frame, verb, (key, where) => {
-      const providers =
-        how === 'host'
-          ? [opaqueProvider(key, provider, where)]
-          : readProviders(key, provider, where, how === 'supply' ? 'scoped' : undefined);
-      const { again, module, profile } = where;
-      const { wirings: order, epoch } = state;
-      emit(where, {
-        type: 'registration',
+      emitRegistration(where, {
+        how,
+        key,
+        providers: readProviders(key, provider, where, how === 'supply' ? 'scoped' : undefined),
         place: placeOfKey(key, where),
         isOfRequest: where.isInScope || comesFromRequest(provider),
-        how,
         hasOptions: !!options,
-        turn: state.overlap.turn,
-        key,
-        providers,
-        condition: where.path.all,
-        again,
-        order,
-        epoch,
-        module,
-        profile,
       });
-      const known = state.providers.get(key) ?? [];
-      if (where.mode !== 'probe' && !again && providers.length)
-        state.providers.set(key, known.length > 100 ? known : [...known, ...providers]);
       return how === 'supply' ? demand(key, where, { lazy: true }) : UNDEFINED;
     });
     return UNDEFINED;
   };
+}
+
+export function emitRegistration(
+  frame: Frame,
+  fields: Pick<Registration, 'how' | 'providers' | 'place' | 'isOfRequest' | 'hasOptions' | 'container'> & { key: Key },
+): void {
+  const { again, module, profile, path, run } = frame;
+  const { wirings: order, epoch, overlap, providers } = run.state;
+  emit(frame, {
+    type: 'registration',
+    ...fields,
+    turn: overlap.turn,
+    condition: path.all,
+    again,
+    order,
+    epoch,
+    module,
+    profile,
+  });
+  const known = providers.get(fields.key) ?? [];
+  if (frame.mode !== 'probe' && !again && fields.providers.length)
+    providers.set(fields.key, known.length > 100 ? known : [...known, ...fields.providers]);
 }
 
 function comesFromRequest(value: Value, depth = 3): boolean {
@@ -109,13 +116,17 @@ function comesFromRequest(value: Value, depth = 3): boolean {
   return optionsOf(value).some((option) => option.value.kind === 'unknown' && option.value.origin === 'request');
 }
 
-/** Registrations begin afresh. */
+/** Registrations begin afresh, but for those in tsyringe's global container. */
 const forget: Operation = (_, { run: { state }, mode }) => {
   state.wirings++;
   if (mode === 'probe') return UNDEFINED;
   state.epoch++;
   state.modules.clear();
-  state.providers.clear();
+  for (const [key, all] of state.providers) {
+    const kept = all.filter(({ container }) => container === GLOBAL);
+    if (kept.length) state.providers.set(key, kept);
+    else state.providers.delete(key);
+  }
   return UNDEFINED;
 };
 
@@ -128,7 +139,6 @@ export const OPERATIONS: Record<string, Operation> = {
   contribute: registration('contribute'),
   override: registration('override'),
   registerInScope: registration('supply'),
-  registerWithHost: registration('host'),
 
   inject: ([key = unknown()], frame) => demand(key, frame),
   injectOptional: ([key = unknown()], frame) => demand(key, frame, { optional: true }),
@@ -189,8 +199,6 @@ export const OPERATIONS: Record<string, Operation> = {
     if (!state.sharedTokens.has(key.name)) state.sharedTokens.set(key.name, key);
     return state.sharedTokens.get(key.name) ?? key;
   },
-
-  markInjectable: ([type]) => (type?.kind === 'class' ? Object.assign(type, { isInjectable: true }) : UNDEFINED),
 
   /** Wraps a page, a route handler or an action of Next.js. */
   route([handler = unknown()], frame) {

@@ -6,13 +6,12 @@ import { capped } from '../../meter.js';
 import { isLibrary } from '../library.js';
 import { HARMLESS } from '../../project/resolution.js';
 import { requireNoArguments } from './arguments.js';
-import { at, branch, changed, doubt, emit, type Frame, record, recordLater } from '../../interpreter/frame.js';
+import { branch, changed, doubt, emit, type Frame, record, recordLater } from '../../interpreter/frame.js';
 import { createUnit, type Demand, type Effect, type Provider } from '../../model/model.js';
 import { placeOfKey } from './place-of-key.js';
 import {
   ABSENT,
   choose,
-  type Class,
   isKey,
   isNothing,
   isOpaque,
@@ -81,13 +80,13 @@ export function isProvided(key: Key, frame: Frame): Condition {
 /** The value with each service replaced by what its provider makes. */
 export function settle(value: Value, frame: Frame): Value {
   if (!optionsOf(value).some((option) => option.value.kind === 'service')) return value;
-  const { providers, results, externals, budget } = frame.run.state;
+  const { providers, implicit, results, externals, budget } = frame.run.state;
   return mapOptions(value, (option) => {
     if (option.kind !== 'service') return option;
     const { key } = option;
     const stranger = externals.get(key) ?? unknown();
     externals.set(key, stranger);
-    const candidates = providers.get(key) ?? (key.kind === 'token' ? key.defaults : []);
+    const candidates = providers.get(key) ?? (key.kind === 'token' ? key.defaults : [implicit.get(key) ?? []].flat());
     if (!candidates.length || candidates.length > 8 || !budget.hasRoomForCall || (key.kind === 'token' && key.multi))
       return stranger;
     return union(
@@ -210,7 +209,9 @@ function readProvider(
       const { run } = inner;
       for (const effect of declared) inner.activation.unit.effects.push(effect);
       const build = (one: Value, when: Condition): Value => {
-        const given = one.kind === 'class' && one.isInjectable && !args.length ? decoratedArguments(one, inner) : args;
+        const isSupplied = one.kind === 'class' && one.isInjectable && !args.length;
+        const supplied = isSupplied && run.operate('tsyringe.arguments', [one], inner, false);
+        const given = supplied && supplied.kind === 'array' ? supplied.items.map(({ value }) => value) : args;
         return run.call(one, given, branch(inner, when), kind === 'useAsyncFactory');
       };
       const made = isCalled ? mapOptions(source, build) : kind === 'useValue' ? source : (args[0] ?? unknown());
@@ -249,7 +250,7 @@ function demandAll(deps: Value, frame: Frame): { args: Value[]; effects: Effect[
 }
 
 /** Whether it is texts, numbers and settings, and nothing that can be called. */
-function isData(value: Value, depth = 3): boolean {
+export function isData(value: Value, depth = 3): boolean {
   if (value.kind === 'union') return value.options.every((option) => isData(option.value, depth));
   if (value.kind !== 'object')
     return value.kind === 'literal' || (isOpaque(value) && (!!value.variable || !!value.isSetting) && !value.expected);
@@ -259,20 +260,6 @@ function isData(value: Value, depth = 3): boolean {
     value.properties.size > 0 &&
     [...value.properties.values()].slice(0, 50).every((part) => isData(part, depth - 1))
   );
-}
-
-/** What tsyringe passes to a decorated class. Its own registrations may serve, so no class is missed for certain. */
-function decoratedArguments({ node, environment }: Class, outer: Frame): Value[] {
-  const parameters = node.members.find(ts.isConstructorDeclaration)?.parameters ?? [];
-  return parameters.map((parameter) => {
-    const frame = at(changed(outer, { environment }), parameter);
-    const [decorator] = ts.getDecorators(parameter) ?? [];
-    const type = parameter.type && ts.isTypeReferenceNode(parameter.type) ? parameter.type.typeName : undefined;
-    const source = decorator && ts.isCallExpression(decorator.expression) ? decorator.expression.arguments[0] : type;
-    const key = source ? frame.run.evaluate(source, frame) : unknown();
-    if (key.kind !== 'token' && key.kind !== 'class') return parameter.initializer ? UNDEFINED : unknown();
-    return demand(key, frame, { optional: key.kind === 'class' || !decorator });
-  });
 }
 
 /** One that is not known counts as transient, which makes nothing captive that would not be so under any. */
@@ -285,7 +272,7 @@ function lifetimeOf(kind: string, field: (name: string) => Value, isOpen: boolea
     : 'singleton';
 }
 
-function nameOf(source: Value): string | undefined {
+export function nameOf(source: Value): string | undefined {
   if (source.kind === 'union')
     return source.options.flatMap(({ value }) => nameOf(value) ?? []).join(' or ') || undefined;
   if (source.kind === 'class' || source.kind === 'external') return source.name.split('.').at(-1);
@@ -293,6 +280,6 @@ function nameOf(source: Value): string | undefined {
   return source.kind === 'function' && ts.isFunctionDeclaration(source.node) ? source.node.name?.text : undefined;
 }
 
-function originsOf(value: Value): ts.Node[] {
+export function originsOf(value: Value): ts.Node[] {
   return 'properties' in value && !isLibrary(value.node.getSourceFile().fileName) ? [value.node] : [];
 }

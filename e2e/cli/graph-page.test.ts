@@ -71,9 +71,7 @@ test('a page of 150 services works offline, can be read and searched, and shows 
   await shoot('opened');
   await page.getByRole('button', { name: 'main.ts' }).click();
   const boxes = await page.$$eval('.service', (all) =>
-    all.map((box) =>
-      ['rect', '.line0', '.line1'].map((part) => box.querySelector(part).getBoundingClientRect().toJSON()),
-    ),
+    all.map((box) => [...box.querySelectorAll('rect, text')].map((part) => part.getBoundingClientRect().toJSON())),
   );
   const overlap = (a, b) => a !== b && a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
   expect(boxes).toHaveLength(151);
@@ -112,7 +110,7 @@ test('a page of 150 services works offline, can be read and searched, and shows 
 });
 
 test.each(['light', 'dark'] as const)(
-  'a hexagon opens whole on a laptop, in its layers, and can be read: %s',
+  'a hexagon opens whole on a laptop, in its bands, and can be read: %s',
   async (colorScheme) => {
     const cwd = folder(hexagon);
     await portwire(cwd, ['graph', 'apps/backend/handlers/all.ts', '--out', 'graph.html']);
@@ -134,8 +132,7 @@ test.each(['light', 'dark'] as const)(
       box.left >= outer.left && box.right <= outer.right && box.top >= outer.top && box.bottom <= outer.bottom;
     expect(layers.filter(isIn(canvas)).map((layer) => [layer.text, names.filter(isIn(layer)).length])).toEqual([
       ['Entry', 1],
-      ['Use cases', 8],
-      ['Ports, adapters', 14],
+      ['Services', 22],
       ['Settings', 8],
     ]);
     expect(names.map(({ text }) => text)).toEqual(expect.arrayContaining(SETTINGS));
@@ -148,6 +145,24 @@ test.each(['light', 'dark'] as const)(
     );
   },
 );
+
+test.each([
+  ['light', 'rgb(255, 255, 255)'],
+  ['dark', 'rgb(15, 20, 27)'],
+] as const)("the example's picture can be read at the width of a README: %s", async (colorScheme, paper) => {
+  const file = join(folder(), 'graph.svg');
+  await portwire(ROOT, ['graph', 'examples/recipes/main.ts', '--out', file]);
+  const { page } = await open(pathToFileURL(file).href);
+  await page.emulateMedia({ colorScheme });
+  const scale = 830 / Number(await page.getAttribute('svg', 'width'));
+  const sizes = await page.$$eval('text', (all) => all.map((one) => parseFloat(getComputedStyle(one).fontSize)));
+  const overflowing = await page.$$eval('.layer, .service', (all) =>
+    all.filter((one) => one.getBBox().width > one.querySelector('rect').getBBox().width).map((one) => one.textContent),
+  );
+  expect(Math.min(...sizes) * scale).toBeGreaterThanOrEqual(10);
+  expect(overflowing).toEqual([]);
+  expect(await page.$eval('.paper', (one) => getComputedStyle(one).fill)).toBe(paper);
+});
 
 /** Random wiring: modules over all layers, cycles, and adapters that need use cases. */
 function tangledProject(seed) {
@@ -175,11 +190,12 @@ function tangledProject(seed) {
 test.each([
   ['the example', () => [ROOT, 'examples/recipes/main.ts']],
   ['a hexagon', () => [folder(hexagon), 'apps/backend/handlers/all.ts']],
+  ['several entries', () => [folder(hexagon)]],
   ...[1, 2, 3, 4].map((seed): any => [`tangle ${seed}`, () => [tangledProject(seed), 'main.ts']]),
 ])('no box leaves its layer or meets another, and no arrow passes behind one: %s', async (_, project) => {
-  const [cwd, entry] = project();
+  const [cwd, ...entries] = project();
   const file = join(folder(), 'graph.svg');
-  await portwire(cwd, ['graph', entry, '--out', file]);
+  await portwire(cwd, ['graph', ...entries, '--out', file]);
   const { page } = await open(pathToFileURL(file).href);
   const [layers, frames, boxes] = await Promise.all(
     ['.layer rect', '.group rect', '.service rect'].map((selector) =>

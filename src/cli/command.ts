@@ -11,12 +11,12 @@ const HELP = `Finds faults in an application's wiring by reading its source. It 
   portwire check [entry...]      [--format text|json|github] [--strict] [--watch]
   portwire why <key> [entry...]  [--format text|json]
   portwire env [entry...]        [--format text|json] [--all]
-  portwire graph <entry>         [--format mermaid|json|html|svg] [--out file]
+  portwire graph [entry...]      [--format mermaid|json|html|svg] [--out file]
 
   check       finds faults
   why         shows how each entry comes to need a key, and what serves it
   env         lists the environment variables that each entry can reach
-  graph       draws one entry
+  graph       draws the services of the entries, and what each needs
 
   entry       a file that starts a program, or a quoted pattern such as "src/handlers/*.ts" or "!**/*.test.ts".
               Without one, those of "portwire": { "entries": [...] } in package.json

@@ -2,8 +2,8 @@
 import { components } from '../../features/graph.js';
 import { peerFailed } from '../../peers/errors.js';
 import { fromApplication } from '../../peers/find.js';
-import { LAYERS, type Service } from './diagram.js';
-import type { Arrow } from './outline.js';
+import { bandsOf } from './layers.js';
+import type { Arrow, Outline } from './outline.js';
 
 /** A box, or the room that an arrow takes in a column which it crosses. */
 export interface Slot {
@@ -32,11 +32,11 @@ interface Graph {
   node(id: string): { readonly y: number };
 }
 
-export function slotsOf(services: readonly Service[], arrows: readonly Arrow[]): Slots {
-  const boxes = new Map([...columnsOf(services, arrows)].map(([id, column]) => [id, { column, rank: 0 }]));
+export function slotsOf(outline: Outline): Slots {
+  const boxes = new Map([...columnsOf(outline)].map(([id, column]) => [id, { column, rank: 0 }]));
   const crossings = new Map<Arrow, Slot[]>();
   const lines: Slot[][] = [];
-  for (const arrow of arrows) {
+  for (const arrow of outline.arrows) {
     const ends = [arrow.from, arrow.to].map((id) => boxes.get(id) as Slot);
     const [left, right] = ends.sort((a, b) => a.column - b.column) as [Slot, Slot];
     const length = Math.max(0, right.column - left.column - 1);
@@ -68,21 +68,23 @@ function rank(boxes: readonly Slot[], lines: readonly Slot[][]): void {
   for (const [slot, id] of ids) slot.rank = graph.node(id).y / graph.graph().height;
 }
 
-/** A service stands right of all in its layer that need it. Those of a cycle share a column. */
-function columnsOf(services: readonly Service[], arrows: readonly Arrow[]): Map<string, number> {
+/** A service stands right of all in its band that need it. Those of a cycle share a column, and so do settings. */
+function columnsOf({ services, arrows, common }: Outline): Map<string, number> {
   const columns = new Map<string, number>();
-  for (const layer of LAYERS) {
+  const settings = new Set(services.flatMap(({ id, layer }) => (layer === 'setting' ? id : [])));
+  for (const { members } of bandsOf(services)) {
     const first = Math.max(-1, ...columns.values()) + 1;
-    const needs = new Map(
-      services.flatMap((service) => (service.layer === layer ? [[service.id, [] as string[]]] : [])),
-    );
-    for (const { from, to } of arrows) if (needs.has(to)) needs.get(from)?.push(to);
+    const needs = new Map(members.map(({ id }) => [id, [] as string[]]));
+    for (const { from, to } of arrows) if (needs.has(to) && !settings.has(from)) needs.get(from)?.push(to);
     for (const cycle of components(needs.keys(), (id) => needs.get(id) ?? []).reverse()) {
       const column = Math.max(...cycle.map((id) => columns.get(id) ?? first));
       for (const id of cycle.flatMap((one) => needs.get(one) ?? []))
         columns.set(id, Math.max(columns.get(id) ?? 0, column + 1));
       for (const id of cycle) columns.set(id, column);
     }
+    // No arrow leads to a common service, so none has moved it to the right.
+    const last = Math.max(...columns.values());
+    for (const [id, own] of needs) if (common.has(id) && !own.length) columns.set(id, last);
   }
   return columns;
 }

@@ -1,12 +1,14 @@
-// What `portwire graph` shows: the entry, each port with the adapters behind it, and who needs whom.
+// What `portwire graph` shows: the entries, each port with the adapters behind it, and who needs whom.
 import path from 'node:path';
-import type { ts } from 'ts-morph';
+import { ts } from 'ts-morph';
 import type { Analysis } from '../commands/analyse.js';
 import { type Injection, injectionsOf } from '../model/injections.js';
-import { append } from '../model/reach.js';
+import { append, type Reach } from '../model/reach.js';
 import { locationOf } from '../project/location.js';
 import { relative } from '../project/files.js';
+import type { Layer } from '../project/settings.js';
 import type { ModelKey, Provider } from '../model/model.js';
+import type { Program } from './findings.js';
 
 export interface Adapter {
   readonly provider: string;
@@ -18,10 +20,13 @@ export interface Adapter {
   readonly line?: number;
 }
 
-/** From the outside in, and out again. */
-export const LAYERS = ['entry', 'use case', 'port', 'setting'] as const;
+interface DrawnAdapter extends Adapter {
+  /** Its `implementation`, or else the name of the class, constant or key that it stands for. */
+  readonly name: string | undefined;
+  readonly implementedIn: Layer | undefined;
+}
 
-/** The id of the box that stands for many registrations which the entry does not inject. */
+/** The id of the box that stands for many registrations which no entry injects. */
 export const UNUSED = 'unused';
 
 export interface Service {
@@ -30,23 +35,37 @@ export interface Service {
   /** Its module, or else its adapter's folder. */
   readonly group: string | undefined;
   readonly module?: string | undefined;
-  readonly layer: (typeof LAYERS)[number];
-  /** False for a registration that this entry never injects. */
+  /** `use case` and `port` are guesses, which stand in for the last four where no layers are declared. */
+  readonly layer: 'entry' | 'setting' | 'use case' | 'port' | 'driving adapter' | 'core' | 'driven adapter' | 'other';
+  /** The layer of the file that declares its key. */
+  readonly declaredIn?: Layer | undefined;
+  /** It is no key, but a class that an entry builds. */
+  readonly builtWithNew?: true;
+  /** False for a registration that no entry injects. */
   readonly reached: boolean;
-  readonly adapters: readonly Adapter[];
+  /** Those that inject it. */
+  readonly entries: readonly string[];
+  readonly adapters: readonly DrawnAdapter[];
   /** One that is `deferred` is injected by a method or a callback, not by the construction. */
   readonly dependencies: readonly { readonly id: string; readonly deferred: boolean }[];
-  readonly faults: readonly { readonly code: string; readonly message: string }[];
+  readonly faults: readonly { readonly code: string; readonly message: string; readonly entry: string }[];
 }
 
-export interface Diagram {
-  readonly entry: string;
-  readonly profile: string | undefined;
-  /** The first is the entry itself. */
+/** Its own `entry` and `profile` are those of the first entry. */
+export interface Diagram extends Program {
+  readonly entries: readonly Program[];
+  /** The entries themselves come first. */
   readonly services: readonly Service[];
 }
 
-export function toDiagram({ entry, profile, reach, findings }: Analysis): Diagram {
+/** What one entry adds to a diagram. It holds on to no model, and a service has the same `id` in each part. */
+export interface Part extends Program {
+  readonly hasLayers: boolean;
+  readonly root: Service;
+  readonly services: readonly Service[];
+}
+
+export function toPart({ entry, profile, reach, findings, layers }: Analysis): Part {
   const demanded = reach.demandedKeys();
   const keys = new Set([...demanded, ...reach.registrations.keys()]);
   const ofEntry = new Map<ModelKey | undefined, Pick<Injection, 'key' | 'during'>[]>();
@@ -58,16 +77,24 @@ export function toDiagram({ entry, profile, reach, findings }: Analysis): Diagra
     });
   }
   const plain = [...ofEntry.keys()].filter((key) => key !== undefined);
-  const ids = new Map([...keys, ...plain].map((key, index) => [key, `s${index + 1}`]));
+  const ids = identitiesOf(new Set([...keys, ...plain]));
   const errors = findings.filter(({ severity }) => severity === 'error');
 
-  const dependencies = (injections: Pick<Injection, 'key' | 'during'>[]): Service['dependencies'] => {
-    const deferred = new Map<ModelKey, boolean>();
-    for (const { key, during } of injections) deferred.set(key, !during && deferred.get(key) !== false);
-    return [...deferred].flatMap(([key, isDeferred]) =>
-      ids.has(key) ? [{ id: String(ids.get(key)), deferred: isDeferred }] : [],
-    );
+  const layerOf = (node: ts.Node | undefined): Layer | undefined =>
+    isWritten(node) ? layers?.get(node.getSourceFile().fileName) : undefined;
+  const draw = (provider: Provider): DrawnAdapter => {
+    const origins = originsOf(provider, reach);
+    return {
+      ...toAdapter(provider),
+      name: provider.implementation ?? aliasOf(provider)?.name ?? origins.map(nameOf).findLast(Boolean),
+      // What a factory builds counts before the factory.
+      implementedIn: origins.map(layerOf).findLast(Boolean),
+    };
   };
+  const dependencies = (injections: Pick<Injection, 'key' | 'during'>[]): Service['dependencies'] =>
+    dependenciesOf(
+      injections.flatMap(({ key, during }) => (ids.has(key) ? { id: String(ids.get(key)), deferred: !during } : [])),
+    );
   const needsOf = (provider: Provider): Pick<Injection, 'key' | 'during'>[] =>
     reach.built.has(provider)
       ? injectionsOf(reach.constructionOf(provider), true)
@@ -79,48 +106,95 @@ export function toDiagram({ entry, profile, reach, findings }: Analysis): Diagra
     const isPlain = !keys.has(key);
     const isSetting =
       (key.name === 'Config' && !!key.isShared) || (providers.length > 0 && providers.every((one) => one.isSetting));
+    const reached = isPlain || demanded.has(key);
     return {
       id,
       name: key.name,
       group: module ?? folderOf(isPlain ? key.node : (providers[0]?.origins[0] ?? providers[0]?.site)),
       module,
       layer: isSetting ? 'setting' : isPlain ? 'use case' : 'port',
-      reached: isPlain || demanded.has(key),
-      adapters: providers.map(toAdapter),
+      declaredIn: key.isName ? undefined : layerOf(key.node),
+      ...(isPlain && { builtWithNew: true }),
+      reached,
+      entries: reached ? [entry] : [],
+      adapters: providers.map(draw),
       dependencies: dependencies(ofEntry.get(key) ?? providers.flatMap(needsOf)),
-      faults: errors.filter((error) => error.keys.includes(key)).map(({ code, message }) => ({ code, message })),
+      faults: errors.filter((error) => error.keys.includes(key)).map(({ code, message }) => ({ code, message, entry })),
     };
   });
   const root: Service = {
-    id: 's0',
+    id: entry,
     name: entry,
     group: undefined,
     layer: 'entry',
     reached: true,
+    entries: [entry],
     adapters: [],
     faults: [],
     dependencies: dependencies(ofEntry.get(undefined) ?? []),
   };
-  return { entry, profile, services: withUseCases([root, ...services]) };
+  return { entry, profile, hasLayers: !!layers, root, services };
 }
 
-/** A use case needs a port, and no adapter needs it. It is its own implementation, has the name of one, or only the entry needs it. */
-function withUseCases(services: Service[]): Service[] {
-  const byId = new Map(services.map((service) => [service.id, service]));
-  const users = new Map<string, Service[]>();
-  for (const service of services.slice(1)) for (const { id } of service.dependencies) append(users, id, service);
-  const stem = (name = ''): string => name.replace(/^I(?=[A-Z])|_|(Impl|Token)$/gi, '').toLowerCase();
-  const mayBeOne = ({ id, name, layer, adapters, dependencies }: Service): boolean =>
-    layer === 'port' &&
-    dependencies.some((need) => byId.get(need.id)?.layer !== 'setting') &&
-    (adapters.some(({ implementation }) => stem(implementation) === stem(name)) ||
-      /(usecase|interactor|handler|command|query)$/.test(stem(name)) ||
-      (!users.has(id) && !/(repository|store|gateway|client|port|transactions?)$/.test(stem(name))));
-  const ports = new Set(services.filter((service) => service.layer === 'port' && !mayBeOne(service)));
-  for (const { dependencies } of ports) for (const { id } of dependencies) ports.add(byId.get(id) as Service);
-  return services.map((service) =>
-    service.layer === 'port' && !ports.has(service) ? { ...service, layer: 'use case' } : service,
+/** Each entry has its own object for a key, so a key is known by its name, its place, and its turn among those that share both. */
+function identitiesOf(keys: Iterable<ModelKey>): Map<ModelKey, string> {
+  const counts = new Map<string, number>();
+  return new Map(
+    [...keys].map((key) => {
+      const identity = JSON.stringify([key.name, !key.isName && isWritten(key.node) && locationOf(key.node)]);
+      const count = (counts.get(identity) ?? 0) + 1;
+      counts.set(identity, count);
+      return [key, identity + String(count)];
+    }),
   );
+}
+
+/** Each once. It is deferred only if it always is. */
+export function dependenciesOf(all: Service['dependencies']): Service['dependencies'] {
+  const isDeferred = new Map<string, boolean>();
+  for (const { id, deferred } of all) isDeferred.set(id, deferred && isDeferred.get(id) !== false);
+  return [...isDeferred].map(([id, deferred]) => ({ id, deferred }));
+}
+
+/** What is portwire's own has no place in the user's code, only the entry as a whole. */
+function isWritten(node: ts.Node | undefined): node is ts.Node {
+  return !!node && !ts.isSourceFile(node);
+}
+
+function aliasOf({ kind, declared }: Provider): ModelKey | undefined {
+  return /^use(Existing|Token)$/.test(kind) ? declared[0]?.key : undefined;
+}
+
+/** The code of a provider, or of what it is an alias of. */
+function originsOf(provider: Provider, reach: Reach): ts.Node[] {
+  const providers = new Set([provider]);
+  for (const one of providers) {
+    const target = aliasOf(one);
+    for (const next of target ? reach.providersOf(target) : []) providers.add(next);
+  }
+  return [...providers].flatMap(({ origins, implementation }) => {
+    // Of a choice such as `flag ? A : B`, the model has only the names.
+    const names = implementation?.split(' or ') ?? [];
+    if (origins.length || names.length < 2) return origins;
+    return reach.wiring.files
+      .flatMap(({ statements }) => statements)
+      .filter(
+        (node) =>
+          (ts.isClassDeclaration(node) || ts.isFunctionDeclaration(node)) && names.includes(String(node.name?.text)),
+      );
+  });
+}
+
+/** A class has its own name. An object or a function has that of the constant at the top of a file that holds it. */
+function nameOf(origin: ts.Node): string | undefined {
+  if (ts.isClassLike(origin)) return origin.name?.text;
+  const holder = ts.findAncestor(
+    origin.parent,
+    (node) => !ts.isAssertionExpression(node) && !ts.isSatisfiesExpression(node),
+  );
+  return holder && ts.isVariableDeclaration(holder) && ts.isSourceFile(holder.parent.parent.parent)
+    ? holder.name.getText()
+    : undefined;
 }
 
 export function toAdapter(provider: Provider): Adapter {
@@ -133,26 +207,29 @@ export function toAdapter(provider: Provider): Adapter {
 
 function folderOf(origin: ts.Node | undefined): string | undefined {
   if (!origin) return undefined;
-  // A token of portwire's own has no place in the user's code, only the entry as a whole.
-  return origin === origin.getSourceFile()
-    ? 'portwire'
-    : relative(path.dirname(origin.getSourceFile().fileName)) || '.';
+  return isWritten(origin) ? relative(path.dirname(origin.getSourceFile().fileName)) || '.' : 'portwire';
 }
 
-/** The second line of a service's box: what stands behind the port. */
-export function caption({ id, name, layer, adapters, faults }: Service): string {
-  if (id === 's0') return 'entry';
+/** The second line of a service's box: what stands behind the port, or nothing if that has no name of its own. */
+export function caption({ id, name, layer, builtWithNew, adapters, faults }: Service): string {
+  if (layer === 'entry') return '';
   if (id === UNUSED) return 'registered, not injected';
-  if (layer === 'use case' && !adapters.length) return 'built with new';
-  const labels = adapters.map((adapter) => describeAdapter(adapter, name));
-  return [...new Set(labels)].join(', ') || (faults.length ? 'no provider' : 'nothing registered');
+  if (builtWithNew) return 'built with new';
+  if (!adapters.length) return faults.length ? 'no provider' : 'nothing registered';
+  const labels = adapters.map((adapter) =>
+    [adapter.name !== name && adapter.name, lifetimeOf(adapter) && `(${adapter.lifetime})`].filter(Boolean).join(' '),
+  );
+  return [...new Set(labels)].filter(Boolean).join(', ');
+}
+
+/** Its lifetime, if that is unusual. */
+function lifetimeOf({ provider, lifetime }: Adapter): string {
+  return provider === 'useExisting' || lifetime === 'singleton' ? '' : lifetime;
 }
 
 /** Its class or function, unless that has the name of the key, and what is unusual about it. */
-export function describeAdapter({ provider, implementation, lifetime, isDefault }: Adapter, key: string): string {
-  const marks = [
-    provider === 'useExisting' || lifetime === 'singleton' ? '' : lifetime,
-    isDefault ? 'default' : '',
-  ].filter(Boolean);
+export function describeAdapter(adapter: Adapter, key: string): string {
+  const { provider, implementation, isDefault } = adapter;
+  const marks = [lifetimeOf(adapter), isDefault ? 'default' : ''].filter(Boolean);
   return `${implementation && implementation !== key ? implementation : provider}${marks.length ? ` (${marks.join(', ')})` : ''}`;
 }

@@ -1,6 +1,10 @@
-// The style and the script of the graph's page. The script writes names as text nodes alone. The colours are in svg.ts.
+// The style and the script of the graph's page. The script writes names as text nodes alone.
+import { lightAndDark } from './svg.js';
 
-export const STYLE = `
+export const STYLE = `${lightAndDark(
+  ({ paper, ink, faint, rule, red, blue }) => `
+:root { color-scheme: light dark; --paper: ${paper}; --ink: ${ink}; --faint: ${faint}; --rule: ${rule}; --red: ${red}; --blue: ${blue}; }`,
+)}
 * { box-sizing: border-box; }
 body { margin: 0; display: flex; height: 100vh; font: 13px system-ui, sans-serif; color: var(--ink); background: var(--paper); }
 aside { width: 250px; flex: none; display: flex; flex-direction: column; gap: 10px; padding: 12px; border-right: 1px solid var(--rule); overflow-wrap: break-word; }
@@ -11,7 +15,7 @@ input { padding: 6px 8px; font: inherit; }
 #details { flex: none; max-height: 55%; overflow: auto; }
 nav { overflow: auto; border-top: 1px solid var(--rule); }
 aside button { display: block; width: 100%; padding: 2px 4px; border: 0; background: none; color: inherit; font: inherit; text-align: left; cursor: pointer; white-space: nowrap; overflow: hidden; text-overflow: ellipsis; }
-aside button:hover { background: var(--port); }
+aside button:hover { background: var(--blue); }
 aside .fault { color: var(--red); font-weight: 600; }
 main { flex: 1; min-width: 0; display: flex; flex-direction: column; }
 #canvas { flex: 1; overflow: auto; display: grid; }
@@ -22,6 +26,8 @@ footer { display: flex; gap: 8px; align-items: center; padding: 6px 12px; border
 body .needs:not(.fault) { --fill: light-dark(#dbeafe, #172f5c); --stroke: light-dark(#1d4ed8, #7cacf8); stroke-width: 2; }
 body .users:not(.fault) { --fill: light-dark(#dcfce7, #133c24); --stroke: light-dark(#15803d, #5fd38a); stroke-width: 2; }
 body :is(.chosen, .match):not(.fault) { --fill: light-dark(#fef9c3, #4d420d); --stroke: var(--ink); stroke-width: 2.5; }
+.service:is(.needs, .users, .chosen, .match):not(.fault) rect { fill: var(--fill); stroke: var(--stroke); }
+.arrow:is(.needs, .users) { stroke: var(--stroke); }
 .dim { opacity: 0.18; }
 .service.dim { opacity: 0.35; }
 `;
@@ -33,6 +39,7 @@ const byId = new Map(services.map((service) => [service.id, { ...service, needs:
 for (const { id, needs } of byId.values()) for (const need of needs) byId.get(need).users.push(id);
 const [svg, canvas, search] = [$('svg'), $('#canvas'), $('input')];
 const natural = svg.viewBox.baseVal;
+const hasEntries = services.filter(({ layer }) => layer === 'entry').length > 1;
 let scale;
 
 function add(parent, tag, text, className = '') {
@@ -86,9 +93,9 @@ function choose(id) {
   );
   const service = byId.get(id);
   add(details, 'h2', service.name);
-  for (const { code, message } of service.faults) add(details, 'p', code + ': ' + message, 'fault');
-  for (const { provider, implementation, lifetime, file, line } of service.adapters) {
-    add(details, 'p', [implementation, provider, lifetime, file && file + ':' + line].filter(Boolean).join(' · '));
+  for (const { code, message, entry } of service.faults) add(details, 'p', code + (hasEntries ? ' in ' + entry : '') + ': ' + message, 'fault');
+  for (const { provider, name, lifetime, file, line } of service.adapters) {
+    add(details, 'p', [name, provider, lifetime, file && file + ':' + line].filter(Boolean).join(' · '));
   }
   for (const [title, ids] of [['Needs', service.needs], ['Needed by', service.users]]) {
     if (ids.length) add(details, 'h3', title);
@@ -99,14 +106,13 @@ function choose(id) {
 function filter() {
   const words = search.value.trim().toLowerCase();
   const found = services.filter(({ name, group, adapters }) =>
-    [name, group, ...adapters.map(({ implementation }) => implementation)].some((text) => text?.toLowerCase().includes(words)));
+    [name, group, ...adapters.map((adapter) => adapter.name)].some((text) => text?.toLowerCase().includes(words)));
   const ids = new Set(found.map(({ id }) => id));
   paint((id) => words && (ids.has(id) ? 'match' : 'dim'), () => words && 'dim');
-  const titles = { entry: 'Entry', 'use case': 'Use cases', port: 'Ports', setting: 'Settings' };
-  const heading = ({ faults, layer, reached }) => (faults.length ? 'Faults' : reached ? titles[layer] : 'Not injected');
+  const heading = ({ faults, band, reached }) => (faults.length ? 'Faults' : reached ? band : 'Not injected');
   const nav = $('nav');
   nav.replaceChildren();
-  for (const title of ['Faults', ...Object.values(titles), 'Not injected']) {
+  for (const title of new Set(['Faults', ...services.map(({ band }) => band), 'Not injected'])) {
     if (found.some((service) => heading(service) === title)) add(nav, 'h3', title);
     for (const service of found) if (heading(service) === title) link(nav, service);
   }

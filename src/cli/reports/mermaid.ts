@@ -1,5 +1,6 @@
 import { caption, type Diagram, type Service } from './diagram.js';
 import { printable } from './findings.js';
+import { bandsOf } from './layers.js';
 import { outlineOf } from './outline.js';
 
 /** Mermaid reads markup, Markdown and directives in a label, so all but the plainest characters become entities. */
@@ -10,14 +11,18 @@ function label(text: string): string {
 }
 
 function box(service: Service): string {
-  const text = `"${label(service.name)}<br/>${label(caption(service))}"`;
+  const text = `"${[service.name, ...[caption(service)].filter(Boolean)].map(label).join('<br/>')}"`;
   const style = service.faults.length ? ':::fault' : service.reached ? '' : ':::unused';
-  return `${service.id}${service.id === 's0' ? `([${text}])` : `[${text}]`}${style}`;
+  return `${service.id}${service.layer === 'entry' ? `([${text}])` : `[${text}]`}${style}`;
 }
 
 export function toMermaid(diagram: Diagram): string {
   const { services } = diagram;
-  const titles = outlineOf(diagram).groups;
+  // A box can be in one subgraph only, and its layer says more than its module.
+  const layers = bandsOf(services).filter(({ band }) => /^(driving|core|driven)$/.test(band));
+  const titles = layers.length
+    ? new Map(layers.flatMap(({ title, members }) => members.map(({ id }) => [id, title])))
+    : outlineOf(diagram).groups;
   const groups = [...new Set(services.map(({ id }) => titles.get(id)))].flatMap((group, index) => {
     const boxes = services.filter(({ id }) => titles.get(id) === group).map(box);
     return group === undefined

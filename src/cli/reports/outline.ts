@@ -26,7 +26,8 @@ const SHARE = 0.4;
 const MAX_UNUSED = 4;
 
 export function outlineOf(diagram: Diagram): Outline {
-  const services = withFewUnused(diagram.services);
+  const services = withShortEntries(withFewUnused(diagram.services));
+  const entries = new Set(services.flatMap(({ id, layer }) => (layer === 'entry' ? id : [])));
   const all = services.flatMap(({ id, dependencies }) =>
     dependencies.map(({ id: to, deferred }) => ({ from: id, to, deferred })),
   );
@@ -39,19 +40,32 @@ export function outlineOf(diagram: Diagram): Outline {
   // That the entry requires a key says little where a service needs it too. Nor does it that each logger reads portwire's Config.
   const config = services.find(({ group, name }) => group === 'portwire' && name === 'Config')?.id;
   const isImplied = ({ from, to, deferred }: Arrow): boolean =>
-    (from === 's0' || to === config) && deferred && Number(users.get(to)?.length) > 1;
+    deferred &&
+    (entries.has(from) || to === config) &&
+    !!users.get(to)?.some((user) => user !== from && !entries.has(user));
   const arrows = all.filter(
     (arrow) => (!common.has(arrow.to) || (faulty.has(arrow.from) && faulty.has(arrow.to))) && !isImplied(arrow),
   );
   return {
     services,
     groups: groupsOf(
-      diagram.entry,
+      diagram.entries.map(({ entry }) => entry),
       services.filter(({ id, group }) => group !== undefined && group !== 'portwire' && !common.has(id)),
     ),
     common,
     arrows,
   };
+}
+
+/** The folders that all entries share do not tell them apart. */
+export function withShortEntries(services: readonly Service[]): readonly Service[] {
+  const [first = [], ...others] = services.flatMap(({ name, layer }) => (layer === 'entry' ? [name.split('/')] : []));
+  const shared = first.findIndex((folder, index) => others.some((other) => other[index] !== folder));
+  return services.map((service) =>
+    service.layer === 'entry' && shared > 0
+      ? { ...service, name: service.name.split('/').slice(shared).join('/') }
+      : service,
+  );
 }
 
 /** Entries that share their wiring register much that only the others use. */
@@ -62,8 +76,9 @@ function withFewUnused(services: readonly Service[]): readonly Service[] {
     id: UNUSED,
     name: `${unused.size} more`,
     group: undefined,
-    layer: 'port',
+    layer: services.some(({ layer }) => layer === 'port' || layer === 'use case') ? 'port' : 'other',
     reached: false,
+    entries: [],
     adapters: [],
     dependencies: [],
     faults: [],
@@ -75,7 +90,7 @@ function withFewUnused(services: readonly Service[]): readonly Service[] {
 }
 
 /** A service that is alone in its folder joins the folder above. A group counts if it has several, and is not just a layer. */
-function groupsOf(entry: string, services: readonly Service[]): Map<string, string> {
+function groupsOf(entries: readonly string[], services: readonly Service[]): Map<string, string> {
   const members = new Map<string, Service[]>();
   for (const service of services) append(members, String(service.group), service);
   const modules = new Set(services.flatMap(({ module }) => module ?? []));
@@ -93,7 +108,7 @@ function groupsOf(entry: string, services: readonly Service[]): Map<string, stri
     const isLayer = layers.size === 1 && !others.some(({ layer }) => layers.has(layer));
     // What is merely left over in a folder with other groups, or with the entry, has nothing in common.
     const isLeftOver =
-      folder === '.' || [entry, ...others.map(({ group }) => group)].some((one) => one?.startsWith(`${folder}/`));
+      folder === '.' || [...entries, ...others.map(({ group }) => group)].some((one) => one?.startsWith(`${folder}/`));
     return some.filter(({ layer }) => layer !== 'setting').length > 1 && others.length > 0 && !isLayer && !isLeftOver;
   };
   const kept = [...members].filter(([name, some]) => (modules.has(name) ? some.length > 1 : gathers(name, some)));
@@ -101,7 +116,8 @@ function groupsOf(entry: string, services: readonly Service[]): Map<string, stri
   const titleOf = (name: string): string => {
     const endings = name.split('/').map((_, index, parts) => parts.slice(-1 - index).join('/'));
     const isClear = (ending: string): boolean =>
-      !/^(src|lib)$/.test(ending) && kept.every(([other]) => other === name || !`/${other}`.endsWith(`/${ending}`));
+      !/^(src|lib|src\/lib)$/.test(ending) &&
+      kept.every(([other]) => other === name || !`/${other}`.endsWith(`/${ending}`));
     return (modules.has(name) ? undefined : endings.find(isClear)) ?? name;
   };
   return new Map(kept.flatMap(([name, some]) => some.map(({ id }) => [id, titleOf(name)])));

@@ -20,7 +20,7 @@ interface Block {
 export const FRAME = { above: 19, below: 7 };
 const FRAME_ROOM = FRAME.above + FRAME.below + 6;
 
-const roomOf = ({ height }: Item): number => height + (height ? 8 : 5);
+const roomOf = ({ height }: Item): number => height + (height ? 10 : 8);
 const sum = (numbers: number[]): number => numbers.reduce((total, one) => total + one, 0);
 
 /** The top of each item, and the height of all. */

@@ -36,7 +36,6 @@ test.each(
     [{ 'main.ts': SOUND }, 'check main.ts --project gone.json', 'There is no tsconfig at gone.json.'],
     [{ 'main.ts': 'function inject() {}\ninject();' }, 'check main.ts', 'Found no wiring'],
     [{ 'main.ts': PROFILES }, 'check main.ts --profile prod', 'No composition root here has the profile "prod".'],
-    [{ 'a.ts': SOUND, 'b.ts': SOUND }, 'graph *.ts', 'A graph shows one entry'],
     [{ 'main.ts': SOUND }, 'graph main.ts --out main.ts/graph.html', 'main.ts'],
     [
       { 'package.json': {}, 'node_modules/a/index.js': '', 'src/main.ts': `${SOUND}\nimport '../gone';` },
@@ -60,7 +59,7 @@ test.each(
 test('--help and --version work', async () => {
   expect(await portwire(ROOT, ['--help'])).toMatchObject({
     code: 0,
-    stdout: expect.stringContaining('portwire graph <entry>'),
+    stdout: expect.stringContaining('portwire graph [entry...]'),
   });
   expect((await portwire(ROOT, ['--version'])).stdout.trim()).toBe(
     JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8')).version,

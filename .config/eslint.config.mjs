@@ -29,6 +29,7 @@ const SHARED = [
   'interop/ambient-scope',
   'interop/after-stop',
   'interop/scope-note',
+  'interop/own-key',
   'interop/request-context',
   'logging/flushes',
 ];

@@ -12,10 +12,10 @@ export {
   Token,
   type ValueProvider,
 } from './container/token.js';
-export { decorate } from './features/decorate.js';
+export { decorate, decorateAll } from './features/decorate.js';
 export { injectLazy } from './features/lazy.js';
 export { contribute, createMultiToken, type MultiToken } from './features/multi.js';
-export { type ContainerEvent, observe } from './features/observe.js';
+export { type ContainerEvent, observe, type StepEvent } from './features/observe.js';
 export { share } from './features/share.js';
 export {
   bindScope,
@@ -27,7 +27,7 @@ export {
   type Scope,
   type ScopeOptions,
 } from './scope/scope.js';
-export { describeContainer, type ServiceDescription } from './lifecycle/describe.js';
+export { describeContainer, type ServiceDescription } from './composition/describe.js';
 export { injectAsync } from './lifecycle/inject-async.js';
 export { stop, type StopOptions } from './lifecycle/stop.js';
 export { stopSignal } from './lifecycle/stop-signal.js';

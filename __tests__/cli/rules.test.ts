@@ -219,7 +219,7 @@ const cases = {
     contribute(List, { useFactory: () => inject(B) }); //! error MISSING_PROVIDER List > B
     register(A, value);
     decorate(A, (inner) => [inner, inject(User)]); //! error CAPTIVE_DEPENDENCY A > User
-    decorate(C, () => inject(B));
+    decorate(C, () => inject(B)); //! warning UNUSED_DECORATOR C
     inject(List); inject(Empty); inject(A);`,
 
   'an inject before its register': `

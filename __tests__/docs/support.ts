@@ -3,7 +3,8 @@ import { join } from 'node:path';
 import { ROOT } from '../support';
 
 export const read = (file) => readFileSync(join(ROOT, file), 'utf8');
-export const pages = ['README.md', 'CHANGELOG.md', ...readdirSync(join(ROOT, 'docs')).map((name) => `docs/${name}`)];
+const manual = readdirSync(join(ROOT, 'docs'), { recursive: true }).map((name) => `docs/${name}`);
+export const pages = ['README.md', 'CHANGELOG.md', ...manual.filter((name) => name.endsWith('.md'))];
 export const blocksOf = (page, language) => [
   ...read(page).matchAll(new RegExp(`^\`\`\`(${language})\\n([^]*?)^\`\`\``, 'gm')),
 ];

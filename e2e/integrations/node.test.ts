@@ -33,8 +33,43 @@ describe('stopOnSignals', () => {
     const outcome = await program(
       `onStart: async () => { signal('SIGTERM'); await sleep(100); console.log('migrated'); }`,
     );
-    expect(outcome).toEqual({ code: 143, stdout: 'migrated\nclosed\n', stderr: '' });
+    expect(outcome).toEqual({
+      code: 143,
+      stdout: 'migrated\nclosed\n',
+      stderr: expect.stringMatching(/^SIGTERM came while .*: App \(onStart, \d+ ms\)\.\n$/),
+    });
   });
+
+  test('names the hook of a start that hangs', async () => {
+    const { stderr } = await program(`onStart: () => (signal('SIGTERM'), new Promise(() => {}))`);
+    expect(stderr).toMatch(/still running: App \(onStart, \d+ ms\)/);
+  });
+
+  test.each([
+    ['{ signals: ["SIGUSR2"] }', 'SIGUSR2', 140],
+    ['{ exitCode: 0 }', 'SIGTERM', 0],
+  ])('with %s stops on %s, and exits with %i', async (options, name, code) => {
+    expect(await program('', `stopOnSignals(${options}); signal('${name}')`)).toEqual({
+      code,
+      stdout: 'closed\n',
+      stderr: '',
+    });
+  });
+
+  test('exits with 1 after a stop that failed, whatever its exitCode', async () => {
+    const outcome = await program(
+      'onStop() { throw new Error(); }',
+      `stopOnSignals({ exitCode: 0 }); signal('SIGTERM')`,
+    );
+    expect(outcome.code).toBe(1);
+  });
+
+  test.each(['{ signals: ["TERM"] }', '{ signals: ["SIGKILL"] }', '{ exitCode: 256 }'])(
+    'refuses %s',
+    async (options) => {
+      expect((await program('', `stopOnSignals(${options})`)).stderr).toContain('INVALID_COMPOSITION');
+    },
+  );
 
   test('exits at once on a second signal, and with 1 after a stop that failed', async () => {
     expect(await program(`onStop: () => (signal('SIGINT'), sleep(9000))`, `signal('SIGTERM')`)).toEqual({

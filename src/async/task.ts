@@ -9,11 +9,12 @@ import {
   type Slot,
   type TaskView,
 } from '../container/model.js';
+import { nextMoment } from '../container/moment.js';
 import type { Signal } from '../container/recipe.js';
 import { State } from '../container/service-state.js';
 import { perContainer } from '../features/extensions.js';
 import { shortestPath } from '../features/graph.js';
-import { type ContainerEvent, report } from '../features/observe.js';
+import { type EventType, report, type StepEvent } from '../features/observe.js';
 import { callUser } from '../features/thenable.js';
 import { lifecycleOf, type LifecycleState } from './lifecycle-state.js';
 import { followAwaits } from './storage.js';
@@ -30,6 +31,11 @@ export interface Change {
   /** It built or started this service. */
   readonly record?: ServiceRecord;
   readonly failure?: { readonly error: unknown };
+}
+
+/** What a task is doing now, in user code or in a wait. */
+export interface Step extends Pick<StepEvent, 'id' | 'step' | 'name'> {
+  readonly since: number;
 }
 
 /** The tasks that have neither ended nor been abandoned. */
@@ -60,6 +66,8 @@ export class Task implements TaskView {
   module: string | undefined;
   /** It is the main task of a `stop()` or a rollback, and the stop hooks are its children. */
   isShutdown = false;
+  /** Absent while it only waits for the dependencies of its service. */
+  step: Step | undefined;
 
   private readonly lifecycle: LifecycleState;
   private controller: AbortController | undefined;
@@ -107,10 +115,25 @@ export class Task implements TaskView {
   }
 
   /** Tells the observers of its container, whoever is calling. */
-  report(type: ContainerEvent['type'], since?: number): void {
+  report(type: EventType, since?: number, fields = this.owner && ({ name: this.label } as object)): void {
     this.enter(() => {
-      report(this.container, type, since, this.owner?.binding);
+      report(this.container, type, since, fields);
     });
+  }
+
+  beginStep(step: Step['step'], name = this.label): void {
+    const fields = { id: nextMoment(), step, name };
+    this.step = { ...fields, since: performance.now() };
+    // What a scope does is no part of a start or a stop.
+    if (!this.context.scope) this.report('step:began', undefined, fields);
+  }
+
+  /** Does nothing if the step has ended already. */
+  endStep(failure?: { readonly error: unknown }): void {
+    if (!this.step) return;
+    const { since, ...fields } = this.step;
+    this.step = undefined;
+    if (!this.context.scope) this.report(failure ? 'step:failed' : 'step:ended', since, { ...fields, ...failure });
   }
 
   /** False while it only waits for the dependencies of its service. */
@@ -159,6 +182,7 @@ export class Task implements TaskView {
     this.reason ??= reason;
     this.status = 'abandoned';
     this.leave();
+    this.endStep({ error: reason });
   }
 
   end(): void {
@@ -186,6 +210,7 @@ export class Task implements TaskView {
       await work();
     } catch (error) {
       if (this.status === 'running') this.onChange({ failure: { error } });
+      this.endStep({ error });
       throw error;
     } finally {
       this.end();

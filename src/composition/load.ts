@@ -37,8 +37,10 @@ export async function loadAll(plan: Plan, task: Task): Promise<void> {
       start: task.start,
     });
     await importing.run(async () => {
+      importing.beginStep('import');
       const { value, promise } = importing.call(lazy);
       imported = promise ? await promise : value;
+      importing.endStep();
     }).result;
     task.throwIfCancelled();
     step = walk.next(defaultExport(imported));
@@ -68,9 +70,20 @@ function* load({ modules, requires }: Plan, task: Task): Generator<LazyModule, v
     task.onChange({ undo: () => named.delete(name) });
 
     for (const imported of module.imports ?? []) yield* visit(imported, ` among the imports of ${name}`);
-    run(name, 'register', () => module.register?.());
+    if (module.register) register(module);
     loaded.push(module);
     task.onChange({ undo: () => loaded.splice(loaded.indexOf(module), 1) });
+  }
+
+  function register(module: Module): void {
+    task.beginStep('register', module.name);
+    try {
+      run(module.name, 'register', () => module.register?.());
+    } catch (error) {
+      task.endStep({ error });
+      throw error;
+    }
+    task.endStep();
   }
 
   function run(module: string, hook: string, fn: () => unknown): unknown {

@@ -1,4 +1,5 @@
 import { createInjectionToken, defineModule, type Module, register, type Token } from 'portwire';
+import { markOwn } from '../interop/own-key.js';
 import { merge, stillCurrent } from './merge.js';
 import { type ConfigSource, fromEnv, type Layer, objectSource } from './sources.js';
 import { invalidConfig, type Setting, settingAt, toTree, toValue } from './tree.js';
@@ -44,9 +45,11 @@ export interface Config {
 const ENVIRONMENT = fromEnv();
 
 /** The token of the settings. You need not register it: without `configModule`, it reads `process.env`. */
-export const Config: Token<Config> = createInjectionToken<Config>('Config', {
-  useFactory: () => createConfig([ENVIRONMENT]),
-});
+export const Config: Token<Config> = markOwn(
+  createInjectionToken<Config>('Config', {
+    useFactory: () => createConfig([ENVIRONMENT]),
+  }),
+);
 
 /**
  * Returns a module that makes `Config` and the config tokens read these sources, in place of `process.env` alone. Pass

@@ -1,4 +1,5 @@
 import { createInjectionToken, inject, type Token } from 'portwire';
+import { markOwn } from '../interop/own-key.js';
 import { Config, type ConfigPath, keysOf, type Snapshot, snapshotOf } from './config.js';
 import { check } from './schema/check.js';
 import { describe } from './schema/describe.js';
@@ -53,9 +54,11 @@ export function createConfigToken<T>(
       [name],
     );
   }
-  return createInjectionToken<T>(name, {
-    useFactory: () => read(name, schema, snapshotOf(inject(Config)), keysOf(options.path)) as T,
-  });
+  return markOwn(
+    createInjectionToken<T>(name, {
+      useFactory: () => read(name, schema, snapshotOf(inject(Config)), keysOf(options.path)) as T,
+    }),
+  );
 }
 
 function read(

@@ -5,7 +5,7 @@ import type { Binding, Builder } from './model.js';
 export function builderOf(binding: Binding, inject: Inject): Builder {
   return (binding.builder ??= {
     create: providerCall(binding, inject),
-    decorators: binding.container.extensions.decorators?.get(binding.slot) ?? [],
+    decorators: binding.container.extensions.decoratorsOf?.(binding) ?? [],
   });
 }
 

@@ -47,8 +47,8 @@ export interface Extensions {
   hintFor?: (slot: Slot) => string | undefined;
   /** Hears of a key for which `injectOptional` finds no provider. */
   onAbsent?: (slot: Slot) => void;
-  /** The decorators of each key that has any. */
-  decorators?: Map<Slot, Decorator[]>;
+  /** Gives the decorators of a binding, the innermost first. */
+  decoratorsOf?: (binding: Binding) => readonly Decorator[];
   /** Sets the lifetime of an alias, until that has been injected. */
   settleAlias?: (alias: Binding) => void;
   /** Whether the task may have a service that is built but not ready. It may throw a reason of its own. */
@@ -94,6 +94,8 @@ export interface Binding {
   uses: Binding[];
   /** A shutdown has stopped its singleton. If that is a value, the next one does so again only if it was used again. */
   wasStopped: boolean;
+  /** A test's `override` has registered it. */
+  isOverride: boolean;
   /** Who registered it, and under PORTWIRE_DEBUG at which line. */
   module: string | undefined;
   site: string | undefined;
@@ -207,6 +209,7 @@ export function createBinding(container: Container, slot: Slot, recipe: Recipe, 
     wasBuilt: false,
     uses: [],
     wasStopped: false,
+    isOverride: false,
     module: undefined,
     site: undefined,
   };

@@ -9,6 +9,7 @@ import {
   type Scope,
   type Token,
 } from 'portwire';
+import { markOwn } from '../interop/own-key.js';
 import { assertEvent, callListener, type EventType, type Subscription, subscriptionsOf } from './listen.js';
 
 /** Publishes events to the listeners that `listen` added. Get it with `inject(EventBus)`. */
@@ -33,7 +34,7 @@ const MAX_CHAIN = 100;
 const MAX_IMMEDIATE = 1000;
 
 /** During a stop, the place of a debounced listener in its chain. */
-const Link = createInjectionToken<number>('portwire/debounced', { fromScope: true });
+const Link = markOwn(createInjectionToken<number>('portwire/debounced', { fromScope: true }));
 
 interface Waiting {
   readonly timer: ReturnType<typeof setTimeout>;
@@ -181,10 +182,12 @@ function throwAll(errors: unknown[]): void {
 }
 
 /** The token of the event bus. You need not register it: by default it calls the listeners in this process. */
-export const EventBus: Token<EventBus> = createInjectionToken<EventBus>('EventBus', {
-  useClass: LocalEventBus,
-  onStop: (bus: LocalEventBus) => bus.close(),
-});
+export const EventBus: Token<EventBus> = markOwn(
+  createInjectionToken<EventBus>('EventBus', {
+    useClass: LocalEventBus,
+    onStop: (bus: LocalEventBus) => bus.close(),
+  }),
+);
 
 /**
  * Returns an `EventBus` for tests, which records what is published and calls no listener. Use it with

@@ -8,6 +8,7 @@ import {
   register,
   Token,
 } from 'portwire';
+import { markOwn } from '../interop/own-key.js';
 
 /** Exists only in types, to give an event the type of its payload. */
 declare const payload: unique symbol;
@@ -135,7 +136,7 @@ export function listen<P>(
   const tokens = places.get(event) ?? [];
   places.set(event, tokens);
   const next = tokens.findLastIndex((token) => isRegistered(token)) + 1;
-  tokens[next] ??= createInjectionToken(name);
+  tokens[next] ??= markOwn(createInjectionToken(name));
   register(tokens[next], { useValue: { ...(options as ListenOptions<unknown>), listener } });
 }
 

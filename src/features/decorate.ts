@@ -1,11 +1,26 @@
-import { bindingIn } from '../container/bindings.js';
-import { currentContainer } from '../container/context.js';
+import { bindingIn, bindingsIn } from '../container/bindings.js';
+import { currentContainer, currentTask } from '../container/context.js';
 import { notAFunction } from '../container/messages.js';
 import type { Binding, Container, Decorator, Slot } from '../container/model.js';
 import { lookUp } from '../container/resolve.js';
 import { findSlot, slotOf } from '../container/slot.js';
 import type { Key } from '../container/token.js';
-import { assertNotInjected, onRollback } from './extensions.js';
+import { isOwnKey } from '../interop/own-key.js';
+import { assertNotInjected, onRollback, perContainer } from './extensions.js';
+
+/** One call of `decorate` or `decorateAll`. */
+export interface Decoration {
+  readonly decorator: (service: unknown, key: Key) => unknown;
+  readonly module: string | undefined;
+  /** For one of `decorateAll`: the keys that it has passed over. */
+  readonly passedOver?: Set<Slot>;
+}
+
+const decorationsIn = /* @__PURE__ */ perContainer(({ extensions }) => {
+  extensions.decoratorsOf = decoratorsOf;
+  extensions.settleAlias = settleAlias;
+  return { byKey: new Map<Slot, Decoration[]>(), forAll: [] as Decoration[] };
+});
 
 /**
  * Wraps a service, to add caching, logging or retries. When the service is built, `decorator` is called with it, and
@@ -30,29 +45,86 @@ export function decorate<T>(key: Key<T>, decorator: NoInfer<(inner: T) => T | Pr
   if (typeof decorator !== 'function') throw notAFunction(slot.name, 'a decorator', decorator);
   assertNotInjected(slot, 'decorate');
   const container = currentContainer();
-  const list = decoratorsFor(container, slot);
-  list.push(decorator as Decorator);
-  // A construction that failed has decided how the key is built.
-  const binding = bindingIn(container, slot);
-  if (binding) binding.builder = undefined;
-  onRollback(() => list.splice(list.lastIndexOf(decorator as Decorator), 1), slot);
+  const { byKey } = decorationsIn(container);
+  const list = byKey.get(slot) ?? [];
+  byKey.set(slot, list);
+  add(list, { decorator: decorator as Decorator, module: currentTask()?.module }, container, slot);
+}
+
+/**
+ * Wraps every service, to trace or log each call of a port. That includes default providers, and keys that are
+ * registered later. `decorator` is called when a service is built, after that key's own decorators, and `inject` returns
+ * the result. If it returns `undefined`, the key is left as it is, and `decorator` is not called for it again.
+ *
+ * It is not called for an alias or a multi token, but for the services behind them. Nor is it called for portwire's own
+ * tokens or a config token. Throws `ALREADY_INJECTED` if another key has been injected, so call it first.
+ *
+ * @example
+ * ```ts
+ * decorateAll((service, key) => {
+ *   if (typeof service !== 'function') return undefined;
+ *   return (...args: unknown[]) => {
+ *     console.log(`Calling ${key.name}`);
+ *     return service(...args);
+ *   };
+ * });
+ * ```
+ */
+export function decorateAll(decorator: (service: unknown, key: Key) => unknown): void {
+  if (typeof decorator !== 'function') throw notAFunction('every key', 'a decorator', decorator);
+  const container = currentContainer();
+  for (const { slot } of bindingsIn(container).filter(takesAll)) assertNotInjected(slot, 'decorateAll');
+  const decoration = { decorator, module: currentTask()?.module, passedOver: new Set<Slot>() };
+  add(decorationsIn(container).forAll, decoration, container);
+}
+
+function add(list: Decoration[], decoration: Decoration, container: Container, slot?: Slot): void {
+  // A construction that failed, or was rolled back, has decided how its key is built.
+  const forgetBuilders = (): void => {
+    for (const binding of slot ? [bindingIn(container, slot)] : bindingsIn(container))
+      if (binding) binding.builder = undefined;
+  };
+  list.push(decoration);
+  forgetBuilders();
+  onRollback(() => {
+    list.splice(list.indexOf(decoration), 1);
+    forgetBuilders();
+  }, slot);
+}
+
+function takesAll({ recipe: { kind }, slot }: Binding): boolean {
+  return kind !== 'useExisting' && kind !== 'multi' && !isOwnKey(slot.key);
+}
+
+/** The innermost first. */
+export function decorationsOf(binding: Binding): Decoration[] {
+  const { byKey, forAll } = decorationsIn(binding.container);
+  const shared = takesAll(binding) ? forAll.filter(({ passedOver }) => !passedOver?.has(binding.slot)) : [];
+  return [...(byKey.get(binding.slot) ?? []), ...shared];
+}
+
+function decoratorsOf(binding: Binding): Decorator[] {
+  return decorationsOf(binding).map(({ decorator, passedOver }): Decorator => {
+    if (!passedOver) return decorator as Decorator;
+    return (inner) => {
+      const outer = decorator(inner, binding.slot.key as Key);
+      if (outer !== undefined) return outer;
+      passedOver.add(binding.slot);
+      binding.builder = undefined;
+      return inner;
+    };
+  });
 }
 
 export function copyDecorators(from: Container, to: Container): void {
-  for (const [slot, list] of from.extensions.decorators ?? []) decoratorsFor(to, slot).push(...list);
-}
-
-function decoratorsFor({ extensions }: Container, slot: Slot): Decorator[] {
-  extensions.settleAlias = settleAlias;
-  extensions.decorators ??= new Map();
-  const list = extensions.decorators.get(slot) ?? [];
-  extensions.decorators.set(slot, list);
-  return list;
+  const [original, copy] = [decorationsIn(from), decorationsIn(to)];
+  for (const [slot, list] of original.byKey) copy.byKey.set(slot, [...list]);
+  for (const decoration of original.forAll) copy.forAll.push({ ...decoration, passedOver: new Set() });
 }
 
 /** An alias keeps nothing, but a decorated one must keep its wrapper for as long as the target lives. */
 function settleAlias(alias: Binding): void {
-  const isDecorated = !!alias.container.extensions.decorators?.get(alias.slot)?.length;
+  const isDecorated = decorationsOf(alias).length > 0;
   const target = isDecorated ? targetOf(alias) : undefined;
   alias.lifetime = target?.lifetime ?? 'transient';
   alias.scope = target?.scope;

@@ -25,10 +25,56 @@ export type ContainerEvent =
       readonly type: 'app:starting' | 'app:stopping' | 'reset';
     };
 
-type EventType = ContainerEvent['type'];
-type Listener = (event: ContainerEvent) => unknown;
+/** One step of a start or a stop. A listener of `observe` gets these only if it lists their types. */
+export type StepEvent = {
+  /** The same in the two events of one step. */
+  readonly id: number;
+  /**
+   * For a module, one of its hooks, or the `import` of a lazy one. For a service, its factory or constructor (`build`), its
+   * `onStart`, or its `onStop` or disposer. `drain` is the wait for open scopes, and `flush` that for the logs.
+   */
+  readonly step:
+    'import' | 'register' | 'build' | 'configure' | 'onStart' | 'ready' | 'shutdown' | 'drain' | 'onStop' | 'flush';
+  /** The name of the key or the module. */
+  readonly name: string;
+} & (
+  | {
+      /** Whether the step has begun, or how it has ended. */
+      readonly type: 'step:began';
+    }
+  | {
+      /** Whether the step has begun, or how it has ended. */
+      readonly type: 'step:ended';
+      /** How many milliseconds it took. */
+      readonly duration: number;
+    }
+  | {
+      /** Whether the step has begun, or how it has ended. */
+      readonly type: 'step:failed';
+      /** How many milliseconds it took. */
+      readonly duration: number;
+      /** What it threw, or why portwire gave up on it. */
+      readonly error: unknown;
+    }
+);
 
-const TYPES: readonly EventType[] = [
+/** What a listener can ask for. */
+type ListedEvent =
+  | StepEvent
+  | (ContainerEvent &
+      (
+        | Record<'type', Exclude<ContainerEvent['type'], 'app:failed'>>
+        | (Record<'type', 'app:failed'> & {
+            /** What `start` rejects with. */
+            readonly error: unknown;
+          })
+      ));
+
+export type EventType = ListedEvent['type'];
+type Listener = (event: ListedEvent) => unknown;
+
+/** A listener with no list gets these. */
+const USUAL_TYPES: readonly EventType[] = [
   'service:built',
   'service:started',
   'service:stopped',
@@ -39,6 +85,7 @@ const TYPES: readonly EventType[] = [
   'app:stopped',
   'reset',
 ];
+const STEP_TYPES: readonly EventType[] = ['step:began', 'step:ended', 'step:failed'];
 
 /** A listener that builds something new for each event would never come to an end. So it hears of only so many. */
 const MAX_CAUSED_EVENTS = 100;
@@ -46,7 +93,8 @@ const MAX_CAUSED_EVENTS = 100;
 const MAX_DEPTH = 3;
 
 /**
- * Calls `listener` for the events of these `types` alone. Without `'service:built'` and `'service:stopped'`, it adds
+ * Calls `listener` for the events of these `types` alone. Only here can it get a `StepEvent`, and the `error` of
+ * `'app:failed'`. Without `'service:built'` and `'service:stopped'`, it adds
  * nothing to the cost of an `inject` or a scope. If the listener throws, the error is printed and nothing else changes.
  *
  * Returns a function that removes the listener. `reset()` removes it too.
@@ -58,8 +106,8 @@ const MAX_DEPTH = 3;
  * await stop();
  * ```
  */
-export function observe<T extends ContainerEvent['type']>(
-  listener: (event: ContainerEvent & Record<'type', T>) => void,
+export function observe<T extends ListedEvent['type']>(
+  listener: (event: ListedEvent & Record<'type', T>) => void,
   types: readonly T[],
 ): () => void;
 /**
@@ -69,19 +117,27 @@ export function observe<T extends ContainerEvent['type']>(
  * Returns a function that removes the listener. `reset()` removes it too, after a last event of the type `'reset'`.
  */
 export function observe(listener: (event: ContainerEvent) => void): () => void;
-export function observe(listener: Listener, types?: readonly EventType[]): () => void {
+export function observe(given: (event: never) => unknown, types?: readonly EventType[]): () => void {
+  const listener = given as Listener;
+  const observers = observersOf(currentContainer());
   // `listeners.forEach(observe)` passes an index.
-  const chosen = types === undefined || typeof types === 'number' ? TYPES : [types].flat();
+  if (types === undefined || typeof types === 'number')
+    return observers.add((event) => listener(withoutError(event)), USUAL_TYPES);
+  const [chosen, known] = [[types].flat(), [...USUAL_TYPES, ...STEP_TYPES]];
   for (const type of chosen) {
-    if (!TYPES.includes(type))
-      throw fault('INVALID_COMPOSITION', `Cannot observe ${shown(type)}.`, [], `Choose from: ${TYPES.join(', ')}.`);
+    if (!known.includes(type))
+      throw fault('INVALID_COMPOSITION', `Cannot observe ${shown(type)}.`, [], `Choose from: ${known.join(', ')}.`);
   }
-  return observersOf(currentContainer()).add(listener, chosen);
+  return observers.add(listener, chosen);
+}
+
+function withoutError(event: ListedEvent): ListedEvent {
+  return event.type === 'app:failed' ? ({ type: event.type, duration: event.duration } as ListedEvent) : event;
 }
 
 /** Tells the listeners for this type, if there are any. `since` is the time at which the work began. */
-export function report(container: Container, type: EventType, since?: number, binding?: Binding): void {
-  observersOf(container).report(type, since, binding);
+export function report(container: Container, type: EventType, since?: number, fields?: object): void {
+  observersOf(container).report(type, since, fields);
 }
 
 export function isObserved(container: Container, type: EventType): boolean {
@@ -93,7 +149,7 @@ const observersOf = /* @__PURE__ */ perContainer((container) => new Observers(co
 class Observers {
   private readonly container: Container;
   private readonly listeners = new Map<EventType, Set<Listener>>();
-  private readonly queue: ContainerEvent[] = [];
+  private readonly queue: ListedEvent[] = [];
   private isDelivering = false;
   /** How many singletons the listeners have built in the delivery under way. */
   private caused = 0;
@@ -121,8 +177,8 @@ class Observers {
     return !!this.listeners.get(type)?.size;
   }
 
-  report(type: EventType, since?: number, binding?: Binding): void {
-    this.enqueue(type, since, binding);
+  report(type: EventType, since?: number, fields?: object): void {
+    this.enqueue(type, since, fields);
     this.deliver();
   }
 
@@ -138,16 +194,15 @@ class Observers {
       isBuilt && (!this.isDelivering || (binding.lifetime === 'singleton' && this.caused++ < MAX_CAUSED_EVENTS));
     this.constructions++;
     return (succeeded) => {
-      if (succeeded && isReported) this.enqueue('service:built', since, binding);
+      if (succeeded && isReported) this.enqueue('service:built', since, { name: binding.slot.name });
       if (--this.constructions === 0) this.deliver();
     };
   }
 
-  private enqueue(type: EventType, since?: number, binding?: Binding): void {
-    if (!this.listens(type) || (binding && (currentContext().observerDepth ?? 0) >= MAX_DEPTH)) return;
-    const name = binding && { name: binding.slot.name };
+  private enqueue(type: EventType, since?: number, fields: object = {}): void {
+    if (!this.listens(type) || ('name' in fields && (currentContext().observerDepth ?? 0) >= MAX_DEPTH)) return;
     const duration = since !== undefined && { duration: performance.now() - since };
-    this.queue.push({ type, ...name, ...duration } as ContainerEvent);
+    this.queue.push({ type, ...fields, ...duration } as ListedEvent);
   }
 
   /** Listeners are no part of what they hear of: they run outside its task, and off the stack of constructions. */

@@ -168,7 +168,15 @@ async function buildInTask(task: Task, record: ServiceRecord): Promise<void> {
   if (record.state !== State.Empty) return;
   task.beforeBuild(binding, record);
   if (isAsync) await buildAsync(task, record, args);
-  else task.enter(() => construct(binding, record, args));
+  else buildSync(task, record, args);
+}
+
+function buildSync(task: Task, record: ServiceRecord, args: unknown[]): void {
+  const { kind } = record.binding.recipe;
+  if (kind === 'useClass' || kind === 'useFactory') task.beginStep('build');
+  // An observer may have injected it by now.
+  if (record.state === State.Empty) task.enter(() => construct(record.binding, record, args));
+  task.endStep();
 }
 
 async function buildAsync(task: Task, record: ServiceRecord, args: unknown[]): Promise<void> {
@@ -182,6 +190,7 @@ async function buildAsync(task: Task, record: ServiceRecord, args: unknown[]): P
   };
   const { create, decorators } = builderOf(binding, inject);
   beginBuild(record);
+  task.beginStep('build');
   try {
     for (const step of [(): unknown => create(args), ...decorators]) {
       const { value, promise } = task.call(() => step(results.at(-1)));
@@ -197,6 +206,7 @@ async function buildAsync(task: Task, record: ServiceRecord, args: unknown[]): P
   finishBuild(record, results[0], results.at(-1));
   binding.wasBuilt = true;
   const handing = handOver(record);
+  task.endStep();
   task.report('service:built', since);
   await handing;
 }
@@ -250,13 +260,17 @@ async function runStartHook(task: Task, record: ServiceRecord): Promise<void> {
   };
   let next: State = State.Built;
   move(record, State.Starting);
+  task.beginStep('onStart');
   try {
     await task.call(() => onStart.call(provider, record.raw, context)).promise;
     next = State.Ready;
   } finally {
     move(record, next);
     const stopping = task.status === 'abandoned' ? stopLate(record, task) : undefined;
-    if (next === State.Ready) task.report('service:started', since);
+    if (next === State.Ready) {
+      task.endStep();
+      task.report('service:started', since);
+    }
     await stopping;
   }
 }

@@ -37,7 +37,9 @@ export async function runModuleHook(main: Task, module: Participant, step: 'conf
   if (ref.fallbackTask === main) ref.fallbackTask = task;
   await task.run(async () => {
     try {
+      task.beginStep(step, module.name);
       await task.call(hook).promise;
+      task.endStep();
     } finally {
       if (ref.fallbackTask === task) ref.fallbackTask = main;
     }
@@ -70,6 +72,8 @@ export async function shutDownModules(
 }
 
 async function shutDownModule(main: Task, module: Participant, timeout: number, failures: Failure[]): Promise<void> {
-  if (module.shutdown)
-    await runStopHook(hookTask(main, `module ${module.name}`), module.shutdown.bind(module), failures, timeout);
+  if (!module.shutdown) return;
+  const task = hookTask(main, `module ${module.name}`);
+  task.beginStep('shutdown', module.name);
+  await runStopHook(task, module.shutdown.bind(module), failures, timeout);
 }

@@ -9,6 +9,7 @@ import { cancelTasks, tasksOn } from '../shutdown/cancel-tasks.js';
 import { append, stopOrder } from '../shutdown/order.js';
 import { singletonsKeeping } from '../shutdown/ownership.js';
 import type { ShutdownPlan } from '../shutdown/plan.js';
+import { timedOut } from '../shutdown/messages.js';
 import { hookTask, runStopHook } from '../shutdown/run-hook.js';
 import { stopObject } from '../shutdown/stop-object.js';
 import { Selection, type Selector } from './selection.js';
@@ -51,7 +52,9 @@ export class Shutdown implements ShutdownPlan {
     function* awaited(): Generator<ScopeStore> {
       while (scopes().some(isAwaited)) yield* scopes();
     }
+    this.main.beginStep('drain', 'open scopes');
     const isInTime = await this.lifecycle.waitFor(awaited(), (scope) => !isAwaited(scope), timeout);
+    this.main.endStep(isInTime ? undefined : { error: timedOut('open scopes', timeout).error });
     return isInTime ? [] : scopes().filter(isAwaited);
   }
 
@@ -89,12 +92,9 @@ export class Shutdown implements ShutdownPlan {
         AFTER_STOP
       ];
       if (!afterStop || !ownsObject) continue;
-      await runStopHook(
-        hookTask(this.main, binding.slot.name),
-        () => afterStop(raw),
-        this.failures,
-        this.options.hookTimeout(),
-      );
+      const task = hookTask(this.main, binding.slot.name);
+      task.beginStep('flush');
+      await runStopHook(task, () => afterStop(raw), this.failures, this.options.hookTimeout());
     }
   }
 
@@ -109,6 +109,7 @@ export class Shutdown implements ShutdownPlan {
 
   runHook(record: ServiceRecord, hook: () => unknown): Promise<void> {
     const task = hookTask(this.main, record.binding.slot.name, record);
+    task.beginStep('onStop');
     return runStopHook(task, hook, this.failures, this.options.hookTimeout(), this.timeoutFor(record));
   }
 

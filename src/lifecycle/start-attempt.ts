@@ -8,7 +8,7 @@ import type { Container, TaskView } from '../container/model.js';
 import type { Signal } from '../container/recipe.js';
 import { listenTo, perContainer } from '../features/extensions.js';
 import { beginChanges, changesOf, revert } from './changes.js';
-import { interruptedBy, startFailed, startInsideStart, startTimedOut } from './messages.js';
+import { interruptedBy, startFailed, startInsideStart, startTimedOut, stillPending } from './messages.js';
 import { Rollback, tasksOfStart } from './rollback.js';
 import { StartFailure } from './start-failure.js';
 
@@ -106,7 +106,7 @@ export class StartAttempt {
 
   /** Cancels it on behalf of `stop()` or of the parent start. If this gives true, the caller rolls it back, and must call `conclude` in the end. */
   cancelByParent(reason: Error): boolean {
-    this.giveUp(reason, reason);
+    this.interrupt(reason, reason);
     if (this.status !== 'starting' && this.status !== 'ready') return false;
     this.status = 'cancelledByParent';
     return true;
@@ -149,14 +149,20 @@ export class StartAttempt {
     if (ref.fallbackTask instanceof Task && ref.fallbackTask.isPartOf(task))
       ref.fallbackTask = fallbackBefore?.status === 'done' ? undefined : fallbackBefore;
     task.end();
-    task.report(this.failure ? 'app:failed' : 'app:started', this.since);
+    if (this.failure) task.report('app:failed', this.since, { error: this.failure.toError(failures) });
+    else task.report('app:started', this.since);
+  }
+
+  /** Gives up for a reason from outside. */
+  private interrupt(cause: unknown, reason: Error): void {
+    this.giveUp(cause, reason, stillPending(this.tasks()));
   }
 
   /** Cancels at once, so that no further hook begins between now and the rollback. */
-  private giveUp(cause: unknown, reason: Error): void {
+  private giveUp(cause: unknown, reason: Error, pending = ''): void {
     if (this.failure) return;
     const changes = this.status === 'queued' ? [] : changesOf(this.task);
-    this.failure = new StartFailure(cause, reason, changes);
+    this.failure = new StartFailure(cause, reason, changes, pending);
     this.markGivenUp();
     if (this.status === 'queued') return;
     // A hook that has finished may still hold its signal.
@@ -166,17 +172,16 @@ export class StartAttempt {
   private watch({ timeout = Infinity, signal }: StageOptions): () => void {
     const { container } = this.lifecycle;
     const onAbort = (): void => {
-      this.giveUp(signal?.reason, interruptedBy('its signal'));
+      this.interrupt(signal?.reason, interruptedBy('its signal'));
     };
     const stops = [
       after(timeout, () => {
-        const pending = this.tasks().flatMap((task) => (task.isInUserCode ? task.label : []));
-        const reason = startTimedOut(timeout, pending.length ? pending : ['an earlier start or stop']);
+        const reason = startTimedOut(timeout, stillPending(this.tasks()));
         this.giveUp(reason, reason);
       }),
       listenTo(container, 'onReset', () => {
         const reason = interruptedBy('reset()');
-        this.giveUp(reason, reason);
+        this.interrupt(reason, reason);
       }),
       () => signal?.removeEventListener('abort', onAbort),
     ];

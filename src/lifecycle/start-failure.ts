@@ -9,11 +9,14 @@ export class StartFailure {
   /** What the start's tasks are cancelled with. */
   readonly reason: Error;
   private readonly culprit: string | undefined;
+  private readonly pending: string;
   /** The errors that need no further mention. */
   private readonly known: Set<unknown>;
   private readonly others: Failure[] = [];
 
-  constructor(cause: unknown, reason: Error, changes: Change[]) {
+  /** `pending` says what was running, unless the cause does. */
+  constructor(cause: unknown, reason: Error, changes: Change[], pending: string) {
+    this.pending = pending;
     const failures = failuresIn(changes);
     // An error passes through every task that waited for it. The first is where it came from.
     const index = failures.findIndex(({ error }) => error === cause);
@@ -41,7 +44,7 @@ export class StartFailure {
     // A fault in the composition or the settings is told best as it is.
     const speaksForItself =
       cause instanceof PortwireError && (cause.code === 'INVALID_CONFIG' || (!culprit && cause !== reason));
-    return speaksForItself && !others.length ? cause : startFailed(cause, culprit, others);
+    return speaksForItself && !others.length ? cause : startFailed(cause, culprit, others, this.pending);
   }
 }
 

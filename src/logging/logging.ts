@@ -1,4 +1,5 @@
 import { createInjectionToken, defineModule, inject, type Module, PortwireError, register } from 'portwire';
+import { markOwn } from '../interop/own-key.js';
 import { Config } from 'portwire/config';
 import { AFTER_STOP } from '../interop/after-stop.js';
 import { LogFlushes } from './flushes.js';
@@ -49,7 +50,7 @@ function providerFor(options: LoggingOptions): { useFactory: () => Logging } {
   return provider;
 }
 
-const Logging = createInjectionToken<Logging>('Logging', providerFor({}));
+const Logging = markOwn(createInjectionToken<Logging>('Logging', providerFor({})));
 
 /**
  * Returns a logger that puts `name` in each line. Without `loggingModule`, it writes JSON lines to standard output,

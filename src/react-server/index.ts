@@ -9,6 +9,7 @@ export const {
   createMultiToken,
   createScope,
   decorate,
+  decorateAll,
   defineCompositionRoot,
   defineModule,
   describeContainer,

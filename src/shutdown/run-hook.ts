@@ -29,13 +29,16 @@ export async function runStopHook(
   const takeOutOfService = (): void => {
     if (task.owner) task.owner.isOutOfService = true;
   };
+  let failure: Failure | undefined;
   try {
     const { promise } = task.call(hook);
     promise?.then(takeOutOfService, takeOutOfService);
-    if (promise && !(await endsWithin(promise, timeLeft))) failures.push(timedOut(task.label, timeout));
+    if (promise && !(await endsWithin(promise, timeLeft))) failure = timedOut(task.label, timeout);
   } catch (error) {
-    failures.push({ name: task.label, error });
+    failure = { name: task.label, error };
   }
+  if (failure) failures.push(failure);
   takeOutOfService();
+  task.endStep(failure && { error: failure.error });
   task.end();
 }

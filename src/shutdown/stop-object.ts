@@ -27,7 +27,7 @@ export function stopObject(holders: ServiceRecord[], plan: ShutdownPlan): Promis
       move(holder, State.Stopped);
       lifecycleOf(container).notify(holder);
     }
-    if (since !== undefined) report(container, 'service:stopped', since, first.binding);
+    if (since !== undefined) report(container, 'service:stopped', since, { name: first.binding.slot.name });
   };
 
   // A hook that failed may have been the last step of the work, such as a flush into a transaction.

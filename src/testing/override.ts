@@ -26,17 +26,18 @@ export function override<T, A extends unknown[] = []>(key: Key<T>, provider: Pro
   const overrides = overridesOf(binding.container);
   const present = bindingIn(binding.container, slot);
   overrides.set(binding, (present && overrides.get(present)) ?? { beaten: present?.implicit ? undefined : present });
+  binding.isOverride = true;
   install(binding);
 }
 
 export function isOverridden(container: Container, slot: Slot): boolean {
-  const binding = container.extensions.intercept && bindingIn(container, slot);
-  return !!binding && overridesOf(container).has(binding);
+  return !!bindingIn(container, slot)?.isOverride;
 }
 
 /** Makes the copy of a binding an override too, if the original is one. */
 export function copyOverride(original: Binding, copy: Binding): void {
-  if (!isOverridden(original.container, original.slot)) return;
+  if (!original.isOverride) return;
+  copy.isOverride = true;
   overridesOf(copy.container).set(copy, { beaten: overridesOf(original.container).get(original)?.beaten });
 }
 

@@ -4,6 +4,7 @@ import type { Analysis } from './analyse.js';
 import type { Program, Reported } from '../reports/findings.js';
 import { graded } from '../rules/codes.js';
 import type { Finding } from '../rules/finding.js';
+import { decoratorUsage } from '../rules/unused-decorator.js';
 import { usage } from '../rules/unused-registration.js';
 import { cached } from '../project/cache.js';
 import { isInstalledFile } from '../project/files.js';
@@ -36,7 +37,7 @@ export interface Outcome extends Program {
 export type Outcomes = Map<string, Outcome[]>;
 
 export function toOutcome({ entry, profile, reach, findings, hasWiring, layers }: Analysis, isAside: boolean): Outcome {
-  const registrations = usage(reach);
+  const registrations = [...usage(reach), ...decoratorUsage(reach)];
   // An application need not use all that a library offers.
   const isOwn = (node: ts.Node): boolean => !isInstalledFile(node.getSourceFile().fileName);
   const unused = registrations.flatMap(({ finding, isUsed }) => (isUsed || !isOwn(finding.site) ? [] : [finding]));

@@ -8,6 +8,7 @@ import { type Step, stepsOf } from '../reports/steps.js';
 import type { Reach } from '../model/reach.js';
 import { linksOf } from '../model/traverse.js';
 import { choiceOf } from '../model/worlds.js';
+import { locationOf } from '../project/location.js';
 import { findEntries } from '../project/settings.js';
 import type { ModelKey } from '../model/model.js';
 
@@ -30,6 +31,8 @@ interface Need extends Program {
   /** It is a class that the program builds with `new`. */
   readonly isPlain?: boolean;
   readonly providers: readonly Server[];
+  /** The innermost first. One that `isForAll` may pass over the key. */
+  readonly decorators: readonly { name: string | undefined; isForAll: boolean; file: string; line: number }[];
 }
 
 export function why(name: string, request: Request, format: 'text' | 'json'): string {
@@ -56,6 +59,7 @@ export function why(name: string, request: Request, format: 'text' | 'json'): st
         isPlain: true,
         isStarted: false,
         providers: [],
+        decorators: [],
       });
   }
   requireWiring(checked, request);
@@ -110,6 +114,10 @@ function needOf(key: ModelKey, { entry, profile, reach }: Analysis): Need {
     ways: shortest(ways),
     isStarted: providers.some((provider) => provider.starts && reach.built.has(provider)),
     providers: serversOf(key, reach),
+    decorators: [...new Set(providers.flatMap((provider) => reach.decorationsOf(provider)))].map((decoration) => {
+      const { file, line } = locationOf(decoration.place);
+      return { name: decoration.name, isForAll: !decoration.key, file, line };
+    }),
   };
 }
 
@@ -153,6 +161,10 @@ function describe(need: Need): string[] {
         ? []
         : [`Nothing injects ${key}.`]),
     ...providers.flatMap(describeServer),
+    ...need.decorators.map(
+      (one) =>
+        `${one.isForAll ? 'Offered to decorateAll' : 'Decorated'}${one.name ? ` with ${one.name}` : ''}, at ${at(one)}`,
+    ),
     ...(providers.length ? [] : [need.isPlain ? 'It is built with new.' : 'No provider serves it.']),
   ];
   return [nameOf(need), ...lines.map((line) => `  ${line}`)];

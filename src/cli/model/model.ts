@@ -134,6 +134,17 @@ export interface Registration extends Placed {
   readonly profile: string | undefined;
 }
 
+export interface Decoration extends Placed {
+  readonly type: 'decoration';
+  readonly place: ts.Node;
+  /** Absent for `decorateAll`. */
+  readonly key: ModelKey | undefined;
+  /** The name of the function, if it has one. */
+  readonly name: string | undefined;
+  /** What it does while the service of that key is built. */
+  readonly unitFor: (key: ModelKey) => Unit;
+}
+
 /** Something that the source does not tell. */
 export interface Doubt extends Placed {
   readonly type: 'doubt';
@@ -181,6 +192,7 @@ export type Effect =
   | Reading
   | Demand
   | Registration
+  | Decoration
   | Doubt
   | (Placed &
       /** `awaited`: the caller waits for what comes after an `await` in there. `service`: it is a method of that one. `owner`: it builds that class by a plain `new`, or is a method of what was built so. */
@@ -194,7 +206,6 @@ export type Effect =
             /** It is awaited together with others, which begin before it has ended. */
             isGathered?: boolean;
           }
-        | { readonly type: 'decoration'; readonly key: ModelKey; readonly unit: () => Unit }
         /** A package got the key, and may register or inject it. Or it `isLost` to a function that could not be told. */
         | { readonly type: 'handover'; readonly key: ModelKey; readonly isLost: boolean }
         /** The program asks `isRegistered` about the key. */

@@ -14,6 +14,7 @@ import {
 import { ASKER, type Container, GLOBAL, PORTWIRE, withParents } from './containers.js';
 import { exceeds } from '../meter.js';
 import type {
+  Decoration,
   Demand,
   Doubt,
   Effect,
@@ -66,7 +67,8 @@ export class Reach {
   built = new Map<Provider, Trail>();
   verified = new Map<Provider, Trail>();
 
-  private readonly decorations = new Map<ModelKey, (() => Unit)[]>();
+  /** Those of `decorateAll` have no key. */
+  readonly decorations = new Map<ModelKey | undefined, Decoration[]>();
   private readonly seen = new Set<Effect>();
   private readonly allDoubts: Doubt[] = [];
   private readonly served = new Map<ModelKey, Server[]>();
@@ -136,11 +138,17 @@ export class Reach {
 
   /** The units that run when a provider is built. */
   constructionOf(provider: Provider): Unit[] {
-    return [provider.unit(), ...(this.decorations.get(provider.key) ?? []).map((unit) => unit())];
+    return [provider.unit(), ...this.decorationsOf(provider).map(({ unitFor }) => unitFor(provider.key))];
+  }
+
+  /** The innermost first. A key of portwire's own has no place in the user's code, only a file. */
+  decorationsOf({ key, kind }: Provider): Decoration[] {
+    const takesAll = kind !== 'useExisting' && !key.isName && !(key.node && key.node === key.node.getSourceFile());
+    return [key, ...(takesAll ? [undefined] : [])].flatMap((one) => this.decorations.get(one) ?? []);
   }
 
   decorators(): Unit[] {
-    return [...this.decorations.values()].flat().map((unit) => unit());
+    return [...this.built.keys()].flatMap((provider) => this.constructionOf(provider).slice(1));
   }
 
   private get territory(): Territory {
@@ -249,7 +257,7 @@ export class Reach {
     else if (effect.type === 'question') this.questioned.add(effect.key);
     else if (effect.type === 'listing') this.listed.add(effect.key);
     else if (effect.type === 'route') this.routes.push(effect.unit);
-    else if (effect.type === 'decoration') append(this.decorations, effect.key, effect.unit);
+    else if (effect.type === 'decoration') append(this.decorations, effect.key, effect);
     else if (effect.type === 'doubt') this.allDoubts.push(effect);
     else if (effect.type === 'registration') this.addRegistration(effect);
   }

@@ -18,6 +18,7 @@ const SEVERITIES = {
   STOPPED: 'error',
   TEST_ONLY_ADAPTER: 'error',
   UNSHARED_KEY: 'error',
+  UNUSED_DECORATOR: 'warning',
   UNUSED_REGISTRATION: 'warning',
   UNUSED_WAIVER: 'warning',
   LIMIT_REACHED: 'note',

@@ -5,7 +5,7 @@ import { and, anyOf, type Condition, isPossible, not, subjectsOf } from '../mode
 import { GLOBAL } from '../model/containers.js';
 import { capped, exceeds, step } from '../meter.js';
 import { locationOf, placeOf } from '../project/location.js';
-import type { Effect, ModelKey, Registration, Unit } from '../model/model.js';
+import type { Decoration, Effect, ModelKey, Registration, Unit } from '../model/model.js';
 import { graded } from './codes.js';
 import { asAtRunTime, type Finding } from './finding.js';
 import { type Injection, injectionsOf } from '../model/injections.js';
@@ -138,6 +138,13 @@ export function injectedTooEarly(reach: Reach): Finding[] {
     });
   }
 
+  function requireUndecorated(decoration: Decoration, thread: Thread, when: Condition): void {
+    const isChanged = (key: ModelKey): boolean =>
+      reach.providersOf(key).some((one) => reach.decorationsOf(one).includes(decoration));
+    for (const key of decoration.key ? [decoration.key] : [...used.keys()].filter(isChanged).slice(0, 1))
+      requireUnused(key, decoration.site, thread, when);
+  }
+
   function register(registration: Registration, thread: Thread): void {
     const { key, how, condition, place: site } = registration;
     if (how === 'supply' || registration.again) return;
@@ -207,7 +214,7 @@ export function injectedTooEarly(reach: Reach): Finding[] {
         thread.slowPauses += Number(!effect.isBrief);
       } else if (effect.type === 'registration') register(effect, thread);
       else if (effect.type === 'start') starts.note(effect, thread, effect.condition);
-      else if (effect.type === 'decoration') requireUnused(effect.key, effect.site, thread, when);
+      else if (effect.type === 'decoration') requireUndecorated(effect, thread, when);
       else if (effect.type === 'reset') reset(effect, when === true && !thread.parent);
       else if (effect.type === 'later' && effect.how !== 'present')
         registerEventually(effect.unit(), callbackFrom(thread, !!effect.isScheduled));

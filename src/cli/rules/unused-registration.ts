@@ -2,8 +2,13 @@ import { graded } from './codes.js';
 import type { Finding } from './finding.js';
 import type { Reach } from '../model/reach.js';
 
+export interface Usage {
+  readonly finding: Finding;
+  readonly isUsed: boolean;
+}
+
 /** Each registration, with whether anything here may inject it. A warning needs all entries of a run to agree. */
-export function usage(reach: Reach): { finding: Finding; isUsed: boolean }[] {
+export function usage(reach: Reach): Usage[] {
   const demanded = reach.demandedKeys();
   return [...reach.registrations.keys()].flatMap((key) =>
     reach.registrationsOf(key, 'register', 'contribute').map(({ place: site }) => ({

@@ -1,5 +1,6 @@
 import type { Request, RequestHandler } from 'express';
 import { createInjectionToken, type Token } from 'portwire';
+import { markOwn } from '../../interop/own-key.js';
 import { followPublishedHandlers, isPublished, subscribeToRouter } from './channel.js';
 import { Handlers, handlersOf } from './handlers.js';
 import { warnOfUnknownRouter, watchLayers } from './internals.js';
@@ -13,10 +14,12 @@ export type { RequestScopeOptions };
  * The token for the current Express request. It needs `requestScope()`: outside a scope, `inject` throws `NO_SCOPE`. In
  * a singleton, inject it in a method, and not in a field or the constructor.
  */
-export const CurrentRequest: Token<Request> = createInjectionToken<Request>('CurrentRequest', {
-  fromScope: true,
-  suppliedBy: 'requestScope() from portwire/express',
-});
+export const CurrentRequest: Token<Request> = markOwn(
+  createInjectionToken<Request>('CurrentRequest', {
+    fromScope: true,
+    suppliedBy: 'requestScope() from portwire/express',
+  }),
+);
 
 /**
  * Returns Express middleware that opens a scope named `request` for each request. In it, `inject(CurrentRequest)`

@@ -1,5 +1,6 @@
 import type { FastifyPluginCallback, FastifyRequest } from 'fastify';
 import { createInjectionToken, type Token } from 'portwire';
+import { markOwn } from '../../interop/own-key.js';
 import { watchRouteOf } from './internals.js';
 import { watchWebSocketHandler } from './steps.js';
 import { connectionsOf, watchAllServers } from '../http/keep-alive.js';
@@ -12,10 +13,12 @@ export type { RequestScopeOptions };
  * The token for the current Fastify request. It needs `requestScope()`: outside a scope, `inject` throws `NO_SCOPE`. In
  * a singleton, inject it in a method, and not in a field or the constructor.
  */
-export const CurrentRequest: Token<FastifyRequest> = createInjectionToken<FastifyRequest>('CurrentRequest', {
-  fromScope: true,
-  suppliedBy: 'requestScope() from portwire/fastify',
-});
+export const CurrentRequest: Token<FastifyRequest> = markOwn(
+  createInjectionToken<FastifyRequest>('CurrentRequest', {
+    fromScope: true,
+    suppliedBy: 'requestScope() from portwire/fastify',
+  }),
+);
 
 /**
  * Returns a Fastify plugin that opens a scope named `request` for each request. In it, `inject(CurrentRequest)` returns

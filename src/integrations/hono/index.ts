@@ -1,5 +1,6 @@
 import type { Context, HonoRequest, MiddlewareHandler } from 'hono';
 import { createInjectionToken, hasScope, injectOptional, registerInScope, type Token } from 'portwire';
+import { markOwn } from '../../interop/own-key.js';
 import { followBody, noteWholeBodies } from './body.js';
 import { currentRouteOf, resumeAtNext } from './internals.js';
 import { watchAllServers } from '../http/keep-alive.js';
@@ -13,10 +14,12 @@ export type { RequestScopeOptions };
  * The token for the current Hono request, `c.req`. It needs `requestScope()`: outside a scope, `inject` throws
  * `NO_SCOPE`. In a singleton, inject it in a method, and not in a field or the constructor.
  */
-export const CurrentRequest: Token<HonoRequest> = createInjectionToken<HonoRequest>('CurrentRequest', {
-  fromScope: true,
-  suppliedBy: 'requestScope() from portwire/hono',
-});
+export const CurrentRequest: Token<HonoRequest> = markOwn(
+  createInjectionToken<HonoRequest>('CurrentRequest', {
+    fromScope: true,
+    suppliedBy: 'requestScope() from portwire/hono',
+  }),
+);
 
 interface NodeObjects {
   readonly incoming?: NodeRequest;
@@ -31,7 +34,7 @@ interface Serving {
 }
 
 /** How a sub-application finds the request that it is a part of. */
-const Serving = createInjectionToken<Serving>('portwire/hono', { fromScope: true });
+const Serving = markOwn(createInjectionToken<Serving>('portwire/hono', { fromScope: true }));
 
 /**
  * Returns Hono middleware that opens a scope named `request` for each request. In it, `inject(CurrentRequest)` returns

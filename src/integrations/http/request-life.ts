@@ -11,6 +11,7 @@ import {
   type Scope,
   type StopOutcome,
 } from 'portwire';
+import { markOwn } from '../../interop/own-key.js';
 import { ENCLOSES_CALLER } from '../../interop/request-context.js';
 
 /** The options of `requestScope` for Express, Fastify and Hono. */
@@ -32,7 +33,7 @@ export const REFUSAL = {
 } as const;
 
 /** @internal A Lambda invocation supplies this, and waits for the scopes of the requests that an adapter makes in it. */
-export const Closings = createInjectionToken<Promise<void>[]>('portwire/closings', { fromScope: true });
+export const Closings = markOwn(createInjectionToken<Promise<void>[]>('portwire/closings', { fromScope: true }));
 
 /** @internal Gives nothing once `stop()` refuses scopes. */
 export function beginLife(options: RequestScopeOptions): RequestLife | undefined {

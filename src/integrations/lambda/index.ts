@@ -1,4 +1,5 @@
 import { type CompositionRoot, createInjectionToken, inject, registerInScope, runInScope, type Token } from 'portwire';
+import { markOwn } from '../../interop/own-key.js';
 import { LogFlushes } from '../../logging/flushes.js';
 import { Closings } from '../http/request-life.js';
 import { answerOf, type AnyHandler, isResponseStream, streamed } from './forms.js';
@@ -18,19 +19,23 @@ export interface InvocationContext {
  * The token for the event of the current invocation of `createHandler`. Outside a scope, `inject` throws `NO_SCOPE`. In
  * a singleton, inject it in a method, and not in a field or the constructor.
  */
-export const LambdaEvent: Token<unknown> = createInjectionToken<unknown>('LambdaEvent', {
-  fromScope: true,
-  suppliedBy: 'createHandler() from portwire/lambda',
-});
+export const LambdaEvent: Token<unknown> = markOwn(
+  createInjectionToken<unknown>('LambdaEvent', {
+    fromScope: true,
+    suppliedBy: 'createHandler() from portwire/lambda',
+  }),
+);
 
 /**
  * The token for the context of the current invocation of `createHandler`. Outside a scope, `inject` throws `NO_SCOPE`.
  * In a singleton, inject it in a method, and not in a field or the constructor.
  */
-export const LambdaContext: Token<InvocationContext> = createInjectionToken<InvocationContext>('LambdaContext', {
-  fromScope: true,
-  suppliedBy: 'createHandler() from portwire/lambda',
-});
+export const LambdaContext: Token<InvocationContext> = markOwn(
+  createInjectionToken<InvocationContext>('LambdaContext', {
+    fromScope: true,
+    suppliedBy: 'createHandler() from portwire/lambda',
+  }),
+);
 
 // `H` keeps this signature from handlers with fewer parameters.
 /**

@@ -1,5 +1,6 @@
 // The scope behind a ScopeProvider.
 import { bindScope, createInjectionToken, createScope, hasScope, inject, observe, type Scope } from 'portwire';
+import { markOwn } from '../../interop/own-key.js';
 
 interface Options {
   readonly name?: string | undefined;
@@ -7,11 +8,13 @@ interface Options {
 }
 
 /** The providers' scopes that close with the scope around a render: on a server, nothing ever unmounts. */
-const Rendered = createInjectionToken<Set<LazyScope>>('portwire/react', {
-  useFactory: () => new Set(),
-  lifetime: 'scoped',
-  onStop: (scopes) => closeAll(scopes),
-});
+const Rendered = markOwn(
+  createInjectionToken<Set<LazyScope>>('portwire/react', {
+    useFactory: () => new Set(),
+    lifetime: 'scoped',
+    onStop: (scopes) => closeAll(scopes),
+  }),
+);
 
 /** @internal React may throw a render away without a word, so the scope opens only when something is injected. */
 export class LazyScope {

@@ -2,6 +2,8 @@
 import { ts } from 'ts-morph';
 import { and, is, TRUTHY } from '../../model/conditions.js';
 import { GLOBAL } from '../../model/containers.js';
+import { touches } from '../../interpreter/values/contents.js';
+import { cached } from '../../project/cache.js';
 import type { Operation } from '../package.js';
 import { callAsStranger } from '../../interpreter/calls/escape.js';
 import {
@@ -14,9 +16,9 @@ import {
   record,
   recordLater,
 } from '../../interpreter/frame.js';
-import { createUnit, type Registration, type Unit } from '../../model/model.js';
+import { createUnit, type ModelKey, type Registration, type Unit } from '../../model/model.js';
 import { placeOfKey } from './place-of-key.js';
-import { demand, forEachKey, isProvided, readProviders, recordConstruction } from './providers.js';
+import { demand, forEachKey, isProvided, nameOf, readProviders, recordConstruction } from './providers.js';
 import {
   ALWAYS,
   fromTruth,
@@ -116,6 +118,22 @@ function comesFromRequest(value: Value, depth = 3): boolean {
   return optionsOf(value).some((option) => option.value.kind === 'unknown' && option.value.origin === 'request');
 }
 
+/** One with no key is read for each key, so that it can tell them apart. */
+function decoration(decorator: Value, key: Key | undefined, frame: Frame): Value {
+  frame.run.state.wirings++;
+  const unitWith = (args: Value[]): (() => Unit) =>
+    recordConstruction(frame, (inner) => {
+      const placed = changed(inner, { when: frame.mode === 'eager' ? frame.path.all : frame.when });
+      inner.run.escape(inner.run.call(decorator, args, placed, true), inner, 'kept');
+    });
+  const isAlike = !!key || !touches([decorator], frame);
+  const shared = unitWith([unknown()]);
+  const unitOf = cached((one: ModelKey) => (isAlike ? shared : unitWith([unknown(), one as Key])));
+  const place = key ? placeOfKey(key, frame) : frame.site;
+  emit(frame, { type: 'decoration', key, place, name: nameOf(decorator), unitFor: (one) => unitOf(one)() });
+  return UNDEFINED;
+}
+
 /** Registrations begin afresh, but for those in tsyringe's global container. */
 const forget: Operation = (_, { run: { state }, mode }) => {
   state.wirings++;
@@ -182,15 +200,8 @@ export const OPERATIONS: Record<string, Operation> = {
   bindScope: ([work = UNDEFINED]) => withOwnScope(work),
 
   decorate: ([keys = unknown(), decorator = unknown()], frame) =>
-    forEachKey(keys, frame, 'decorated', (key, where) => {
-      where.run.state.wirings++;
-      const unit = recordConstruction(where, (inner) => {
-        const placed = changed(inner, { when: where.mode === 'eager' ? where.path.all : where.when });
-        inner.run.escape(inner.run.call(decorator, [unknown()], placed, true), inner, 'kept');
-      });
-      emit(where, { type: 'decoration', key, unit });
-      return UNDEFINED;
-    }),
+    forEachKey(keys, frame, 'decorated', (key, where) => decoration(decorator, key, where)),
+  decorateAll: ([decorator = unknown()], frame) => decoration(decorator, undefined, frame),
 
   share([key = unknown()], { run: { state } }) {
     if (key.kind !== 'token' && key.kind !== 'class') return key;

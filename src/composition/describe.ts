@@ -5,6 +5,11 @@ import type { Lifetime } from '../container/recipe.js';
 import { State } from '../container/service-state.js';
 import { findSlot, slotOfClass } from '../container/slot.js';
 import { lifecycleOf } from '../async/lifecycle-state.js';
+import { tasksIn } from '../async/task.js';
+import { decorationsOf } from '../features/decorate.js';
+import type { StepEvent } from '../features/observe.js';
+import { modulesOf } from '../lifecycle/module-hooks.js';
+import { compositionOf } from './load.js';
 
 /** What `describeContainer` reports about one key. */
 export interface ServiceDescription {
@@ -30,17 +35,49 @@ export interface ServiceDescription {
   readonly state: 'registered' | 'built' | 'started' | 'stopped';
   /** The names of the keys in its `deps` or `useExisting`, and of those that it injected when it was first built. */
   readonly dependencies: readonly string[];
+  /** Present if the provider is a test's `override`. */
+  readonly isOverride?: true;
+  /** Present if the key has decorators. The innermost comes first. */
+  readonly decorators?: readonly {
+    /** The name of the function, or `undefined` if it has none. */
+    readonly name: string | undefined;
+    /** The name of the module that added it, or `undefined` if no module did. */
+    readonly module: string | undefined;
+    /** Whether it comes from `decorateAll`, which may still pass over a key that has not been built. */
+    readonly isForAll: boolean;
+  }[];
 }
 
 /**
- * Returns the registrations, and the default providers that are in use, as plain data. It builds nothing, so it lists
- * what a service injects only after that service has been built.
+ * Returns the registrations, the default providers that are in use, the modules, and what a start or a stop is waiting
+ * for, as plain data. It builds nothing, so it lists what a service injects only after that service has been built.
  */
 export function describeContainer(): {
   /** One entry for each key. */
   services: ServiceDescription[];
+  /** The modules, in the order in which they registered. */
+  modules: {
+    /** The module's name. */
+    readonly name: string;
+    /** Whether a start has run its hooks, and no stop has shut it down. */
+    readonly isRunning: boolean;
+  }[];
+  /** The factories and hooks that are running now, outside any scope. */
+  pending: (Pick<StepEvent, 'step' | 'name'> & {
+    /** How many milliseconds it has taken so far. */
+    readonly duration: number;
+  })[];
 } {
-  return { services: bindingsIn(currentContainer()).map(describe) };
+  const container = currentContainer();
+  const steps = [...tasksIn(container)].flatMap(({ step, context }) => (step && !context.scope ? step : []));
+  return {
+    services: bindingsIn(container).map(describe),
+    modules: compositionOf(container).modules.map((module) => ({
+      name: module.name,
+      isRunning: !!modulesOf(container).get(module)?.isRunning,
+    })),
+    pending: steps.map(({ step, name, since }) => ({ step, name, duration: performance.now() - since })),
+  };
 }
 
 function describe(binding: Binding): ServiceDescription {
@@ -49,6 +86,11 @@ function describe(binding: Binding): ServiceDescription {
     ...recipe.dependencies.flatMap((key) => findSlot(key) ?? []),
     ...uses.map(({ slot }) => slot),
   ]);
+  const decorators = decorationsOf(binding).map(({ decorator, module, passedOver }) => ({
+    name: decorator.name || undefined,
+    module,
+    isForAll: !!passedOver,
+  }));
   return {
     name: binding.slot.name,
     provider: recipe.kind,
@@ -58,6 +100,8 @@ function describe(binding: Binding): ServiceDescription {
     isDefault: binding.implicit && recipe.kind !== 'tsyringe',
     state: stateOf(binding),
     dependencies: [...dependencies].map((slot) => slot.name),
+    ...(binding.isOverride && { isOverride: true }),
+    ...(decorators.length > 0 && { decorators }),
   };
 }
 

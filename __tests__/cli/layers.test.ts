@@ -14,6 +14,7 @@ const project = (core, layers: any = LAYERS) => ({
     export const Pool = createInjectionToken('Pool', { useValue: 1 });
     export class SqlOrders { pool = inject(Pool); static open() { return new SqlOrders(); } }
     export const connect = () => ({ find: () => 1 });
+    export const shared = new SqlOrders(); export class Refused extends Error {}
     export const TABLE = 'orders';
     export function quote(text) { if (!text) throw new Error('Empty.'); return '[' + text + ']'; }`,
   'main.ts': `import { register } from 'portwire'; import { SqlOrders } from './adapters/sql';
@@ -31,6 +32,10 @@ test.each([
   'export class List { orders = new SqlOrders(); } //! error LAYER_VIOLATION',
   'export class List { constructor(orders = new all.SqlOrders()) {} } //! error LAYER_VIOLATION',
   'export class List { orders = SqlOrders.open(); } //! error LAYER_VIOLATION',
+  'export class List extends SqlOrders {} //! error LAYER_VIOLATION',
+  'export class List { constructor(orders = all.shared) {} } //! error LAYER_VIOLATION',
+  `export class List {} createInjectionToken('Other', { useFactory: () => all.shared }); //! error LAYER_VIOLATION`,
+  'export class List { run(table = TABLE) { throw new all.Refused(); } }',
   'export class List { orders = connect(); } //! error LAYER_VIOLATION',
   `export class List {} createInjectionToken('Other', { useClass: SqlOrders }); //! error LAYER_VIOLATION`,
   `export class List {} createInjectionToken('Other', { useFactory: () => new SqlOrders() }); //! error LAYER_VIOLATION`,

@@ -86,8 +86,13 @@ const PROGRAMS = {
   'a child that wraps a service of its parent': `container.registerInstance('a', 1);
     container.createChildContainer().register('a', { useFactory: () => [container.resolve('a')] }).resolve('a');`,
   'a container that goes where it is not followed': `const request = JSON.parse('{}');
-    request.container = container.createChildContainer(); //! note UNKNOWN_KEY
+    request.container = container; //! note UNKNOWN_KEY
     container.resolve(class {});`,
+  'a subclass that lacks the decorator': `@injectable() class Base { constructor(@inject('Db') db) { db.query(); } } class A extends Base {}
+    container.resolve(A); //! error MISSING_PROVIDER A`,
+  'a class of the language': `container.register('Cache', { useClass: Map }).resolve('Cache');`,
+  "a factory's own child": `container.register('a', { useFactory: (c) => c.createChildContainer().registerInstance('Db', 1).resolve('Db') }).resolve('a');
+    container.resolve('Db'); //! error MISSING_PROVIDER Db`,
   'a computed key': `container.isRegistered(process.title) && container.resolve(process.title + '!'); //! note UNKNOWN_KEY`,
 
   'a string that has moved to portwire': `${CLOCK}
@@ -167,4 +172,40 @@ test('why, env and graph know the services and their lifetimes', async () => {
   });
   expect((await portwire(cwd, ['why', 'Db', 'main.ts'])).stdout).toMatch(/Orders .*\n +-> Db .*\n +Served by Sql, at/);
   expect((await portwire(cwd, ['env', 'main.ts'])).stdout).toMatch(/DATABASE_URL +no fallback +Orders -> Db/);
+});
+
+test.each([
+  [`request.container.registerInstance('User', 1);`, []],
+  ['', ['routes.ts:1 error MISSING_PROVIDER Orders > User']],
+])('a child container on the request is followed, with the middleware { %s }', async (supply, expected) => {
+  const files = {
+    ...filesOf(`import express from 'express'; import { routes } from './routes';
+      express().use((request, _, next) => { request.container = container.createChildContainer(); ${supply} next(); }).use(routes).listen(80);`),
+    'routes.ts': `${TSYRINGE} import { Router } from 'express'; @injectable() class Orders { constructor(@inject('User') user) {} }
+      container.register('Orders', Orders); export const routes = Router().get('/', (request) => request.container.resolve('Orders'));`,
+  };
+  expect((await check(folder(files), 'main.ts')).findings.map(brief)).toEqual(expected);
+});
+
+test.each(
+  Object.entries({
+    'a key that a circle of imports leaves undefined': {
+      ...filesOf(
+        `import { Orders } from './orders'; export const DB = 'Db'; container.registerInstance(DB, 1); export const handler = () => container.resolve(Orders);`,
+      ),
+      'orders.ts': `${TSYRINGE} import { DB } from './main'; @injectable() export class Orders { constructor(@inject(DB) db) {} } //! note UNKNOWN_KEY`,
+    },
+    'a type that no metadata tells': {
+      ...filesOf(
+        `class Clock {} @injectable() class A { constructor(clock: Clock) {} } container.resolve(A); //! note UNKNOWN_KEY`,
+      ),
+      'tsconfig.json': { compilerOptions: { experimentalDecorators: true } },
+    },
+    'a child that has a key only under a setting':
+      filesOf(`container.createChildContainer().registerInstance('Db', 1).resolve('Db');
+      const other = container.createChildContainer(); if (process.env.DB) other.registerInstance('Db', 2);
+      other.resolve('Db'); //! note MISSING_PROVIDER Db`),
+  }),
+)('%s gets a note', async (_, files) => {
+  expect((await check(folder(files), 'main.ts')).findings.map(brief)).toEqual(announced(files));
 });

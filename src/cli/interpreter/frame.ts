@@ -84,6 +84,8 @@ export interface Shared {
 export class State {
   readonly globals: Environment = { variables: new Map() };
   readonly files = new Map<unknown, Shared>();
+  /** The entry, and the files that a call has loaded. */
+  readonly loaded = new Set<ts.SourceFile>();
   /** The `module` of each CommonJS file. */
   readonly commonJs = new Map<ts.SourceFile, Struct>();
   readonly externals = new Map<unknown, Value>();
@@ -261,7 +263,7 @@ export function doubt(
   frame: Frame,
   code: Doubt['code'],
   message: string,
-  more?: Pick<Doubt, 'hides' | 'needsLostKey'>,
+  more?: Pick<Doubt, 'hides' | 'needsLostKey' | 'remedy'>,
 ): void {
   if (expectationOf(frame.path.all) !== false) emit(frame, { type: 'doubt', code, message, ...more });
 }

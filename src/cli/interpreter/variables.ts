@@ -138,6 +138,7 @@ export function assignVariable(referent: Referent, value: Value, frame: Frame): 
 /** Runs a file after those that it imports, each once. */
 export function importFile(file: ts.SourceFile, frame: Frame): void {
   const { project, state } = frame.run;
+  state.loaded.add(file);
   const importsOf = (next: ts.SourceFile): ts.SourceFile[] => {
     const run = state.files.get(next);
     if (run && (run.asked === true || run.unit.isOpen)) return [];

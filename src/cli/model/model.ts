@@ -150,6 +150,8 @@ export interface Doubt extends Placed {
   readonly type: 'doubt';
   readonly code: 'UNKNOWN_KEY' | 'UNKNOWN_PROVIDER' | 'UNKNOWN_MODULE' | 'LIMIT_REACHED';
   readonly message: string;
+  /** In place of the usual one for its code. */
+  readonly remedy?: string;
   /** It may hide a registration, or an injection, of any key. */
   readonly hides?: 'registration' | 'injection' | undefined;
   /** It is about a parameter, and matters only if some key went to a function that could not be told. */

@@ -175,6 +175,7 @@ export class Reach {
 
   /** What may serve one injection. */
   servingFor({ key, from = PORTWIRE, implicit }: Pick<Demand, 'key' | 'from' | 'implicit'>): Server[] {
+    // The usual case can use the cache: no child container has the key, so portwire's sees all that there is.
     const isAlike = from === ASKER || (from === PORTWIRE && this.containersOf(key).length === 1);
     const found = isAlike ? this.registeredAnywhere(key) : this.registeredIn(from, key);
     if (!implicit) return found;
@@ -183,7 +184,7 @@ export class Reach {
     return isPossible(when, ANY_WORLD, AS_DEPLOYED) ? [...found, { provider: implicit, when, isDoubtful }] : found;
   }
 
-  /** Those from which the key may look different. portwire's sees what the global one has. */
+  /** portwire's container, which also sees the global one, and each child that has a registration of the key. */
   private containersOf(key: ModelKey): Container[] {
     const containers =
       this.registrations.get(key)?.flatMap(({ container = GLOBAL }) => (container === GLOBAL ? [] : [container])) ?? [];
@@ -194,7 +195,8 @@ export class Reach {
     const known = this.served.get(key);
     if (known) return known;
     const all = this.containersOf(key).flatMap((container) => this.registeredIn(container, key));
-    const found = [...new Map(all.toReversed().map((one) => [one.provider, one])).values()].reverse();
+    const seen = new Set<Provider>();
+    const found = all.filter(({ provider }) => !seen.has(provider) && seen.add(provider));
     this.served.set(key, found);
     return found;
   }

@@ -21,6 +21,8 @@ export class Relevance {
   private readonly writers = new Map<string | ts.Node, Set<ts.SourceFile>>();
   /** A top-level variable that a function writes to may come to hold anything. */
   private readonly touching = new Map<ts.Node, boolean>();
+  /** The names of the properties that get a child container of tsyringe, as `request.container` does. */
+  readonly containerFields = new Set<string>();
 
   constructor(
     private readonly project: Project,
@@ -35,6 +37,7 @@ export class Relevance {
     let loadsWiring = false;
     forEachValueNode(root, (node) => {
       if (isLoad(node)) loadsWiring ||= this.project.loadedBy(node)?.some((one) => this.leadsOn(one)) ?? true;
+      if (ts.isPropertyAccessExpression(node) && this.containerFields.has(node.name.text)) loadsWiring = true;
       if (this.followsVariables && ts.isMetaProperty(node)) loadsWiring = true;
       if (!ts.isIdentifier(node) || !isReference(node)) return;
       const referent = this.project.referent(node);
@@ -92,6 +95,13 @@ export class Relevance {
     return !!touching.get(node);
   }
 
+  private getsChildContainer({ parent }: ts.Node): boolean {
+    if (!ts.isBinaryExpression(parent) || !parent.getSourceFile().text.includes('createChildContainer')) return false;
+    const referent = ts.isIdentifier(parent.right) ? this.project.referent(parent.right) : undefined;
+    const source = referent && 'declaration' in referent ? referent.declaration : parent.right;
+    return source.getText().includes('.createChildContainer(');
+  }
+
   private noteWrite(written: ts.Node): void {
     let target = written;
     while (isWrapper(target)) target = target.expression;
@@ -102,6 +112,12 @@ export class Relevance {
     const note = (what: string | ts.Node): unknown =>
       this.writers.set(what, (this.writers.get(what) ?? new Set<ts.SourceFile>()).add(written.getSourceFile()));
     if (ts.isPropertyAccessExpression(target) && !isOwnField) note(target.name.text);
+    if (
+      ts.isPropertyAccessExpression(target) &&
+      root.kind !== ts.SyntaxKind.ThisKeyword &&
+      this.getsChildContainer(written)
+    )
+      this.containerFields.add(target.name.text);
 
     const referent = writer && ts.isIdentifier(root) ? this.project.referent(root) : undefined;
     if (!referent || !('declaration' in referent)) return;

@@ -24,10 +24,19 @@ export function usesIn(file: ts.SourceFile, project: Project): Use[] {
     if (declaration && declaration.getSourceFile() !== file && test(declaration)) uses.push({ site, declaration, how });
   };
   forEachValueNode(file, (node) => {
-    if (ts.isNewExpression(node)) note(node, node.expression, 'builds');
+    if (ts.isNewExpression(node) && !ts.isThrowStatement(node.parent)) note(node, node.expression, 'builds');
+    else if (ts.isExpressionWithTypeArguments(node) && ts.isHeritageClause(node.parent))
+      note(node, node.expression, 'builds');
+    else if (ts.isParameter(node) && node.initializer) note(node, node.initializer, 'provides', makesObject);
     else if (ts.isCallExpression(node)) note(node, node.expression, 'builds', makesObject);
     else if (ts.isPropertyAssignment(node) && ts.isIdentifier(node.name) && PROVIDER_FIELD.test(node.name.text))
-      note(node, node.initializer, 'provides');
+      note(
+        node,
+        ts.isArrowFunction(node.initializer) && !ts.isBlock(node.initializer.body)
+          ? node.initializer.body
+          : node.initializer,
+        'provides',
+      );
   });
   return uses;
 }

@@ -68,7 +68,9 @@ export function knotted(reach: Reach): Finding[] {
         keys,
         world ? undefined : 'That depends on a condition.',
       );
-      findings.push({ ...finding, message: onBranch(finding.message, world), trace: traceOf(before, ...keys) });
+      const remedy =
+        isCycle && way.every(({ container }) => container) ? 'Break the cycle with delay().' : finding.remedy;
+      findings.push({ ...finding, remedy, message: onBranch(finding.message, world), trace: traceOf(before, ...keys) });
     }
     for (const { way } of faults) reported.add(way[0] as Provider);
   }

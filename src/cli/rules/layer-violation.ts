@@ -20,8 +20,7 @@ export function layerViolations(reach: Reach, layers: Layers | undefined): Findi
   const remedyFor = (declaration: ts.Node, key?: ModelKey): string => {
     const isAdapter = ({ origins, declared, kind }: Provider): boolean =>
       origins.includes(declaration) ||
-      (/^use(Existing|Token)$/.test(kind) &&
-        declared.some((alias) => alias.key === key || alias.key.node === declaration));
+      (kind === 'useExisting' && declared.some((alias) => alias.key === key || alias.key.node === declaration));
     const port = providers.find(isAdapter)?.key.name;
     return port
       ? `Inject the port ${port} in its place.`
@@ -44,11 +43,17 @@ export function layerViolations(reach: Reach, layers: Layers | undefined): Findi
     const name = ts.getNameOfDeclaration(declaration)?.getText() ?? 'the default export';
     return how === 'builds'
       ? violation('builds', name, declaration, site, remedyFor(declaration))
-      : violation('has a provider that uses', name, declaration, site, 'Register the adapter in the composition root.');
+      : violation(
+          'takes as a default or a provider',
+          name,
+          declaration,
+          site,
+          'Register the adapter in the composition root.',
+        );
   });
   // An alias is a provider and an injection.
   const isWritten = (place: ts.Node): boolean =>
-    uses.some(({ site, how }) => how === 'provides' && site.parent.parent === place);
+    uses.some(({ site, how }) => how === 'provides' && ts.findAncestor(site, ts.isCallExpression) === place);
   const injected = [...reach.demands].flatMap(([{ key, place }, trail]): Finding[] =>
     key.node && !key.isName && isIn('core', place) && isIn('adapters', key.node) && !isWritten(place)
       ? [

@@ -146,7 +146,7 @@ export function missing(reach: Reach): Finding[] {
 
 function remedyInTsyringe({ kind, name, isName }: ModelKey, { wiring }: Reach): string | undefined {
   if (kind !== 'token')
-    return 'Register it. tsyringe builds a class by itself only if it is not abstract, and is @injectable() or has no parameters.';
+    return 'Mark the class @injectable(), or register it. An abstract class always needs a registration.';
   if (!isName) return undefined;
   return wiring.tokenNames.has(name)
     ? `${name} is a portwire token now. Ask for ${name}.symbol, from getTsyringeContainer(), or register the old key as { useFactory: () => inject(${name}) }.`

@@ -16,11 +16,14 @@ export function unknowable({ wiring: { isCutOff, entry }, doubts }: Reach): Find
   const limits = isCutOff
     ? ['This entry takes too many steps to be read to its end.']
     : exceededCaps().map((what) => `This entry has too many ${what} for all to be checked.`);
-  const all = [...limits.map((message) => ({ code: 'LIMIT_REACHED' as const, message, site: entry })), ...doubts];
-  return all.map(({ code, message, site }) => ({
+  const all: Pick<Doubt, 'code' | 'message' | 'site' | 'remedy'>[] = [
+    ...limits.map((message) => ({ code: 'LIMIT_REACHED' as const, message, site: entry })),
+    ...doubts,
+  ];
+  return all.map(({ code, message, site, remedy = REMEDIES[code] }) => ({
     ...graded(code),
     message,
-    remedy: REMEDIES[code],
+    remedy,
     site,
     path: [],
     keys: [],

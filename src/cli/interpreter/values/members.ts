@@ -17,6 +17,7 @@ import {
   derived,
   equals,
   type Holder,
+  isContainer,
   isKey,
   isNothing,
   isOpaque,
@@ -162,6 +163,8 @@ function ofOpaque(owner: Opaque, name: Name, frame: Frame): Value {
       derived(owner, name, isFlag ? { expected: null } : isOpaque(name) && name.origin ? {} : { origin: undefined })
     );
   }
+  if (!known && owner.kind === 'unknown' && frame.run.relevance.containerFields.has(name))
+    return frame.run.operate('tsyringe.field', [literal(name)], frame, false);
   // The values that a setting is compared with are in that form already.
   if (owner.variable && (name === 'toLowerCase' || name === 'trim')) return operation('same', owner);
   // These tidy a list of names, such as `FEATURES=a, b`.
@@ -281,7 +284,9 @@ export function assignMember(target: Value, given: Name, value: Value, outer: Fr
         const isCrowded = typeof name !== 'string' && !isKey(name) && owner.properties.size >= MAX_PLAIN_OPTIONS;
         if (isCrowded && !owner.properties.has(name)) keepAside(owner, [name, value], frame);
         else assignProperty(owner, name, value, frame);
-      } else {
+      } else if (isContainer(value) && typeof name === 'string' && frame.run.relevance.containerFields.has(name))
+        frame.run.operate('tsyringe.assignField', [literal(name), value], frame, false);
+      else {
         frame.run.escape(value, frame, isOpaque(owner) && owner.unread ? 'passed' : 'lost');
         if (isOpaque(owner) && (typeof name === 'string' || owner.kind === 'external'))
           assignOutside(owner, name, value, frame);

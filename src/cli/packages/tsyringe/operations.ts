@@ -96,7 +96,6 @@ const METHODS: Record<string, Operation> = {
   ),
   // Each run of the same calls gives the same child, as each request does.
   createChildContainer: method((parent, _, frame) => {
-    if (parent === ASKER) return undefined;
     const places: unknown[] = [parent, frame.site];
     for (let caller = frame.callers; caller; caller = caller.outer) places.push(caller.site);
     return valueOf({ parent }, frame, `container ${places.map((one) => idOf(one, frame.run.state)).join()}`);
@@ -109,6 +108,7 @@ const METHODS: Record<string, Operation> = {
     if (frame.mode !== 'probe')
       doubt(frame, 'UNKNOWN_KEY', 'A tsyringe container is passed on here, so its keys are not known.', {
         hides: 'registration',
+        remedy: 'Pass on the services in place of the container, or cover this code with a test.',
       });
     return UNDEFINED;
   },
@@ -121,7 +121,7 @@ function decorator(
 ): [string, Operation][] {
   const applied: Operation = ([args = UNDEFINED, type = unknown(), member = UNDEFINED, index], frame) => {
     const given = itemsOf(args, frame).map(({ value }) => value);
-    // tsyringe passes nothing to a method.
+    // A class decorator gets no index. One for a parameter gets the name of its method, and tsyringe serves only a constructor.
     if (type.kind === 'class' && (isNothing(member) || !index)) apply(type, given, frame, Number(textOf(index)));
     else if (type.kind === 'unknown')
       doubt(frame, 'UNKNOWN_KEY', `The class that this @${name} is for is not known.`, { hides: 'registration' });
@@ -176,6 +176,16 @@ const FUNCTIONS: Record<string, Operation> = {
   instanceCachingFactory: (args) => operation('tsyringe.cached', SINGLETON, ...args),
   instancePerContainerCachingFactory: (args) => operation('tsyringe.cached', CONTAINER_SCOPED, ...args),
   cached: ([, factory = unknown(), ...args], frame) => frame.run.call(factory, args, frame),
+  /** What a property such as `request.container` holds. It sees what the child that is assigned to it does. */
+  field: ([name], frame) => valueOf({ parent: GLOBAL }, frame, `container in ${String(textOf(name))}`),
+  assignField([name = UNDEFINED, child = UNDEFINED], frame) {
+    const field = containers.get(frame.run.operate('tsyringe.field', [name], frame, false)) as Container;
+    const assigned = containers.get(child) as Container;
+    const isFirst = field.parent === GLOBAL || field.parent === assigned;
+    if (isFirst && !withParents(assigned).includes(field)) field.parent = assigned;
+    else frame.run.escape(child, frame, 'lost');
+    return UNDEFINED;
+  },
   /** The arguments of a decorated class that portwire builds. */
   arguments: ([type], frame) => list(type?.kind === 'class' ? argumentsOf(type, PORTWIRE, frame) : []),
   /** Those that an `@autoInjectable()` class gets behind the ones that it is given. */

@@ -46,7 +46,10 @@ export function register(keys: Value, provider: Value, lifecycle: Value, target:
 
 function readProvider(key: Key, given: Value, lifecycle: Value, { container, asker }: Target, frame: Frame): Provider {
   const field = (name: string): Value => (given.kind === 'object' && given.properties.get(name)) || UNDEFINED;
-  const kind = given.kind === 'object' ? KINDS.find((name) => !isNothing(field(name))) : 'useClass';
+  const kind =
+    given.kind === 'object'
+      ? (KINDS.find((name) => !isNothing(field(name))) ?? KINDS.find((name) => given.properties.has(name)))
+      : 'useClass';
   const source = given.kind === 'object' ? field(String(kind)) : given;
   const isCalled = kind === 'useClass' || kind === 'useFactory';
   if (!kind || (isCalled && optionsOf(source).some(({ value }) => value.kind === 'unknown' && !value.unread)))
@@ -60,7 +63,7 @@ function readProvider(key: Key, given: Value, lifecycle: Value, { container, ask
     kind: kind === 'useToken' ? 'useExisting' : kind,
     container,
     declared,
-    tsyringeLifetime: LIFETIMES[kind === 'useValue' ? 1 : Number(textOf(cached?.[0] ?? lifecycle) ?? 0)],
+    tsyringeLifetime: kind === 'useValue' ? 'singleton' : LIFETIMES[Number(textOf(cached?.[0] ?? lifecycle) ?? 0)],
     implementation: kind === 'useToken' ? undefined : nameOf(code),
     origins: kind === 'useToken' ? [] : optionsOf(code).flatMap(({ value }) => originsOf(value)),
   };

@@ -1,6 +1,6 @@
 // What tsyringe does when it is asked for a key: it finds the registration or builds the class, and then its parameters.
 import { ts } from 'ts-morph';
-import { branch, changed, doubt, emit, type Frame } from '../../interpreter/frame.js';
+import { branch, changed, doubt, emit, type Frame, type Interpreter } from '../../interpreter/frame.js';
 import {
   ALWAYS,
   choose,
@@ -13,8 +13,11 @@ import {
   unknown,
   type Value,
 } from '../../interpreter/values/values.js';
-import { ASKER, type Container } from '../../model/containers.js';
+import { ASKER, type Container, GLOBAL, PORTWIRE } from '../../model/containers.js';
 import type { Provider } from '../../model/model.js';
+import { cached } from '../../project/cache.js';
+import { importOrder } from '../../project/import-order.js';
+import { isLibrary } from '../library.js';
 import { isProvided, recordConstruction } from '../portwire/providers.js';
 import { forEachTsyringeKey } from './keys.js';
 
@@ -59,8 +62,11 @@ function canBeBuilt(type: Class): boolean {
 
 /** It has parameters, as `Function.length` counts them, and no decorator has told tsyringe about them. */
 function needsDecorator(type: Class): boolean {
-  const [first] = constructorOf(type)?.parameters ?? [];
-  return !type.isInjectable && !type.isAutoInjectable && !!first && !first.initializer && !first.dotDotDotToken;
+  if (type.isInjectable || type.isAutoInjectable || isLibrary(type.node.getSourceFile().fileName)) return false;
+  // A subclass does not inherit the decorator with the constructor.
+  const owner = (lineOf(type) as Class[]).find(constructorOf);
+  const [first] = (owner && (owner === type || owner.isInjectable) && constructorOf(owner)?.parameters) || [];
+  return !!first && !first.initializer && !first.dotDotDotToken;
 }
 
 function constructorOf({ node }: Class): ts.ConstructorDeclaration | undefined {
@@ -73,8 +79,11 @@ function implicitProvider(type: Class, frame: Frame): Provider {
   const where = changed(frame, { path: ALWAYS, when: true, site: type.node.name ?? type.node });
   const provider =
     implicit.get(type) ??
-    createProvider(type, where, { kind: 'useClass', implementation: type.name, origins: [type.node] }, (inner) =>
-      build(type, ASKER, inner),
+    createProvider(
+      type,
+      where,
+      { kind: 'useClass', container: GLOBAL, implementation: type.name, origins: [type.node] },
+      (inner) => build(type, ASKER, inner),
     );
   implicit.set(type, provider);
   return provider;
@@ -128,6 +137,7 @@ export function argumentsOf(type: Class, from: Container, outer: Frame, given = 
   return parameters.slice(given).map((parameter, offset) => {
     const described = decorated.get(owner as Class)?.get(given + offset);
     const frame = changed(outer, { environment: (owner as Class).environment, site: described?.site ?? parameter });
+    noteIfUndefined(described ? writtenKey(described.site) : parameter.type, frame);
     if (!described) return resolveByType(parameter, owner as Class, from, frame);
     const value = resolve(keyOf(described, frame), from, frame, described);
     if (!described.transformer) return value;
@@ -136,9 +146,35 @@ export function argumentsOf(type: Class, from: Container, outer: Frame, given = 
   });
 }
 
+function writtenKey(decorator: ts.Node): ts.Expression | undefined {
+  return ts.isCallExpression(decorator) ? decorator.arguments[0] : undefined;
+}
+
+const orderOf = cached(({ state, project }: Interpreter) => importOrder(state.loaded, project), new WeakMap());
+
+/** A decorator takes its keys when the class is declared. In a circle of imports, their file may not have run by then. */
+function noteIfUndefined(key: ts.Node | undefined, frame: Frame): void {
+  let name = key && ts.isTypeReferenceNode(key) ? key.typeName : key;
+  while (name && ts.isPropertyAccessExpression(name)) name = name.expression;
+  if (!name || !ts.isIdentifier(name)) return;
+  const referent = frame.run.project.referent(name);
+  if (!('declaration' in referent) || ts.getCombinedModifierFlags(referent.declaration) & ts.ModifierFlags.Const)
+    return;
+  const [user, declarer] = [name, referent.declaration].map((node) => orderOf(frame.run).get(node.getSourceFile()));
+  if (Number(declarer) > Number(user))
+    doubt(
+      frame,
+      'UNKNOWN_KEY',
+      `${name.text} is undefined when this class is declared, because their files import each other.`,
+      {
+        remedy: 'Move the key to a file outside that circle, or write @inject(delay(() => Class)).',
+      },
+    );
+}
+
 /** In a circle of imports, the key may not have been declared when the decorator ran. */
 function keyOf({ key, site }: Parameter, frame: Frame): Value {
-  const written = ts.isCallExpression(site) ? site.arguments[0] : undefined;
+  const written = writtenKey(site);
   return key.kind === 'unknown' && !key.symbolName && written ? frame.run.evaluate(written, frame) : key;
 }
 
@@ -159,6 +195,15 @@ function resolveByType(parameter: ts.ParameterDeclaration, owner: Class, from: C
     return parameter.initializer ? UNDEFINED : unknown();
   }
   const key = !isForeign && type && ts.isTypeReferenceNode(type) ? frame.run.evaluate(type.typeName, frame) : unknown();
+  if (!hasMetadata && !isForeign && from !== PORTWIRE)
+    doubt(
+      frame,
+      'UNKNOWN_KEY',
+      `Without emitDecoratorMetadata, tsyringe does not know the type of ${name.getText()}.`,
+      {
+        remedy: 'Set that option in tsconfig.json, or name the key with @inject().',
+      },
+    );
   if (key.kind === 'class' || key.kind === 'external') return resolve(key, from, frame);
   doubt(frame, 'UNKNOWN_KEY', `The key of the parameter ${name.getText()} is not known.`, { hides: 'injection' });
   return unknown();

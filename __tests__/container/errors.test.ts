@@ -151,7 +151,7 @@ const faults: [string, () => unknown, ...string[]][] = [
     'INVALID_PROVIDER',
     () => service('Store', { useClass: Map, lifetime: 'transient', onStart: String }),
     'Invalid provider for Store: this transient useClass provider cannot take this function as onStart.',
-    'Leave out onStart.',
+    'Do the set-up in a useAsyncFactory, and get the service with injectAsync().',
   ],
   [
     'INVALID_PROVIDER',
@@ -446,4 +446,8 @@ test('where the environment cannot be read, registration works and errors have n
   const error = thrown(() => register(Store, anyValue));
   jest.restoreAllMocks();
   expect(error).toMatchObject({ path: ['Store'], message: expect.stringContaining('already registered: useValue.\n') });
+});
+
+test('the error for a value in deps suggests a factory', () => {
+  expect(thrown(() => service('Cache', { useClass: Map, deps: [28] })).message).toContain('use a factory');
 });

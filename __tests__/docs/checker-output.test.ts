@@ -30,3 +30,12 @@ test('the output of why and env in the manual is the real one', async () => {
   expect(shown).toHaveLength(2);
   expect(shown.map(([, , output]) => output)).toEqual(real);
 });
+
+test.each(blocksOf('docs/migration.md', 'ts').map(([, , code], index) => [index + 1, code]))(
+  'bridge %i of the manual passes --strict',
+  async (_, code) => {
+    const compilerOptions = { experimentalDecorators: true, emitDecoratorMetadata: true };
+    const cwd = folder({ 'tsconfig.json': { compilerOptions }, 'main.ts': code });
+    expect(await portwire(cwd, ['check', '--strict', 'main.ts'])).toMatchObject({ code: 0 });
+  },
+);

@@ -38,7 +38,13 @@ beforeAll(async () => {
     format: 'esm',
     target: 'node20',
   });
-});
+  // Vite refuses two builds at once in one project.
+  for (const { file } of programs.filter(({ code }) => needsVite(code)))
+    await output(bin('vite'), ['build', '--ssr', file, '--outDir', join(cwd, 'out', file)], {
+      cwd,
+      env: { NODE_ENV: 'production' },
+    });
+}, 180_000);
 
 test.concurrent(
   "the manual's code compiles",
@@ -50,8 +56,6 @@ test.concurrent(
 
 test.concurrent.each(programs)('$file runs, and prints what it says', async ({ file, code }) => {
   const outdir = join(cwd, 'out', file);
-  if (needsVite(code))
-    await output(bin('vite'), ['build', '--ssr', file, '--outDir', outdir], { cwd, env: { NODE_ENV: 'production' } });
   const printed = await output(process.execPath, ['--test-reporter=tap', `${parse(file).name}.js`], {
     cwd: outdir,
   });

@@ -163,6 +163,38 @@ describe('discoverModules', () => {
     expect(await discover(`new URL('${pathToFileURL(path)}')`)).toBe('B,a,c,z');
   });
 
+  const NESTED = {
+    'billing/invoices.mjs': 'export default { register() {} };',
+    'billing/tax/index.mjs': 'export default { ready() {} };',
+    'billing/tax/rates.mjs': 'throw 1;',
+    'mail.mjs': esm('mail'),
+  };
+
+  test('goes into nested folders if it is asked to, and names a module after its file', async () => {
+    expect(await discover(`${JSON.stringify(folder(NESTED))}, { recursive: true }`)).toBe(
+      'billing/invoices,billing/tax,mail',
+    );
+  });
+
+  test.each([
+    ['undefined', expect.stringContaining('billing, which has no index file')],
+    ['{ recursive: false }', ''],
+  ])('with the options %s skips such a folder', async (options, stderr) => {
+    const code = `import { discoverModules } from 'portwire/node'; console.log((await discoverModules(${JSON.stringify(folder(NESTED))}, ${options})).length);`;
+    expect(await exec(process.execPath, ['--input-type=module', '-e', code])).toEqual({
+      code: 0,
+      stdout: '1\n',
+      stderr,
+    });
+  });
+
+  test('a module that is named after its file starts once, however often it is found', async () => {
+    const path = JSON.stringify(folder({ 'mail.mjs': `export default { ready() { console.log(this.name); } };` }));
+    const code = `import { start } from 'portwire'; import { discoverModules } from 'portwire/node';
+      for (const _ of [1, 2]) await start({ modules: await discoverModules(${path}) });`;
+    expect(await output(process.execPath, ['--input-type=module', '-e', code])).toBe('mail');
+  });
+
   test('loads TypeScript where the runtime does', async () => {
     const path = folder({ 'a.ts': `const name: string = 'a'; export default { name };`, 'b/index.mts': esm('b') });
     expect(await discover(JSON.stringify(path), ['--import', 'tsx'])).toBe('a,b');

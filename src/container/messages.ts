@@ -77,11 +77,12 @@ export function invalidName(value: unknown): PortwireError {
   return fault('INVALID_KEY', `Cannot use ${shown(value)} as a name.`, [], 'Use a string.');
 }
 
-export function invalidKey(value: unknown, path: readonly string[]): PortwireError {
+export function invalidKey(value: unknown, path: readonly string[], isInDeps = false): PortwireError {
   const where = path.length ? ` in ${last(path)}` : '';
   const { name, constructor } = Object(value) as { name: string; constructor?: { _isMockFunction?: boolean } };
   let what = shown(value);
-  let remedy = value === undefined ? IMPORT_CYCLE : 'Use a token or a class.';
+  let remedy = isInDeps ? 'deps takes keys. To pass a value, use a factory that calls new.' : 'Use a token or a class.';
+  if (value === undefined) remedy = IMPORT_CYCLE;
   if ('defaultProvider' in Object(value)) {
     if ('symbol' in Object(value) && !constructor?._isMockFunction) {
       what = `the token ${name} of another copy of portwire`;

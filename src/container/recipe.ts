@@ -141,6 +141,8 @@ export function allFieldsOf(object: object | null): string[] {
 
 function assertHook(name: string, draft: Draft, field: string, hook: unknown): void {
   if (hook === undefined) return;
+  if (draft.lifetime === 'transient' && field === 'onStart' && draft.kind !== 'useExisting')
+    throw misfit(name, draft, field, 'Do the set-up in a useAsyncFactory, and get the service with injectAsync().');
   if (draft.lifetime === 'transient' || draft.kind === 'fromScope') throw misfit(name, draft, field);
   if (typeof hook !== 'function') throw notAFunction(name, field, hook);
 }

@@ -68,7 +68,7 @@ export function reset(): void {
 
 export function recipeFor(slot: Slot, provider: unknown): Recipe {
   const recipe = toRecipe(slot.name, provider);
-  for (const key of recipe.dependencies) if (!findSlot(key)) throw invalidKey(key, [slot.name]);
+  for (const key of recipe.dependencies) if (!findSlot(key)) throw invalidKey(key, [slot.name], !!recipe.deps);
   return recipe;
 }
 

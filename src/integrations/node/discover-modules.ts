@@ -2,6 +2,8 @@ import { defineModule, type Module, PortwireError } from 'portwire';
 
 /** Where one name has several files, as with a source beside its compiled form, the first of these is taken. */
 const EXTENSIONS = ['.js', '.mjs', '.cjs', '.ts', '.mts', '.cts', '.jsx', '.tsx'];
+/** An object with no name is taken for a module if it has one of these. */
+const PARTS = ['imports', 'requires', 'register', 'configure', 'ready', 'shutdown'];
 const SKIPPED = /^\.|^(__tests__|__mocks__|node_modules)$|\.(test|spec|d)\.[cm]?[jt]sx?$/;
 
 // Not imports, which would break an ES module bundle of this package's CommonJS build.
@@ -9,10 +11,13 @@ const fs = process.getBuiltinModule('node:fs');
 const path = process.getBuiltinModule('node:path');
 const url = process.getBuiltinModule('node:url');
 
+const namedModules = new WeakMap<object, Module>();
+
 /**
  * Imports each file in a folder, and the `index` file of each subfolder, and resolves with their default exports,
  * sorted by file name. It skips tests, declaration files, hidden files and files that are not code. `folder` is a file
- * URL, or a path, which is relative to the working directory.
+ * URL, or a path, which is relative to the working directory. A module with no `name` gets that of its file, such as
+ * `billing/invoices`.
  *
  * Rejects with `INVALID_COMPOSITION` if the folder or a file cannot be loaded, or a default export is not a module.
  * Neither a bundler nor `portwire check` can tell which files it loads.
@@ -24,40 +29,73 @@ export async function discoverModules(
         /** The folder's `file:` URL, as in `new URL('./modules', import.meta.url)`. */
         readonly href: string;
       },
+  options?: {
+    /**
+     * Whether to search each subfolder that has no `index` file, to any depth. If you leave it out, such a folder is
+     * skipped with a warning.
+     */
+    readonly recursive?: boolean | undefined;
+  },
 ): Promise<Module[]> {
   const given = typeof folder === 'string' ? folder : folder.href;
   const directory = given.startsWith('file:') ? url.fileURLToPath(given) : path.resolve(given);
-  const files = await explain(`Cannot read the folder ${directory}`, () => moduleFiles(directory));
+  const files = await explain(`Cannot read the folder ${directory}`, () => moduleFiles(directory, options?.recursive));
   const modules: Module[] = [];
   for (const file of files) {
     let value = await explain(`Cannot import ${file}`, (): Promise<unknown> => import(url.pathToFileURL(file).href));
     // A compiled CommonJS file has its default export one level further down.
     while ('default' in Object(value)) value = (value as { default: unknown }).default;
+    const isNameless = !('name' in Object(value)) && PARTS.some((part) => part in Object(value));
+    const name = isNameless ? nameOf(path.relative(directory, file)) : (value as Module | undefined)?.name;
     // Checked as a copy: defineModule() would make the module itself ours, and hide that another portwire made it.
-    const copy = typeof value === 'object' ? { ...value, name: (value as Module | null)?.name } : value;
+    const copy = typeof value === 'object' ? { ...value, name } : value;
     await explain(`${file} has no module as its default export`, () => defineModule(copy as Module));
-    modules.push(value as Module);
+    modules.push(isNameless ? named(value as object, String(name)) : (value as Module));
   }
   return modules;
 }
 
-function moduleFiles(directory: string): string[] {
-  const found = new Set<string>();
-  for (const name of fs.readdirSync(directory).sort()) {
-    if (SKIPPED.test(name)) continue;
-    const entry = path.join(directory, name);
-    const extension = path.extname(name);
-    const stem = fs.statSync(entry).isDirectory()
-      ? path.join(entry, 'index')
-      : EXTENSIONS.includes(extension) && entry.slice(0, -extension.length);
-    const file =
-      stem &&
-      EXTENSIONS.map((ending) => stem + ending).find(
-        (candidate) => fs.existsSync(candidate) && fs.statSync(candidate).isFile(),
-      );
-    if (file) found.add(file);
-  }
-  return [...found];
+function nameOf(file: string): string {
+  return file.replaceAll(path.sep, '/').replace(/(\/index)?\.\w+$/, '');
+}
+
+/** A module is known by its identity, so a second search has to give the same one. */
+function named(definition: object, name: string): Module {
+  const module = namedModules.get(definition) ?? (Object.create(definition, { name: { value: name } }) as Module);
+  namedModules.set(definition, module);
+  return module;
+}
+
+function moduleFiles(directory: string, recursive: boolean | undefined): string[] {
+  const files = fs
+    .readdirSync(directory)
+    .sort()
+    .flatMap((name): string[] => {
+      const entry = path.join(directory, name);
+      if (SKIPPED.test(name)) return [];
+      if (!fs.statSync(entry).isDirectory()) {
+        const extension = path.extname(name);
+        return EXTENSIONS.includes(extension) ? codeAt(entry.slice(0, -extension.length)) : [];
+      }
+      const index = codeAt(path.join(entry, 'index'));
+      if (index.length > 0 || recursive === false) return index;
+      if (recursive) return moduleFiles(entry, true);
+      if (
+        moduleFiles(entry, false).length > 0 ||
+        fs.readdirSync(entry, { withFileTypes: true }).some((one) => one.isDirectory())
+      )
+        console.warn(
+          `portwire: discoverModules skips ${entry}, which has no index file. Pass { recursive: true } to search it, or false to skip it.`,
+        );
+      return [];
+    });
+  return [...new Set(files)];
+}
+
+/** The file that has this name with an ending of code, if there is one. */
+function codeAt(stem: string): string[] {
+  const files = EXTENSIONS.map((ending) => stem + ending);
+  return files.filter((file) => fs.statSync(file, { throwIfNoEntry: false })?.isFile()).slice(0, 1);
 }
 
 async function explain<R>(problem: string, action: () => R): Promise<Awaited<R>> {

@@ -59,6 +59,8 @@ test.each(
     'a try for one key, whose provider lacks another': `
       const SignUp = createInjectionToken('SignUp', { useFactory: () => inject(Mail) }); //! note MISSING_PROVIDER SignUp > Mail
       try { inject(SignUp); } catch {}`,
+    'a catch for code that runs outside any scope': `const Tx = createInjectionToken('Tx', { useFactory: () => 1, lifetime: 'scoped' });
+      try { inject(Tx); } catch (error) { if (error.code !== 'NO_SCOPE') throw error; }`,
     'log fields that a job lacks': `import { injectLogger, loggingModule } from 'portwire/logging';
       const Id = createInjectionToken<string>('Id', { fromScope: true });
       await start({ modules: [loggingModule({ fields: () => ({ id: inject(Id) }) })] });

@@ -64,6 +64,14 @@ test('a key that it passes over is not offered again', async () => {
   expect(describeContainer().services.filter(({ decorators }) => decorators)).toEqual([]);
 });
 
+test("one request's null does not end the wrapping of its key", async () => {
+  decorateAll((value, key) => (value ? marking(value, key) : undefined));
+  const user = token('User', { fromScope: true });
+  const serve = (value) => runInScope(() => (registerInScope(user, { useValue: value }), inject(user)));
+  expect(await serve(null)).toBe(null);
+  expect(await serve('cook')).toBe('User(cook)');
+});
+
 test("portwire's own keys are not offered, and may have been injected before", async () => {
   const decorator = jest.fn();
   inject(Config);

@@ -3,7 +3,7 @@ import { resultWith } from './support';
 const HEAD = `import { createServer } from 'node:http';
   import { InMemorySpanExporter, NodeTracerProvider, SimpleSpanProcessor } from '@opentelemetry/sdk-trace-node';
   import { createInjectionToken, inject, register, start } from 'portwire';
-  import { tracePorts, traceStart } from './tracing';
+  import { tracePorts } from './ports'; import { traceStart } from './start';
   const exporter = new InMemorySpanExporter();
   new NodeTracerProvider({ spanProcessors: [new SimpleSpanProcessor(exporter)] }).register();
   tracePorts(); traceStart();
@@ -31,14 +31,7 @@ test('each call of a port has a span, sync or async, with its error', async () =
     print(values);`;
   expect(await resultWith('tracing.md', program)).toEqual({
     values: [1, 'bread', 13, 'async', 'sync'],
-    spans: [
-      'Store.first',
-      'Store.load > Clock',
-      'Store.load > Frozen.get',
-      'Store.load',
-      'Store.save failed',
-      'Store.check failed',
-    ],
+    spans: ['Store.first', 'Store.load > Clock', 'Store.load', 'Store.save failed', 'Store.check failed'],
   });
 });
 
@@ -67,4 +60,25 @@ test('a start that fails marks its step and its trace', async () => {
   expect((await resultWith('tracing.md', program)).spans).toEqual(
     expect.arrayContaining(['start > ready app failed', 'start failed']),
   );
+});
+
+test('a lazy query, a symbol method, a Map and the members of a function keep working', async () => {
+  const program = `${HEAD} let runs = 0;
+    class Query extends Promise { then(...args) { runs++; return super.then(...args); } }
+    const port = (value) => inject(createInjectionToken('Port', { useValue: value }));
+    const query = port(() => new Query(() => {}))();
+    const list = port(new (class { #items = [1]; *[Symbol.iterator]() { yield* this.#items; } })());
+    const db = port({ User: Object.assign(() => {}, { find: () => 2 }) });
+    print([query instanceof Query, runs, ...list, ...port(new Set([3])), db.User.find()]);`;
+  expect((await resultWith('tracing.md', program)).values).toEqual([true, 0, 1, 3, 2]);
+});
+
+test('a stage that a ready hook starts is a part of the trace', async () => {
+  const program = `${HEAD} await start({ modules: [{ name: 'outer', ready: () => start({ modules: [{ name: 'inner', ready() {} }] }) }] }); print([]);`;
+  expect((await resultWith('tracing.md', program)).spans).toEqual([
+    'start > ready inner',
+    'start > start',
+    'start > ready outer',
+    'start',
+  ]);
 });

@@ -55,6 +55,7 @@ export function decorate<T>(key: Key<T>, decorator: NoInfer<(inner: T) => T | Pr
  * Wraps every service, to trace or log each call of a port. That includes default providers, and keys that are
  * registered later. `decorator` is called when a service is built, after that key's own decorators, and `inject` returns
  * the result. If it returns `undefined`, the key is left as it is, and `decorator` is not called for it again.
+ * To leave only this one service, as one request's value, return the service.
  *
  * It is not called for an alias or a multi token, but for the services behind them. Nor is it called for portwire's own
  * tokens or a config token. Throws `ALREADY_INJECTED` if another key has been injected, so call it first.
@@ -109,6 +110,8 @@ function decoratorsOf(binding: Binding): Decorator[] {
     return (inner) => {
       const outer = decorator(inner, binding.slot.key as Key);
       if (outer !== undefined) return outer;
+      // One request's missing value says nothing of the key.
+      if (inner === undefined || inner === null) return inner;
       passedOver.add(binding.slot);
       binding.builder = undefined;
       return inner;

@@ -65,7 +65,7 @@ type ListedEvent =
       (
         | Record<'type', Exclude<ContainerEvent['type'], 'app:failed'>>
         | (Record<'type', 'app:failed'> & {
-            /** What `start` rejects with. */
+            /** Why the start failed, in the words with which `start` rejects. */
             readonly error: unknown;
           })
       ));

@@ -24,7 +24,9 @@ export function attempt(node: ts.TryStatement, frame: Frame): Flow {
     const caught = {
       when: false as Condition,
       goesOn: tolerance === true,
-      excuses: asksForMissingKey(catchClause.block) || soleExpressionOf(tryBlock),
+      excuses:
+        asksFor('MISSING_PROVIDER', catchClause.block) ||
+        (!asksFor('NO_SCOPE', catchClause.block) && soleExpressionOf(tryBlock)),
       activation: frame.activation,
       failure: isLastTry && is(failure),
       outer: frame.caught,
@@ -47,12 +49,11 @@ export function attempt(node: ts.TryStatement, frame: Frame): Flow {
   return finallyBlock ? joined(flow, true, run.execute(finallyBlock.statements, frame)) : flow;
 }
 
-/** Whether it compares with the code `MISSING_PROVIDER`, and does not pass the error on in that case. */
-function asksForMissingKey(handler: ts.Node): boolean {
+/** Whether it compares with the error code, and does not pass the error on in that case. */
+function asksFor(code: string, handler: ts.Node): boolean {
   let asks = false;
   forEachValueNode(handler, (node) => {
-    if (!ts.isStringLiteralLike(node) || node.text !== 'MISSING_PROVIDER' || !ts.isBinaryExpression(node.parent))
-      return;
+    if (!ts.isStringLiteralLike(node) || node.text !== code || !ts.isBinaryExpression(node.parent)) return;
     const test = ts.findAncestor(node, ts.isIfStatement);
     let isEqual = !node.parent.operatorToken.getText().startsWith('!');
     for (let outer: ts.Node = node; test && outer !== test; outer = outer.parent)
@@ -81,7 +82,7 @@ function soleExpressionOf({ statements: [only, ...rest] }: ts.Block): ts.Node | 
 /** Whether this is an `injectAsync` with a `.catch` of its own, or has one that asks whether a provider is missing. */
 export function isDeliberatelyCaught(call: ts.Node): boolean {
   const { parent } = call;
-  return ts.isPropertyAccessExpression(parent) && (isInjection(call) || asksForMissingKey(parent.parent));
+  return ts.isPropertyAccessExpression(parent) && (isInjection(call) || asksFor('MISSING_PROVIDER', parent.parent));
 }
 
 /** A `try` falls back for the first statement that injects. A failure after that would cut the work off halfway. */
@@ -122,7 +123,7 @@ function toleranceOf(handler: ts.Node, error: ts.NamedDeclaration | undefined, t
   const last = ts.isBlock(handler) ? handler.statements.at(-1) : undefined;
   if (last && ts.isThrowStatement(last) && !does.leaves) return false;
   if (has('.exit', '.exitCode', 'reject', '.reject') || FAILS_MESSAGE.test(handler.getText())) return false;
-  if (has('MISSING_PROVIDER') && asksForMissingKey(handler)) return true;
+  if (['MISSING_PROVIDER', 'NO_SCOPE'].some((code) => has(code) && asksFor(code, handler))) return true;
   if (does.throws) return false;
   const passesErrorOn = !!error?.name && has(error.name.getText()) && !has('.warn', '.info', '.debug');
   if (!does.fails && !passesErrorOn && !has('.error', '.fatal')) return true;

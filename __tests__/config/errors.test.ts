@@ -287,5 +287,5 @@ test('the manual shows an error as it is printed', () => {
   const yaml = file('app.yaml', 'db:\n  name: orders');
   configure(yaml, env({ APP_DB__PORT: '70000' }, 'APP'));
   const { message } = thrown(() => inject(createConfigToken('Db', schema, { path: 'db' })));
-  expect(readFileSync('docs/config.md', 'utf8')).toContain(message.replace(yaml.name, 'app.yaml'));
+  expect(readFileSync('docs/integrations/config.md', 'utf8')).toContain(message.replace(yaml.name, 'app.yaml'));
 });

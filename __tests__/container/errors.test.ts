@@ -420,7 +420,7 @@ test('every code has a test of its message, and a section in the manual', () => 
     [...readFileSync(join(ROOT, file), 'utf8').matchAll(pattern)].map(([, code]) => code);
   const codes = found('src/container/errors.ts', /['"]([A-Z_]+)['"]/g);
   expect([...new Set(faults.map(([code]) => code))]).toEqual(codes);
-  expect(found('docs/errors.md', /^## ([A-Z_]+)$/gm)).toEqual(codes);
+  expect(found('docs/reference/errors.md', /^## ([A-Z_]+)$/gm)).toEqual(codes);
 });
 
 test('under PORTWIRE_DEBUG=1 errors give the file and line of the first registration or injection', () => {

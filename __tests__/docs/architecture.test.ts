@@ -5,7 +5,7 @@ import { move, MOVES, nameOf, State } from '../../src/container/service-state';
 import { ROOT } from '../support';
 
 const read = (file) => readFileSync(join(ROOT, file), 'utf8');
-const drawn = [...read('docs/architecture.md').matchAll(/^ {2}(\w+ --> \w+)/gm)].map(([, arrow]) => arrow);
+const drawn = [...read('docs/contributing/architecture.md').matchAll(/^ {2}(\w+ --> \w+)/gm)].map(([, arrow]) => arrow);
 
 test('the page on the architecture draws the moves that the two tables allow, and no others', () => {
   const moves = Object.entries(MOVES).flatMap(([from, next]) =>

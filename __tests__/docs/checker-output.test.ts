@@ -25,13 +25,15 @@ test("the README's failure is the real one", async () => {
 });
 
 test('the output of why and env in the manual is the real one', async () => {
-  const shown = blocksOf('docs/inspecting.md', 'text').map((block) => /^\$ npx portwire (.*)\n([^]*)/.exec(block[2]));
+  const shown = blocksOf('docs/reference/inspecting.md', 'text').map((block) =>
+    /^\$ npx portwire (.*)\n([^]*)/.exec(block[2]),
+  );
   const real = await Promise.all(shown.map(async ([, command]) => (await portwire(ROOT, command.split(' '))).stdout));
   expect(shown).toHaveLength(2);
   expect(shown.map(([, , output]) => output)).toEqual(real);
 });
 
-test.each(blocksOf('docs/migration.md', 'ts').map(([, , code], index) => [index + 1, code]))(
+test.each(blocksOf('docs/recipes/migration.md', 'ts').map(([, , code], index) => [index + 1, code]))(
   'bridge %i of the manual passes --strict',
   async (_, code) => {
     const compilerOptions = { experimentalDecorators: true, emitDecoratorMetadata: true };

@@ -72,7 +72,7 @@ const faults = {
   },
 };
 
-const page = readFileSync(join(ROOT, 'docs/errors.md'), 'utf8');
+const page = readFileSync(join(ROOT, 'docs/reference/errors.md'), 'utf8');
 const entries = [...page.matchAll(/^## ([A-Z_]+)\n\n(?:```text\n([^]*?)\n```)?/gm)];
 
 beforeEach(reset);

@@ -273,7 +273,7 @@ test("Mermaid draws the graphs and the manual's diagrams, and names stay text", 
   const example = (await portwire(ROOT, ['graph', 'examples/recipes/main.ts'])).stdout;
   for (const source of [
     example,
-    /```mermaid\n([^]*?)```/.exec(readFileSync(join(ROOT, 'docs/start-and-stop.md'), 'utf8'))[1],
+    /```mermaid\n([^]*?)```/.exec(readFileSync(join(ROOT, 'docs/guide/start-and-stop.md'), 'utf8'))[1],
   ]) {
     await draw(source);
     expect(await page.locator('.node').count()).toBeGreaterThan(5);

@@ -15,7 +15,7 @@ test("--watch answers each change, in lines that the manual's task for VS Code m
     'plain.ts': `const uses = () => [inject, B]; export function inner() { return 1; }`,
   });
   const [task] = JSON.parse(
-    /```json\n(\{\n {2}"version"[^]*?)```/.exec(readFileSync(join(ROOT, 'docs/checker.md'), 'utf8'))[1],
+    /```json\n(\{\n {2}"version"[^]*?)```/.exec(readFileSync(join(ROOT, 'docs/reference/checker.md'), 'utf8'))[1],
   ).tasks;
   const { pattern, background } = task.problemMatcher;
   // One pipe for both streams keeps their order, as a terminal does.

@@ -13,7 +13,7 @@ beforeAll(async () => {
   // The last version that runs on Node 20.
   cwd = await projectWith(await pack(), 'wrangler@4.86', 'hono');
   cpSync(join(ROOT, 'e2e/fixtures/worker'), cwd, { recursive: true });
-  for (const [, name, code] of readFileSync(join(ROOT, 'docs/workers.md'), 'utf8').matchAll(
+  for (const [, name, code] of readFileSync(join(ROOT, 'docs/integrations/workers.md'), 'utf8').matchAll(
     /```ts\n\/\/ (\S+)([^]*?)```/g,
   ))
     write(cwd, { [name]: code });

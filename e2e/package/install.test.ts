@@ -170,7 +170,7 @@ describe.each(['pnpm', 'npm', "Yarn 4 with Plug'n'Play"])('a workspace of %s, wi
 });
 
 test("in a workspace with Plug'n'Play, the manual's packageExtensions let a bundler find the application's packages", async () => {
-  const [, extensions] = /```yaml\n([^]*?)```/.exec(readFileSync(join(ROOT, 'docs/installing.md'), 'utf8'));
+  const [, extensions] = /```yaml\n([^]*?)```/.exec(readFileSync(join(ROOT, 'docs/reference/installing.md'), 'utf8'));
   const cwd = folder({
     'package.json': { name: 'root', private: true, workspaces: ['app'] },
     '.yarnrc.yml': extensions,

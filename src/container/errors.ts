@@ -1,4 +1,4 @@
-/** The `code` of a `PortwireError`. `portwire/docs/errors.md` gives the causes of each, and what to do. */
+/** The `code` of a `PortwireError`. `portwire/docs/reference/errors.md` gives the causes of each, and what to do. */
 export type PortwireErrorCode =
   | 'MISSING_PROVIDER'
   | 'ALREADY_REGISTERED'
@@ -19,7 +19,7 @@ export type PortwireErrorCode =
 
 /** The error that portwire throws. To tell errors apart, test `code`: the wording of `message` may change. */
 export class PortwireError extends Error {
-  /** What went wrong, such as `MISSING_PROVIDER`. `portwire/docs/errors.md` explains each code. */
+  /** What went wrong, such as `MISSING_PROVIDER`. `portwire/docs/reference/errors.md` explains each code. */
   declare readonly code: PortwireErrorCode;
   /** The names of the keys, from the first one injected to the one that failed. It is empty if no key is involved. */
   declare readonly path: readonly string[];

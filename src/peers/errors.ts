@@ -1,7 +1,7 @@
 // The errors for a package that a feature needs, and that is missing or too old.
 import { PortwireError } from 'portwire';
 
-const IN_A_WORKSPACE = 'If your application has it already, see "Workspaces" in portwire/docs/installing.md.';
+const IN_A_WORKSPACE = 'If your application has it already, see "Workspaces" in portwire/docs/reference/installing.md.';
 
 /**
  * What to throw when a package did not load. The `require` itself must stand in the caller's own `try`: only then does

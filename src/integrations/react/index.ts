@@ -47,7 +47,7 @@ function useHandle(): Handle | undefined {
       'INVALID_COMPOSITION',
       `portwire/react uses React ${version}, which is not rendering a component here.\n` +
         "Call useInject() in a component's body. If you do, the application has another React: " +
-        'see "Workspaces" in portwire/docs/installing.md.',
+        'see "Workspaces" in portwire/docs/reference/installing.md.',
       { cause },
     );
   }

@@ -1,4 +1,4 @@
-// "The build" in docs/architecture.md says who loads which output.
+// "The build" in docs/contributing/architecture.md says who loads which output.
 import { chmodSync, cpSync, readdirSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { defineConfig } from 'rolldown';

@@ -34,3 +34,5 @@ for (const [entry, target] of Object.entries(manifest.exports)) {
   });
   if (!Extractor.invoke(config, { localBuild: process.argv.includes('--update') }).succeeded) process.exitCode = 1;
 }
+
+await import('./reference.mjs');

@@ -7,13 +7,19 @@ test.each(quotations)('$file is a quotation from that file', ({ name, code }) =>
   expect(read(name)).toContain(code.replace(/.*\n/, ''));
 });
 
-test.each(pages)('the links of %s lead somewhere', (page) => {
+test.each(pages)('the links of %s lead somewhere, also in the installed package', (page) => {
   const broken = [...read(page).matchAll(/\]\((?!https:)([^)#\s]*)#?([^)\s]*)\)/g)].filter(([, file, anchor]) => {
     const target = file ? join(dirname(page), file) : page;
-    if (!existsSync(join(ROOT, target))) return true;
+    if (!existsSync(join(ROOT, target)) || !/^(docs\/|README|CHANGELOG|LICENSE)/.test(target)) return true;
     return (
       anchor &&
-      ![...read(target).matchAll(/^#+ (.*)/gm)].some(([, title]) => title.toLowerCase().replaceAll(' ', '-') === anchor)
+      ![...read(target).matchAll(/^#+ (.*)/gm)].some(
+        ([, title]) =>
+          title
+            .toLowerCase()
+            .replace(/[^\w -]/g, '')
+            .replaceAll(' ', '-') === anchor,
+      )
     );
   });
   expect(broken.map(([link]) => link)).toEqual([]);
@@ -29,5 +35,11 @@ test('the manual and the changelog name the version of the package', () => {
 const inReadme = (language) => blocksOf('README.md', language)[0][2];
 
 test("the README's example is the real one", () => {
-  expect(inReadme('ts')).toBe(read('examples/quickstart.ts'));
+  expect(inReadme('ts')).toBe(read('examples/quickstart.test.ts'));
+});
+
+test('the index leads to each page', () => {
+  const index = read('docs/README.md');
+  const inManual = pages.filter((page) => /^docs\/(?!README)/.test(page));
+  expect(inManual.filter((page) => !index.includes(`](${page.slice('docs/'.length)})`))).toEqual([]);
 });

@@ -9,9 +9,9 @@ export const blocksOf = (page, language) => [
   ...read(page).matchAll(new RegExp(`^\`\`\`(${language})\\n([^]*?)^\`\`\``, 'gm')),
 ];
 
-// The tutorial has a project and a test of its own.
+// The tutorial and the guide run in the tutorial's project, and the README's example is a test of this one.
 const allBlocks = pages
-  .filter((page) => page !== 'docs/getting-started.md')
+  .filter((page) => !/^(README|docs\/(getting-started|guide\/))/.test(page))
   .flatMap((page) =>
     blocksOf(page, 'tsx?').map(([, ending, code], index) => {
       const name = /^\/\/ (\S+\.ts)\n/.exec(code)?.[1];

@@ -46,7 +46,7 @@ type Outcome<P> =
     });
 
 /**
- * What `listen` accepts:
+ * What `listen` accepts. That is one of these:
  * - a function, which is called with the payload;
  * - a token or class, which is injected at each event. The service is a function or has `handle(payload)`;
  * - `() => import('./file.js')`, where the file's default export is one of those. It is loaded at the first event.

@@ -202,6 +202,8 @@ describe('discoverModules', () => {
 
   test.each([
     ['helper.mjs', 'export const helper = 1;', 'has no module as its default export'],
+    ['users.mjs', 'export function register() {}', 'has no module as its default export'],
+    ['users.cjs', 'exports.__esModule = true; exports.register = () => {};', 'has no module as its default export'],
     ['broken.mjs', 'export default {', 'Cannot import'],
   ])('names %s when it is not a module', async (name, text, problem) => {
     const path = folder({ [name]: text });

@@ -109,3 +109,12 @@ test('a worker passes the strict check', async () => {
   const check = [join(ROOT, 'dist/cli/main.js'), 'check', '--strict', 'program.ts'];
   expect(await exec(process.execPath, check, { cwd })).toMatchObject({ code: 0 });
 });
+
+test('a worker takes no message while another module delays the stop', async () => {
+  const { code, log } = await run(`queueOf(['current', 'left'], forEver);
+    const slow = { name: 'slow', shutdown: () => setTimeout(50) };
+    await start({ modules: [worker(() => setTimeout(10)), slow] });
+    await stop();`);
+  expect(log).toEqual(['ack current', 'disconnect']);
+  expect(code).toBe(0);
+});

@@ -150,3 +150,16 @@ test('the strict check passes, and finds an adapter that is left out', async () 
   edit(cwd, 'core.ts', 'register(Names', '// register(Names');
   expect(await check()).toMatchObject({ code: 1, stdout: expect.stringContaining('No provider for Names') });
 });
+
+test('Nest closes although a keep-alive client goes on sending requests', async () => {
+  const program = `import { Agent, get as request } from 'node:http'; ${HEAD} ${NOTE_STOP} ${LISTEN}
+    const [url, agent] = [await app.getUrl(), new Agent({ keepAlive: true })];
+    const send = () => new Promise((resolve) => request(url, { agent }, (response) => response.resume().on('end', () => resolve(true))).on('error', () => resolve(false)));
+    let closed;
+    duringRequest = () => ((closed ??= app.close()), setTimeout(5));
+    let sent = 0;
+    while (sent < 200 && (await send())) sent++;
+    agent.destroy(); await closed;
+    console.log(JSON.stringify(sent < 200));`;
+  expect(await resultWith('nestjs.md', program)).toBe(true);
+});

@@ -93,7 +93,7 @@ const MAX_CAUSED_EVENTS = 100;
 const MAX_DEPTH = 3;
 
 /**
- * Calls `listener` for the events of these `types` alone. Only here can it get a `StepEvent`, and the `error` of
+ * Calls `listener` for the events of a start, a stop or a service that have one of these `types`. Only here can it get a `StepEvent`, and the `error` of
  * `'app:failed'`. Without `'service:built'` and `'service:stopped'`, it adds
  * nothing to the cost of an `inject` or a scope. If the listener throws, the error is printed and nothing else changes.
  *

@@ -11,12 +11,10 @@ const fs = process.getBuiltinModule('node:fs');
 const path = process.getBuiltinModule('node:path');
 const url = process.getBuiltinModule('node:url');
 
-const namedModules = new WeakMap<object, Module>();
-
 /**
  * Imports each file in a folder, and the `index` file of each subfolder, and resolves with their default exports,
  * sorted by file name. It skips tests, declaration files, hidden files and files that are not code. `folder` is a file
- * URL, or a path, which is relative to the working directory. A module with no `name` gets that of its file, such as
+ * URL, or a path, which is relative to the working directory. A plain object with no `name` gets that of its file, such as
  * `billing/invoices`.
  *
  * Rejects with `INVALID_COMPOSITION` if the folder or a file cannot be loaded, or a default export is not a module.
@@ -42,28 +40,28 @@ export async function discoverModules(
   const files = await explain(`Cannot read the folder ${directory}`, () => moduleFiles(directory, options?.recursive));
   const modules: Module[] = [];
   for (const file of files) {
-    let value = await explain(`Cannot import ${file}`, (): Promise<unknown> => import(url.pathToFileURL(file).href));
+    const exported = await explain(
+      `Cannot import ${file}`,
+      (): Promise<unknown> => import(url.pathToFileURL(file).href),
+    );
+    let value = exported;
     // A compiled CommonJS file has its default export one level further down.
     while ('default' in Object(value)) value = (value as { default: unknown }).default;
-    const isNameless = !('name' in Object(value)) && PARTS.some((part) => part in Object(value));
-    const name = isNameless ? nameOf(path.relative(directory, file)) : (value as Module | undefined)?.name;
+    // A helper file may export a function named `register`, so only a default export can do without a name.
+    const definition = Object(value) as object;
+    const isDefault = value !== exported && !('__esModule' in definition);
+    if (isDefault && !('name' in definition) && PARTS.some((part) => part in definition))
+      Reflect.set(definition, 'name', nameOf(path.relative(directory, file)));
     // Checked as a copy: defineModule() would make the module itself ours, and hide that another portwire made it.
-    const copy = typeof value === 'object' ? { ...value, name } : value;
+    const copy = typeof value === 'object' ? { ...value, name: (value as Module | null)?.name } : value;
     await explain(`${file} has no module as its default export`, () => defineModule(copy as Module));
-    modules.push(isNameless ? named(value as object, String(name)) : (value as Module));
+    modules.push(value as Module);
   }
   return modules;
 }
 
 function nameOf(file: string): string {
   return file.replaceAll(path.sep, '/').replace(/(\/index)?\.\w+$/, '');
-}
-
-/** A module is known by its identity, so a second search has to give the same one. */
-function named(definition: object, name: string): Module {
-  const module = namedModules.get(definition) ?? (Object.create(definition, { name: { value: name } }) as Module);
-  namedModules.set(definition, module);
-  return module;
 }
 
 function moduleFiles(directory: string, recursive: boolean | undefined): string[] {
@@ -80,10 +78,7 @@ function moduleFiles(directory: string, recursive: boolean | undefined): string[
       const index = codeAt(path.join(entry, 'index'));
       if (index.length > 0 || recursive === false) return index;
       if (recursive) return moduleFiles(entry, true);
-      if (
-        moduleFiles(entry, false).length > 0 ||
-        fs.readdirSync(entry, { withFileTypes: true }).some((one) => one.isDirectory())
-      )
+      if (moduleFiles(entry, true).length > 0)
         console.warn(
           `portwire: discoverModules skips ${entry}, which has no index file. Pass { recursive: true } to search it, or false to skip it.`,
         );
@@ -103,7 +98,8 @@ async function explain<R>(problem: string, action: () => R): Promise<Awaited<R>>
     return await action();
   } catch (cause) {
     const { message = '' } = Object(cause) as { message?: string };
-    const remedy = 'Each file there must default-export the result of defineModule().';
+    const remedy =
+      'Each file there must default-export a module: the result of defineModule(), or a plain object, which needs no name.';
     throw new PortwireError('INVALID_COMPOSITION', `${problem}: ${message.split('\n', 1).join('')}\n${remedy}`, {
       cause,
     });

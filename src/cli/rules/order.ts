@@ -3,7 +3,7 @@ import type { ts } from 'ts-morph';
 import { defaultInjected, missingProvider } from '../../container/messages.js';
 import { and, anyOf, type Condition, isPossible, not, subjectsOf } from '../model/conditions.js';
 import { GLOBAL } from '../model/containers.js';
-import { capped, exceeds, step } from '../meter.js';
+import { capped, step } from '../meter.js';
 import { locationOf, placeOf } from '../project/location.js';
 import type { Decoration, Effect, ModelKey, Registration, Unit } from '../model/model.js';
 import { graded } from './codes.js';
@@ -92,12 +92,8 @@ export function injectedTooEarly(reach: Reach): Finding[] {
       if (!optional) starts.require({ ...injection, thread, trail });
       const next = { key, before: trail, caveats: 0 };
       for (const provider of reach.providersOf(key)) {
-        const isOnTrail =
-          followed.get(provider) === when ||
-          exceeds(pending.length, 5000, 'injections at start-up') ||
-          exceeds(pathOf(trail).length, 200, 'services in one chain');
         if (
-          isOnTrail ||
+          followed.get(provider) === when ||
           !reach.built.has(provider) ||
           !reach.isSure(provider) ||
           (when !== true && followed.has(provider))

@@ -66,7 +66,7 @@ export class Task implements TaskView {
   module: string | undefined;
   /** It is the main task of a `stop()` or a rollback, and the stop hooks are its children. */
   isShutdown = false;
-  /** Absent while it only waits for the dependencies of its service. */
+  /** Absent in a scope, and while it only waits for the dependencies of its service. */
   step: Step | undefined;
 
   private readonly lifecycle: LifecycleState;
@@ -115,17 +115,18 @@ export class Task implements TaskView {
   }
 
   /** Tells the observers of its container, whoever is calling. */
-  report(type: EventType, since?: number, fields = this.owner && ({ name: this.label } as object)): void {
+  report(type: EventType, since?: number, fields?: object): void {
     this.enter(() => {
       report(this.container, type, since, fields);
     });
   }
 
   beginStep(step: Step['step'], name = this.label): void {
+    // What a scope does is no part of a start or a stop.
+    if (this.context.scope) return;
     const fields = { id: nextMoment(), step, name };
     this.step = { ...fields, since: performance.now() };
-    // What a scope does is no part of a start or a stop.
-    if (!this.context.scope) this.report('step:began', undefined, fields);
+    this.report('step:began', undefined, fields);
   }
 
   /** Does nothing if the step has ended already. */
@@ -133,7 +134,7 @@ export class Task implements TaskView {
     if (!this.step) return;
     const { since, ...fields } = this.step;
     this.step = undefined;
-    if (!this.context.scope) this.report(failure ? 'step:failed' : 'step:ended', since, { ...fields, ...failure });
+    this.report(failure ? 'step:failed' : 'step:ended', since, { ...fields, ...failure });
   }
 
   /** False while it only waits for the dependencies of its service. */

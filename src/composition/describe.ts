@@ -69,7 +69,7 @@ export function describeContainer(): {
   })[];
 } {
   const container = currentContainer();
-  const steps = [...tasksIn(container)].flatMap(({ step, context }) => (step && !context.scope ? step : []));
+  const steps = [...tasksIn(container)].flatMap(({ step }) => step ?? []);
   return {
     services: bindingsIn(container).map(describe),
     modules: compositionOf(container).modules.map((module) => ({

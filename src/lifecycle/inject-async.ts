@@ -207,7 +207,7 @@ async function buildAsync(task: Task, record: ServiceRecord, args: unknown[]): P
   binding.wasBuilt = true;
   const handing = handOver(record);
   task.endStep();
-  task.report('service:built', since);
+  task.report('service:built', since, { name: task.label });
   await handing;
 }
 
@@ -269,7 +269,7 @@ async function runStartHook(task: Task, record: ServiceRecord): Promise<void> {
     const stopping = task.status === 'abandoned' ? stopLate(record, task) : undefined;
     if (next === State.Ready) {
       task.endStep();
-      task.report('service:started', since);
+      task.report('service:started', since, { name: task.label });
     }
     await stopping;
   }

@@ -10,7 +10,7 @@ import { linksOf } from '../model/traverse.js';
 import { choiceOf } from '../model/worlds.js';
 import { locationOf } from '../project/location.js';
 import { findEntries } from '../project/settings.js';
-import type { ModelKey } from '../model/model.js';
+import { aliasOf, type ModelKey } from '../model/model.js';
 
 const MAX_WAYS = 3;
 
@@ -126,13 +126,17 @@ function serversOf(key: ModelKey, reach: Reach, seen = new Set<ModelKey>()): Ser
   const all = reach.serving(key);
   return all.map(({ provider, when }) => {
     const rivals = key.multi ? [] : all.filter((other) => other.provider !== provider).map((other) => other.when);
-    const target = provider.kind === 'useExisting' ? provider.declared[0]?.key : undefined;
-    const aliasOf = target && {
+    const target = aliasOf(provider);
+    const alias = target && {
       key: target.name,
       isMissing: !reach.serving(target).length,
       providers: seen.has(target) ? [] : serversOf(target, reach, seen),
     };
-    return { ...toAdapter(provider), when: rivals.length ? choiceOf(when, anyOf(rivals), reach) : undefined, aliasOf };
+    return {
+      ...toAdapter(provider),
+      when: rivals.length ? choiceOf(when, anyOf(rivals), reach) : undefined,
+      aliasOf: alias,
+    };
   });
 }
 
@@ -171,12 +175,12 @@ function describe(need: Need): string[] {
 }
 
 function describeServer(server: Server): string[] {
-  const { aliasOf, when, file } = server;
-  const name = aliasOf ? `an alias of ${aliasOf.key}` : describeAdapter(server, '');
+  const { aliasOf: alias, when, file } = server;
+  const name = alias ? `an alias of ${alias.key}` : describeAdapter(server, '');
   return [
     `Served by ${name}${file ? `, at ${at(server)}` : ''}${when ? `, when ${when}` : ''}`,
-    ...(aliasOf?.providers.flatMap(describeServer).map((line) => `  ${line}`) ?? []),
-    ...(aliasOf?.isMissing ? [`  No provider serves ${aliasOf.key}.`] : []),
+    ...(alias?.providers.flatMap(describeServer).map((line) => `  ${line}`) ?? []),
+    ...(alias?.isMissing ? [`  No provider serves ${alias.key}.`] : []),
   ];
 }
 

@@ -69,6 +69,8 @@ export interface Provider {
   readonly declared: readonly Demand[];
   /** The code that makes up the adapter. It grows when `unit` finds out what a factory returns. */
   readonly origins: ts.Node[];
+  /** The classes or functions of a choice such as `flag ? A : B`, none of which is known to be an origin. */
+  readonly choices?: readonly ts.Node[];
   /** What it gives is a setting, and no service. That is known once it has been built. */
   isSetting?: boolean;
   /** The code of its `onStart`. That is known once it has been built. */
@@ -296,6 +298,11 @@ export interface Wiring {
   readonly isCutOff: boolean;
   /** The injections that fail whatever the code that was not read does. They are found from the syntax alone. */
   plainFaults(): { readonly site: ts.Node; readonly name: string }[];
+}
+
+/** The key that the provider is an alias of. */
+export function aliasOf({ kind, declared }: Provider): ModelKey | undefined {
+  return kind === 'useExisting' ? declared[0]?.key : undefined;
 }
 
 export function createUnit(runs?: Subject): Unit {

@@ -9,6 +9,7 @@ import {
   type Option,
   optionsOf,
   promise,
+  propertyOf,
   resolved,
   type Struct,
   textOf,
@@ -23,11 +24,8 @@ import type { Package } from './package.js';
 /** What `@Module` was given for each class, and the providers whose factory has run. */
 const stateOf = cached((_: State) => ({ modules: new Map<Value, Value>(), called: new Set<Value>() }), new WeakMap());
 
-const field = (owner: Value, name: string): Value =>
-  (owner.kind === 'object' && owner.properties.get(name)) || UNDEFINED;
-
 function runsOnce(provider: Value): provider is Struct {
-  return field(provider, 'useFactory').kind === 'function' && field(provider, 'scope') === UNDEFINED;
+  return propertyOf(provider, 'useFactory').kind === 'function' && propertyOf(provider, 'scope') === UNDEFINED;
 }
 
 /** Goes through a module and the dynamic modules in its imports. With `classes`, also through the modules that those name. */
@@ -61,9 +59,9 @@ function partsOf(root: Value, frame: Frame, classes?: Map<Value, Value>): { fact
 /** Each after those that its `inject` names. */
 function inOrder(factories: Option[], frame: Frame): Option[] {
   const idOf = (key: Value): unknown => textOf(key) ?? key;
-  const byKey = new Map(factories.map((one) => [idOf(field(one.value, 'provide')), one]));
+  const byKey = new Map(factories.map((one) => [idOf(propertyOf(one.value, 'provide')), one]));
   const needsOf = ({ value }: Option): Option[] =>
-    itemsOf(field(value, 'inject'), frame).flatMap((key) => byKey.get(idOf(key.value)) ?? []);
+    itemsOf(propertyOf(value, 'inject'), frame).flatMap((key) => byKey.get(idOf(key.value)) ?? []);
   return components(factories, needsOf).flat();
 }
 
@@ -76,7 +74,7 @@ function call({ name, unread }: Opaque, [first = UNDEFINED]: readonly Value[], f
     if (called.has(value)) continue;
     called.add(value);
     run.escape(
-      run.call(field(value, 'useFactory'), [unknown({ rest: list([]) })], branch(frame, when), true),
+      run.call(propertyOf(value, 'useFactory'), [unknown({ rest: list([]) })], branch(frame, when), true),
       frame,
       'passed',
     );

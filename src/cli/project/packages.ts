@@ -12,7 +12,7 @@ import {
   manifestIn,
   readConfig,
 } from './configs.js';
-import { canonical, expandBraces } from './files.js';
+import { canonical, expandBraces, isInstalledFile } from './files.js';
 
 const BUILT = /(\.(esm?|cjs|min))?\.(d\.[cm]?ts|[cm]?jsx?)$/;
 const USUAL_OUTPUT = /^(dist(-\w+)?|lib|build|out|esm?|cjs|types)\/((esm?|cjs|commonjs|module|types|lib)\/)?/;
@@ -42,7 +42,7 @@ export function installedAt(name: string, from: string): string | undefined {
 export function workspaceAt(name: string, from: string): string | undefined {
   if (!name || name.startsWith('.')) return undefined;
   const installed = installedAt(name, from);
-  if (installed && !installed.includes('/node_modules/')) return packageAround(installed);
+  if (installed && !isInstalledFile(installed)) return packageAround(installed);
   return ancestorsOf(from)
     .map((above) => membersOf(above).get(name))
     .find(Boolean);
@@ -130,7 +130,7 @@ function workspacePatterns(root: string): string[] {
 
 /** The file that a built one is made from, whether or not it has been built. */
 export function sourceOf(built: string): string | undefined {
-  if (!BUILT.test(built) || built.includes('/node_modules/')) return undefined;
+  if (!BUILT.test(built) || isInstalledFile(built)) return undefined;
   const stem = built.replace(BUILT, '');
   const root = packageAround(path.dirname(built));
   for (const folder of ancestorsOf(path.dirname(built))) {

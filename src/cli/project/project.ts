@@ -39,8 +39,8 @@ export const parsed = cached(parse, parsedFiles);
 /** What a name means within its own file. That holds for as long as the file is not parsed again. */
 const symbols = new WeakMap<ts.Identifier, ts.Symbol>();
 
-/** For a watch: the files that each file imports, by specifier, types included. What a call loads is under its own name. */
-export const resolvedImports = new WeakMap<ts.SourceFile, Map<string, string>>();
+/** For a watch: the files that each file imports or loads, types included. */
+export const resolvedImports = new WeakMap<ts.SourceFile, Set<string>>();
 
 export class Project {
   /** All but the checker's own. */
@@ -60,7 +60,7 @@ export class Project {
         resolvedImports.delete(source);
         return literals.map(({ text }) => {
           const file = fileOf(this.resolve(text, from));
-          if (file) noteImport(source, text, file);
+          if (file) noteImport(source, file);
           else if (text.startsWith('.')) missedInputs.add(path.posix.join(path.posix.dirname(from), text));
           return { resolvedModule: file ? { resolvedFileName: file, extension: path.extname(file) } : undefined };
         });
@@ -72,7 +72,7 @@ export class Project {
       const program = (this.program = ts.createProgram(roots, OPTIONS, host));
       const loaded = program.getSourceFiles().flatMap((file) => {
         const names = surveyOf(file).loads.flatMap((load) => this.filesFor(load, file.fileName) ?? []);
-        for (const name of names) noteImport(file, name, name);
+        for (const name of names) noteImport(file, name);
         return names;
       });
       const missing = loaded.filter((name) => !program.getSourceFile(name) && !roots.includes(name));
@@ -307,8 +307,8 @@ export class Project {
   }
 }
 
-function noteImport(from: ts.SourceFile, specifier: string, file: string): void {
-  resolvedImports.set(from, (resolvedImports.get(from) ?? new Map<string, string>()).set(specifier, file));
+function noteImport(from: ts.SourceFile, file: string): void {
+  resolvedImports.set(from, (resolvedImports.get(from) ?? new Set<string>()).add(file));
 }
 
 /** Octal numbers and escapes, which sloppy scripts allow, and types in JavaScript, as Flow has them. */

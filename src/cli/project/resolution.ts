@@ -3,7 +3,7 @@ import { isBuiltin } from 'node:module';
 import path from 'node:path';
 import { ts } from 'ts-morph';
 import { CannotCheck } from '../cannot-check.js';
-import { cached } from './cache.js';
+import { cached, cachedFromDisk } from './cache.js';
 import { ancestorsOf, configAt, dependenciesOf, manifestIn } from './configs.js';
 import { canonical, CODE, DECLARATIONS, glob, isInstalledFile, relative } from './files.js';
 import {
@@ -193,7 +193,7 @@ function createResolver(own: ts.CompilerOptions): Resolver {
     const isRelative = /^(\.\.?(\/|$)|[/#])/.test(specifier);
     const alias = aliasOf(specifier, own);
     const name = packageNameOf(specifier);
-    const isOwn = (file: string | undefined): file is string => !!file && !file.includes('/node_modules/');
+    const isOwn = (file: string | undefined): file is string => !!file && !isInstalledFile(file);
     const { resolvedFileName: first, isExternalLibraryImport: isInstalled } =
       ts.resolveModuleName(specifier, from, usual, ts.sys, cache).resolvedModule ?? {};
     const json = specifier.endsWith('.json') ? search(specifier, from) : undefined;
@@ -287,9 +287,9 @@ function usingPortwire(name: string, problem: string): Unread {
   return { wires: 'given keys', why: `The package ${name} depends on portwire, and ${problem}.` };
 }
 
-function isEsModule(file: string): boolean {
-  return ts.isExternalModule(ts.createSourceFile(file, ts.sys.readFile(file) ?? '', ts.ScriptTarget.ESNext));
-}
+const isEsModule = cachedFromDisk((file: string): boolean =>
+  ts.isExternalModule(ts.createSourceFile(file, ts.sys.readFile(file) ?? '', ts.ScriptTarget.ESNext)),
+);
 
 /** By a list, since `./recipe.store` is a source file whose name has a dot. */
 export function isAsset(specifier: string): boolean {

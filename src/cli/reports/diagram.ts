@@ -7,7 +7,7 @@ import { append, type Reach } from '../model/reach.js';
 import { locationOf } from '../project/location.js';
 import { relative } from '../project/files.js';
 import type { Layer } from '../project/settings.js';
-import type { ModelKey, Provider } from '../model/model.js';
+import { aliasOf, type ModelKey, type Provider } from '../model/model.js';
 import type { Program } from './findings.js';
 
 export interface Adapter {
@@ -161,10 +161,6 @@ function isWritten(node: ts.Node | undefined): node is ts.Node {
   return !!node && !ts.isSourceFile(node);
 }
 
-function aliasOf({ kind, declared }: Provider): ModelKey | undefined {
-  return /^use(Existing|Token)$/.test(kind) ? declared[0]?.key : undefined;
-}
-
 /** The code of a provider, or of what it is an alias of. */
 function originsOf(provider: Provider, reach: Reach): ts.Node[] {
   const providers = new Set([provider]);
@@ -172,17 +168,7 @@ function originsOf(provider: Provider, reach: Reach): ts.Node[] {
     const target = aliasOf(one);
     for (const next of target ? reach.providersOf(target) : []) providers.add(next);
   }
-  return [...providers].flatMap(({ origins, implementation }) => {
-    // Of a choice such as `flag ? A : B`, the model has only the names.
-    const names = implementation?.split(' or ') ?? [];
-    if (origins.length || names.length < 2) return origins;
-    return reach.wiring.files
-      .flatMap(({ statements }) => statements)
-      .filter(
-        (node) =>
-          (ts.isClassDeclaration(node) || ts.isFunctionDeclaration(node)) && names.includes(String(node.name?.text)),
-      );
-  });
+  return [...providers].flatMap(({ origins, choices = [] }) => (origins.length ? origins : choices));
 }
 
 /** A class has its own name. An object or a function has that of the constant at the top of a file that holds it. */
@@ -201,7 +187,7 @@ export function toAdapter(provider: Provider): Adapter {
   const { kind, implementation, key, site } = provider;
   const lifetime = provider.tsyringeLifetime ?? provider.lifetime;
   const { file, line } = locationOf(site);
-  const place = site === site.getSourceFile() ? {} : { file, line };
+  const place = isWritten(site) ? { file, line } : {};
   return { provider: kind, implementation, lifetime, isDefault: !!key.defaults?.includes(provider), ...place };
 }
 

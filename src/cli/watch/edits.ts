@@ -24,7 +24,7 @@ export function touchedBy(before: ts.SourceFile, after: ts.SourceFile, known: Ou
 function withImporters(name: string): string[] {
   const importers = new Map<string, string[]>();
   for (const [from, file] of parsedFiles)
-    for (const target of (file && resolvedImports.get(file)?.values()) ?? []) append(importers, target, from);
+    for (const target of (file && resolvedImports.get(file)) ?? []) append(importers, target, from);
   const found = new Set([name]);
   for (const one of found) for (const next of importers.get(one) ?? []) found.add(next);
   return [...found];

@@ -21,7 +21,7 @@ export class WatchMemory {
     const after = before && canonical(file) === file ? parseIfPossible(file) : undefined;
     if (before && after) {
       // Until a round resolves its imports, another file of this batch has to find those that it had.
-      resolvedImports.set(after, new Map(resolvedImports.get(before)));
+      resolvedImports.set(after, new Set(resolvedImports.get(before)));
       for (const entry of touchedBy(before, after, this.known)) this.drop(entry);
       this.edited.add(file);
       for (const name of this.edited) this.dropOneThatRuns(name);

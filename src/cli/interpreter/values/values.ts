@@ -299,6 +299,11 @@ export function isNothing(value: Value): boolean {
   return value.kind === 'literal' && (value.value === undefined || value.value === null);
 }
 
+/** A property as the object holds it, with no getter called. */
+export function propertyOf(owner: Value, name: string): Value {
+  return (owner.kind === 'object' && owner.properties.get(name)) || UNDEFINED;
+}
+
 /** One of tsyringe's. */
 export function isContainer(value: Value): boolean {
   return value.kind === 'object' && value.role === 'container';

@@ -205,6 +205,7 @@ function readProvider(
     implementation: kind === 'useExisting' ? undefined : nameOf(source),
     declared: declared.filter((effect): effect is Demand => effect.type === 'demand'),
     origins: kind === 'useExisting' ? [] : originsOf(source),
+    choices: isCalled && source.kind === 'union' ? source.options.flatMap(({ value }) => originsOf(value)) : [],
     unit: recordConstruction(frame, (inner) => {
       const { run } = inner;
       for (const effect of declared) inner.activation.unit.effects.push(effect);

@@ -1,5 +1,6 @@
 // tsyringe also takes a string or a symbol as a key. Each becomes a token of the model.
-import type { Frame } from '../../interpreter/frame.js';
+import { ts } from 'ts-morph';
+import { branch, type Frame } from '../../interpreter/frame.js';
 import {
   derived,
   isOpaque,
@@ -12,8 +13,6 @@ import {
   unknown,
   type Value,
 } from '../../interpreter/values/values.js';
-import { branch } from '../../interpreter/frame.js';
-import { ts } from 'ts-morph';
 import { placeOfKey } from '../portwire/place-of-key.js';
 import { forEachKey, settle } from '../portwire/providers.js';
 

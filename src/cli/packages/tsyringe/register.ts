@@ -1,6 +1,14 @@
 // From what tsyringe's `register` is given to a registration of the model.
 import { branch, changed, doubt, type Frame, hasNotThrown } from '../../interpreter/frame.js';
-import { isNothing, type Key, optionsOf, textOf, UNDEFINED, type Value } from '../../interpreter/values/values.js';
+import {
+  isNothing,
+  type Key,
+  optionsOf,
+  propertyOf,
+  textOf,
+  UNDEFINED,
+  type Value,
+} from '../../interpreter/values/values.js';
 import { ASKER, type Container } from '../../model/containers.js';
 import type { Demand, Provider } from '../../model/model.js';
 import { emitRegistration } from '../portwire/operations.js';
@@ -45,12 +53,11 @@ export function register(keys: Value, provider: Value, lifecycle: Value, target:
 }
 
 function readProvider(key: Key, given: Value, lifecycle: Value, { container, asker }: Target, frame: Frame): Provider {
-  const field = (name: string): Value => (given.kind === 'object' && given.properties.get(name)) || UNDEFINED;
   const kind =
     given.kind === 'object'
-      ? (KINDS.find((name) => !isNothing(field(name))) ?? KINDS.find((name) => given.properties.has(name)))
+      ? (KINDS.find((name) => !isNothing(propertyOf(given, name))) ?? KINDS.find((name) => given.properties.has(name)))
       : 'useClass';
-  const source = given.kind === 'object' ? field(String(kind)) : given;
+  const source = given.kind === 'object' ? propertyOf(given, String(kind)) : given;
   const isCalled = kind === 'useClass' || kind === 'useFactory';
   if (!kind || (isCalled && optionsOf(source).some(({ value }) => value.kind === 'unknown' && !value.unread)))
     doubt(frame, 'UNKNOWN_PROVIDER', `The provider of ${key.name} is computed, so what it injects is not known.`);
@@ -68,7 +75,7 @@ function readProvider(key: Key, given: Value, lifecycle: Value, { container, ask
     origins: kind === 'useToken' ? [] : optionsOf(code).flatMap(({ value }) => originsOf(value)),
   };
   return createProvider(key, frame, fields, (inner, provider) => {
-    if (kind === 'useClass') return build(source, ASKER, inner);
+    if (kind === 'useClass') return build(source, inner);
     if (kind === 'useToken') {
       const service = resolve(source, ASKER, inner);
       declared.push(...inner.activation.unit.effects.filter((effect) => effect.type === 'demand'));

@@ -83,7 +83,7 @@ function implicitProvider(type: Class, frame: Frame): Provider {
       type,
       where,
       { kind: 'useClass', container: GLOBAL, implementation: type.name, origins: [type.node] },
-      (inner) => build(type, ASKER, inner),
+      (inner) => build(type, inner),
     );
   implicit.set(type, provider);
   return provider;
@@ -114,10 +114,10 @@ export function createProvider(
   return provider;
 }
 
-export function build(types: Value, from: Container, outer: Frame): Value {
+export function build(types: Value, outer: Frame): Value {
   return mapOptions(types, (type, when) => {
     const frame = branch(outer, when);
-    if (type.kind === 'operation' && type.name === 'tsyringe.delayed') return resolve(type, from, frame);
+    if (type.kind === 'operation' && type.name === 'tsyringe.delayed') return resolve(type, ASKER, frame);
     if (type.kind === 'class' && needsDecorator(type))
       emit(frame, {
         type: 'fault',
@@ -126,7 +126,7 @@ export function build(types: Value, from: Container, outer: Frame): Value {
         remedy: 'Mark the class @injectable(), or use a factory.',
       });
     const isSupplied = type.kind === 'class' && type.isInjectable && !type.isAutoInjectable;
-    return frame.run.call(type, isSupplied ? argumentsOf(type, from, frame) : [], frame);
+    return frame.run.call(type, isSupplied ? argumentsOf(type, ASKER, frame) : [], frame);
   });
 }
 
